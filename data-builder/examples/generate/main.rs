@@ -1,0 +1,242 @@
+//! `generate OBJECTS DIR`: a seeded registry with the shape of the real ones, for tests and benchmarks.
+//!
+//! Writes `registry.db` (RPSL, unsorted as real dumps are), `rpki.json` (a validator's export) and
+//! `probes.txt` (lookups of networks chosen uniformly).
+
+mod networks;
+mod words;
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use fastrand::Rng;
+use rdap_edge::resource::{DomainName, Range, Space};
+
+use self::networks::Network;
+use self::words::{city, country, person, stamps, word};
+
+/// Per hundred objects. Nameservers come on top, two to a holder.
+const IPV4: usize = 53;
+const IPV6: usize = 11;
+const AUTNUMS: usize = 1;
+const DOMAINS: usize = 7;
+const ORGANISATIONS: usize = 8;
+const PEOPLE: usize = 11;
+/// Each has an organisation, a role and a maintainer.
+const HOLDERS: usize = 1;
+const ROAS: usize = 7;
+const PROBES: usize = 200_000;
+
+struct Registry {
+    rng: Rng,
+    out: BufWriter<File>,
+    percent: usize,
+}
+
+fn main() -> Result<()> {
+    let usage = "usage: generate OBJECTS DIR";
+    let objects: usize = std::env::args().nth(1).context(usage)?.parse().context(usage)?;
+    let directory = PathBuf::from(std::env::args().nth(2).context(usage)?);
+    std::fs::create_dir_all(&directory)?;
+    let create = |name| anyhow::Ok(BufWriter::new(File::create(directory.join(name))?));
+
+    let percent = (objects / 100).max(1);
+    let mut registry = Registry { rng: Rng::with_seed(9910), out: create("registry.db")?, percent };
+    let mut networks =
+        networks::generate(&mut registry.rng, IPV4 * percent, IPV6 * percent, HOLDERS * percent);
+    registry.rng.shuffle(&mut networks);
+    networks.iter().try_for_each(|network| registry.network(network))?;
+    registry.domains(&networks)?;
+    registry.autnums()?;
+    registry.entities()?;
+    registry.out.flush()?;
+
+    let mut probes = create("probes.txt")?;
+    networks.iter().take(PROBES).try_for_each(|network| writeln!(probes, "/ip/{}", network.range.last()))?;
+    probes.flush()?;
+    registry.export(&networks, create("rpki.json")?)
+}
+
+fn maintainer(holder: usize) -> String {
+    if holder == 0 { "LARGEST-MNT".into() } else { format!("{}{holder}-MNT", word(holder).to_uppercase()) }
+}
+
+fn role(holder: usize) -> String {
+    format!("{}{holder}-GEN", &word(holder)[..2].to_uppercase())
+}
+
+fn organisation(id: usize) -> String {
+    format!("ORG-{}{id}-GEN", &word(id)[..3].to_uppercase())
+}
+
+impl Registry {
+    fn object(&mut self, attributes: &[(&str, &str)], holder: usize) -> Result<()> {
+        let (maintainer, (created, changed)) = (maintainer(holder), stamps(&mut self.rng));
+        let last =
+            [("mnt-by", &*maintainer), ("created", &created), ("last-modified", &changed), ("source", "GEN")];
+        for (name, value) in attributes.iter().chain(&last).filter(|(_, value)| !value.is_empty()) {
+            writeln!(self.out, "{name}:{:width$}{value}", "", width = 15 - name.len())?;
+        }
+        Ok(writeln!(self.out)?)
+    }
+
+    fn network(&mut self, &Network { range, holder, depth }: &Network) -> Result<()> {
+        let customer = self.rng.usize(..ORGANISATIONS * self.percent);
+        let is_customers = depth > 1 && self.rng.u8(..10) < 4;
+        let owner = if is_customers { customer } else { holder };
+        let name = match self.rng.u8(..3) {
+            0 => format!("{}-NET", word(owner)),
+            1 => format!("{}-{}-POOL", word(owner), city(&mut self.rng)),
+            _ => format!("{}-{}", word(owner), self.rng.u32(..100_000)),
+        };
+        let status = match depth {
+            0 => "ALLOCATED UNSPECIFIED",
+            _ if self.rng.u32(..5000) == 0 => "RESERVED",
+            1 => "ALLOCATED PA",
+            _ => "ASSIGNED PA",
+        };
+        let admin = if is_customers { person(customer * PEOPLE / ORGANISATIONS).1 } else { role(holder) };
+        let org = if depth == 1 || is_customers && self.rng.u8(..3) == 0 {
+            organisation(owner)
+        } else {
+            String::new()
+        };
+        let remark = if holder % 4 == 0 {
+            format!("Send abuse reports to abuse@{}.example", word(holder).to_lowercase())
+        } else {
+            String::new()
+        };
+        let (class, key) = if range.space() == Space::V6 {
+            ("inet6num", range.to_string())
+        } else {
+            ("inetnum", range.default_handle())
+        };
+        let (descr, place) = (words::company(owner), city(&mut self.rng));
+        let head = [
+            (class, &*key),
+            ("netname", &name.to_uppercase()),
+            ("descr", &descr),
+            ("descr", &place),
+            ("country", country(holder)),
+        ];
+        let rest = [
+            ("org", &*org),
+            ("admin-c", &admin),
+            ("tech-c", &role(holder)),
+            ("status", status),
+            ("remarks", &remark),
+        ];
+        self.object(&[head, rest].concat(), holder)
+    }
+
+    fn domains(&mut self, networks: &[Network]) -> Result<()> {
+        let mut seen = std::collections::HashSet::new();
+        let zone = |network: &Network| {
+            let length = if network.range.space() == Space::V6 { 48 } else { 24 };
+            Some((
+                DomainName::zones_of(Range::prefix(network.range.first().address(), length)?).pop()?,
+                network.holder,
+            ))
+        };
+        for (name, holder) in networks
+            .iter()
+            .filter_map(zone)
+            .filter(|it| seen.insert(it.0.clone()))
+            .take(DOMAINS * self.percent)
+        {
+            let [first, second] =
+                [1, 2].map(|number| format!("ns{number}.{}.example", word(holder).to_lowercase()));
+            let role = role(holder);
+            self.object(
+                &[
+                    ("domain", name.as_str()),
+                    ("admin-c", &role),
+                    ("zone-c", &role),
+                    ("nserver", &first),
+                    ("nserver", &second),
+                ],
+                holder,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn autnums(&mut self) -> Result<()> {
+        (0..AUTNUMS * self.percent).try_for_each(|holder| {
+            let (number, name) = (format!("AS{}", holder + 1), format!("{}-AS", word(holder).to_uppercase()));
+            self.object(
+                &[
+                    ("aut-num", &number),
+                    ("as-name", &name),
+                    ("org", &organisation(holder)),
+                    ("tech-c", &role(holder)),
+                ],
+                holder,
+            )
+        })
+    }
+
+    fn entities(&mut self) -> Result<()> {
+        let holders = HOLDERS * self.percent;
+        for id in 0..ORGANISATIONS * self.percent {
+            let (holder, [street, town, phone, email]) =
+                (id % holders, words::details(&mut self.rng, "office", id));
+            let head = [
+                ("organisation", &*organisation(id)),
+                ("org-name", &words::company(id)),
+                ("abuse-c", &role(holder)),
+            ];
+            self.object(
+                &[
+                    &head[..],
+                    &[("address", &street), ("address", &town), ("phone", &phone), ("e-mail", &email)],
+                ]
+                .concat(),
+                holder,
+            )?;
+        }
+        for id in 0..PEOPLE * self.percent {
+            let (name, handle) = person(id);
+            let [street, town, phone, email] = words::details(&mut self.rng, &name.replace(' ', "."), id);
+            let details = [("address", &*street), ("address", &town), ("phone", &phone), ("e-mail", &email)];
+            self.object(&[&[("person", &*name), ("nic-hdl", &handle)][..], &details].concat(), id % holders)?;
+        }
+        for holder in 0..holders {
+            let [street, _, phone, email] = words::details(&mut self.rng, "abuse", holder);
+            let name = format!("{} Network Operations", word(holder));
+            self.object(
+                &[
+                    ("role", &name),
+                    ("nic-hdl", &role(holder)),
+                    ("address", &street),
+                    ("phone", &phone),
+                    ("abuse-mailbox", &email),
+                ],
+                holder,
+            )?;
+            self.object(&[("mntner", &maintainer(holder)), ("admin-c", &role(holder))], holder)?;
+        }
+        Ok(())
+    }
+
+    fn export(&mut self, networks: &[Network], mut out: BufWriter<File>) -> Result<()> {
+        write!(out, r#"{{"metadata":{{"buildtime":"2026-01-01T00:00:00Z"}},"roas":["#)?;
+        let prefixes = networks
+            .iter()
+            .rev()
+            .filter(|it| it.depth > 0)
+            .filter_map(|it| Some((it, it.range.prefix_length()?)));
+        for (at, (Network { range, holder, .. }, length)) in prefixes.take(ROAS * self.percent).enumerate() {
+            let (comma, origin, expires) =
+                (if at > 0 { "," } else { "" }, holder + 1, 1_767_225_600 + self.rng.u32(..600_000));
+            write!(
+                out,
+                "{comma}\n{{\"asn\":{origin},\"prefix\":\"{range}\",\"maxLength\":{length},\"ta\":\"gen\",\"expires\":{expires}}}"
+            )?;
+        }
+        writeln!(out, "]}}")?;
+        Ok(out.flush()?)
+    }
+}

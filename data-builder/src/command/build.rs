@@ -1,0 +1,61 @@
+//! `rdap-edge build`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use encoding_rs::Encoding;
+
+use crate::input::{self, Config, Input};
+use crate::{build, compile, terminal};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Files, directories, archives, URLs, or - for standard input. Among equals, the later wins
+    #[arg(value_name = "INPUT", required_unless_present = "config")]
+    inputs: Vec<PathBuf>,
+    /// The snapshot to write or replace
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    /// A TOML file that lists sources, which are read before any INPUT
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Fail on a bad record, rather than skip it
+    #[arg(long)]
+    strict: bool,
+    /// Keep the e-mail, phone and address of individuals
+    #[arg(long)]
+    keep_personal_data: bool,
+    /// The encoding of text that is not UTF-8, such as latin1, gbk or koi8-r
+    #[arg(long, value_parser = encoding)]
+    encoding: Option<&'static Encoding>,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    /// For tests and benchmarks
+    #[arg(long, hide = true, default_value_t = compile::BLOCK_BYTES as u32, value_parser = clap::value_parser!(u32).range(2..=256 << 10))]
+    block_bytes: u32,
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    find(label).or_else(|| find(&label.replace(['-', '_'], ""))).ok_or("no encoding has this name")
+}
+
+pub fn run(arguments: Arguments) -> Result<String> {
+    let Config { mut inputs, downloads } =
+        arguments.config.as_deref().map(Config::load).transpose()?.unwrap_or_default();
+    inputs.extend(arguments.inputs.iter().map(|input| Input::parse(input, Path::new(""))));
+    let options = build::Options {
+        input: input::Options {
+            encoding: arguments.encoding,
+            downloads,
+            skip_directory: Some(arguments.out.clone()),
+        },
+        strict: arguments.strict,
+        keep_personal_data: arguments.keep_personal_data,
+        block_bytes: arguments.block_bytes as usize,
+    };
+    let report = build::build(&inputs, &arguments.out, &options)?;
+    report.messages().into_iter().for_each(terminal::say);
+    Ok(if arguments.json { serde_json::to_string_pretty(&report)? } else { report.to_string() })
+}

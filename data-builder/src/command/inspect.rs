@@ -1,0 +1,112 @@
+//! `rdap-edge inspect`.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use indicatif::{HumanBytes, HumanCount};
+use rdap_edge::record::Class;
+use rdap_edge::response::format_time;
+use rdap_edge::snapshot::{Child, FORMAT, Section, Table};
+use serde::Serialize;
+
+use crate::directory::Directory;
+use crate::terminal::printable;
+use crate::walk;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The snapshot
+    dir: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Description {
+    generation: String,
+    format: u64,
+    /// Each source's date.
+    sources: BTreeMap<String, Option<String>>,
+    objects: BTreeMap<&'static str, u64>,
+    redirects: Vec<String>,
+    tables: Vec<TableSize>,
+}
+
+#[derive(Default, Serialize)]
+struct TableSize {
+    name: String,
+    rows: u64,
+    blocks: u64,
+    bytes: u64,
+}
+
+pub fn run(arguments: &Arguments) -> Result<String> {
+    let directory = Directory::open(&arguments.dir)?;
+    let (generation, catalog) = directory.live()?;
+    let redirects: std::collections::BTreeSet<_> =
+        catalog.delegations.iter().map(|it| it.url.clone()).collect();
+    let description = Description {
+        generation: generation.to_string(),
+        format: FORMAT,
+        sources: catalog.sources.iter().map(|it| (it.name.clone(), it.time.and_then(format_time))).collect(),
+        objects: Class::ALL.map(|class| (class.name(), catalog.count(class))).into(),
+        redirects: redirects.into_iter().collect(),
+        tables: catalog.tables.iter().map(|table| measure(&directory, table)).collect::<Result<_>>()?,
+    };
+    if arguments.json { Ok(serde_json::to_string_pretty(&description)?) } else { Ok(describe(&description)?) }
+}
+
+fn measure(directory: &Directory, table: &Table) -> Result<TableSize> {
+    let mut ids = Vec::new();
+    walk::descend(directory, &table.root, &mut |id, _| {
+        ids.push(id);
+        true
+    })?;
+    Ok(TableSize {
+        name: table.id.to_string(),
+        rows: table
+            .root
+            .section(Section::Rows)
+            .map(|at| Ok(Child::at(&table.root, at)?.rows))
+            .sum::<Result<_>>()?,
+        blocks: ids.len() as u64,
+        bytes: ids.iter().map(|&id| directory.size(id)).sum::<Result<_>>()?,
+    })
+}
+
+fn describe(description: &Description) -> Result<String, std::fmt::Error> {
+    let count = |count: u64| HumanCount(count).to_string();
+    let mut text =
+        format!("Generation {}, format {}\n\nSources\n", description.generation, description.format);
+    for (name, date) in &description.sources {
+        writeln!(text, "  {:40}{}", printable(name), date.as_deref().unwrap_or("undated"))?;
+    }
+    for url in &description.redirects {
+        writeln!(text, "  redirects to {}", printable(url))?;
+    }
+    text.push_str("\nObjects\n");
+    for (class, &objects) in description.objects.iter().filter(|(_, objects)| **objects > 0) {
+        writeln!(text, "  {class:40}{:>12}", count(objects))?;
+    }
+    write!(text, "\n{:42}{:>12}{:>10}{:>13}", "Tables", "rows", "blocks", "size")?;
+    let sum = |of: fn(&TableSize) -> u64| description.tables.iter().map(of).sum();
+    let total = TableSize {
+        name: "all".into(),
+        rows: sum(|it| it.rows),
+        blocks: sum(|it| it.blocks),
+        bytes: sum(|it| it.bytes),
+    };
+    for TableSize { name, rows, blocks, bytes } in description.tables.iter().chain([&total]) {
+        write!(
+            text,
+            "\n  {name:40}{:>12}{:>10}{:>13}",
+            count(*rows),
+            count(*blocks),
+            HumanBytes(*bytes).to_string()
+        )?;
+    }
+    Ok(text)
+}

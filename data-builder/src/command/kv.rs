@@ -1,0 +1,81 @@
+//! `rdap-edge publish`, `rollback` and `prune`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use crate::directory::Directory;
+use crate::publish::{Location, Target};
+
+#[derive(clap::Args)]
+pub struct Namespace {
+    /// The KV namespace [default: the id of RDAP_DATA in wrangler.toml]
+    #[arg(long, value_name = "ID", conflicts_with = "local")]
+    namespace_id: Option<String>,
+    /// wrangler's configuration
+    #[arg(long, value_name = "FILE", default_value = "wrangler.toml")]
+    wrangler_config: PathBuf,
+    /// Use the namespace of `wrangler dev`
+    #[arg(long)]
+    local: bool,
+    /// With --local: the directory given to `wrangler dev --persist-to`
+    #[arg(long, value_name = "DIR", requires = "local")]
+    persist_to: Option<PathBuf>,
+    /// How long KV takes to show a write everywhere
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    wait: Duration,
+}
+
+#[derive(clap::Args)]
+pub struct Publish {
+    /// The snapshot
+    dir: PathBuf,
+    /// Publish even if a class lost more than a tenth of its objects
+    #[arg(long)]
+    force: bool,
+    /// Print the writes, bytes and cost, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    namespace: Namespace,
+}
+
+#[derive(clap::Args)]
+pub struct Prune {
+    /// How long a block stays after it was last written or live
+    #[arg(long, value_name = "SECONDS", default_value = "3600", value_parser = seconds)]
+    grace: Duration,
+    /// Count the blocks, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    namespace: Namespace,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds")
+}
+
+impl Namespace {
+    pub fn open(self) -> Result<Target> {
+        let Namespace { namespace_id, wrangler_config, local, persist_to, wait } = self;
+        Target::open(Location { namespace_id, wrangler_config, local, persist_to, propagation: wait })
+    }
+}
+
+impl Publish {
+    pub fn run(self) -> Result<String> {
+        let directory = Directory::open(&self.dir)?;
+        self.namespace.open()?.publish(&directory, self.force, self.dry_run)
+    }
+}
+
+impl Prune {
+    pub fn run(self) -> Result<String> {
+        self.namespace.open()?.prune(self.grace, self.dry_run)
+    }
+}

@@ -1,0 +1,117 @@
+//! `rdap-edge query`: one request to the engine, without a server.
+
+use std::cell::RefCell;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use rdap_edge::snapshot::{BlockId, MANIFEST_KEY};
+use rdap_edge::{Host, Service, Settings, Store};
+
+use crate::directory::Directory;
+use crate::terminal;
+use crate::walk::{self, now};
+
+/// What people type and a URL cannot hold. `%` is left alone, so a link can be pasted.
+const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>').add(b'`');
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The snapshot
+    dir: PathBuf,
+    /// An RDAP path such as ip/192.0.2.1, or a link from an earlier answer
+    path: String,
+    /// List the blocks read, on standard error
+    #[arg(long)]
+    explain: bool,
+}
+
+/// A directory that remembers what was read from it.
+struct Recorded {
+    directory: Directory,
+    reads: RefCell<Vec<(String, usize)>>,
+}
+
+impl Store for Recorded {
+    async fn get(&self, key: &str) -> std::io::Result<Option<Vec<u8>>> {
+        let value = self.directory.get(key).await?;
+        self.reads.borrow_mut().push((key.to_owned(), value.as_ref().map_or(0, Vec::len)));
+        Ok(value)
+    }
+}
+
+impl Host for Recorded {
+    fn now_ms(&self) -> u64 {
+        0
+    }
+
+    fn log(&self, line: &str) {
+        self.directory.log(line);
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let host = Recorded { directory: Directory::open(&arguments.dir)?, reads: RefCell::default() };
+    // Whoever can read the snapshot needs no token to search it.
+    let variable =
+        |name: &str| std::env::var(name).ok().or_else(|| (name == "REVERSE_SEARCH").then(|| "public".into()));
+    let service = Service::new(Settings::from_variables(variable)?);
+    let path = utf8_percent_encode(&arguments.path, UNSAFE).to_string();
+    let target = match path.strip_prefix("http://").or(path.strip_prefix("https://")) {
+        Some(rest) => rest[rest.find('/').unwrap_or(rest.len())..].to_owned(),
+        None => {
+            let base =
+                variable("BASE_URL").and_then(|base| base.parse::<http::Uri>().ok()).unwrap_or_default();
+            format!("{}/{}", base.path().trim_end_matches('/'), path.trim_start_matches('/'))
+        }
+    };
+    let request = http::Request::get(format!("http://localhost{target}"))
+        .body(())
+        .context("the path cannot be part of a URL")?;
+    let response = now(service.respond(&request, &host));
+    if arguments.explain {
+        explain(&host);
+    }
+    let mut out = std::io::stdout().lock();
+    out.write_all(&indent(response.body()))?;
+    out.flush()?;
+    Ok(if response.status() == http::StatusCode::OK { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn explain(Recorded { directory, reads }: &Recorded) {
+    let reads = reads.borrow();
+    let mut roles = std::collections::HashMap::from([(MANIFEST_KEY.to_owned(), "manifest".to_owned())]);
+    if let Ok((generation, catalog)) = directory.live() {
+        roles.insert(generation.to_string(), "catalog".into());
+        for table in &catalog.tables {
+            // A block that cannot be read here is listed without its role.
+            let _ = walk::descend(directory, &table.root, &mut |id: BlockId, level| {
+                let was_read = reads.iter().any(|(key, _)| *key == id.to_string());
+                if was_read {
+                    roles.insert(
+                        id.to_string(),
+                        format!("{} of {}", if level == 0 { "leaf" } else { "index" }, table.id),
+                    );
+                }
+                was_read
+            });
+        }
+    }
+    for (key, bytes) in reads.iter() {
+        terminal::say(format!("{key:34} {bytes:>7} bytes  {}", roles.get(key).map_or("", String::as_str)));
+    }
+    terminal::say(format!(
+        "{} reads, {} bytes",
+        reads.len(),
+        reads.iter().map(|(_, bytes)| bytes).sum::<usize>()
+    ));
+}
+
+/// Pretty JSON, with its members in the order that the server wrote them.
+fn indent(json: &[u8]) -> Vec<u8> {
+    let parsed =
+        serde_json::from_slice::<serde_json::Value>(json).and_then(|value| serde_json::to_vec_pretty(&value));
+    [parsed.as_deref().unwrap_or(json), b"\n"].concat()
+}

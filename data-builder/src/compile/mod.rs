@@ -1,0 +1,120 @@
+//! Linked records to tables: each class's own, and its indexes.
+
+mod postings;
+
+use anyhow::Result;
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+use rdap_edge::record::{Class, Field, Statuses};
+use rdap_edge::snapshot::{BlockSink, Mask, NewRow, Table, TableId, TableWriter, WriteError};
+
+use self::postings::{Run, RunBuilder};
+use crate::link::{Linked, Linker};
+use crate::terminal;
+
+/// Bytes in a block before compression. `docs/performance.md` compares other sizes.
+pub const BLOCK_BYTES: usize = 24 << 10;
+/// Records that one thread links at a time, and so the length of a run of postings.
+const CHUNK: usize = 1 << 14;
+
+struct Row<'a> {
+    key: Vec<u8>,
+    mask: Mask,
+    value: Vec<u8>,
+    cards: Vec<(&'a str, &'a [u8])>,
+}
+
+/// The rows of some records, and their postings in each index of the class.
+struct Chunk<'a> {
+    rows: Vec<Row<'a>>,
+    runs: Vec<Run>,
+}
+
+pub fn tables(linker: &Linker, sink: &(impl BlockSink + Sync), block_bytes: usize) -> Result<Vec<Table>> {
+    let progress =
+        terminal::count_progress("Compiling", Class::ALL.iter().map(|&it| linker.count(it) as u64).sum());
+    let mut tables = Vec::new();
+    for class in Linker::ORDER {
+        progress.set_message(class.search_path());
+        let (records, runs) = record_table(linker, class, TableWriter::new(sink, block_bytes), &progress)?;
+        tables.extend(records);
+
+        progress.set_message(format!("indexes of {}", class.search_path()));
+        let index = |(&field, runs): (&Field, Vec<Run>)| {
+            let mut writer = TableWriter::new(sink, block_bytes);
+            postings::merge(&runs, |key, mask| writer.push(NewRow { key, mask, ..NewRow::default() }))?;
+            writer.finish(TableId::index(class, field), runs.iter().all(|run| run.one_row_per_object))
+        };
+        let indexes: Vec<_> =
+            Field::of(class).par_iter().zip(runs).map(index).collect::<Result<_, WriteError>>()?;
+        tables.extend(indexes.into_iter().flatten());
+    }
+    tables.sort_by_key(|table| table.id);
+    Ok(tables)
+}
+
+/// Writes one batch of rows while the next is linked. Also returns the runs of each index.
+fn record_table<'a>(
+    linker: &'a Linker,
+    class: Class,
+    mut writer: TableWriter<'a, impl BlockSink + Sync>,
+    progress: &ProgressBar,
+) -> Result<(Option<Table>, Vec<Vec<Run>>)> {
+    let count = linker.count(class);
+    let starts: Vec<usize> = (0..count).step_by(CHUNK).collect();
+    // The further ranges of an RPKI object sort among other objects, so those go in one batch.
+    let batch = if class.is_rpki() { usize::MAX } else { 2 * rayon::current_num_threads() };
+    let mut runs: Vec<Vec<Run>> = Field::of(class).iter().map(|_| Vec::new()).collect();
+    let mut rows: Vec<Row> = Vec::new();
+    for starts in starts.chunks(batch).chain([&[][..]]) {
+        let link = |&start: &usize| link_chunk(linker, class, start..count.min(start + CHUNK), progress);
+        let (written, chunks) = rayon::join(
+            || {
+                rows.drain(..).try_for_each(|it| {
+                    writer.push(NewRow { key: &it.key, mask: it.mask, value: &it.value, cards: &it.cards })
+                })
+            },
+            || starts.par_iter().map(link).collect::<Result<Vec<_>>>(),
+        );
+        written?;
+        for chunk in chunks? {
+            rows.extend(chunk.rows);
+            runs.iter_mut().zip(chunk.runs).for_each(|(runs, run)| runs.push(run));
+        }
+        if class.is_rpki() {
+            rows.par_sort_unstable_by(|a, b| a.key.cmp(&b.key));
+        }
+    }
+    Ok((writer.finish(TableId::records(class), !class.is_rpki())?, runs))
+}
+
+fn link_chunk<'a>(
+    linker: &'a Linker,
+    class: Class,
+    span: std::ops::Range<usize>,
+    progress: &ProgressBar,
+) -> Result<Chunk<'a>> {
+    let mut rows = Vec::with_capacity(span.len());
+    let mut runs: Vec<_> = Field::of(class).iter().map(|&field| RunBuilder::new(field)).collect();
+    progress.inc(span.len() as u64);
+    linker.link(class, span, |Linked { mut record, cards, hidden_statuses }| {
+        let key = record.key();
+        runs.iter_mut().for_each(|run| run.add(&record, &key));
+        if class.is_rpki() {
+            let pointer = |range| Row {
+                key: record.key_at(range),
+                mask: Mask::VISIBLE | Mask::POINTER,
+                value: key.clone(),
+                cards: Vec::new(),
+            };
+            rows.extend(record.ranges().into_iter().skip(1).map(pointer));
+        }
+        let mask = match class {
+            Class::Entity => Mask::VISIBLE | Mask::related(record.related),
+            _ if record.shadowed => Mask::statuses(Statuses(record.status.0 & !hidden_statuses.0)),
+            _ => Mask::VISIBLE | Mask::statuses(record.status),
+        };
+        rows.push(Row { key, mask, value: record.encode(), cards });
+    })?;
+    Ok(Chunk { rows, runs: runs.into_iter().map(RunBuilder::finish).collect() })
+}

@@ -1,0 +1,105 @@
+//! The rows of an index, sorted in runs and then merged.
+//!
+//! A run leaves out what each key shares with the one before, so that forty million postings
+//! take a few hundred megabytes.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use rdap_edge::record::{Field, Record};
+use rdap_edge::snapshot::{Mask, Posting};
+use rdap_edge::text::{clip, fold};
+
+/// The postings of some records in one index, not yet sorted.
+pub struct RunBuilder {
+    field: Field,
+    keys: Vec<u8>,
+    /// Where each key starts and ends, and its mask.
+    postings: Vec<(u32, u32, u32)>,
+    one_row_per_object: bool,
+}
+
+pub struct Run {
+    bytes: Box<[u8]>,
+    pub one_row_per_object: bool,
+}
+
+impl RunBuilder {
+    pub fn new(field: Field) -> RunBuilder {
+        RunBuilder { field, keys: Vec::new(), postings: Vec::new(), one_row_per_object: true }
+    }
+
+    pub fn add(&mut self, record: &Record, key: &[u8]) {
+        let mut terms: Vec<(String, Mask)> = match self.field {
+            Field::Contact => {
+                record.contacts.iter().map(|it| (fold(&it.handle), Mask(it.roles.mask()))).collect()
+            }
+            field => {
+                record.terms(field).into_iter().map(|term| (term, Mask::related(record.related))).collect()
+            }
+        };
+        terms.iter_mut().for_each(|(term, _)| term.truncate(clip(term, self.field.indexed_bytes()).len()));
+        terms.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        terms.dedup_by(|next, kept| {
+            let is_same = next.0 == kept.0;
+            kept.1 = if is_same { kept.1 | next.1 } else { kept.1 };
+            is_same
+        });
+        self.one_row_per_object &= terms.len() <= 1;
+        for (term, mask) in terms {
+            let start = self.keys.len() as u32;
+            Posting { term: term.as_bytes(), target: key }.write(&mut self.keys);
+            self.postings.push((start, self.keys.len() as u32, mask.0 as u32));
+        }
+    }
+
+    pub fn finish(mut self) -> Run {
+        let key = |&(start, end, _): &(u32, u32, u32)| &self.keys[start as usize..end as usize];
+        self.postings.sort_unstable_by_key(key);
+        let (mut bytes, mut previous) = (Vec::with_capacity(self.keys.len()), &[][..]);
+        for posting in &self.postings {
+            let key = key(posting);
+            let shared = key.iter().zip(previous).take(u8::MAX.into()).take_while(|(a, b)| a == b).count();
+            bytes.push(shared as u8);
+            bytes.extend(((key.len() - shared) as u16).to_le_bytes());
+            bytes.extend(&posting.2.to_le_bytes()[..3]);
+            bytes.extend(&key[shared..]);
+            previous = key;
+        }
+        Run { bytes: bytes.as_slice().into(), one_row_per_object: self.one_row_per_object }
+    }
+}
+
+/// A run's next posting. Orders by its key.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Head<'a> {
+    key: Vec<u8>,
+    mask: u32,
+    rest: &'a [u8],
+}
+
+impl Head<'_> {
+    fn advance(&mut self) -> bool {
+        let &[shared, low, high, a, b, c, ref rest @ ..] = self.rest else { return false };
+        let (suffix, rest) = rest.split_at(u16::from_le_bytes([low, high]).into());
+        self.key.truncate(shared.into());
+        self.key.extend_from_slice(suffix);
+        (self.mask, self.rest) = (u32::from_le_bytes([a, b, c, 0]), rest);
+        true
+    }
+}
+
+/// Hands over the postings of all runs in key order.
+pub fn merge<E>(runs: &[Run], mut take: impl FnMut(&[u8], Mask) -> Result<(), E>) -> Result<(), E> {
+    let heads = runs.iter().map(|run| Head { key: Vec::new(), mask: 0, rest: &run.bytes });
+    let mut heap: BinaryHeap<_> =
+        heads.filter_map(|mut head| head.advance().then_some(Reverse(head))).collect();
+    while let Some(mut least) = heap.peek_mut() {
+        take(&least.0.key, Mask(least.0.mask.into()))?;
+        if !least.0.advance() {
+            PeekMut::pop(least);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! Downloads: cached on disk, conditional, and retried.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow};
+use http::{StatusCode, header};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::retry::{Failure, agent, retry};
+use crate::{limits, terminal};
+
+const TRIES: u32 = 5;
+const TRANSFER: Duration = Duration::from_secs(3600);
+
+/// What makes the next request conditional.
+#[derive(Default, Serialize, Deserialize)]
+struct Validators {
+    etag: Option<String>,
+    last_modified: Option<String>,
+}
+
+/// A URL for messages, without the password or query that may hold a key.
+pub fn shown(url: &str) -> String {
+    let (scheme, rest) = url.split_once("://").unwrap_or(("", url));
+    let credentials = rdap_edge::text::authority(url).rfind('@').map_or(0, |at| at + 1);
+    format!("{scheme}://{}", rest[credentials..].split('?').next().unwrap_or_default())
+}
+
+/// Brings the cached copy up to date, and returns its path.
+pub fn fetch(url: &str, directory: Option<&Path>) -> Result<PathBuf> {
+    let directory = directory.map_or_else(default_directory, |it| Ok(it.to_owned()))?;
+    std::fs::create_dir_all(&directory).with_context(|| format!("cannot create {}", directory.display()))?;
+    let path = directory.join(hex::encode(&Sha256::digest(url)[..16]));
+    retry(&format!("downloading {}", shown(url)), TRIES, || download(url, &directory, &path))?;
+    Ok(path)
+}
+
+fn default_directory() -> Result<PathBuf> {
+    let cache = std::env::var_os("XDG_CACHE_HOME")
+        .map(PathBuf::from)
+        .or_else(|| Some(std::env::home_dir()?.join(".cache")));
+    Ok(cache.context("there is no home directory: set XDG_CACHE_HOME")?.join("rdap-edge/downloads"))
+}
+
+fn download(url: &str, directory: &Path, path: &Path) -> Result<(), Failure> {
+    let note = path.with_extension("json");
+    let known = std::fs::read(&note).ok().filter(|_| path.is_file());
+    let known: Validators = known.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default();
+    let uri: http::Uri =
+        url.parse().map_err(|error| Failure::Final(anyhow!("the URL is malformed: {error}")))?;
+    let mut request = agent(TRANSFER).get(uri);
+    for (name, value) in
+        [(header::IF_NONE_MATCH, &known.etag), (header::IF_MODIFIED_SINCE, &known.last_modified)]
+    {
+        if let Some(value) = value {
+            request = request.header(name, value);
+        }
+    }
+    let mut response = request.call()?;
+    match response.status() {
+        StatusCode::OK => {}
+        StatusCode::NOT_MODIFIED if path.is_file() => return Ok(()),
+        _ => return Err(Failure::of(&response, "")),
+    }
+
+    let progress = terminal::byte_progress("Downloading", response.body().content_length());
+    progress.set_message(terminal::printable(&shown(url)));
+    let mut partial = tempfile::NamedTempFile::new_in(directory)?;
+    let mut body = progress.wrap_read(response.body_mut().as_reader()).take(limits::DECOMPRESSED_BYTES);
+    if std::io::copy(&mut body, &mut partial)? == limits::DECOMPRESSED_BYTES {
+        return Err(Failure::Final(anyhow!("it is over the limit of {} bytes", limits::DECOMPRESSED_BYTES)));
+    }
+    // The old validators go first, so that they can never vouch for the new file or the reverse.
+    std::fs::write(&note, "")?;
+    partial.persist(path)?;
+    let text = |name| Some(response.headers().get(name)?.to_str().ok()?.to_owned());
+    let validators = Validators { etag: text(header::ETAG), last_modified: text(header::LAST_MODIFIED) };
+    Ok(std::fs::write(note, serde_json::to_vec(&validators)?)?)
+}

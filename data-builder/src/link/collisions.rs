@@ -1,0 +1,123 @@
+//! Handles that two different objects have. One keeps it, and the other gains a suffix.
+
+use std::hash::BuildHasher;
+
+use anyhow::Result;
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+use rdap_edge::record::{Class, Record};
+use rdap_edge::text::{clip, fold};
+
+use super::merge::{count_loser, settle_runs};
+use crate::intake::{Origin, Rank, Staged};
+use crate::report::Report;
+
+/// By folded handle: every entity that had it, and the handle that each has now.
+pub type Aliases = HashMap<String, Vec<Alias>>;
+
+pub struct Alias {
+    pub origin: Origin,
+    pub is_maintainer: bool,
+    pub handle: String,
+}
+
+/// `HANDLE-SOURCE`, with the source's name reduced to one word.
+pub fn qualified(handle: &str, source: &str) -> String {
+    let word = source.split(' ').next().unwrap_or_default().to_ascii_uppercase();
+    format!("{handle}-{}", clip(&word.replace(|c: char| !c.is_ascii_alphanumeric(), "-"), 32))
+}
+
+/// `claim` takes a folded handle if it is free.
+pub fn rename(record: &mut Record, wanted: &str, report: &mut Report, mut claim: impl FnMut(String) -> bool) {
+    let numbered = (2..).map(|number| format!("{wanted}-{number}"));
+    let handle =
+        std::iter::once(wanted.to_owned()).chain(numbered).find(|it| claim(fold(it))).unwrap_or_default();
+    report.renamed.add(format_args!(
+        "{} {} of {} is now {handle}",
+        record.class().name(),
+        record.handle,
+        record.source
+    ));
+    record.handle = handle;
+}
+
+/// Entities with one handle are one entity if they have one origin, and otherwise several.
+pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<Aliases> {
+    let mut displaced = Vec::new();
+    let mut aliases = Aliases::default();
+    settle_runs(shelf, |run| {
+        let mut distinct: Vec<Staged> = Vec::new();
+        for staged in run {
+            // What one registry's answer says of another's contact is only a copy.
+            let is_same = |it: &&Staged| match (it.rank, staged.rank) {
+                (_, Rank::Partial) => !it.origin.is_another_registry(staged.origin),
+                (a, b) => it.origin == staged.origin && a == b,
+            };
+            match distinct.iter().find(is_same) {
+                Some(winner) => count_loser(Class::Entity, winner.rank, staged.rank, report),
+                None => distinct.push(staged),
+            }
+        }
+        if distinct.len() > 1 {
+            let keeper = distinct[0].record()?.handle;
+            let alias = Alias {
+                origin: distinct[0].origin,
+                is_maintainer: distinct[0].rank == Rank::Maintainer,
+                handle: keeper,
+            };
+            aliases.insert(fold(&alias.handle), vec![alias]);
+            displaced.extend(distinct.drain(1..));
+        }
+        Ok(distinct)
+    })?;
+
+    let mut claimed = HashSet::default();
+    for staged in &mut displaced {
+        let mut record = staged.record()?;
+        let known = aliases.entry(fold(&record.handle)).or_default();
+        let suffix =
+            if known.iter().any(|it| it.origin == staged.origin) { "MNTNER" } else { &record.source };
+        let wanted = qualified(&record.handle, suffix);
+        rename(&mut record, &wanted, report, |key| {
+            super::position(shelf, key.as_bytes()).is_none() && claimed.insert(key)
+        });
+        known.push(Alias {
+            origin: staged.origin,
+            is_maintainer: staged.rank == Rank::Maintainer,
+            handle: record.handle.clone(),
+        });
+        *staged = Staged::new(&mut record, staged.rank);
+    }
+    if !displaced.is_empty() {
+        shelf.append(&mut displaced);
+        super::merge::sort(shelf);
+    }
+    Ok(aliases)
+}
+
+/// Handles made from ranges cannot collide, so only the others are compared.
+pub fn rename_resources(shelf: &mut [Staged], report: &mut Report) -> Result<()> {
+    let hasher = foldhash::quality::FixedState::default();
+    let own = shelf.par_iter().enumerate().filter(|(_, staged)| staged.has_own_handle());
+    // A shadowed record's handle is part of its key, so it comes first and keeps it.
+    let hashed = own.map(|(at, it)| Ok((hasher.hash_one(fold(&it.record()?.handle)), !it.is_shadowed(), at)));
+    let mut hashes = hashed.collect::<Result<Vec<_>>>()?;
+    hashes.par_sort_unstable();
+    let mut claimed = HashSet::default();
+    for run in hashes.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
+        for (place, &(_, is_visible, at)) in run.iter().enumerate() {
+            let mut record = shelf[at].record()?;
+            if claimed.insert(fold(&record.handle)) || !is_visible {
+                continue;
+            }
+            // Numbering from the place in the run keeps a long run from being searched each time.
+            let wanted = qualified(&record.handle, &record.source)
+                + &if place > 1 { format!("-{place}") } else { String::new() };
+            let is_free =
+                |key: &String| hashes.binary_search_by_key(&hasher.hash_one(key), |it| it.0).is_err();
+            rename(&mut record, &wanted, report, |key| is_free(&key) && claimed.insert(key));
+            shelf[at] = Staged::new(&mut record, shelf[at].rank);
+        }
+    }
+    Ok(())
+}

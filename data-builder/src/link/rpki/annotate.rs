@@ -1,0 +1,46 @@
+//! Applies the metadata file to the objects that it names.
+
+use foldhash::HashMap;
+use rdap_edge::record::{Class, Link, Record};
+
+use crate::intake::Annotation;
+use crate::report::Report;
+
+pub fn apply(annotations: &[Annotation], records: &mut [Record], report: &mut Report) {
+    let by_key: HashMap<&str, usize> = annotations.iter().map(|it| it.key.as_str()).zip(0..).collect();
+    let mut is_used = vec![false; annotations.len()];
+    for record in records.iter_mut().filter(|_| !annotations.is_empty()) {
+        let Some(publication) = record.publication() else { continue };
+        // A digest names one version, so it overrides what is said of the URI.
+        let keys = [publication.uri.clone()]
+            .into_iter()
+            .chain(publication.digests.iter().map(|it| hex::encode(&it.0)));
+        for at in keys.filter_map(|key| by_key.get(key.as_str()).copied()).collect::<Vec<_>>() {
+            is_used[at] = true;
+            annotate(record, &annotations[at]);
+        }
+    }
+    for annotation in annotations.iter().filter(|it| !is_used[by_key[it.key.as_str()]]) {
+        report.warnings.add(format_args!("{}: no RPKI object is {}", annotation.place, annotation.key));
+    }
+}
+
+fn annotate(record: &mut Record, annotation: &Annotation) {
+    if let Some(publication) = record.publication_mut() {
+        for (member, given) in
+            [(&mut publication.name, &annotation.name), (&mut publication.rpki_type, &annotation.rpki_type)]
+        {
+            if !given.is_empty() {
+                member.clone_from(given);
+            }
+        }
+    }
+    if !annotation.events.is_empty() {
+        record.events.clone_from(&annotation.events);
+    }
+    if record.class() == Class::Certificate && !annotation.rdap_base_url.is_empty() {
+        let href = format!("{}/help", annotation.rdap_base_url.trim_end_matches('/'));
+        record.links.retain(|link| link.rel != "rdap-help");
+        record.links.push(Link { rel: "rdap-help".into(), href, media_type: "application/rdap+json".into() });
+    }
+}

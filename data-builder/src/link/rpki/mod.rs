@@ -1,0 +1,157 @@
+//! From signed objects and exports to one record per ROA, ASPA and certificate.
+
+mod annotate;
+mod issuers;
+
+use foldhash::{HashMap, HashSet};
+use rdap_edge::record::{Body, Publication, Record, Remark, Roa, RoaPrefix};
+use rdap_edge::resource::Range;
+use rdap_edge::text::fold;
+
+use super::collisions::rename;
+use crate::intake::{Payload, Provenance, RpkiIntake, RpkiObject};
+use crate::report::Report;
+use crate::source::RPKI_SOURCE;
+
+const EXPORT_REMARK: &str = "Validated payload";
+
+pub fn settle(intake: RpkiIntake, report: &mut Report) -> impl Iterator<Item = Record> + use<> {
+    let RpkiIntake { objects, mut payloads, annotations } = intake;
+    let mut objects = regroup(objects, report);
+    issuers::complete(&mut objects);
+    drop_replaced(&mut objects, report);
+    drop_replaced_payloads(&mut payloads, &objects, report);
+    let mut records: Vec<Record> = objects.into_iter().map(finish).collect();
+    annotate::apply(&annotations, &mut records, report);
+    separate_handles(&mut records, report);
+    records.into_iter().chain(payloads.into_iter().map(payload_record))
+}
+
+/// Joins the rows of an export that describe one object, and the copies of one object.
+fn regroup(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<RpkiObject> {
+    let mut grouped: Vec<RpkiObject> = Vec::new();
+    let mut positions = HashMap::default();
+    for mut object in objects {
+        let record = &object.record;
+        let is_whole = matches!(object.provenance, Provenance::Signed(_) | Provenance::Registered);
+        let origin = if let Body::Roa(roa) = &record.body { roa.origin } else { 0 };
+        let identity = match record.publication().and_then(|it| it.digests.first()) {
+            Some(digest) => hex::encode(&digest.0),
+            None => format!("{is_whole} {} {origin} {}", record.source, record.handle),
+        };
+        let at = *positions.entry((record.class(), identity)).or_insert(grouped.len());
+        let Some(known) = grouped.get_mut(at) else {
+            grouped.push(object);
+            continue;
+        };
+        if is_whole {
+            report.merged.add("RPKI objects that were read twice", 1);
+            // A certificate does not say where it is published, so one copy may know more.
+            if let (Some(new), Some(old)) = (object.record.publication_mut(), known.record.publication())
+                && new.uri.is_empty()
+            {
+                new.uri.clone_from(&old.uri);
+            }
+            *known = object;
+            continue;
+        }
+        report.merged.add("rows of RPKI exports joined into their object", 1);
+        match (&mut known.record.body, object.record.body) {
+            (Body::Roa(known), Body::Roa(more)) => known.prefixes.extend(more.prefixes),
+            (Body::Aspa(known), Body::Aspa(more)) => known.providers.extend(more.providers),
+            (Body::Certificate(known), Body::Certificate(more)) => known.resources.extend(more.resources),
+            _ => {}
+        }
+    }
+    grouped
+}
+
+/// What an export says of an object gives way to the object itself.
+fn drop_replaced(objects: &mut Vec<RpkiObject>, report: &mut Report) {
+    let subject = |record: &Record| match &record.body {
+        Body::Aspa(aspa) => aspa.customer.to_be_bytes().to_vec(),
+        Body::Certificate(certificate) => certificate.key_identifier.clone(),
+        _ => Vec::new(),
+    };
+    let uri = |record: &Record| record.publication().map(|it| it.uri.clone()).unwrap_or_default();
+    let (mut uris, mut subjects) = (HashSet::default(), HashSet::default());
+    for RpkiObject { record, provenance } in
+        objects.iter().filter(|it| !matches!(it.provenance, Provenance::Exported))
+    {
+        subjects.insert((record.class(), subject(record)));
+        if !matches!(provenance, Provenance::ExportedWithUri) {
+            uris.insert(uri(record));
+        }
+    }
+    let before = objects.len();
+    objects.retain(|RpkiObject { record, provenance }| match provenance {
+        Provenance::ExportedWithUri => !uris.contains(&uri(record)),
+        Provenance::Exported => !subjects.contains(&(record.class(), subject(record))),
+        Provenance::Signed(_) | Provenance::Registered => true,
+    });
+    report.merged.add("exported RPKI data replaced by its object", (before - objects.len()) as u64);
+}
+
+fn drop_replaced_payloads(payloads: &mut Vec<Payload>, objects: &[RpkiObject], report: &mut Report) {
+    let read = payloads.len();
+    payloads.sort_by_key(|payload| (payload.prefix, payload.origin));
+    payloads.dedup_by_key(|payload| (payload.prefix, payload.origin));
+    report.merged.add("repeated ROA payloads", (read - payloads.len()) as u64);
+
+    let mut contained: HashSet<(RoaPrefix, u32)> = HashSet::default();
+    for object in objects.iter().filter(|_| read > 0) {
+        if let Body::Roa(roa) = &object.record.body {
+            contained.extend(roa.prefixes.iter().map(|&prefix| (prefix, roa.origin)));
+        }
+    }
+    let distinct = payloads.len();
+    payloads.retain(|payload| !contained.contains(&(payload.prefix, payload.origin)));
+    report.merged.add("exported RPKI data replaced by its object", (distinct - payloads.len()) as u64);
+}
+
+fn export_remark(more: Option<String>) -> Remark {
+    let text = "From a validator's export that names no signed object, which may hold more.";
+    Remark { title: EXPORT_REMARK.into(), lines: std::iter::once(text.to_owned()).chain(more).collect() }
+}
+
+fn finish(RpkiObject { mut record, provenance }: RpkiObject) -> Record {
+    match &mut record.body {
+        Body::Roa(roa) => {
+            roa.prefixes.sort_unstable();
+            roa.prefixes.dedup();
+        }
+        Body::Aspa(aspa) => {
+            aspa.providers.sort_unstable();
+            aspa.providers.dedup();
+        }
+        Body::Certificate(certificate) => Range::merge(&mut certificate.resources),
+        _ => {}
+    }
+    if matches!(provenance, Provenance::Exported) && record.publication().is_some_and(|it| it.uri.is_empty())
+    {
+        record.remarks.push(export_remark(None));
+    }
+    record
+}
+
+fn payload_record(Payload { prefix, origin, trust_anchor }: Payload) -> Record {
+    let handle = format!("AS{origin}-{}-{}", prefix.range.to_string().replace('/', "-"), prefix.max_length);
+    let remarks =
+        vec![export_remark((!trust_anchor.is_empty()).then(|| format!("Trust anchor: {trust_anchor}")))];
+    let body = Body::Roa(Roa { publication: Publication::default(), origin, prefixes: vec![prefix] });
+    Record { handle, remarks, ..Record::new(body, RPKI_SOURCE) }
+}
+
+/// Two versions of one object are both kept, and the newer has the plain handle.
+fn separate_handles(records: &mut [Record], report: &mut Report) {
+    records.sort_by_key(|record| std::cmp::Reverse(record.publication().and_then(|it| it.not_before)));
+    let mut claimed = HashSet::default();
+    let is_first: Vec<bool> =
+        records.iter().map(|it| claimed.insert((it.class(), fold(&it.handle)))).collect();
+    for (record, _) in records.iter_mut().zip(is_first).filter(|(_, is_first)| !is_first) {
+        let digest = record.publication().and_then(|it| it.digests.first()).map(|it| hex::encode(&it.0[..4]));
+        let (class, wanted) =
+            (record.class(), format!("{}-{}", record.handle, digest.as_deref().unwrap_or("other")));
+        rename(record, &wanted, report, |key| claimed.insert((class, key)));
+    }
+}

@@ -1,0 +1,24 @@
+//! `rollback`: makes the previous generation live again.
+
+use anyhow::{Context, Result, bail};
+use rdap_edge::snapshot::Manifest;
+
+use super::Target;
+use crate::walk::Blocks;
+
+impl Target {
+    /// Needs no wait: the live manifest names the previous generation, so no prune takes it.
+    pub fn rollback(&self) -> Result<String> {
+        let live = self.manifest()?;
+        let (&generation, older) =
+            live.previous.split_first().context("there is no previous generation to return to")?;
+        let mut needed = Blocks::default();
+        needed.add_generation(&self.store(), generation).context("the previous generation is not whole")?;
+        if let Some(missing) = needed.ids.difference(&self.stored_blocks()?).next() {
+            bail!("the previous generation is not whole: block {missing} is missing");
+        }
+        // The generation that goes is left out, so that the Worker never falls back on it.
+        self.switch(Some(&live), &Manifest { generation, previous: older.to_vec() })?;
+        Ok(format!("Generation {generation} is live again, in place of {}.", live.generation))
+    }
+}

@@ -1,0 +1,130 @@
+//! `publish`: the missing blocks first, and the manifest only when they can be seen everywhere.
+
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail};
+use indicatif::{HumanBytes, HumanCount};
+use rdap_edge::record::Class;
+use rdap_edge::snapshot::{BlockId, Catalog, Error, Manifest};
+
+use super::claims::PUBLISH_LEASE;
+use super::namespace::Pair;
+use super::{PREVIOUS_KEPT, Target};
+use crate::directory::Directory;
+use crate::walk::now;
+use crate::{terminal, verify};
+
+/// The API takes 10,000 pairs and 100 MB. Smaller calls lose less when one fails.
+const BATCH_PAIRS: usize = 5000;
+const BATCH_BYTES: u64 = 24 << 20;
+/// How often to upload what a listing still lacks.
+const ROUNDS: usize = 8;
+/// Beside the blocks: claims on the new and the old generation, and the manifest.
+const OTHER_WRITES: usize = 3;
+const DOLLARS_PER_WRITE: f64 = 5e-6;
+const DOLLARS_PER_BYTE_MONTH: f64 = 0.5e-9;
+
+impl Target {
+    /// Returns a line that says what was done.
+    pub fn publish(&self, directory: &Directory, force: bool, dry_run: bool) -> Result<String> {
+        let (generation, catalog) = directory.live()?;
+        let blocks = verify::verify(directory)?;
+        let live = self.replaceable_manifest(force)?;
+        let is_live = live.as_ref().is_some_and(|live| live.generation == generation);
+        if let Some(live) = live.as_ref().filter(|_| !force && !is_live) {
+            let old = now(Catalog::fetch(&self.store(), live.generation));
+            check_losses(
+                &old.context("cannot compare with the live snapshot; --force publishes anyway")?,
+                &catalog,
+            )?;
+        }
+
+        let missing = || -> Result<Vec<(BlockId, u64)>> {
+            let stored = self.stored_blocks()?;
+            blocks.iter().filter(|id| !stored.contains(id)).map(|&id| Ok((id, directory.size(id)?))).collect()
+        };
+        let mut wanted = missing()?;
+        let (count, bytes) = (wanted.len(), wanted.iter().map(|(_, size)| size).sum::<u64>());
+        let amount = format!(
+            "{} of {} blocks ({})",
+            HumanCount(count as u64),
+            HumanCount(blocks.len() as u64),
+            HumanBytes(bytes)
+        );
+        if is_live && wanted.is_empty() {
+            return Ok(format!("Generation {generation} is live already: 0 writes, 0 bytes, $0."));
+        }
+        if dry_run {
+            let writes = count + OTHER_WRITES;
+            let (once, monthly) = (writes as f64 * DOLLARS_PER_WRITE, bytes as f64 * DOLLARS_PER_BYTE_MONTH);
+            return Ok(format!(
+                "Would upload {amount}: {writes} writes, {bytes} bytes, cost ${once:.4} and ${monthly:.4} a month."
+            ));
+        }
+
+        for _ in 0..ROUNDS {
+            // Pending until a later publish replaces this generation, or the lease runs out.
+            self.claim(generation, true)?;
+            let claimed = Instant::now();
+            self.upload(directory, &wanted)?;
+            self.let_writes_spread();
+            self.wait_for_prunes()?;
+            // A prune may have taken blocks that were there at first, or a write may be late.
+            wanted = missing()?;
+            if wanted.is_empty() && claimed.elapsed() < PUBLISH_LEASE / 2 {
+                let live = self.replaceable_manifest(force)?;
+                let older = live.iter().flat_map(Manifest::generations).filter(|&id| id != generation);
+                self.switch(
+                    live.as_ref(),
+                    &Manifest { generation, previous: older.take(PREVIOUS_KEPT).collect() },
+                )?;
+                return Ok(format!("Uploaded {amount}. Generation {generation} is live."));
+            }
+        }
+        bail!(
+            "KV still does not list {} blocks, so nothing was switched: run this again, with a longer --wait",
+            wanted.len()
+        )
+    }
+
+    fn replaceable_manifest(&self, force: bool) -> Result<Option<Manifest>> {
+        match self.manifest() {
+            Ok(manifest) => Ok(Some(manifest)),
+            Err(Error::Empty) => Ok(None),
+            Err(error @ Error::Store { .. }) => Err(error.into()),
+            Err(_) if force => Ok(None),
+            Err(error) => {
+                bail!("the namespace's `current` cannot be used, and only --force replaces it: {error}")
+            }
+        }
+    }
+
+    fn upload(&self, directory: &Directory, blocks: &[(BlockId, u64)]) -> Result<()> {
+        let progress = terminal::byte_progress("Uploading", Some(blocks.iter().map(|(_, size)| size).sum()));
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        for (at, &(id, size)) in blocks.iter().enumerate() {
+            batch.push(Pair::new(id.to_string(), &directory.read(id)?));
+            bytes += size;
+            if batch.len() == BATCH_PAIRS || bytes >= BATCH_BYTES || at + 1 == blocks.len() {
+                self.namespace.put(&std::mem::take(&mut batch))?;
+                progress.inc(std::mem::take(&mut bytes));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A source that failed quietly shows as a class that shrank.
+fn check_losses(live: &Catalog, new: &Catalog) -> Result<()> {
+    let losses = Class::ALL.into_iter().filter_map(|class| {
+        let (had, has) = (live.count(class), new.count(class));
+        (had.saturating_sub(has).saturating_mul(10) > had)
+            .then(|| format!("{} from {had} to {has}", class.name()))
+    });
+    match losses.collect::<Vec<_>>().join(", ") {
+        losses if losses.is_empty() => Ok(()),
+        losses => bail!(
+            "the snapshot lost more than a tenth of a class: {losses}. Check the sources, or pass --force"
+        ),
+    }
+}

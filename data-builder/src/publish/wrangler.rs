@@ -1,0 +1,97 @@
+//! wrangler's configuration, and the local namespace that `wrangler dev` reads.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, bail};
+use serde::{Deserialize, Serialize};
+
+use super::namespace::{Listed, Namespace, Pair};
+
+const BINDING: &str = "RDAP_DATA";
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Configuration {
+    pub account_id: Option<String>,
+    kv_namespaces: Vec<Binding>,
+}
+
+#[derive(Deserialize)]
+struct Binding {
+    binding: String,
+    id: Option<String>,
+}
+
+impl Configuration {
+    /// A missing file is an empty configuration.
+    pub fn load(path: &Path) -> Result<Configuration> {
+        match std::fs::read(path) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(Configuration::default()),
+            bytes => Ok(toml::from_str(&crate::source::decode_document(&bytes?))?),
+        }
+    }
+
+    pub fn namespace_id(&self) -> Option<&str> {
+        self.kv_namespaces.iter().find(|it| it.binding == BINDING)?.id.as_deref()
+    }
+}
+
+/// wrangler's storage is its own business, so this goes through its `kv` commands.
+pub struct Local {
+    pub configuration: PathBuf,
+    pub persist_to: Option<PathBuf>,
+}
+
+impl Local {
+    fn run(&self, arguments: &[&str]) -> Result<Vec<u8>> {
+        // A project's own wrangler, and the Node.js that it needs, come before any other.
+        let tools = std::path::absolute(self.configuration.with_file_name("node_modules/.bin"))?;
+        let inherited = std::env::var_os("PATH").unwrap_or_default();
+        let mut command = Command::new("wrangler");
+        command
+            .env("PATH", std::env::join_paths([tools].into_iter().chain(std::env::split_paths(&inherited)))?);
+        command.env("WRANGLER_HIDE_BANNER", "true").stdin(Stdio::null());
+        command
+            .arg("kv")
+            .args(arguments)
+            .args(["--local", "--binding", BINDING, "--config"])
+            .arg(&self.configuration);
+        if let Some(directory) = &self.persist_to {
+            command.arg("--persist-to").arg(directory);
+        }
+        let output = command.output().context("cannot run wrangler: `make build` or `npm ci` installs it")?;
+        if !output.status.success() {
+            bail!(
+                "wrangler failed: {}",
+                String::from_utf8_lossy(&output.stderr).split_whitespace().collect::<Vec<_>>().join(" ")
+            );
+        }
+        Ok(output.stdout)
+    }
+
+    fn bulk(&self, verb: &[&str], items: &impl Serialize) -> Result<()> {
+        let file = tempfile::Builder::new().suffix(".json").tempfile()?;
+        std::fs::write(&file, serde_json::to_vec(items)?)?;
+        self.run(&[&["bulk"], verb, &[&file.path().to_string_lossy()]].concat()).map(drop)
+    }
+}
+
+impl Namespace for Local {
+    fn list(&self, prefix: &str) -> Result<Vec<Listed>> {
+        serde_json::from_slice(&self.run(&["key", "list", "--prefix", prefix])?)
+            .context("wrangler's list of keys is malformed")
+    }
+
+    fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
+        Ok(Some(self.run(&["key", "get", key])?).filter(|value| value.trim_ascii() != b"Value not found"))
+    }
+
+    fn put(&self, pairs: &[Pair]) -> Result<()> {
+        self.bulk(&["put"], &pairs)
+    }
+
+    fn delete(&self, keys: &[String]) -> Result<()> {
+        self.bulk(&["delete", "--force"], &keys)
+    }
+}

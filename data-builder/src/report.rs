@@ -1,0 +1,141 @@
+//! What became of every record: `read + derived = kept + merged + skipped`.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display};
+
+use indicatif::{HumanBytes, HumanCount};
+use serde::Serialize;
+
+use crate::terminal::printable;
+
+/// Messages of one kind that are kept word for word. The rest are only counted.
+const LISTED: usize = 1000;
+/// Of those, how many a person is shown.
+const SHOWN: usize = 25;
+
+#[derive(Debug, Default, Serialize)]
+pub struct Report {
+    pub generation: String,
+    /// Objects in the snapshot, by class.
+    pub objects: BTreeMap<&'static str, u64>,
+    /// Records in the inputs.
+    pub read: u64,
+    /// Further objects that records imply: holders, nameservers, reverse zones.
+    pub derived: u64,
+    pub kept: u64,
+    pub merged: Tally,
+    pub skipped: Tally,
+    /// Each skipped record that is faulty, by file and line.
+    pub malformed: Messages,
+    pub warnings: Messages,
+    /// Handles that were changed because another object has them.
+    pub renamed: Messages,
+    pub redacted_individuals: u64,
+    pub blocks: u64,
+    pub bytes: u64,
+    pub seconds: f64,
+}
+
+/// Counts by cause.
+#[derive(Debug, Default, Serialize)]
+pub struct Tally(BTreeMap<String, u64>);
+
+#[derive(Debug, Default, Serialize)]
+pub struct Messages {
+    pub count: u64,
+    pub first: Vec<String>,
+}
+
+impl Tally {
+    pub fn add(&mut self, cause: &str, count: u64) {
+        match self.0.get_mut(cause) {
+            Some(total) => *total += count,
+            None if count > 0 => _ = self.0.insert(cause.to_owned(), count),
+            None => {}
+        }
+    }
+
+    pub fn total(&self) -> u64 {
+        self.0.values().sum()
+    }
+}
+
+impl Messages {
+    pub fn add(&mut self, message: impl Display) {
+        self.count += 1;
+        if self.first.len() < LISTED {
+            self.first.push(message.to_string());
+        }
+    }
+
+    fn absorb(&mut self, later: Messages) {
+        self.count += later.count;
+        self.first.extend(later.first.into_iter().take(LISTED - self.first.len()));
+    }
+}
+
+impl Report {
+    /// Adds what was counted while reading a later part of the input.
+    pub fn absorb(&mut self, later: Report) {
+        self.read += later.read;
+        self.derived += later.derived;
+        later.merged.0.iter().for_each(|(cause, &count)| self.merged.add(cause, count));
+        later.skipped.0.iter().for_each(|(cause, &count)| self.skipped.add(cause, count));
+        self.malformed.absorb(later.malformed);
+        self.warnings.absorb(later.warnings);
+    }
+
+    /// The lines for standard error.
+    pub fn messages(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (label, messages) in
+            [("skipped", &self.malformed), ("warning", &self.warnings), ("renamed", &self.renamed)]
+        {
+            lines.extend(messages.first.iter().take(SHOWN).map(|message| format!("{label}: {message}")));
+            if messages.count > SHOWN as u64 {
+                lines.push(format!(
+                    "{label}: {} more; --json lists up to {LISTED}",
+                    messages.count - SHOWN as u64
+                ));
+            }
+        }
+        lines
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let row = |f: &mut fmt::Formatter, count: u64, label: &str| {
+            writeln!(f, "{:>12}  {}", HumanCount(count).to_string(), printable(label))
+        };
+        writeln!(
+            f,
+            "Read {} records, which imply {} more objects.",
+            HumanCount(self.read),
+            HumanCount(self.derived)
+        )?;
+        writeln!(f, "Kept {}:", HumanCount(self.kept))?;
+        self.objects
+            .iter()
+            .filter(|(_, count)| **count > 0)
+            .try_for_each(|(class, &count)| row(f, count, class))?;
+        for (heading, tally) in [("Merged", &self.merged), ("Skipped", &self.skipped)] {
+            if tally.total() > 0 {
+                writeln!(f, "{heading} {}:", HumanCount(tally.total()))?;
+                tally.0.iter().try_for_each(|(cause, &count)| row(f, count, cause))?;
+            }
+        }
+        if self.renamed.count > 0 {
+            writeln!(f, "Renamed {} colliding handles.", HumanCount(self.renamed.count))?;
+        }
+        if self.redacted_individuals > 0 {
+            writeln!(
+                f,
+                "Removed the contact details of {} individuals.",
+                HumanCount(self.redacted_individuals)
+            )?;
+        }
+        let (size, blocks) = (HumanBytes(self.bytes), HumanCount(self.blocks));
+        write!(f, "Wrote {size} in {blocks} blocks in {:.1} s: generation {}", self.seconds, self.generation)
+    }
+}

@@ -1,0 +1,116 @@
+//! Text as people save it, to UTF-8.
+//!
+//! What a file marks (a byte-order mark, UTF-16, an XML declaration) is decoded as a stream. The
+//! rest is decoded record by record, because real dumps mix UTF-8, Latin-1 and GBK in one file.
+
+use std::borrow::Cow;
+use std::io::{self, Read};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use encoding_rs::{Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+/// Removes a byte-order mark, decodes what is marked, and turns lone carriage returns to newlines.
+pub fn normalise<'a>(
+    head: &[u8],
+    stream: &'a mut dyn Read,
+    given: Option<&'static Encoding>,
+) -> Box<dyn Read + 'a> {
+    let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding);
+    let given = given.filter(|encoding| !encoding.is_ascii_compatible());
+    let encoding = marked.or(given).or_else(|| unmarked_utf16(head)).or_else(|| declared(head));
+    let stream: Box<dyn Read> = match encoding {
+        None => Box::new(stream),
+        Some(encoding) => {
+            let mut builder = DecodeReaderBytesBuilder::new();
+            Box::new(
+                builder
+                    .encoding((encoding != UTF_8).then_some(encoding))
+                    .utf8_passthru(true)
+                    .strip_bom(true)
+                    .build(stream),
+            )
+        }
+    };
+    if head.contains(&b'\r') && !head.contains(&b'\n') && !head.ends_with(b"\r")
+        || is_all_carriage_returns(head)
+    {
+        return Box::new(CarriageReturns(stream));
+    }
+    stream
+}
+
+/// Several lines, so the last return is not half of a CRLF that the head cuts through.
+fn is_all_carriage_returns(head: &[u8]) -> bool {
+    !head.contains(&b'\n') && memchr::memchr_iter(b'\r', head).nth(1).is_some()
+}
+
+/// A small file, whole.
+pub fn decode_document(bytes: &[u8]) -> String {
+    let mut decoded = Vec::new();
+    // Reading from memory cannot fail.
+    let _ = normalise(bytes, &mut &bytes[..], None).read_to_end(&mut decoded);
+    Charset::new(None).decode(&decoded).into_owned()
+}
+
+/// Every format starts in ASCII, which UTF-16 pads with zeros.
+fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    match head {
+        [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),
+        [0, 1..=127, 0, 1..=127, ..] => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+fn declared(head: &[u8]) -> Option<&'static Encoding> {
+    let declaration =
+        str::from_utf8(head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?).ok()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes())
+        .filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
+}
+
+struct CarriageReturns<R>(R);
+
+impl<R: Read> Read for CarriageReturns<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.0.read(buffer)?;
+        buffer[..read].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        Ok(read)
+    }
+}
+
+/// Decodes the records of one file, and counts the guesses that it took.
+pub struct Charset {
+    given: Option<&'static Encoding>,
+    latin: AtomicU64,
+    gbk: AtomicU64,
+}
+
+impl Charset {
+    pub fn new(given: Option<&'static Encoding>) -> Charset {
+        Charset { given, latin: AtomicU64::new(0), gbk: AtomicU64::new(0) }
+    }
+
+    pub fn decode<'a>(&self, record: &'a [u8]) -> Cow<'a, str> {
+        if let Ok(text) = str::from_utf8(record) {
+            return text.into();
+        }
+        if let Some(encoding) = self.given {
+            return encoding.decode_without_bom_handling(record).0;
+        }
+        // Latin-1 seldom has four accented letters in a row; two Chinese characters always are.
+        let has_run = record.windows(4).any(|run| run.iter().all(|&byte| byte >= 0xa1));
+        let chinese =
+            has_run.then(|| GBK.decode_without_bom_handling_and_without_replacement(record)).flatten();
+        if chinese.is_some() { &self.gbk } else { &self.latin }.fetch_add(1, Relaxed);
+        chinese.unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(record).0)
+    }
+
+    pub fn guesses(&self) -> Option<String> {
+        let (latin, gbk) = (self.latin.load(Relaxed), self.gbk.load(Relaxed));
+        (latin + gbk > 0).then(|| {
+            format!("not all is UTF-8: read {latin} records as Latin-1 and {gbk} as GBK; --encoding chooses otherwise")
+        })
+    }
+}

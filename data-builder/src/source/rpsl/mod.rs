@@ -1,0 +1,180 @@
+//! RPSL, as RIPE, APNIC and AFRINIC dump it. Dialects add to it in modules of their own.
+
+mod dn42;
+mod dns;
+mod entity;
+mod lacnic;
+pub mod nrtm;
+mod resource;
+
+use anyhow::{Result, bail};
+use rdap_edge::record::{Action, Body, Record, Roles};
+use rdap_edge::text::quote;
+
+use super::lines::Text;
+use super::paragraphs::{self, Attributes, Dialect, attribute_name};
+use super::value;
+use crate::intake::{Intake, Parsed, Rank, Skip, bad};
+
+const SERVED: [&str; 11] = [
+    "inetnum",
+    "inet6num",
+    "aut-num",
+    "as-block",
+    "domain",
+    "organisation",
+    "role",
+    "person",
+    "irt",
+    "mntner",
+    "nic-hdl",
+];
+const UNSERVED: [&str; 16] = [
+    "route",
+    "route6",
+    "as-set",
+    "route-set",
+    "filter-set",
+    "peering-set",
+    "rtr-set",
+    "inet-rtr",
+    "key-cert",
+    "poem",
+    "poetic-form",
+    "limerick",
+    "schema",
+    "registry",
+    "tinc-key",
+    "tinc-keyset",
+];
+/// For objects without a `source:`.
+const DEFAULT_SOURCE: &str = "RPSL";
+
+pub fn starts_at(line: &str) -> bool {
+    attribute_name(line).is_some_and(|name| {
+        name.starts_with("*xx")
+            || SERVED.iter().chain(&UNSERVED).any(|class| class.eq_ignore_ascii_case(name))
+    })
+}
+
+pub fn read(text: Text, intake: &mut Intake) -> Result<()> {
+    let parse = |attributes: &Attributes, intake: &mut Intake| object(attributes, DEFAULT_SOURCE, intake);
+    if is_cut_short(&paragraphs::read(text, &Dialect { starts_at, parse: &parse }, intake)?) {
+        bail!("the file is truncated: it ends inside its last object, which has no `source:`");
+    }
+    Ok(())
+}
+
+/// RPSL has no end marker, and a whole file may lack its last newline. But if the object before
+/// the last one names its source, a last one that ends mid-line without it is not whole.
+fn is_cut_short(tail: &[u8]) -> bool {
+    if tail.ends_with(b"\n") {
+        return false;
+    }
+    let tail = String::from_utf8_lossy(tail).to_ascii_lowercase().replace('\r', "");
+    let mut objects = tail.rsplit("\n\n");
+    let last = objects.next().unwrap_or_default().trim();
+    let source = |object: &'_ str| {
+        Some(object.split_once("\nsource:")?.1.lines().next().unwrap_or_default().trim().to_owned())
+    };
+    let is_object = !last.starts_with(['#', '%']) && !matches!(last, "" | "eof");
+    match (source(last), objects.next().and_then(source)) {
+        (None, Some(_)) => is_object,
+        (Some(last), _) => last.is_empty(),
+        _ => false,
+    }
+}
+
+/// The value of an attribute that is not free text: one line, without comments.
+fn token(value: &str) -> String {
+    if !value.contains(['#', '\n']) {
+        return value::clean(value);
+    }
+    value::clean(
+        &value
+            .lines()
+            .map(|line| line.split('#').next().unwrap_or_default().trim())
+            .collect::<Vec<_>>()
+            .join(" "),
+    )
+}
+
+fn first_token(attributes: &Attributes, name: &str) -> String {
+    attributes.first(name).map(token).unwrap_or_default()
+}
+
+fn object(attributes: &Attributes, default_source: &str, intake: &mut Intake) -> Parsed {
+    let (class, key) = attributes.iter().next().ok_or_else(|| bad("the object is empty"))?;
+    let mut source = first_token(attributes, "source").to_uppercase();
+    if source.is_empty() {
+        source = if lacnic::is_dialect(attributes) { "LACNIC" } else { default_source }.to_owned();
+    }
+    let (mut record, rank) = match class {
+        "inetnum" | "inet6num" | "aut-num" | "as-block" => {
+            resource::parse(class, &token(key), attributes, &source)?
+        }
+        "domain" => dns::domain(&token(key), attributes, &source, intake)?,
+        _ if SERVED.contains(&class) => entity::parse(class, attributes, &source)?,
+        _ if class.starts_with("*xx") => return Err(Skip::Unserved("deleted RPSL objects".into())),
+        _ if UNSERVED.contains(&class) => {
+            return Err(Skip::Unserved(format!("RPSL {class} objects, which RDAP has no class for")));
+        }
+        _ => return Err(bad(format_args!("{} is not an RPSL class", quote(class)))),
+    };
+    common(&mut record, attributes, intake)?;
+    let owner = lacnic::owner(&mut record, attributes);
+    let mut zones = Vec::new();
+    if let Body::Network(_) = record.body {
+        value::add_geofeed(
+            &mut record,
+            attributes.first("geofeed").map(|it| it.split_whitespace().next().unwrap_or(it)),
+            intake,
+        );
+        zones = lacnic::zones(&record, attributes, intake)
+            .unwrap_or_else(|| dn42::zones(&record, attributes, intake));
+    }
+    let specificity = record.registration().map_or(0, |it| it.range.span().leading_zeros() as u8);
+    intake.keep(record, rank)?;
+    owner.into_iter().for_each(|owner| intake.derive(owner, Rank::Partial));
+    zones.into_iter().for_each(|zone| intake.derive(zone, Rank::Delegated(specificity)));
+    Ok(())
+}
+
+/// Contacts, remarks and dates. Whatever is not named here, `auth:` above all, is never stored.
+fn common(record: &mut Record, attributes: &Attributes, intake: &mut Intake) -> Parsed {
+    // The organisation comes first wherever it stands: it is the holder, and maintainers are not.
+    for handle in attributes.all("org") {
+        value::add_contact(record, &token(handle), Roles::REGISTRANT)?;
+    }
+    for (name, text) in attributes.iter() {
+        let roles = match name {
+            "mnt-by" => Roles::REGISTRANT,
+            "admin-c" | "owner-c" => Roles::ADMINISTRATIVE,
+            "tech-c" | "zone-c" | "routing-c" => Roles::TECHNICAL,
+            "abuse-c" | "mnt-irt" => Roles::ABUSE,
+            _ => {
+                match name {
+                    "descr" => value::add_remark(record, "description", text),
+                    "remarks" => value::add_remark(record, "remarks", text),
+                    "created" => value::add_event(record, Action::Registration, &token(text), intake),
+                    "last-modified" => value::add_event(record, Action::LastChanged, &token(text), intake),
+                    // An address comes before the date, and the date may be missing.
+                    "changed" => {
+                        let date = token(text)
+                            .rsplit(' ')
+                            .next()
+                            .filter(|word| !word.contains('@'))
+                            .map(str::to_owned);
+                        value::add_event(record, Action::LastChanged, &date.unwrap_or_default(), intake);
+                    }
+                    _ => {}
+                }
+                continue;
+            }
+        };
+        for handle in token(text).split(',') {
+            value::add_contact(record, handle, roles.clone())?;
+        }
+    }
+    Ok(())
+}

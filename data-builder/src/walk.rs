@@ -1,0 +1,67 @@
+//! Visits every block of a generation, for the commands that need all of it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use futures_util::FutureExt;
+use rdap_edge::Store;
+use rdap_edge::snapshot::{Block, BlockId, Catalog, Child, Error, Section, Table};
+
+/// Runs the engine on a store that blocks instead of waiting, as all of this crate's do.
+pub fn now<T>(future: impl Future<Output = T>) -> T {
+    let mut future = std::pin::pin!(future);
+    loop {
+        // Joining many futures may yield once in a while, to be fair to a runtime that is not there.
+        if let Some(output) = future.as_mut().now_or_never() {
+            return output;
+        }
+    }
+}
+
+pub fn read_block(store: &impl Store, id: BlockId) -> Result<Arc<Block>, Error> {
+    Block::decode(now(id.fetch(store))?).map(Arc::new)
+}
+
+/// Calls `visit` with the name and level of each block below an index block, in key order. It
+/// goes into an index block if `visit` says so, and never reads a leaf.
+pub fn descend(
+    store: &impl Store,
+    block: &Block,
+    visit: &mut impl FnMut(BlockId, u8) -> bool,
+) -> Result<(), Error> {
+    let level = block.level().checked_sub(1).ok_or(Error::Inconsistent)?;
+    for at in block.section(Section::Rows) {
+        let id = Child::at(block, at)?.id;
+        if visit(id, level) && level > 0 {
+            let child = Some(read_block(store, id)?).filter(|child| child.level() == level);
+            descend(store, &*child.ok_or(Error::Inconsistent)?, visit)?;
+        }
+    }
+    Ok(())
+}
+
+pub fn leaves(store: &impl Store, table: &Table) -> Result<Vec<BlockId>, Error> {
+    let mut leaves = Vec::new();
+    descend(store, &table.root, &mut |id, level| {
+        leaves.extend((level == 0).then_some(id));
+        true
+    })?;
+    Ok(leaves)
+}
+
+/// The blocks of some generations. What they share is read once.
+#[derive(Default)]
+pub struct Blocks {
+    pub ids: BTreeSet<BlockId>,
+}
+
+impl Blocks {
+    pub fn add_generation(&mut self, store: &impl Store, generation: BlockId) -> Result<(), Error> {
+        if self.ids.insert(generation) {
+            for table in now(Catalog::fetch(store, generation))?.tables {
+                descend(store, &table.root, &mut |id, _| self.ids.insert(id))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,49 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: where tools and build caches live, all outside the checkout.
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+CACHE=${RDAP_EDGE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/rdap-edge}
+WASM=wasm32-unknown-unknown
+
+# One build directory per checkout: cargo would mistake one checkout's output for another's.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$CACHE/target-$(printf %s "$ROOT" | cksum | cut -d' ' -f1)}
+export PATH=$ROOT/node_modules/.bin:$CACHE/tools/bin:$PATH
+
+# Without these, worker-build downloads its own copies.
+export WASM_BINDGEN_BIN=$CACHE/tools/bin/wasm-bindgen
+export WASM_OPT_BIN=$ROOT/node_modules/.bin/wasm-opt
+export ESBUILD_BIN=$ROOT/node_modules/.bin/esbuild
+export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUNNER=wasm-bindgen-test-runner
+export WRANGLER_SEND_METRICS=false CLOUDFLARE_CF_FETCH_ENABLED=false WRANGLER_HIDE_BANNER=true
+
+say() { printf '==> %s\n' "$*" >&2; }
+fail() {
+  printf 'error: %s\n' "$*" >&2
+  exit 1
+}
+
+has_wasm_target() { [ -d "$(rustc --print target-libdir --target "$WASM")" ]; }
+
+# Runs a command with a Rust toolchain that can build for wasm32.
+with_wasm() {
+  if has_wasm_target; then
+    "$@"
+  else
+    PATH=$CACHE/debian/bin:$PATH \
+      CARGO_TARGET_DIR=$CARGO_TARGET_DIR/debian \
+      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=$CACHE/debian/bin/rust-lld \
+      "$@"
+  fi
+}
+
+apt_install() {
+  command -v apt-get >/dev/null || fail "please install: $*"
+  local sudo=()
+  [ "$(id -u)" = 0 ] || sudo=(sudo)
+  say "installing Debian packages: $*"
+  "${sudo[@]}" apt-get update -qq
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@" >/dev/null
+}
+
+# need COMMAND PACKAGE...: installs the packages unless the command exists.
+need() { command -v "$1" >/dev/null || apt_install "${@:2}"; }

@@ -1,0 +1,252 @@
+//! The fixed words of RDAP: classes, statuses and roles, and the registries.
+//!
+//! All are stored by position: add new ones at the end.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Class {
+    Network,
+    Autnum,
+    Domain,
+    Nameserver,
+    Entity,
+    Roa,
+    Aspa,
+    Certificate,
+}
+
+/// Per class: `objectClassName`, the paths of its lookups and its searches, and its results member.
+const CLASS_WORDS: [[&str; 4]; 8] = [
+    ["ip network", "ip", "ips", "ipSearchResults"],
+    ["autnum", "autnum", "autnums", "autnumSearchResults"],
+    ["domain", "domain", "domains", "domainSearchResults"],
+    ["nameserver", "nameserver", "nameservers", "nameserverSearchResults"],
+    ["entity", "entity", "entities", "entitySearchResults"],
+    ["rpki1_roa", "rpki1_roa", "rpki1_roas", "rpki1_roaSearchResults"],
+    ["rpki1_aspa", "rpki1_aspa", "rpki1_aspas", "rpki1_aspaSearchResults"],
+    [
+        "rpki1_x509ResourceCert",
+        "rpki1_x509ResourceCert",
+        "rpki1_x509ResourceCerts",
+        "rpki1_x509ResourceCertSearchResults",
+    ],
+];
+
+impl Class {
+    pub const ALL: [Class; 8] = [
+        Class::Network,
+        Class::Autnum,
+        Class::Domain,
+        Class::Nameserver,
+        Class::Entity,
+        Class::Roa,
+        Class::Aspa,
+        Class::Certificate,
+    ];
+    pub const RPKI: [Class; 3] = [Class::Roa, Class::Aspa, Class::Certificate];
+
+    pub fn name(self) -> &'static str {
+        CLASS_WORDS[self as usize][0]
+    }
+
+    pub fn lookup_path(self) -> &'static str {
+        CLASS_WORDS[self as usize][1]
+    }
+
+    pub fn search_path(self) -> &'static str {
+        CLASS_WORDS[self as usize][2]
+    }
+
+    pub fn results_member(self) -> &'static str {
+        CLASS_WORDS[self as usize][3]
+    }
+
+    pub fn is_rpki(self) -> bool {
+        Class::RPKI.contains(&self)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ClassSet(pub u8);
+
+impl ClassSet {
+    pub fn of(class: Class) -> ClassSet {
+        ClassSet(1 << class as u8)
+    }
+
+    pub fn insert(&mut self, class: Class) {
+        self.0 |= ClassSet::of(class).0;
+    }
+
+    pub fn contains(self, class: Class) -> bool {
+        self.0 & ClassSet::of(class).0 != 0
+    }
+}
+
+/// IANA's registered statuses, the common ones first so that their bits are short to store.
+const STATUSES: [&str; 36] = [
+    "active",
+    "administrative",
+    "reserved",
+    "inactive",
+    "validated",
+    "renew prohibited",
+    "update prohibited",
+    "transfer prohibited",
+    "delete prohibited",
+    "proxy",
+    "private",
+    "removed",
+    "obscured",
+    "associated",
+    "locked",
+    "pending create",
+    "pending renew",
+    "pending transfer",
+    "pending update",
+    "pending delete",
+    "add period",
+    "auto renew period",
+    "client delete prohibited",
+    "client hold",
+    "client renew prohibited",
+    "client transfer prohibited",
+    "client update prohibited",
+    "pending restore",
+    "redemption period",
+    "renew period",
+    "server delete prohibited",
+    "server renew prohibited",
+    "server transfer prohibited",
+    "server update prohibited",
+    "server hold",
+    "transfer period",
+];
+
+/// A set of registered statuses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Statuses(pub u64);
+
+impl Statuses {
+    pub const ACTIVE: Statuses = Statuses(1);
+    pub const ADMINISTRATIVE: Statuses = Statuses(2);
+    pub const RESERVED: Statuses = Statuses(4);
+    pub const INACTIVE: Statuses = Statuses(8);
+
+    pub fn parse(name: &str) -> Option<Statuses> {
+        STATUSES.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|bit| Statuses(1 << bit))
+    }
+
+    pub fn contains(self, other: Statuses) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        names_in(self.0, &STATUSES)
+    }
+}
+
+const ROLES: [&str; 11] = [
+    "registrant",
+    "administrative",
+    "technical",
+    "abuse",
+    "noc",
+    "billing",
+    "registrar",
+    "reseller",
+    "sponsor",
+    "proxy",
+    "notifications",
+];
+
+/// A set of roles. Registries also use some that IANA has not registered.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Roles {
+    registered: u16,
+    others: Vec<String>,
+}
+
+impl Roles {
+    pub const REGISTRANT: Roles = Roles::bit(0);
+    pub const ADMINISTRATIVE: Roles = Roles::bit(1);
+    pub const TECHNICAL: Roles = Roles::bit(2);
+    pub const ABUSE: Roles = Roles::bit(3);
+    pub const NOC: Roles = Roles::bit(4);
+    const OTHER_BIT: u64 = 1 << 16;
+
+    const fn bit(bit: usize) -> Roles {
+        Roles { registered: 1 << bit, others: Vec::new() }
+    }
+
+    pub fn parse(name: &str) -> Roles {
+        let name = crate::text::fold(name);
+        match ROLES.iter().position(|known| *known == name) {
+            Some(bit) => Roles::bit(bit),
+            None => Roles { registered: 0, others: vec![name] },
+        }
+    }
+
+    pub fn add(&mut self, more: Roles) {
+        self.registered |= more.registered;
+        for name in more.others {
+            if !self.others.contains(&name) {
+                self.others.push(name);
+            }
+        }
+    }
+
+    /// Takes a registered role away, and says whether it was there.
+    pub fn remove(&mut self, role: &Roles) -> bool {
+        let had = self.registered & role.registered != 0;
+        self.registered &= !role.registered;
+        had
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        names_in(self.registered.into(), &ROLES).chain(self.others.iter().map(String::as_str))
+    }
+
+    /// One bit per registered role, and one for all the others.
+    pub fn mask(&self) -> u64 {
+        u64::from(self.registered) | if self.others.is_empty() { 0 } else { Roles::OTHER_BIT }
+    }
+
+    /// The bits of every role that could pass a test.
+    pub fn mask_where(test: impl Fn(&str) -> bool) -> u64 {
+        let passing = ROLES.iter().enumerate().filter(|(_, name)| test(name));
+        passing.fold(Roles::OTHER_BIT, |mask, (bit, _)| mask | 1 << bit)
+    }
+}
+
+fn names_in<'a>(bits: u64, names: &'a [&'a str]) -> impl Iterator<Item = &'a str> {
+    names.iter().enumerate().filter(move |(bit, _)| bits >> bit & 1 == 1).map(|(_, name)| *name)
+}
+
+/// A Regional Internet Registry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Registry {
+    Afrinic,
+    Apnic,
+    Arin,
+    Lacnic,
+    Ripe,
+}
+
+impl Registry {
+    const ALL: [Registry; 5] =
+        [Registry::Afrinic, Registry::Apnic, Registry::Arin, Registry::Lacnic, Registry::Ripe];
+
+    pub fn name(self) -> &'static str {
+        ["AFRINIC", "APNIC", "ARIN", "LACNIC", "RIPE"][self as usize]
+    }
+
+    /// The registry that a source, handle or host name has as one of its words.
+    pub fn named_in(text: &str) -> Option<Registry> {
+        text.split(|c: char| !c.is_ascii_alphanumeric()).find_map(|word| {
+            let word = if word.eq_ignore_ascii_case("ripencc") { "ripe" } else { word };
+            Registry::ALL.into_iter().find(|registry| registry.name().eq_ignore_ascii_case(word))
+        })
+    }
+}

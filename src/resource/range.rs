@@ -1,0 +1,238 @@
+//! Closed intervals in one number space, and the keys that sort them.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
+use serde::{Deserialize, Serialize};
+
+/// A number space. The discriminant is the first byte of a range's key.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Space {
+    #[default]
+    V4 = 1,
+    V6 = 2,
+    Asn = 3,
+}
+
+impl Space {
+    pub fn bits(self) -> u32 {
+        if self == Space::V6 { 128 } else { 32 }
+    }
+
+    pub fn highest(self) -> u128 {
+        u128::MAX >> (128 - self.bits())
+    }
+
+    fn bytes(self) -> usize {
+        self.bits() as usize / 8
+    }
+
+    fn from_tag(tag: u8) -> Option<Space> {
+        [Space::V4, Space::V6, Space::Asn].get(usize::from(tag).checked_sub(1)?).copied()
+    }
+
+    fn write(self, value: u128, out: &mut Vec<u8>) {
+        out.extend_from_slice(&value.to_be_bytes()[16 - self.bytes()..]);
+    }
+
+    fn read(self, bytes: &[u8]) -> Option<u128> {
+        match self {
+            Space::V6 => bytes.first_chunk().map(|chunk| u128::from_be_bytes(*chunk)),
+            _ => bytes.first_chunk().map(|chunk| u32::from_be_bytes(*chunk).into()),
+        }
+    }
+}
+
+/// One address or AS number. Points order by space, then value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Point {
+    pub space: Space,
+    pub value: u128,
+}
+
+impl Point {
+    /// Sorts after every range that starts before this point, and before all others.
+    pub fn key_before(self) -> Vec<u8> {
+        let mut key = Vec::with_capacity(34);
+        key.push(self.space as u8);
+        self.space.write(self.value, &mut key);
+        key
+    }
+
+    /// Sorts after every range that starts at or before this point, and before all others.
+    pub fn key_after(self) -> Vec<u8> {
+        let mut key = self.key_before();
+        key.resize(key.len() + self.space.bytes() + 1, 0xff);
+        key
+    }
+
+    /// Reads the point that [`Point::key_before`] or [`Range::key`] starts with.
+    pub fn from_key(key: &[u8]) -> Option<Point> {
+        let space = Space::from_tag(*key.first()?)?;
+        Some(Point { space, value: space.read(&key[1..])? })
+    }
+
+    /// The point as an address. An AS number reads as IPv4.
+    pub fn address(self) -> IpAddr {
+        match self.space {
+            Space::V6 => Ipv6Addr::from(self.value).into(),
+            _ => Ipv4Addr::from(self.value as u32).into(),
+        }
+    }
+}
+
+impl From<IpAddr> for Point {
+    fn from(address: IpAddr) -> Point {
+        match address {
+            IpAddr::V4(v4) => Point { space: Space::V4, value: v4.to_bits().into() },
+            IpAddr::V6(v6) => Point { space: Space::V6, value: v6.to_bits() },
+        }
+    }
+}
+
+/// A non-empty interval that includes both ends. It need not be a CIDR block.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
+pub struct Range {
+    space: Space,
+    first: u128,
+    last: u128,
+}
+
+impl Range {
+    pub fn new(space: Space, first: u128, last: u128) -> Option<Range> {
+        (first <= last && last <= space.highest()).then_some(Range { space, first, last })
+    }
+
+    pub fn between(first: Point, last: Point) -> Option<Range> {
+        Range::new(first.space, first.value, last.value).filter(|_| first.space == last.space)
+    }
+
+    /// The CIDR block of this length that holds the address.
+    pub fn prefix(address: IpAddr, length: u8) -> Option<Range> {
+        let net = ipnet::IpNet::new(address, length).ok()?;
+        Range::between(net.network().into(), net.broadcast().into())
+    }
+
+    pub fn asn(number: u32) -> Range {
+        Range { space: Space::Asn, first: number.into(), last: number.into() }
+    }
+
+    pub fn space(self) -> Space {
+        self.space
+    }
+
+    pub fn first(self) -> Point {
+        Point { space: self.space, value: self.first }
+    }
+
+    pub fn last(self) -> Point {
+        Point { space: self.space, value: self.last }
+    }
+
+    /// The size less one, which fits even for all of IPv6.
+    pub fn span(self) -> u128 {
+        self.last - self.first
+    }
+
+    pub fn is_whole_space(self) -> bool {
+        self.span() == self.space.highest()
+    }
+
+    pub fn covers(self, other: Range) -> bool {
+        self.space == other.space && self.first <= other.first && other.last <= self.last
+    }
+
+    pub fn overlaps(self, other: Range) -> bool {
+        self.space == other.space && self.first <= other.last && other.first <= self.last
+    }
+
+    /// Orders from smallest to largest; the lower first address wins among equal sizes.
+    pub fn smallest_first(self) -> (u128, u128) {
+        (self.span(), self.first)
+    }
+
+    /// Orders from largest to smallest; the lower first address wins among equal sizes.
+    pub fn largest_first(self) -> (u128, u128) {
+        (!self.span(), self.first)
+    }
+
+    /// The prefix length, if the range is a CIDR block.
+    pub fn prefix_length(self) -> Option<u8> {
+        let span = self.span();
+        (span & span.wrapping_add(1) == 0 && self.first & span == 0)
+            .then(|| (self.space.bits() - span.count_ones()) as u8)
+    }
+
+    /// The fewest CIDR blocks that make up the range, each as first address and length.
+    pub fn cidrs(self) -> impl Iterator<Item = (IpAddr, u8)> {
+        let mut next = Some(self.first);
+        std::iter::from_fn(move || {
+            let value = next.filter(|&value| value <= self.last)?;
+            let fits = (self.last - value).checked_add(1).map_or(128, u128::ilog2);
+            let host_bits = fits.min(value.trailing_zeros());
+            next = 1u128.checked_shl(host_bits).and_then(|size| value.checked_add(size));
+            Some((Point { space: self.space, value }.address(), (self.space.bits() - host_bits) as u8))
+        })
+    }
+
+    /// Sorts by space, then first address, then from largest to smallest: parents before children.
+    pub fn key(self) -> Vec<u8> {
+        let mut key = self.first().key_before();
+        self.space.write(!self.last, &mut key);
+        key
+    }
+
+    pub fn key_len(self) -> usize {
+        1 + 2 * self.space.bytes()
+    }
+
+    /// Reads the range that a key starts with. Keys made of text have none.
+    pub fn from_key(key: &[u8]) -> Option<Range> {
+        let Point { space, value } = Point::from_key(key)?;
+        let inverted = space.read(key.get(1 + space.bytes()..)?)?;
+        Range::new(space, value, !inverted & space.highest())
+    }
+
+    /// Sorts the ranges and joins those that overlap or touch.
+    pub fn merge(ranges: &mut Vec<Range>) {
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, kept| {
+            let joins = next.space == kept.space && next.first <= kept.last.saturating_add(1);
+            if joins {
+                kept.last = kept.last.max(next.last);
+            }
+            joins
+        });
+    }
+
+    /// Whether any of the [merged](Range::merge) ranges has a point from `first` to `last`.
+    pub fn any_between(merged: &[Range], first: Point, last: Point) -> bool {
+        let at = merged.partition_point(|range| range.last() < first);
+        merged.get(at).is_some_and(|range| range.first() <= last)
+    }
+}
+
+impl From<IpAddr> for Range {
+    fn from(address: IpAddr) -> Range {
+        let Point { space, value } = address.into();
+        Range { space, first: value, last: value }
+    }
+}
+
+/// Space, first value and span: a span is shorter to store than a last value.
+#[derive(Serialize, Deserialize)]
+struct Stored(Space, u128, u128);
+
+impl From<Range> for Stored {
+    fn from(range: Range) -> Stored {
+        Stored(range.space, range.first, range.span())
+    }
+}
+
+impl TryFrom<Stored> for Range {
+    type Error = &'static str;
+
+    fn try_from(Stored(space, first, span): Stored) -> Result<Range, Self::Error> {
+        first.checked_add(span).and_then(|last| Range::new(space, first, last)).ok_or("range out of bounds")
+    }
+}

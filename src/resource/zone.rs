@@ -1,0 +1,132 @@
+//! Domain names, and the address ranges that reverse zones stand for.
+
+use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
+
+use super::notation::decimal;
+use super::{Malformed, Range, Space};
+
+/// A domain name in lower-case A-labels, without the trailing dot.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct DomainName(String);
+
+impl DomainName {
+    /// Takes any case, a trailing dot and U-labels. `/` and `_` occur in real zones, so they pass.
+    pub fn parse(text: &str) -> Result<DomainName, Malformed> {
+        let malformed = || Malformed::new(text, "is not a domain name");
+        if text.len() > 1024 {
+            return Err(malformed());
+        }
+        let lower = text.trim().nfkc().collect::<String>().to_lowercase().replace('。', ".");
+        let mut name = String::with_capacity(lower.len());
+        for label in lower.strip_suffix('.').unwrap_or(&lower).split('.') {
+            let allowed = |c: char| match c.is_ascii() {
+                true => c.is_ascii_alphanumeric() || "-_/".contains(c),
+                false => !c.is_control() && !c.is_whitespace(),
+            };
+            let ascii = match label.is_ascii() {
+                true => label.to_owned(),
+                false => format!("xn--{}", idna::punycode::encode_str(label).ok_or_else(malformed)?),
+            };
+            if !label.chars().all(allowed) || !(1..=63).contains(&ascii.len()) {
+                return Err(malformed());
+            }
+            name.push_str(&ascii);
+            name.push('.');
+        }
+        name.pop();
+        if name.len() > 253 { Err(malformed()) } else { Ok(DomainName(name)) }
+    }
+
+    /// The zones that delegate a CIDR block: whole octets or nibbles, or one RFC 2317 zone below /24.
+    pub fn zones_of(block: Range) -> Vec<DomainName> {
+        let (Some(length), first) = (block.prefix_length().map(u32::from), block.first().value) else {
+            return Vec::new();
+        };
+        if block.space() == Space::V4 && (25..32).contains(&length) {
+            let [a, b, c, d] = (first as u32).to_be_bytes();
+            return vec![DomainName(format!("{d}/{length}.{c}.{b}.{a}.in-addr.arpa"))];
+        }
+        let (step, bits) = (if block.space() == Space::V4 { 8 } else { 4 }, block.space().bits());
+        let labels = length.div_ceil(step).max(1);
+        let zone = |index: u128| {
+            let value = (first >> (bits - labels * step)) + index;
+            let digits = (0..labels).map(|label| (value >> (label * step)) as u8);
+            DomainName(match step {
+                8 => digits.map(|octet| format!("{octet}.")).collect::<String>() + "in-addr.arpa",
+                _ => digits.map(|nibble| format!("{:x}.", nibble & 15)).collect::<String>() + "ip6.arpa",
+            })
+        };
+        (0..1 << (labels * step - length)).map(zone).collect()
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The name in U-labels, if it has any.
+    pub fn unicode(&self) -> Option<String> {
+        if !self.0.contains("xn--") {
+            return None;
+        }
+        let decode = |label: &str| {
+            let decoded = label.strip_prefix("xn--").and_then(idna::punycode::decode_to_string);
+            decoded.filter(|text| !text.contains(char::is_control)).unwrap_or_else(|| label.to_owned())
+        };
+        Some(self.0.split('.').map(decode).collect::<Vec<_>>().join(".")).filter(|name| *name != self.0)
+    }
+
+    /// The addresses that this reverse zone stands for.
+    pub fn range(&self) -> Option<Range> {
+        zone_range(&self.0)
+    }
+
+    /// The addresses of the closest name, this one or above it, that is a reverse zone.
+    pub fn enclosing_range(&self) -> Option<Range> {
+        std::iter::successors(Some(self.as_str()), |name| Some(name.split_once('.')?.1)).find_map(zone_range)
+    }
+}
+
+fn zone_range(name: &str) -> Option<Range> {
+    let mut labels = name.rsplit('.');
+    let (space, step) = match (labels.next()?, labels.next()?) {
+        ("arpa", "in-addr") => (Space::V4, 8),
+        ("arpa", "ip6") => (Space::V6, 4),
+        _ => return None,
+    };
+    let (mut first, mut last, mut host_bits) = (0, space.highest(), space.bits());
+    let mut classless = false;
+    for label in labels {
+        if classless {
+            // RFC 2317 puts the host's octet below the classless label.
+            let host = first & !0xff | u128::from(decimal::<u8>(label)?);
+            if host_bits != 0 || !(first..=last).contains(&host) {
+                return None;
+            }
+            (first, last, classless) = (host, host, false);
+            continue;
+        }
+        host_bits = host_bits.checked_sub(step)?;
+        let (low, high) = match space {
+            Space::V4 => octets(label, host_bits)?,
+            _ => u8::from_str_radix(label, 16).ok().filter(|_| label.len() == 1).map(|n| (n, n))?,
+        };
+        classless = low != high;
+        last = first | u128::from(high) << host_bits | ((1 << host_bits) - 1);
+        first |= u128::from(low) << host_bits;
+    }
+    Range::new(space, first, last)
+}
+
+/// The lowest and highest octet of a label such as `5`, `0-127` or `0/25`.
+fn octets(label: &str, host_bits: u32) -> Option<(u8, u8)> {
+    if let Some((low, high)) = label.split_once('-') {
+        Some((decimal(low)?, decimal(high)?)).filter(|(low, high)| low <= high)
+    } else if let Some((low, length)) = label.split_once('/') {
+        let free = (32 - host_bits).checked_sub(decimal(length)?).filter(|&free| free <= 8)?;
+        let (low, mask) = (decimal::<u8>(low)?, ((1u16 << free) - 1) as u8);
+        Some((low & !mask, low | mask))
+    } else {
+        decimal(label).map(|octet| (octet, octet))
+    }
+}

@@ -1,0 +1,54 @@
+//! Bulk RDAP (draft-nro-bulk-rdap-01): a metadata object, then one object per record.
+
+use super::conformance::Extension;
+use super::{Context, Writer, format_time};
+use crate::resource::Range;
+use crate::settings::Settings;
+use crate::snapshot::{BlockId, Catalog, Object};
+
+/// The metadata member for what a snapshot holds besides objects: source dates and redirects.
+pub const BULK_EXTRAS: &str = "rdapEdge_snapshot";
+
+fn write(base: &str, catalog: &Catalog, members: impl FnOnce(&mut Writer)) -> Vec<u8> {
+    let settings = Settings::default();
+    let mut writer = Writer::new(Context { base, url: base, settings: &settings, catalog: Some(catalog) });
+    writer.is_bulk = true;
+    writer.conformance.add(&[Extension::Bulk]);
+    members(&mut writer);
+    writer.finish()
+}
+
+/// Links start with `base`, which must be a URL that needs no escaping.
+pub fn bulk_object(base: &str, catalog: &Catalog, object: &Object) -> Vec<u8> {
+    write(base, catalog, |writer| writer.object_members(object, "$"))
+}
+
+pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
+    write("", catalog, |writer| {
+        writer.conformance.add(&[Extension::Geofeed, Extension::Redacted, Extension::Rpki]);
+        let json = &mut writer.json;
+        // Shaped as a version 4 UUID, and the same for every export of one generation.
+        let id = generation.to_string();
+        json.plain(
+            "versionId",
+            &[&id[2..10], "-", &id[10..14], "-4", &id[15..18], "-8", &id[19..22], "-", &id[22..]],
+        );
+        json.plain("producer", &["rdap-edge"]);
+        let newest = catalog.sources.iter().filter_map(|source| source.time).max();
+        json.string("productionDate", &format_time(newest.unwrap_or(0)).unwrap_or_default());
+        json.number(Some("objectCount"), catalog.counts.iter().sum::<u64>());
+        json.open_object(Some(BULK_EXTRAS));
+        super::notices::sources(json, catalog);
+        json.array("services", &catalog.delegations, |json, delegation| {
+            json.open_array(None);
+            json.open_array(None);
+            delegation.ranges.iter().map(Range::to_string).for_each(|range| json.element(&range));
+            json.close_array();
+            json.open_array(None);
+            json.element(&delegation.url);
+            json.close_array();
+            json.close_array();
+        });
+        json.close_object();
+    })
+}

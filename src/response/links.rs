@@ -1,0 +1,149 @@
+//! The links of an object. Every path made here is percent-encoded, so it needs no JSON escapes.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::conformance::Extension;
+use super::{RDAP_JSON, Writer};
+use crate::query::FieldSet;
+use crate::record::{Body, Class, Record, Statuses};
+use crate::resource::{Range, Space};
+use crate::settings::ReverseSearch;
+
+/// An object with thousands of resources links only to its first ones.
+const MAX_RESOURCE_LINKS: usize = 100;
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+/// Relation, `rel`, and query.
+const RELATIONS: [(&str, &str, &str); 6] = [
+    ("/rirSearch1/rdap-up/", "rdap-up", ""),
+    ("/rirSearch1/rdap-down/", "rdap-down", ""),
+    ("/rirSearch1/rdap-top/", "rdap-top", ""),
+    ("/rirSearch1/rdap-bottom/", "rdap-bottom", ""),
+    ("/rirSearch1/rdap-up/", "rdap-up rdap-active", "?status=active"),
+    ("/rirSearch1/rdap-top/", "rdap-top rdap-active", "?status=active"),
+];
+
+pub(super) fn escape(text: &str) -> impl Iterator<Item = &str> {
+    utf8_percent_encode(text, ESCAPED)
+}
+
+pub(super) fn class_of(range: Range) -> Class {
+    if range.space() == Space::Asn { Class::Autnum } else { Class::Network }
+}
+
+impl Writer<'_> {
+    /// The URL of a lookup by name or handle.
+    pub(super) fn named_url(&self, class: Class, name: &str) -> String {
+        let between = if class.is_rpki() { "/handle/" } else { "/" };
+        let mut url = String::with_capacity(self.context.base.len() + name.len() + 48);
+        url.extend([self.context.base, "/", class.lookup_path(), between].into_iter().chain(escape(name)));
+        url
+    }
+
+    /// The URL of a network or autnum, with its handle if its range alone would lead elsewhere.
+    pub(super) fn range_url(
+        &self,
+        (range, written): (Range, &str),
+        handle: &str,
+        shadowed: bool,
+        status: Statuses,
+    ) -> String {
+        let mut url = [self.context.base, "/", class_of(range).lookup_path(), "/", written].concat();
+        if shadowed || self.context.catalog.is_some_and(|it| it.referral(range, Some(status)).is_some()) {
+            url.extend(["?handle="].into_iter().chain(escape(handle)));
+        }
+        url
+    }
+
+    pub(super) fn link(&mut self, from: &str, rel: &str, href: &[&str]) {
+        self.json.open_object(None);
+        self.json.plain("value", &[from]);
+        self.json.plain("rel", &[rel]);
+        self.json.plain("href", href);
+        self.json.plain("type", &[RDAP_JSON]);
+        self.json.close_object();
+    }
+
+    /// `links` for a nested object.
+    pub(super) fn self_link(&mut self, url: &str) {
+        self.json.open_array(Some("links"));
+        self.link(url, "self", &[url]);
+        self.json.close_array();
+    }
+
+    pub(super) fn links(&mut self, record: &Record) {
+        let class = record.class();
+        // What names the object in a relation search, if it can start one.
+        let (url, value) = match &record.body {
+            Body::Network(it) | Body::Autnum(it) => {
+                let written = it.range.to_string();
+                (
+                    self.range_url((it.range, &written), &record.handle, record.shadowed, record.status),
+                    Some(written),
+                )
+            }
+            Body::Domain(it) => {
+                let name = it.name.as_str();
+                (self.named_url(class, name), it.name.range().map(|_| escape(name).collect()))
+            }
+            Body::Nameserver(it) => (self.named_url(class, it.name.as_str()), None),
+            _ => (self.named_url(class, &record.handle), None),
+        };
+        self.json.open_array(Some("links"));
+        self.link(&url, "self", &[&url]);
+        if self.field_set == FieldSet::Full {
+            if !self.is_bulk {
+                self.relation_links(&url, class, value);
+                self.related_links(&url, record);
+            }
+            for link in &record.links {
+                self.json.open_object(None);
+                self.json.plain("value", &[&url]);
+                self.json.string("rel", &link.rel);
+                self.json.string("href", &link.href);
+                self.json.string("type", &link.media_type);
+                self.json.close_object();
+            }
+        }
+        self.json.close_array();
+    }
+
+    fn relation_links(&mut self, url: &str, class: Class, value: Option<String>) {
+        let Some(value) = value else { return };
+        self.conformance.add_search_link(class);
+        for (relation, rel, query) in RELATIONS {
+            self.link(url, rel, &[self.context.base, "/", class.search_path(), relation, &value, query]);
+        }
+    }
+
+    fn related_links(&mut self, url: &str, record: &Record) {
+        let (base, class) = (self.context.base, record.class());
+        if class.is_rpki() {
+            for range in record.ranges().into_iter().take(MAX_RESOURCE_LINKS) {
+                self.link(
+                    url,
+                    "related",
+                    &[base, "/", class_of(range).lookup_path(), "/", &range.to_string()],
+                );
+            }
+        }
+        if self.context.settings.reverse_search == ReverseSearch::Off {
+            return;
+        }
+        for searched in Class::ALL.into_iter().filter(|&it| record.related.contains(it)) {
+            let handle: String = escape(&record.handle).collect();
+            let path = [
+                base,
+                "/",
+                searched.search_path(),
+                "/reverse_search/",
+                class.lookup_path(),
+                "?handle=",
+                &handle,
+            ];
+            self.link(url, "related", &path);
+            self.conformance.add_search_link(searched);
+            self.conformance.add(&[Extension::ReverseSearch]);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The notices of an answer: that this is a mirror, the operator's links, and the help text.
+
+use super::json::Json;
+use super::{Writer, format_time};
+use crate::snapshot::Catalog;
+
+/// Title, type and lines.
+pub(super) type Notice<'a> = (&'a str, &'a str, &'a [&'a str]);
+
+pub(super) const HELP: [Notice; 4] = [
+    (
+        "Lookups",
+        "",
+        &[
+            "ip/ADDRESS, ip/PREFIX/LENGTH, ip/FIRST-LAST",
+            "autnum/NUMBER, autnum/FIRST-LAST",
+            "domain/NAME, nameserver/NAME, entity/HANDLE",
+        ],
+    ),
+    (
+        "Searches",
+        "",
+        &[
+            "ips and autnums by ?handle= or ?name=; entities by ?handle= or ?fn=",
+            "domains by ?name=, ?nsLdhName= or ?nsIp=; nameservers by ?name= or ?ip=",
+            "TYPE/reverse_search/entity by ?handle=, ?fn=, ?email= and ?role=",
+            "A pattern may end in *. Add count=true, or fieldSet=id or brief.",
+        ],
+    ),
+    (
+        "Relations",
+        "",
+        &[
+            "TYPE/rirSearch1/RELATION/VALUE, optionally with ?status=active",
+            "TYPE is ips, autnums or domains. RELATION is rdap-up, rdap-top, rdap-down or rdap-bottom.",
+        ],
+    ),
+    (
+        "RPKI",
+        "",
+        &[
+            "rpki1_roa/ip/PREFIX, rpki1_aspa/autnum/NUMBER",
+            "rpki1_roa, rpki1_aspa and rpki1_x509ResourceCert by /handle/HANDLE or /digest/SHA-256/HEX",
+            "rpki1_roas by ?name= or ?originAutnum=; rpki1_aspas by ?name= or ?providerAutnum=",
+            "rpki1_x509ResourceCerts by ?issuer=, ?subject=, ?subjectKeyIdentifier=, ?ip=, ?cidr= or ?autnum=",
+            "This is registration data for people. It must not be used to steer routing.",
+        ],
+    ),
+];
+
+/// Every answer carries this list, so past this many sources the rest are left to `/health`.
+const MAX_SOURCES: usize = 32;
+
+fn mirror_lines(catalog: Option<&Catalog>) -> Vec<String> {
+    let sources = catalog.map_or(&[][..], |catalog| &catalog.sources);
+    let mut lines = vec!["This is a mirror. The registries themselves are authoritative.".to_owned()];
+    lines.extend(sources.iter().take(MAX_SOURCES).map(|source| match source.time.and_then(format_time) {
+        Some(date) => [&source.name, ", as of ", &date].concat(),
+        None => [&source.name, ", undated"].concat(),
+    }));
+    lines.extend((sources.len() > MAX_SOURCES).then(|| "More sources are listed at health.".to_owned()));
+    lines
+}
+
+/// The sources as data, for `/health` and exports.
+pub(super) fn sources(json: &mut Json, catalog: &Catalog) {
+    json.objects("sources", &catalog.sources, |json, source| {
+        json.string("name", &source.name);
+        json.string("date", &source.time.and_then(format_time).unwrap_or_default());
+    });
+}
+
+impl Writer<'_> {
+    pub(super) fn notices(&mut self, more: &[Notice]) {
+        let (json, settings) = (&mut self.json, self.context.settings);
+        json.open_array(Some("notices"));
+        json.open_object(None);
+        json.plain("title", &["Mirror"]);
+        json.strings("description", mirror_lines(self.context.catalog));
+        json.close_object();
+
+        let operator = [
+            (
+                &settings.terms_url,
+                "Terms of Service",
+                "terms-of-service",
+                "Use of this service is subject to terms.",
+            ),
+            (
+                &settings.inaccuracy_url,
+                "Inaccuracy Reports",
+                "inaccuracy-report",
+                "Report inaccurate data here.",
+            ),
+        ];
+        for (url, title, rel, text) in operator {
+            let Some(url) = url else { continue };
+            json.open_object(None);
+            json.plain("title", &[title]);
+            json.strings("description", [text]);
+            json.objects("links", [url], |json, url| {
+                json.string("value", self.context.url);
+                json.plain("rel", &[rel]);
+                json.string("href", url);
+                json.plain("type", &["text/html"]);
+            });
+            json.close_object();
+        }
+        for &(title, kind, lines) in more {
+            json.open_object(None);
+            json.string("title", title);
+            json.string("type", kind);
+            json.strings("description", lines);
+            json.close_object();
+        }
+        json.close_array();
+    }
+}

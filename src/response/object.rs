@@ -1,0 +1,127 @@
+//! The members of an RDAP object (RFC 9083, 5), and those of networks and autnums in particular.
+
+use super::conformance::Extension;
+use super::links::class_of;
+use super::{Writer, format_time};
+use crate::query::FieldSet;
+use crate::record::{Body, Holding, Record, Registration};
+use crate::resource::{Range, Space};
+use crate::snapshot::Object;
+
+/// The title of the remark that says where an object came from.
+pub const SOURCE_REMARK: &str = "Source";
+const TRUNCATED: &str = "object truncated due to excessive load";
+
+/// A remark that the server adds to say what it left out: title and lines.
+pub(super) type Truncation = (&'static str, Vec<String>);
+
+impl Writer<'_> {
+    /// `path` is the object's JSONPath in the answer.
+    pub(super) fn object_members(&mut self, object: &Object, path: &str) {
+        let record = &object.record;
+        self.json.plain("objectClassName", &[record.class().name()]);
+        self.json.string("handle", &record.handle);
+        let mut truncations = Vec::new();
+        match &record.body {
+            Body::Domain(domain) => self.domain(domain),
+            Body::Nameserver(host) => self.host(host),
+            Body::Network(it) | Body::Autnum(it) => self.registration(it),
+            _ if self.field_set == FieldSet::Id => {}
+            Body::Entity(entity) => truncations = self.entity(entity),
+            Body::Roa(roa) => self.roa(roa),
+            Body::Aspa(aspa) => self.aspa(aspa),
+            Body::Certificate(certificate) => truncations = self.certificate(certificate),
+        }
+        if record.class().is_rpki() {
+            self.conformance.add(&[Extension::Rpki]);
+        }
+        if self.field_set > FieldSet::Id {
+            self.json.strings("status", record.status.names());
+        }
+        if self.field_set == FieldSet::Full {
+            self.contacts(object);
+            self.events(record);
+            self.json.string("port43", &record.port43);
+        }
+        if self.field_set == FieldSet::Full || !truncations.is_empty() {
+            self.remarks(record, truncations);
+        }
+        self.links(record);
+        self.redacted(object, path);
+    }
+
+    fn registration(&mut self, registration: &Registration) {
+        if registration.range.space() != Space::Asn {
+            self.conformance.add(&[Extension::Geofeed]);
+        }
+        if self.field_set == FieldSet::Id {
+            return;
+        }
+        self.range(registration.range);
+        self.json.string("name", &registration.name);
+        self.json.string("type", &registration.kind);
+        self.json.string("country", &registration.country);
+        // RFC 9083 gives autnums no parentHandle, but an export must not lose it.
+        if registration.range.space() != Space::Asn || self.is_bulk {
+            self.json.string("parentHandle", &registration.parent);
+        }
+    }
+
+    fn range(&mut self, range: Range) {
+        let (version, prefix) = match range.space() {
+            Space::Asn => {
+                self.json.number(Some("startAutnum"), range.first().value as u32);
+                return self.json.number(Some("endAutnum"), range.last().value as u32);
+            }
+            Space::V4 => ("v4", "v4prefix"),
+            Space::V6 => ("v6", "v6prefix"),
+        };
+        self.json.plain("startAddress", &[&range.first().to_string()]);
+        self.json.plain("endAddress", &[&range.last().to_string()]);
+        self.json.plain("ipVersion", &[version]);
+        self.json.objects("cidr0_cidrs", range.cidrs(), |json, (address, length)| {
+            json.plain(prefix, &[&address.to_string()]);
+            json.number(Some("length"), length);
+        });
+    }
+
+    /// A network or autnum inside an entity or domain.
+    pub(super) fn holding(&mut self, name: super::json::Name, holding: &Holding) {
+        let (range, handle) = (holding.range, holding.handle());
+        self.json.open_object(name);
+        self.json.plain("objectClassName", &[class_of(range).name()]);
+        self.json.string("handle", &handle);
+        if !self.is_bulk {
+            self.range(range);
+            self.json.string("name", &holding.name);
+            self.json.strings("status", holding.status.names());
+        }
+        self.self_link(&self.range_url(
+            (range, &range.to_string()),
+            &handle,
+            holding.shadowed,
+            holding.status,
+        ));
+        self.json.close_object();
+    }
+
+    fn events(&mut self, record: &Record) {
+        let dated = record.events.iter().filter_map(|event| Some((event, format_time(event.time)?)));
+        self.json.objects("events", dated, |json, (event, date)| {
+            json.string("eventAction", event.action.as_str());
+            json.plain("eventDate", &[&date]);
+        });
+    }
+
+    fn remarks(&mut self, record: &Record, truncations: Vec<Truncation>) {
+        let source = (SOURCE_REMARK, "", std::slice::from_ref(&record.source));
+        let own = record.remarks.iter().map(|remark| (remark.title.as_str(), "", &remark.lines[..]));
+        let own = own.chain([source]).filter(|_| self.field_set == FieldSet::Full);
+        let remarks = own.chain(truncations.iter().map(|(title, lines)| (*title, TRUNCATED, &lines[..])));
+        self.json.objects("remarks", remarks, |json, (title, kind, lines)| {
+            json.string("title", title);
+            json.string("type", kind);
+            json.strings("description", lines);
+        });
+    }
+}

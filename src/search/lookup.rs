@@ -1,0 +1,78 @@
+//! Queries whose answer is one object, and where to send those that the mirror cannot answer.
+
+use super::page::Page;
+use super::{pattern, relation};
+use crate::query::{Lookup, Pattern};
+use crate::record::{Body, Class};
+use crate::resource::{DomainName, Range};
+use crate::snapshot::{Catalog, Error, Mask, Object, Reader, Store, TableId};
+use crate::text::fold;
+
+type Found = Result<Option<Object>, Error>;
+
+pub async fn lookup<S: Store>(reader: &Reader<'_, S>, lookup: &Lookup) -> Found {
+    match lookup {
+        Lookup::Covering { class, range, handle: None } => relation::smallest(reader, *class, *range).await,
+        Lookup::Covering { class, range, handle: Some(handle) } => {
+            with_handle(reader, *class, *range, handle).await
+        }
+        Lookup::Domain(name) => domain(reader, name).await,
+        Lookup::Key { class, key } => by_key(reader, *class, key.as_bytes()).await,
+        Lookup::Term { class, field, term } => {
+            let mut page = Page::new(1);
+            pattern::by_term(reader, *class, *field, &Pattern::exact(term.clone()), &[], &mut page).await?;
+            Ok(page.objects.pop())
+        }
+        Lookup::Up(relative) => relation::above(reader, relative, Range::smallest_first).await,
+        Lookup::Top(relative) => relation::above(reader, relative, Range::largest_first).await,
+    }
+}
+
+async fn by_key<S: Store>(reader: &Reader<'_, S>, class: Class, key: &[u8]) -> Found {
+    reader.get(TableId::records(class), key).await?.as_ref().map(Object::decode).transpose()
+}
+
+async fn with_handle<S: Store>(reader: &Reader<'_, S>, class: Class, range: Range, handle: &str) -> Found {
+    let shadowed_key = [&range.key(), handle.as_bytes()].concat();
+    match reader.covering(class, range).await?.iter().find(|(_, row)| row.key() == shadowed_key) {
+        Some((_, row)) => reader.object(class, row).await.map(Some),
+        None => {
+            Ok(relation::smallest(reader, class, range).await?.filter(|it| fold(&it.record.handle) == handle))
+        }
+    }
+}
+
+/// The domain of this name or, for a reverse zone, its closest encloser (NRO profile, 6.2).
+async fn domain<S: Store>(reader: &Reader<'_, S>, name: &DomainName) -> Found {
+    let named = |object: &Object| matches!(&object.record.body, Body::Domain(domain) if domain.name == *name);
+    if name.range().is_none() {
+        let exact = by_key(reader, Class::Domain, name.as_str().as_bytes()).await?;
+        if exact.is_some() {
+            return Ok(exact);
+        }
+    }
+    let Some(range) = name.enclosing_range() else { return Ok(None) };
+    // `0/25` and `0-127` are different names for one range.
+    for (_, row) in reader.covering(Class::Domain, range).await?.iter().filter(|(found, _)| *found == range) {
+        if !row.mask().meets(Mask::VISIBLE) {
+            let object = reader.object(Class::Domain, row).await?;
+            if named(&object) {
+                return Ok(Some(object));
+            }
+        }
+    }
+    let is_root = |object: &Object| object.record.ranges().iter().any(|range| range.is_whole_space());
+    Ok(relation::smallest(reader, Class::Domain, range)
+        .await?
+        .filter(|object| named(object) || !is_root(object)))
+}
+
+/// The base URL of the authoritative server, if it can answer better than `found` does.
+pub fn referral<'a>(catalog: &'a Catalog, lookup: &Lookup, found: Option<&Object>) -> Option<&'a str> {
+    let range = match lookup {
+        Lookup::Covering { class: Class::Network | Class::Autnum, range, handle: None } => *range,
+        Lookup::Domain(name) => name.enclosing_range()?,
+        _ => return None,
+    };
+    catalog.referral(range, found.map(|object| object.record.status))
+}

@@ -1,0 +1,103 @@
+//! Lookup, `rdap-up`, `rdap-top` and `rdap-down`, for every class whose keys are ranges.
+
+use super::{Failure, Page, Resume, start_key};
+use crate::query::{Cursor, Relative};
+use crate::record::Class;
+use crate::resource::{Point, Range};
+use crate::snapshot::{Error, Mask, Object, Reader, Scan, Step, Store, Summary, TableId};
+
+/// The rows that a relation sees.
+pub(super) fn visible(relative: &Relative) -> Mask {
+    relative.status.map_or(Mask::VISIBLE, Mask::statuses)
+}
+
+pub(super) async fn smallest<S: Store>(
+    reader: &Reader<'_, S>,
+    class: Class,
+    range: Range,
+) -> Result<Option<Object>, Error> {
+    best_covering(reader, &Relative { class, range, status: None }, |found| Some(found.smallest_first()))
+        .await
+}
+
+/// The first object, in the given order, of those that strictly cover the range.
+pub(super) async fn above<S: Store>(
+    reader: &Reader<'_, S>,
+    relative: &Relative,
+    order: fn(Range) -> (u128, u128),
+) -> Result<Option<Object>, Error> {
+    best_covering(reader, relative, |found| (found != relative.range).then(|| order(found))).await
+}
+
+async fn best_covering<S: Store>(
+    reader: &Reader<'_, S>,
+    relative: &Relative,
+    rank: impl Fn(Range) -> Option<(u128, u128)>,
+) -> Result<Option<Object>, Error> {
+    let rows = reader.covering(relative.class, relative.range).await?;
+    let seen = rows.iter().filter(|(_, row)| row.mask().meets(visible(relative)));
+    match seen.filter_map(|(range, row)| Some((rank(*range)?, row))).min_by_key(|(rank, _)| *rank) {
+        Some((_, row)) => reader.object(relative.class, row).await.map(Some),
+        None => Ok(None),
+    }
+}
+
+/// The objects strictly inside a range that no other such object contains, in key order.
+///
+/// In key order, such an object is one that ends later than all before it. So the scan skips
+/// every subtree that ends no later than the last result, however many rows it has.
+pub(super) struct Children<'a, S> {
+    scan: Scan<'a, S>,
+    relative: Relative,
+    /// Where the last result ends.
+    reach: Option<Point>,
+}
+
+impl<'a, S: Store> Children<'a, S> {
+    pub(super) fn new(reader: &'a Reader<'a, S>, relative: &Relative, from: Option<&Vec<u8>>) -> Self {
+        let range = relative.range;
+        let past_itself = [range.key(), vec![0xff]].concat();
+        let (from, until) = (start_key(past_itself, from), range.last().key_after());
+        let scan = Scan::new(reader, TableId::records(relative.class), from, until);
+        Children { scan, relative: *relative, reach: None }
+    }
+
+    pub(super) async fn next(&mut self) -> Result<Step, Error> {
+        let (mask, last, reach) = (visible(&self.relative), self.relative.range.last(), self.reach);
+        if reach >= Some(last) {
+            return Ok(Step::End);
+        }
+        let wanted = |it: &Summary| {
+            it.mask.meets(mask)
+                && it.extent.is_some_and(|(_, end)| Some(end) > reach && (end <= last || !it.is_row))
+        };
+        let step = self.scan.next(wanted).await?;
+        if let Step::Row(row) = &step {
+            self.reach = Some(row.range()?.last());
+        }
+        Ok(step)
+    }
+}
+
+/// The cursor holds the key to continue from, and where the last result ended.
+pub(super) async fn down<S: Store>(
+    reader: &Reader<'_, S>,
+    relative: &Relative,
+    from: &[Vec<u8>],
+    page: &mut Page,
+) -> Result<Resume, Failure> {
+    let mut children = Children::new(reader, relative, from.first());
+    if let Some(key) = from.get(1) {
+        children.reach = Some(Point::from_key(key).ok_or_else(|| Failure::Refused(Cursor::refusal()))?);
+    }
+    loop {
+        let reach = children.reach;
+        let resume = |key: Vec<u8>| Some([key].into_iter().chain(reach.map(Point::key_before)).collect());
+        match children.next().await? {
+            Step::End => return Ok(None),
+            Step::Paused(key) => return Ok(resume(key)),
+            Step::Row(row) if page.room() == 0 => return Ok(resume(row.key().to_vec())),
+            Step::Row(row) => page.push(Object::decode(&row)?),
+        }
+    }
+}

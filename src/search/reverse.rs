@@ -1,0 +1,113 @@
+//! Reverse search by entity: every predicate must hold for one and the same contact.
+//!
+//! The first predicate drives the search. Results come in the order of its term, then the
+//! contact's handle, then the object's key.
+
+use super::pattern::{Batch, Postings, first_match};
+use super::{Page, Resume};
+use crate::query::{Pattern, Predicate, Property};
+use crate::record::{Body, Card, Class, ClassSet, Field, Roles};
+use crate::snapshot::{Error, Mask, Object, PARALLEL_READS, Posting, Reader, Store, TableId};
+use crate::text::fold;
+
+pub(super) async fn by_entity<S: Store>(
+    reader: &Reader<'_, S>,
+    class: Class,
+    predicates: &[Predicate],
+    from: &[Vec<u8>],
+    page: &mut Page,
+) -> Result<Resume, Error> {
+    let (of_entity, of_role) =
+        predicates.split_at(predicates.partition_point(|it| it.property != Property::Role));
+    let Some(driver) = of_entity.first() else { return Ok(None) };
+    let roles: Vec<_> =
+        of_role.iter().map(|it| Mask(Roles::mask_where(|role| it.pattern.matches(role)))).collect();
+    let conditions = Conditions { driver, of_entity, of_role };
+
+    // Handles need no look at the entities, and so also find contacts that the snapshot lacks.
+    if of_entity.iter().all(|it| it.property == Property::Handle) {
+        let postings = Postings::new(reader, (class, Field::Contact), &driver.pattern, &roles, from.first());
+        let accepts = |handle: &[u8], object: &Object| conditions.reports(object, handle, handle);
+        return Ok(postings.collect(reader, class, page, accepts).await?.map(|key| vec![key]));
+    }
+
+    // The cursor holds the entity's posting, then the object's.
+    let named_by_class = [Mask::related(ClassSet::of(class))];
+    let index = (Class::Entity, field_of(driver.property));
+    let mut entities = Postings::new(reader, index, &driver.pattern, &named_by_class, from.first());
+    let mut has_moved = false;
+    loop {
+        let Batch { keys, stopped } = entities.take(PARALLEL_READS).await?;
+        let handles: Vec<_> = keys.iter().map(|key| Posting::read(key).target).collect();
+        let needs_card = of_entity.len() > 1;
+        if !reader.is_spent() {
+            let table = if needs_card {
+                TableId::records(Class::Entity)
+            } else {
+                TableId::index(class, Field::Contact)
+            };
+            reader.prefetch(table, &handles).await?;
+        }
+        for key in &keys {
+            if std::mem::replace(&mut has_moved, true) && reader.is_spent() {
+                return Ok(Some(vec![key.clone()]));
+            }
+            let Posting { term, target: handle } = Posting::read(key);
+            if needs_card && !conditions.hold_for_entity(&reader.object_at(Class::Entity, handle).await?) {
+                continue;
+            }
+            let pattern = Pattern::exact(String::from_utf8_lossy(handle).into_owned());
+            let resumed = from.get(1).filter(|_| from.first() == Some(key));
+            let postings = Postings::new(reader, (class, Field::Contact), &pattern, &roles, resumed);
+            let accepts = |_: &[u8], object: &Object| conditions.reports(object, term, handle);
+            if let Some(stop) = postings.collect(reader, class, page, accepts).await? {
+                return Ok(Some(vec![key.clone(), stop]));
+            }
+        }
+        if let Some(resume) = stopped {
+            return Ok(resume.map(|key| vec![key]));
+        }
+    }
+}
+
+fn field_of(property: Property) -> Field {
+    match property {
+        Property::Name => Field::Name,
+        Property::Email => Field::Email,
+        Property::Handle | Property::Role => Field::Handle,
+    }
+}
+
+struct Conditions<'a> {
+    driver: &'a Predicate,
+    of_entity: &'a [Predicate],
+    of_role: &'a [Predicate],
+}
+
+impl Conditions<'_> {
+    fn hold_for(&self, handle: &str, card: Option<&Card>) -> bool {
+        self.of_entity.iter().all(|it| matching_term(it, handle, card).is_some())
+    }
+
+    fn hold_for_entity(&self, entity: &Object) -> bool {
+        matches!(&entity.record.body, Body::Entity(it) if self.hold_for(&entity.record.handle, Some(&it.card)))
+    }
+
+    /// Whether this term and contact are the first, in the search's order, to lead to the object.
+    fn reports(&self, object: &Object, term: &[u8], handle: &[u8]) -> bool {
+        let contacts = object.record.contacts.iter().zip(&object.cards).filter(|(contact, card)| {
+            self.of_role.iter().all(|it| contact.roles.names().any(|role| it.pattern.matches(role)))
+                && self.hold_for(&contact.handle, card.as_ref())
+        });
+        let leads = contacts.filter_map(|(contact, card)| {
+            Some((matching_term(self.driver, &contact.handle, card.as_ref())?, fold(&contact.handle)))
+        });
+        leads.min().is_some_and(|first| first.0 == term && first.1.as_bytes() == handle)
+    }
+}
+
+fn matching_term(predicate: &Predicate, handle: &str, card: Option<&Card>) -> Option<Vec<u8>> {
+    let field = field_of(predicate.property);
+    let terms = if field == Field::Handle { vec![fold(handle)] } else { card?.terms(field) };
+    first_match(terms, field, &predicate.pattern)
+}

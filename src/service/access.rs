@@ -1,0 +1,56 @@
+//! Who may run a search: the rate limit, and the privacy rules of RFC 9536.
+
+use std::net::IpAddr;
+
+use http::{Request, StatusCode, header};
+
+use super::reply::Caching;
+use super::{Host, header_text};
+use crate::query::{Refusal, Search};
+use crate::settings::{ReverseSearch, Settings};
+
+/// `Some` if the answer is for this client alone.
+pub(super) async fn check<B>(
+    search: &Search,
+    request: &Request<B>,
+    settings: &Settings,
+    host: &impl Host,
+) -> Result<Option<Caching>, Refusal> {
+    // First, so that guessing tokens is limited too.
+    if !host.admits_search().await {
+        return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, "Too many searches. Lookups still work."));
+    }
+    let Search::Reverse { predicates, .. } = search else { return Ok(None) };
+    if settings.reverse_search == ReverseSearch::Off {
+        return Err(Refusal::new(
+            StatusCode::NOT_IMPLEMENTED,
+            "Reverse search is turned off on this server.",
+        ));
+    }
+    let uri = request.uri();
+    let is_local = host.client_may_be_local() && uri.host().is_some_and(is_loopback);
+    if uri.scheme_str() != Some("https") && !is_local {
+        return Err(Refusal::new(StatusCode::FORBIDDEN, "Reverse search needs HTTPS."));
+    }
+    if settings.reverse_search == ReverseSearch::Public
+        || !predicates.iter().any(|it| it.property.is_personal())
+    {
+        return Ok(None);
+    }
+    match header_text(request, header::AUTHORIZATION).split_once(' ') {
+        Some((scheme, token))
+            if scheme.eq_ignore_ascii_case("bearer") && settings.accepts_token(token.trim()) =>
+        {
+            Ok(Some(Caching::Private))
+        }
+        _ => Err(Refusal::new(
+            StatusCode::UNAUTHORIZED,
+            "Searching by fn or email needs a bearer token from the operator.",
+        )),
+    }
+}
+
+fn is_loopback(host: &str) -> bool {
+    host.eq_ignore_ascii_case("localhost")
+        || host.trim_matches(['[', ']']).parse().is_ok_and(|it: IpAddr| it.is_loopback())
+}

@@ -1,0 +1,156 @@
+//! The HTTP around an answer: caching, validators, compression and CORS.
+
+use http::header::{self, HeaderName, HeaderValue};
+use http::{Method, Request, Response, StatusCode};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{explorer, header_text};
+use crate::record::Class;
+use crate::response::{Context, RDAP_JSON};
+
+const METHODS: &str = "GET, HEAD, OPTIONS";
+/// A smaller body fits one packet either way.
+const MIN_COMPRESSED_BYTES: usize = 512;
+
+/// From the most freely cached to the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Caching {
+    Normal,
+    Brief,
+    Never,
+    Private,
+}
+
+pub(super) struct Reply {
+    status: StatusCode,
+    media_type: &'static str,
+    body: Vec<u8>,
+    caching: Caching,
+    location: Option<HeaderValue>,
+}
+
+impl Reply {
+    pub fn rdap(status: StatusCode, body: Vec<u8>) -> Reply {
+        let caching = match status.as_u16() {
+            200 | 204 => Caching::Normal,
+            302 | 400 | 404 | 422 => Caching::Brief,
+            401 => Caching::Private,
+            _ => Caching::Never,
+        };
+        Reply { status, media_type: RDAP_JSON, body, caching, location: None }
+    }
+
+    pub fn error(context: &Context, status: StatusCode, lines: &[&str], searched: Option<Class>) -> Reply {
+        Reply::rdap(status, context.error(status, lines, searched))
+    }
+
+    pub fn redirect(context: &Context, url: &str) -> Reply {
+        let reply = Reply::error(context, StatusCode::FOUND, &["The answer is at another URL.", url], None);
+        Reply { location: HeaderValue::from_str(url).ok(), ..reply }
+    }
+
+    pub fn preflight() -> Reply {
+        Reply::rdap(StatusCode::NO_CONTENT, Vec::new())
+    }
+
+    pub fn health(body: Vec<u8>) -> Reply {
+        Reply { media_type: "application/json", caching: Caching::Never, ..Reply::rdap(StatusCode::OK, body) }
+    }
+
+    pub fn file(media_type: &'static str, text: &str) -> Reply {
+        Reply { media_type, ..Reply::rdap(StatusCode::OK, text.into()) }
+    }
+
+    pub fn restrict(&mut self, caching: Option<Caching>) {
+        self.caching = self.caching.max(caching.unwrap_or(Caching::Normal));
+    }
+
+    pub fn into_response<B>(self, request: &Request<B>, reads: u32) -> Response<Vec<u8>> {
+        let Reply { mut status, media_type, mut body, caching, location } = self;
+        let mut headers = http::HeaderMap::with_capacity(12);
+        let mut made = |name: HeaderName, text: &str| {
+            headers.extend(HeaderValue::from_str(text).ok().map(|it| (name, it)))
+        };
+        made(
+            HeaderName::from_static("server-timing"),
+            &["kv;desc=\"", itoa::Buffer::new().format(reads), " reads\""].concat(),
+        );
+        if status == StatusCode::OK && caching < Caching::Never {
+            // Weak, because the compressed and the plain body share it.
+            let tag = format!("W/\"{:016x}\"", xxh3_64(&body));
+            made(header::ETAG, &tag);
+            if matches_tag(header_text(request, header::IF_NONE_MATCH), &tag) {
+                status = StatusCode::NOT_MODIFIED;
+            }
+        }
+        let has_content = !matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
+        let compresses = has_content
+            && body.len() >= MIN_COMPRESSED_BYTES
+            && accepts_gzip(header_text(request, header::ACCEPT_ENCODING));
+        if request.method() == Method::HEAD && !compresses {
+            made(header::CONTENT_LENGTH, itoa::Buffer::new().format(body.len()));
+        }
+        headers.extend(location.map(|url| (header::LOCATION, url)));
+
+        let mut set =
+            |name: HeaderName, value: &'static str| _ = headers.insert(name, HeaderValue::from_static(value));
+        set(header::ACCESS_CONTROL_ALLOW_ORIGIN, "*");
+        set(header::X_CONTENT_TYPE_OPTIONS, "nosniff");
+        set(header::VARY, "Accept-Encoding");
+        set(
+            header::CACHE_CONTROL,
+            ["public, max-age=300", "public, max-age=30", "no-store", "private, no-store"][caching as usize],
+        );
+        if has_content {
+            set(header::CONTENT_TYPE, media_type);
+        }
+        if compresses {
+            set(header::CONTENT_ENCODING, "gzip");
+        }
+        if media_type != RDAP_JSON {
+            set(header::CONTENT_SECURITY_POLICY, explorer::POLICY);
+        }
+        match status {
+            StatusCode::NO_CONTENT => {
+                set(header::ALLOW, METHODS);
+                set(header::ACCESS_CONTROL_ALLOW_METHODS, METHODS);
+                set(header::ACCESS_CONTROL_ALLOW_HEADERS, "Accept, Authorization, If-None-Match");
+                set(header::ACCESS_CONTROL_MAX_AGE, "86400");
+            }
+            StatusCode::METHOD_NOT_ALLOWED => set(header::ALLOW, METHODS),
+            StatusCode::UNAUTHORIZED => set(header::WWW_AUTHENTICATE, "Bearer realm=\"reverse search\""),
+            StatusCode::TOO_MANY_REQUESTS => set(header::RETRY_AFTER, "60"),
+            StatusCode::SERVICE_UNAVAILABLE => set(header::RETRY_AFTER, "10"),
+            _ => {}
+        }
+        if status.is_client_error() || status.is_server_error() {
+            set(header::ACCESS_CONTROL_EXPOSE_HEADERS, "Retry-After, WWW-Authenticate");
+        }
+
+        if !has_content || request.method() == Method::HEAD {
+            body = Vec::new();
+        }
+        let mut response = Response::new(body);
+        *response.status_mut() = status;
+        *response.headers_mut() = headers;
+        response
+    }
+}
+
+fn matches_tag(if_none_match: &str, tag: &str) -> bool {
+    let opaque = tag.trim_start_matches("W/");
+    if_none_match
+        .split(',')
+        .map(str::trim)
+        .any(|given| given == "*" || given.trim_start_matches("W/") == opaque)
+}
+
+fn accepts_gzip(accept_encoding: &str) -> bool {
+    let wish = |wanted: &str| {
+        accept_encoding.split(',').find_map(|offer| {
+            let (coding, weight) = offer.split_once(';').unwrap_or((offer, "q=1"));
+            coding.trim().eq_ignore_ascii_case(wanted).then(|| weight.contains(|c| ('1'..='9').contains(&c)))
+        })
+    };
+    wish("gzip").or_else(|| wish("*")).unwrap_or(false)
+}

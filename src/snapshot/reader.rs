@@ -1,0 +1,163 @@
+//! One request's view of one generation: point reads, counted against its budget.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+use futures_util::future::try_join_all;
+
+use super::{Block, BlockId, Cache, Catalog, Child, Error, Mask, Row, Section, Store, TableId};
+use crate::record::{Card, Class, Record};
+use crate::resource::Range;
+
+/// KV has this many reads in flight for one request.
+pub(crate) const PARALLEL_READS: usize = 6;
+
+/// A record with the cards of its contacts, position for position. A missing contact has none.
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub record: Record,
+    pub cards: Vec<Option<Card>>,
+    /// Stored size, by which a page bounds its memory.
+    pub bytes: usize,
+}
+
+impl Object {
+    /// Decodes a row that holds a record itself.
+    pub fn decode(row: &Row) -> Result<Object, Error> {
+        let record = Record::decode(row.key(), row.value()).ok_or(Error::Inconsistent)?;
+        let mut bytes = row.value().len();
+        let mut cards = Vec::with_capacity(record.contacts.len());
+        for contact in &record.contacts {
+            let stored =
+                row.block.find(Section::Cards, contact.handle.as_bytes()).map(|at| row.block.value(at));
+            bytes += stored.map_or(0, <[u8]>::len);
+            cards.push(stored.map(|card| Card::decode(card).ok_or(Error::Inconsistent)).transpose()?);
+        }
+        Ok(Object { record, cards, bytes })
+    }
+}
+
+pub struct Reader<'a, S> {
+    store: &'a S,
+    cache: &'a Cache,
+    pub catalog: &'a Catalog,
+    allowance: u32,
+    spent: Cell<u32>,
+    seen: RefCell<Vec<BlockId>>,
+}
+
+impl<'a, S: Store> Reader<'a, S> {
+    /// Scans pause once they have touched `allowance` blocks.
+    pub fn new(store: &'a S, cache: &'a Cache, catalog: &'a Catalog, allowance: u32) -> Self {
+        Reader { store, cache, catalog, allowance, spent: Cell::new(0), seen: RefCell::default() }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.spent.get() >= self.allowance
+    }
+
+    pub(super) fn root(&self, table: TableId) -> Option<Arc<Block>> {
+        self.catalog.table(table).map(|table| table.root.clone())
+    }
+
+    /// Reads the block that a row of an index block names.
+    pub(super) async fn child(&self, parent: &Block, at: usize) -> Result<Arc<Block>, Error> {
+        let id = Child::at(parent, at)?.id;
+        let level = parent.level().checked_sub(1).ok_or(Error::Inconsistent)?;
+        let cached = self.cache.get(id, level);
+        // A cached leaf costs no read but still costs CPU, so it counts once.
+        let is_new_leaf = level == 0 && !self.seen.borrow().contains(&id);
+        if is_new_leaf {
+            self.seen.borrow_mut().push(id);
+        }
+        self.spent.set(self.spent.get() + u32::from(is_new_leaf || cached.is_none()));
+        let block = match cached {
+            Some(block) => block,
+            None => {
+                let block = Arc::new(Block::decode(id.fetch(self.store).await?)?);
+                self.cache.insert(id, block.clone());
+                block
+            }
+        };
+        if block.level() == level { Ok(block) } else { Err(Error::Inconsistent) }
+    }
+
+    /// The leaf where a key is, or would be.
+    async fn leaf(&self, table: TableId, key: &[u8]) -> Result<Option<Arc<Block>>, Error> {
+        let Some(mut block) = self.root(table) else { return Ok(None) };
+        while block.level() > 0 {
+            block = self.child(&block, block.child_for(key)).await?;
+        }
+        Ok(Some(block))
+    }
+
+    /// Brings the leaves of several keys into the cache, reading each level together.
+    pub async fn prefetch(&self, table: TableId, keys: &[&[u8]]) -> Result<(), Error> {
+        let Some(root) = self.root(table) else { return Ok(()) };
+        let mut blocks = vec![root; keys.len()];
+        while blocks.first().is_some_and(|block| block.level() > 0) {
+            let mut distinct: Vec<(&Arc<Block>, usize)> = Vec::new();
+            let mut choices = Vec::with_capacity(keys.len());
+            for (block, key) in blocks.iter().zip(keys) {
+                let at = block.child_for(key);
+                let known = distinct.iter().position(|it| Arc::ptr_eq(it.0, block) && it.1 == at);
+                choices.push(known.unwrap_or(distinct.len()));
+                distinct.extend(known.is_none().then_some((block, at)));
+            }
+            let children = try_join_all(distinct.iter().map(|&(block, at)| self.child(block, at))).await?;
+            blocks = choices.iter().map(|&choice| children[choice].clone()).collect();
+        }
+        Ok(())
+    }
+
+    pub async fn get(&self, table: TableId, key: &[u8]) -> Result<Option<Row>, Error> {
+        let leaf = self.leaf(table, key).await?;
+        Ok(leaf.and_then(|block| block.find(Section::Rows, key).map(|at| Row { block, at })))
+    }
+
+    /// How many rows sort before a key.
+    pub async fn rank(&self, table: TableId, key: &[u8]) -> Result<u64, Error> {
+        let Some(mut block) = self.root(table) else { return Ok(0) };
+        let mut rank = 0u64;
+        while block.level() > 0 {
+            let at = block.child_for(key);
+            for earlier in 0..at {
+                rank = rank.saturating_add(Child::at(&block, earlier)?.rows);
+            }
+            block = self.child(&block, at).await?;
+        }
+        Ok(rank.saturating_add(block.lower_bound(Section::Rows, key) as u64))
+    }
+
+    /// Every row whose range covers `range`, in key order. One leaf knows them all.
+    pub async fn covering(&self, class: Class, range: Range) -> Result<Vec<(Range, Row)>, Error> {
+        let after = range.first().key_after();
+        let Some(block) = self.leaf(TableId::records(class), &after).await? else { return Ok(Vec::new()) };
+        let candidates = block.section(Section::Open).chain(0..block.lower_bound(Section::Rows, &after));
+        let covering = candidates.filter_map(|at| {
+            let found = Range::from_key(block.key(at)).filter(|found| found.covers(range))?;
+            Some((found, Row { block: block.clone(), at }))
+        });
+        Ok(covering.collect())
+    }
+
+    /// The object under a key that another row refers to.
+    pub async fn object_at(&self, class: Class, key: &[u8]) -> Result<Object, Error> {
+        let row = self.get(TableId::records(class), key).await?.ok_or(Error::Inconsistent)?;
+        match row.mask().meets(Mask::POINTER) {
+            true => Err(Error::Inconsistent),
+            false => Object::decode(&row),
+        }
+    }
+
+    /// The object that a row holds, points to, or stands for as an open row without a value.
+    pub async fn object(&self, class: Class, row: &Row) -> Result<Object, Error> {
+        if row.mask().meets(Mask::POINTER) {
+            self.object_at(class, row.value()).await
+        } else if row.value().is_empty() {
+            self.object_at(class, row.key()).await
+        } else {
+            Object::decode(row)
+        }
+    }
+}

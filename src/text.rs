@@ -1,0 +1,42 @@
+//! Text rules that the builder and the server must share.
+
+use caseless::Caseless;
+use unicode_normalization::UnicodeNormalization;
+
+/// The form in which strings are compared: NFKC, case-folded, without control characters.
+///
+/// Keys rely on the last: a folded string never holds their separator or a range's first byte.
+pub fn fold(text: &str) -> String {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return text.to_ascii_lowercase();
+    }
+    text.chars().filter(|c| !c.is_control()).nfkd().default_case_fold().nfkc().collect()
+}
+
+/// The longest prefix of at most `bytes` bytes.
+pub fn clip(text: &str, bytes: usize) -> &str {
+    &text[..text.floor_char_boundary(bytes)]
+}
+
+/// Quotes untrusted text for a message: short, and harmless in a terminal.
+pub fn quote(text: &str) -> String {
+    let shown = clip(text, 80);
+    let more = if shown.len() < text.len() { "..." } else { "" };
+    format!("'{}{more}'", shown.escape_debug())
+}
+
+/// Whether a URL from registry data may become a link.
+pub fn is_safe_url(url: &str) -> bool {
+    url.split_once("://").is_some_and(|(scheme, rest)| {
+        ["https", "http", "rsync"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
+            && !rest.is_empty()
+            && !rest.starts_with('/')
+            && !rest.contains(|c: char| c.is_control() || c.is_whitespace() || "\"<>\\".contains(c))
+    })
+}
+
+/// The host and port of a URL.
+pub fn authority(url: &str) -> &str {
+    let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
+    rest.split(['/', '?', '#']).next().unwrap_or(rest)
+}
