@@ -7,12 +7,10 @@ WASM=wasm32-unknown-unknown
 
 # One build directory per checkout: cargo would mistake one checkout's output for another's.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$CACHE/target-$(printf %s "$ROOT" | cksum | cut -d' ' -f1)}
-export PATH=$ROOT/node_modules/.bin:$CACHE/tools/bin:$PATH
+export PATH=$ROOT/node_modules/.bin:$CACHE/tools/bin:$CACHE/peers/bin:$PATH
+# Real registry files, which are not part of the repository. Tests that need them are skipped without.
+export RDAP_EDGE_DATA=${RDAP_EDGE_DATA:-$ROOT/../shared/data}
 
-# Without these, worker-build downloads its own copies.
-export WASM_BINDGEN_BIN=$CACHE/tools/bin/wasm-bindgen
-export WASM_OPT_BIN=$ROOT/node_modules/.bin/wasm-opt
-export ESBUILD_BIN=$ROOT/node_modules/.bin/esbuild
 export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUNNER=wasm-bindgen-test-runner
 export WRANGLER_SEND_METRICS=false CLOUDFLARE_CF_FETCH_ENABLED=false WRANGLER_HIDE_BANNER=true
 
@@ -47,3 +45,10 @@ apt_install() {
 
 # need COMMAND PACKAGE...: installs the packages unless the command exists.
 need() { command -v "$1" >/dev/null || apt_install "${@:2}"; }
+
+# install_peer CRATE BINARY: ICANN's programs, at the last release that builds with Rust 1.95.
+install_peer() {
+  [ -x "$CACHE/peers/bin/$2" ] && return
+  say "installing $1 in $CACHE/peers"
+  CARGO_TARGET_DIR=$CACHE/peers/target cargo install --quiet --locked --root "$CACHE/peers" "$1@0.0.30"
+}

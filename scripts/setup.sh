@@ -60,15 +60,11 @@ if ! cmp -s package-lock.json node_modules/.installed; then
   cp package-lock.json node_modules/.installed
 fi
 
-# install_tool CRATE LOCKED_CRATE: the tool must match the library's version in Cargo.lock.
-install_tool() {
-  local version
-  version=$(sed -n "/^name = \"$2\"$/{n;s/version = \"\(.*\)\"/\1/p;}" Cargo.lock)
-  grep -qs "^\"$1 $version " "$CACHE/tools/.crates.toml" && return
-  say "installing $1 $version in $CACHE/tools"
+# The tool must match the library's version. With --locked, its dependencies do not resolve.
+version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)
+if ! grep -qs "^\"wasm-bindgen-cli $version " "$CACHE/tools/.crates.toml"; then
+  say "installing wasm-bindgen-cli $version in $CACHE/tools"
   CARGO_TARGET_DIR=$CACHE/tools/target CARGO_PROFILE_DEV_DEBUG=false \
-    cargo install --quiet --debug --root "$CACHE/tools" --version "$version" "$1"
-}
-install_tool wasm-bindgen-cli wasm-bindgen
-install_tool worker-build worker
-rm -rf "$CACHE/tools/target"
+    cargo install --quiet --debug --root "$CACHE/tools" --version "$version" wasm-bindgen-cli
+  rm -rf "$CACHE/tools/target"
+fi

@@ -52,7 +52,7 @@ pub mod response;
 
 mod service;
 
-#[cfg(target_arch = "wasm32")]
+#[cfg(all(target_arch = "wasm32", not(test)))]
 mod edge;
 
 pub use service::{Host, Service};

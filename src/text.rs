@@ -7,10 +7,16 @@ use unicode_normalization::UnicodeNormalization;
 ///
 /// Keys rely on the last: a folded string never holds their separator or a range's first byte.
 pub fn fold(text: &str) -> String {
-    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+    if is_printable_ascii(text) {
         return text.to_ascii_lowercase();
     }
     text.chars().filter(|c| !c.is_control()).nfkd().default_case_fold().nfkc().collect()
+}
+
+/// Nearly all registry text is. Without an early exit, the check is vectorised.
+#[inline]
+pub fn is_printable_ascii(text: &str) -> bool {
+    text.bytes().fold(true, |all, byte| all & (b' '..=b'~').contains(&byte))
 }
 
 /// The longest prefix of at most `bytes` bytes.

@@ -1,6 +1,8 @@
 //! Requests and responses across the JavaScript boundary, in as few calls as possible.
 
-use http::{HeaderValue, StatusCode, header};
+use std::cell::Cell;
+
+use http::{HeaderMap, HeaderValue, StatusCode, header};
 use wasm_bindgen::prelude::*;
 use worker::{js_sys, web_sys};
 
@@ -16,9 +18,16 @@ extern "C" {
 
     #[wasm_bindgen(method)]
     fn get(this: &JsHeaders, name: &JsValue) -> Option<String>;
+
+    type Members;
+
+    #[wasm_bindgen(method, indexing_setter)]
+    fn set(this: &Members, name: &str, value: &str);
 }
 
 thread_local! {
+    static LAST_INIT: Cell<Option<Init>> = const { Cell::new(None) };
+
     /// The headers that the service reads, with their names already converted.
     static READ_HEADERS: [(header::HeaderName, JsValue); 3] =
         [header::ACCEPT_ENCODING, header::IF_NONE_MATCH, header::AUTHORIZATION].map(|name| {
@@ -46,20 +55,37 @@ pub fn request(request: &web_sys::Request) -> Result<http::Request<()>, (StatusC
     Ok(parsed)
 }
 
-/// The status and headers cross as one JSON string. The runtime compresses the body itself if
-/// they name an encoding.
+/// The runtime compresses the body itself if the headers name an encoding.
 pub fn response(response: http::Response<Vec<u8>>) -> Result<JsValue, JsValue> {
-    let mut init = Vec::with_capacity(512);
-    init.extend_from_slice(b"{\"status\":");
-    init.extend_from_slice(response.status().as_str().as_bytes());
-    for (at, (name, value)) in response.headers().iter().enumerate() {
-        init.extend_from_slice(if at == 0 { b",\"headers\":{\"" } else { b",\"" });
-        init.extend_from_slice(name.as_str().as_bytes());
-        init.extend_from_slice(b"\":");
-        serde_json::to_writer(&mut init, value.to_str().unwrap_or_default()).map_err(|_| JsValue::NULL)?;
+    let (parts, body) = response.into_parts();
+    // Most answers differ from the one before in their ETag alone, so its object is used again.
+    let mut init = match LAST_INIT.take() {
+        Some(init) if init.status == parts.status && init.headers.keys().eq(parts.headers.keys()) => init,
+        _ => Init::new(parts.status)?,
+    };
+    let mut known = init.headers.values();
+    for (name, value) in parts.headers.iter().filter(|(_, value)| known.next() != Some(value)) {
+        init.js_headers.set(name.as_str(), value.to_str().unwrap_or_default());
     }
-    init.extend_from_slice(b"}}");
-    let init = js_sys::JSON::parse(&String::from_utf8_lossy(&init))?;
-    let body = Some(&response.body()[..]).filter(|body| !body.is_empty());
-    JsResponse::new(body, &init).map(JsValue::from)
+    init.headers = parts.headers;
+    let response = JsResponse::new(Some(&body[..]).filter(|body| !body.is_empty()), &init.js);
+    LAST_INIT.set(Some(init));
+    response.map(JsValue::from)
+}
+
+/// The second argument of `new Response`, and what it holds.
+struct Init {
+    js: js_sys::Object,
+    js_headers: Members,
+    status: StatusCode,
+    headers: HeaderMap,
+}
+
+impl Init {
+    fn new(status: StatusCode) -> Result<Init, JsValue> {
+        let (js, js_headers) = (js_sys::Object::new(), js_sys::Object::new());
+        js_sys::Reflect::set(&js, &"status".into(), &status.as_u16().into())?;
+        js_sys::Reflect::set(&js, &"headers".into(), &js_headers)?;
+        Ok(Init { js, js_headers: js_headers.unchecked_into(), status, headers: HeaderMap::new() })
+    }
 }

@@ -3,7 +3,7 @@
 mod convert;
 mod host;
 
-use std::cell::OnceCell;
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use futures_util::FutureExt;
@@ -18,7 +18,7 @@ use crate::{Service, Settings, SettingsError};
 
 thread_local! {
     /// Lives as long as the isolate. Changing a variable starts a new one.
-    static SERVICE: OnceCell<Result<Rc<Service>, SettingsError>> = const { OnceCell::new() };
+    static SERVICE: RefCell<Option<Result<Rc<Service>, SettingsError>>> = const { RefCell::new(None) };
 }
 
 /// Returns a `Response`, or a promise of one.
@@ -28,7 +28,7 @@ thread_local! {
 #[wasm_bindgen]
 pub fn fetch(request: web_sys::Request, env: Env, context: Context) -> Result<JsValue, JsValue> {
     let start = || Settings::from_variables(|name| variable(&env, name)).map(|it| Rc::new(Service::new(it)));
-    let service = match SERVICE.with(|service| service.get_or_init(start).clone()) {
+    let service = match SERVICE.with_borrow_mut(|service| service.get_or_insert_with(start).clone()) {
         Ok(service) => service,
         Err(error) => {
             return refuse(StatusCode::INTERNAL_SERVER_ERROR, &format!("The Worker's variable {error}."));
@@ -48,6 +48,12 @@ pub fn fetch(request: web_sys::Request, env: Env, context: Context) -> Result<Js
     // If the client hangs up, the runtime abandons the future, and its memory is never freed.
     context.wait_until(&promise)?;
     Ok(promise.into())
+}
+
+/// Drops the settings and the data that `entry.js` warmed up with.
+#[wasm_bindgen]
+pub fn forget() {
+    SERVICE.set(None);
 }
 
 fn refuse(status: StatusCode, reason: &str) -> Result<JsValue, JsValue> {

@@ -1,17 +1,21 @@
 //! A record as a row: its natural key, and the bytes for all that the key does not say.
 
-use super::{Body, Record};
+use super::{Body, Record, Roa};
 use crate::resource::Range;
 use crate::text::fold;
 
 impl Record {
     /// Objects with resources sort by their first range; the others by name or handle.
     pub fn key(&self) -> Vec<u8> {
-        match (&self.body, self.ranges().first()) {
-            (_, Some(&range)) => self.key_at(range),
-            (Body::Domain(domain), None) => domain.name.as_str().into(),
-            (Body::Nameserver(host), None) => host.name.as_str().into(),
-            (_, None) => fold(&self.handle).into_bytes(),
+        match &self.body {
+            Body::Network(registration) | Body::Autnum(registration) => self.key_at(registration.range),
+            Body::Roa(roa) if !self.has_own_handle() => roa.payload_key(),
+            body => match (body, self.ranges().first()) {
+                (_, Some(&range)) => self.key_at(range),
+                (Body::Domain(domain), None) => domain.name.as_str().into(),
+                (Body::Nameserver(host), None) => host.name.as_str().into(),
+                (_, None) => fold(&self.handle).into_bytes(),
+            },
         }
     }
 
@@ -24,27 +28,44 @@ impl Record {
         key
     }
 
-    /// Whether the handle is another than the one that the range or name implies.
+    /// Whether the handle is another than the one that the body implies.
     pub fn has_own_handle(&self) -> bool {
         self.body.default_handle().is_none_or(|handle| handle != self.handle)
     }
 
-    /// Leaves out an implied handle. Takes `&mut` only to do so without a copy.
+    /// Takes `&mut` only to leave out, without a copy, what the key implies.
     pub fn encode(&mut self) -> Vec<u8> {
-        let handle = (!self.has_own_handle()).then(|| std::mem::take(&mut self.handle));
         // Writing plain data to a vector cannot fail.
-        let bytes = postcard::to_extend(self, Vec::with_capacity(256)).unwrap_or_default();
-        if let Some(handle) = handle {
-            self.handle = handle;
+        let write =
+            |record: &Record| postcard::to_extend(record, Vec::with_capacity(256)).unwrap_or_default();
+        if self.has_own_handle() {
+            return write(self);
         }
+        let handle = std::mem::take(&mut self.handle);
+        let mut payload = (0, Vec::new());
+        self.swap_payload(&mut payload);
+        let bytes = write(self);
+        self.swap_payload(&mut payload);
+        self.handle = handle;
         bytes
+    }
+
+    fn swap_payload(&mut self, (origin, prefixes): &mut (u32, Vec<super::RoaPrefix>)) {
+        if let Body::Roa(roa) = &mut self.body {
+            std::mem::swap(&mut roa.origin, origin);
+            std::mem::swap(&mut roa.prefixes, prefixes);
+        }
     }
 
     pub fn decode(key: &[u8], value: &[u8]) -> Option<Record> {
         let mut record: Record = postcard::from_bytes(value).ok()?;
         let range = Range::from_key(key);
-        if let Body::Network(registration) | Body::Autnum(registration) = &mut record.body {
-            registration.range = range?;
+        match &mut record.body {
+            Body::Network(registration) | Body::Autnum(registration) => registration.range = range?,
+            Body::Roa(roa) if record.handle.is_empty() => {
+                Roa { origin: roa.origin, prefixes: roa.prefixes, .. } = Roa::from_payload_key(key)?;
+            }
+            _ => {}
         }
         record.shadowed = !record.class().is_rpki() && range.is_some_and(|range| key.len() > range.key_len());
         if record.handle.is_empty() {

@@ -213,6 +213,7 @@ impl Body {
             Body::Domain(Domain { name, .. }) | Body::Nameserver(Host { name, .. }) => {
                 Some(name.as_str().into())
             }
+            Body::Roa(roa) => roa.payload_handle(),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::resource::Range;
+use crate::resource::{Range, parse_asn};
 
 /// The members that all three classes share.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -36,6 +36,55 @@ pub struct Roa {
     pub publication: Publication,
     pub origin: u32,
     pub prefixes: Vec<RoaPrefix>,
+}
+
+/// Follows the range in a payload's key. No folded handle starts with it.
+const PAYLOAD_TAG: u8 = 1;
+
+/// Most ROAs of a mirror are single payloads from a validator's export. The handle and the key of
+/// such a one spell out all of it, so it needs no index by handle, and its row is nearly empty.
+impl Roa {
+    pub fn payload(origin: u32, prefix: RoaPrefix) -> Roa {
+        Roa { publication: Publication::default(), origin, prefixes: vec![prefix] }
+    }
+
+    /// Such as `AS64496-192.0.2.0-24-26`. `None` for a ROA with several prefixes.
+    pub(super) fn payload_handle(&self) -> Option<String> {
+        let [RoaPrefix { range, max_length }] = self.prefixes[..] else { return None };
+        let mut handle = String::with_capacity(48);
+        handle.extend(["AS", itoa::Buffer::new().format(self.origin), "-"]);
+        range.first().write_to(&mut handle);
+        handle.extend([
+            "-",
+            itoa::Buffer::new().format(range.prefix_length()?),
+            "-",
+            itoa::Buffer::new().format(max_length),
+        ]);
+        Some(handle)
+    }
+
+    pub fn from_payload_handle(handle: &str) -> Option<Roa> {
+        let [origin, address, length, max_length] = handle.split('-').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let range = Range::prefix(address.parse().ok()?, length.parse().ok()?)?;
+        let roa =
+            Roa::payload(parse_asn(origin).ok()?, RoaPrefix { range, max_length: max_length.parse().ok()? });
+        roa.payload_handle()?.eq_ignore_ascii_case(handle).then_some(roa)
+    }
+
+    pub fn payload_key(&self) -> Vec<u8> {
+        let Some(prefix) = self.prefixes.first() else { return Vec::new() };
+        let mut key = prefix.range.key();
+        key.extend([PAYLOAD_TAG, prefix.max_length].into_iter().chain(self.origin.to_be_bytes()));
+        key
+    }
+
+    pub(super) fn from_payload_key(key: &[u8]) -> Option<Roa> {
+        let range = Range::from_key(key)?;
+        let &[PAYLOAD_TAG, max_length, a, b, c, d] = key.get(range.key_len()..)? else { return None };
+        Some(Roa::payload(u32::from_be_bytes([a, b, c, d]), RoaPrefix { range, max_length }))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

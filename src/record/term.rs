@@ -58,6 +58,7 @@ impl Record {
     pub fn terms(&self, field: Field) -> Vec<String> {
         let backwards = |field| self.terms(field).iter().map(|term| term.chars().rev().collect()).collect();
         let mut terms: Vec<String> = match (field, &self.body) {
+            (Field::Handle, Body::Roa(_)) if !self.has_own_handle() => Vec::new(),
             (Field::Handle, _) => vec![fold(&self.handle)],
             (Field::Contact, _) => self.contacts.iter().map(|contact| fold(&contact.handle)).collect(),
             (Field::NameSuffix, _) => backwards(Field::Name),

@@ -4,6 +4,9 @@ mod notation;
 mod range;
 mod zone;
 
+#[cfg(test)]
+mod tests;
+
 pub use notation::{parse_address, parse_asn};
 pub use range::{Point, Range, Space};
 pub use zone::DomainName;

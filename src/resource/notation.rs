@@ -1,6 +1,6 @@
 //! Ranges as people and URLs write them.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::net::IpAddr;
 
 use super::{Malformed, Point, Range, Space};
@@ -55,11 +55,34 @@ impl Range {
 
     /// The handle of an object whose source gives it none.
     pub fn default_handle(self) -> String {
-        match self.space() {
-            Space::Asn if self.span() == 0 => format!("AS{}", self.first()),
-            Space::Asn => format!("AS{} - AS{}", self.first(), self.last()),
-            Space::V6 if self.prefix_length().is_some() => self.to_string(),
-            _ => format!("{} - {}", self.first(), self.last()),
+        if self.space() == Space::V6 && self.prefix_length().is_some() {
+            return self.to_string();
+        }
+        let prefix = if self.space() == Space::Asn { "AS" } else { "" };
+        let mut handle = String::with_capacity(40);
+        handle.push_str(prefix);
+        self.first().write_to(&mut handle);
+        if self.space() != Space::Asn || self.span() > 0 {
+            handle.extend([" - ", prefix]);
+            self.last().write_to(&mut handle);
+        }
+        handle
+    }
+}
+
+impl Point {
+    /// Appends the usual text. Builds and answers both write so many that `fmt` would show in a profile.
+    pub fn write_to(self, text: &mut String) {
+        let mut digits = itoa::Buffer::new();
+        match (self.space, self.address()) {
+            (Space::Asn, _) => text.push_str(digits.format(self.value as u32)),
+            (_, IpAddr::V4(address)) => {
+                for octet in address.octets() {
+                    text.extend([digits.format(octet), "."]);
+                }
+                text.pop();
+            }
+            (_, IpAddr::V6(address)) => _ = write!(text, "{address}"),
         }
     }
 }
@@ -71,10 +94,9 @@ fn ordered(text: &str, first: Point, last: Point) -> Result<Range, Malformed> {
 
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.space {
-            Space::Asn => (self.value as u32).fmt(f),
-            _ => self.address().fmt(f),
-        }
+        let mut text = String::with_capacity(40);
+        self.write_to(&mut text);
+        f.write_str(&text)
     }
 }
 
@@ -82,7 +104,7 @@ impl fmt::Display for Point {
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match (self.space(), self.prefix_length()) {
-            (Space::Asn, Some(32)) => self.first().fmt(f),
+            (Space::Asn, Some(32)) => write!(f, "{}", self.first()),
             (Space::Asn, _) | (_, None) => write!(f, "{}-{}", self.first(), self.last()),
             (_, Some(length)) => write!(f, "{}/{length}", self.first()),
         }

@@ -3,7 +3,7 @@
 use super::page::Page;
 use super::{pattern, relation};
 use crate::query::{Lookup, Pattern};
-use crate::record::{Body, Class};
+use crate::record::{Body, Class, Field, Roa};
 use crate::resource::{DomainName, Range};
 use crate::snapshot::{Catalog, Error, Mask, Object, Reader, Store, TableId};
 use crate::text::fold;
@@ -19,6 +19,12 @@ pub async fn lookup<S: Store>(reader: &Reader<'_, S>, lookup: &Lookup) -> Found 
         Lookup::Domain(name) => domain(reader, name).await,
         Lookup::Key { class, key } => by_key(reader, *class, key.as_bytes()).await,
         Lookup::Term { class, field, term } => {
+            if let Some(payload) =
+                Roa::from_payload_handle(term).filter(|_| (*class, *field) == (Class::Roa, Field::Handle))
+                && let Some(object) = by_key(reader, Class::Roa, &payload.payload_key()).await?
+            {
+                return Ok(Some(object));
+            }
             let mut page = Page::new(1);
             pattern::by_term(reader, *class, *field, &Pattern::exact(term.clone()), &[], &mut page).await?;
             Ok(page.objects.pop())

@@ -18,6 +18,9 @@ mod scan;
 mod seal;
 mod writer;
 
+#[cfg(test)]
+pub(crate) mod tests;
+
 pub use block::{Block, Section};
 pub use cache::Cache;
 pub use catalog::{Catalog, Delegation, Source, Table, TableId};

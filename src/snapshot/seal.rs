@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::{Error, Store};
 
 const DEFLATE: u8 = 1;
-const LEVEL: u32 = 4;
+const LEVEL: u32 = 3;
 /// Bounds what one value may cost in memory. The builder's limits keep blocks below it.
 pub(super) const MAX_RAW_BYTES: usize = 16 << 20;
 

@@ -9,6 +9,7 @@ pub use staged::{Origin, Rank, Staged};
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
+use rayon::prelude::*;
 use rdap_edge::record::{Action, Body, MAX_TERM_BYTES, Record};
 use rdap_edge::resource::Malformed;
 use rdap_edge::snapshot::{Delegation, Source};
@@ -64,13 +65,25 @@ impl Intake {
         (self.file, self.line) = (file.to_owned(), 0);
     }
 
-    /// An empty intake for reading part of the same file on another thread.
-    pub fn fork(&self) -> Intake {
-        Intake { file: self.file.clone(), ..Intake::default() }
+    /// Reads the parts of a file on every core, with the same result as one after another.
+    pub fn in_parallel<T: Send>(
+        &mut self,
+        parts: impl IntoParallelIterator<Item = T>,
+        read: impl Fn(T, &mut Intake) + Sync,
+    ) {
+        let read_apart = |part| {
+            let mut fork = Intake { file: self.file.clone(), ..Intake::default() };
+            read(part, &mut fork);
+            fork
+        };
+        let forks: Vec<Intake> = parts.into_par_iter().map(read_apart).collect();
+        forks.into_iter().for_each(|fork| self.absorb(fork));
     }
 
-    /// Takes in the registry records of a fork.
-    pub fn absorb(&mut self, fork: Intake) {
+    /// Records add nothing else: headers and whole-file formats are never read in parts.
+    fn absorb(&mut self, fork: Intake) {
+        self.rpki.objects.extend(fork.rpki.objects);
+        self.rpki.payloads.extend(fork.rpki.payloads);
         self.shelves.iter_mut().zip(fork.shelves).for_each(|(shelf, more)| shelf.extend(more));
         fork.sources.iter().for_each(|(name, age)| self.note_change(name, age.newest_change));
         self.report.absorb(fork.report);

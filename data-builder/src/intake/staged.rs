@@ -65,7 +65,7 @@ impl Staged {
             (ACTIVE, record.status.contains(Statuses::ACTIVE)),
             (ADMINISTRATIVE, record.status.contains(Statuses::ADMINISTRATIVE)),
             (NAMES_ABUSE_CONTACT, record.contacts_with(&Roles::ABUSE).next().is_some()),
-            (OWN_HANDLE, record.has_own_handle()),
+            (OWN_HANDLE, record.registration().is_some() && record.has_own_handle()),
         ];
         Staged {
             head: u64::from_be_bytes(head),

@@ -123,6 +123,10 @@ impl<'a> Directory<'a> {
     /// Rewrites the references that, as written, would lead to another source's entity.
     pub fn disambiguate(&self, record: &mut Record) {
         let origin = Origin::of(&record.source);
+        let is_plain = |key: &str| !self.aliases.contains_key(key) && !self.is_another_registrys(key, origin);
+        if record.contacts.iter().all(|contact| is_plain(&fold(&contact.handle))) {
+            return;
+        }
         for Contact { handle, mut roles } in std::mem::take(&mut record.contacts) {
             let key = fold(&handle);
             let aliases = self.aliases.get(&key).map_or(&[][..], Vec::as_slice);
@@ -149,9 +153,12 @@ impl<'a> Directory<'a> {
 
     /// A handle that names its registry, as `X1-RIPE` does, means that one wherever it is used.
     fn is_another_registrys(&self, key: &str, origin: Origin) -> bool {
-        let Some(&id) = self.ids.get(key.as_bytes()) else { return false };
-        let holder = self.shelf[id as usize].origin;
-        holder.is_another_registry(origin) && Registry::named_in(key).map(Origin::Registry) != Some(holder)
+        let Origin::Registry(own) = origin else { return false };
+        if Registry::named_in(key).is_some_and(|named| named != own) {
+            return false;
+        }
+        let holder = self.ids.get(key.as_bytes()).map(|&id| self.shelf[id as usize].origin);
+        holder.is_some_and(|holder| holder.is_another_registry(origin))
     }
 
     /// The entity's handle as it spells it, and its encoded card.

@@ -24,7 +24,8 @@ impl<'a> Hierarchy<'a> {
 
     /// The parent that has the very same range, if the record names one.
     fn twin(&self, at: usize, record: &Record) -> Option<usize> {
-        let (registration, shelf) = (record.registration()?, self.coverage.shelf);
+        let (registration, shelf) =
+            (record.registration().filter(|it| !it.parent.is_empty())?, self.coverage.shelf);
         let has_twins = record.shadowed || shelf.get(at + 1)?.is_shadowed();
         let key = has_twins
             .then(|| [registration.range.key(), fold(&registration.parent).into_bytes()].concat())?;

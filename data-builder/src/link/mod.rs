@@ -16,10 +16,11 @@ mod rpki;
 pub use linker::{Linked, Linker};
 
 use anyhow::Result;
-use rdap_edge::record::Class;
+use rayon::prelude::*;
+use rdap_edge::record::{Class, Record};
 
 use self::collisions::Aliases;
-use crate::intake::{Intake, Staged};
+use crate::intake::{Intake, Rank, Staged};
 
 /// Each class's records, sorted by key, one to a key.
 pub struct Settled {
@@ -36,8 +37,11 @@ impl Settled {
 pub fn settle(intake: &mut Intake) -> Result<Settled> {
     let mut shelves = std::mem::take(&mut intake.shelves);
     let report = &mut intake.report;
-    for mut record in rpki::settle(std::mem::take(&mut intake.rpki), report) {
-        shelves[record.class() as usize].push(Staged::new(&mut record, crate::intake::Rank::Full));
+    let stage = |mut record: Record| (record.class(), Staged::new(&mut record, Rank::Full));
+    for (class, staged) in
+        rpki::settle(std::mem::take(&mut intake.rpki), report).map(stage).collect::<Vec<_>>()
+    {
+        shelves[class as usize].push(staged);
     }
     let mut aliases = Aliases::default();
     for class in Class::ALL {

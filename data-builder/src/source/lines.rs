@@ -8,7 +8,6 @@ use super::charset::Charset;
 use crate::limits;
 
 pub struct Text<'a> {
-    pub name: &'a str,
     pub bytes: &'a mut dyn BufRead,
     pub charset: &'a Charset,
     /// How many lines have been read.

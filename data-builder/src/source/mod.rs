@@ -54,7 +54,7 @@ pub fn read(stream: Stream, intake: &mut Intake) -> Result<Outcome> {
     let head = head(&mut normalised)?;
     let charset = Charset::new(stream.encoding);
     let mut bytes = BufReader::with_capacity(32 << 10, head.as_slice().chain(normalised));
-    let text = Text { name: stream.name, bytes: &mut bytes, charset: &charset, line: 0 };
+    let text = Text { bytes: &mut bytes, charset: &charset, line: 0 };
     let outcome = match read_text(&head, text, intake)? {
         // A validator's cache may hold a broken object, which must not stop a build.
         Outcome::Empty | Outcome::Unrecognised if rpki::signed::has_object_name(stream.name) => {

@@ -5,7 +5,6 @@ use std::io::Read;
 use std::sync::mpsc::sync_channel;
 
 use anyhow::{Result, anyhow, bail};
-use rayon::prelude::*;
 
 use super::charset::Charset;
 use super::lines::{Text, count_newlines};
@@ -94,13 +93,7 @@ pub fn read(mut text: Text, dialect: &Dialect, intake: &mut Intake) -> Result<Ve
         let (sender, receiver) = sync_channel::<Vec<Chunk>>(1);
         scope.spawn(move || {
             for chunks in receiver {
-                let parse = |chunk| {
-                    let mut fork = intake.fork();
-                    parse_chunk(chunk, charset, dialect, &mut fork);
-                    fork
-                };
-                let forks: Vec<Intake> = chunks.par_iter().map(parse).collect();
-                forks.into_iter().for_each(|fork| intake.absorb(fork));
+                intake.in_parallel(&chunks, |chunk, intake| parse_chunk(chunk, charset, dialect, intake));
             }
         });
         let (mut chunks, mut last) = (vec![first], Vec::new());

@@ -7,14 +7,14 @@ use jiff::civil::{Date, DateTime};
 use jiff::tz::Offset;
 use rdap_edge::record::{Action, Event, Link, Record, Remark, Roles};
 use rdap_edge::resource::{Malformed, Range, parse_address};
-use rdap_edge::text::{is_safe_url, quote};
+use rdap_edge::text::{is_printable_ascii, is_safe_url, quote};
 
 use crate::intake::{Intake, Parsed, bad};
 use crate::limits;
 
 /// One trimmed line, with a space for each control character.
 pub fn clean(text: &str) -> String {
-    match text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+    match is_printable_ascii(text) {
         true => text.trim_ascii().to_owned(),
         false => text.replace(char::is_control, " ").trim().to_owned(),
     }

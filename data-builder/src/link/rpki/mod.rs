@@ -4,7 +4,8 @@ mod annotate;
 mod issuers;
 
 use foldhash::{HashMap, HashSet};
-use rdap_edge::record::{Body, Publication, Record, Remark, Roa, RoaPrefix};
+use rayon::prelude::*;
+use rdap_edge::record::{Body, Record, Remark, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::text::fold;
 
@@ -15,7 +16,7 @@ use crate::source::RPKI_SOURCE;
 
 const EXPORT_REMARK: &str = "Validated payload";
 
-pub fn settle(intake: RpkiIntake, report: &mut Report) -> impl Iterator<Item = Record> + use<> {
+pub fn settle(intake: RpkiIntake, report: &mut Report) -> impl ParallelIterator<Item = Record> + use<> {
     let RpkiIntake { objects, mut payloads, annotations } = intake;
     let mut objects = regroup(objects, report);
     issuers::complete(&mut objects);
@@ -24,7 +25,7 @@ pub fn settle(intake: RpkiIntake, report: &mut Report) -> impl Iterator<Item = R
     let mut records: Vec<Record> = objects.into_iter().map(finish).collect();
     annotate::apply(&annotations, &mut records, report);
     separate_handles(&mut records, report);
-    records.into_iter().chain(payloads.into_iter().map(payload_record))
+    records.into_par_iter().chain(payloads.into_par_iter().map(payload_record))
 }
 
 /// Joins the rows of an export that describe one object, and the copies of one object.
@@ -94,7 +95,7 @@ fn drop_replaced(objects: &mut Vec<RpkiObject>, report: &mut Report) {
 
 fn drop_replaced_payloads(payloads: &mut Vec<Payload>, objects: &[RpkiObject], report: &mut Report) {
     let read = payloads.len();
-    payloads.sort_by_key(|payload| (payload.prefix, payload.origin));
+    payloads.par_sort_by_key(|payload| (payload.prefix, payload.origin));
     payloads.dedup_by_key(|payload| (payload.prefix, payload.origin));
     report.merged.add("repeated ROA payloads", (read - payloads.len()) as u64);
 
@@ -110,7 +111,7 @@ fn drop_replaced_payloads(payloads: &mut Vec<Payload>, objects: &[RpkiObject], r
 }
 
 fn export_remark(more: Option<String>) -> Remark {
-    let text = "From a validator's export that names no signed object, which may hold more.";
+    let text = "From an export that does not name the signed object.";
     Remark { title: EXPORT_REMARK.into(), lines: std::iter::once(text.to_owned()).chain(more).collect() }
 }
 
@@ -135,11 +136,9 @@ fn finish(RpkiObject { mut record, provenance }: RpkiObject) -> Record {
 }
 
 fn payload_record(Payload { prefix, origin, trust_anchor }: Payload) -> Record {
-    let handle = format!("AS{origin}-{}-{}", prefix.range.to_string().replace('/', "-"), prefix.max_length);
     let remarks =
         vec![export_remark((!trust_anchor.is_empty()).then(|| format!("Trust anchor: {trust_anchor}")))];
-    let body = Body::Roa(Roa { publication: Publication::default(), origin, prefixes: vec![prefix] });
-    Record { handle, remarks, ..Record::new(body, RPKI_SOURCE) }
+    Record { remarks, ..Record::new(Body::Roa(Roa::payload(origin, prefix)), RPKI_SOURCE) }
 }
 
 /// Two versions of one object are both kept, and the newer has the plain handle.

@@ -5,6 +5,7 @@ mod frame;
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail};
+use rayon::prelude::*;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
@@ -41,18 +42,23 @@ impl<'a> Document<'a> {
         &self,
         name: &str,
         intake: &mut Intake,
-        mut parse: impl FnMut(&Value, &mut Intake) -> Parsed,
+        parse: impl Fn(&Value, &mut Intake) -> Parsed + Sync,
     ) -> Result<()> {
         let Some(array) = self.members.get(name) else { return Ok(()) };
         let elements: Option<Vec<&RawValue>> =
             serde_json::from_str(array.get()).ok().with_context(|| format!("`{name}` is not an array"))?;
         let (mut line, mut counted) = (self.line, 0);
-        for element in elements.unwrap_or_default() {
+        let locate = |element: &'a RawValue| {
             let offset = element.get().as_ptr().addr() - self.text.as_ptr().addr();
-            line += count_newlines(&self.text.as_bytes()[counted..offset]);
-            counted = offset;
-            intake.record(line, |intake| parse(&serde_json::from_str(element.get()).map_err(bad)?, intake));
-        }
+            line += count_newlines(&self.text.as_bytes()[std::mem::replace(&mut counted, offset)..offset]);
+            (line, element.get())
+        };
+        let located: Vec<_> = elements.unwrap_or_default().into_iter().map(locate).collect();
+        intake.in_parallel(located.par_chunks(4096), |part, intake| {
+            for &(line, text) in part {
+                intake.record(line, |intake| parse(&serde_json::from_str(text).map_err(bad)?, intake));
+            }
+        });
         Ok(())
     }
 }

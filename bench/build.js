@@ -1,0 +1,39 @@
+// Build time, memory and snapshot size, against `gzip -c` of the same dump.
+
+import { rmSync } from "node:fs";
+
+import { alternate, run, table } from "./measure.js";
+import { cli, generated, markBuilt, real } from "./workloads.js";
+
+/** @param {string[]} command */
+async function timed(command) {
+  const { stdout, stderr } = await run("/usr/bin/time", ["-f", "%e %M", ...command], { maxBuffer: 1 << 26 });
+  const [seconds, kibibytes] = (stderr.trim().split("\n").at(-1) ?? "").split(" ").map(Number);
+  return { stdout, seconds, bytes: kibibytes * 1024 };
+}
+
+export async function build() {
+  const rounds = Number(process.env.ROUNDS ?? 3);
+  const rows = [];
+  for (const workload of [await generated(1e6), await generated(1e7), ...(await real())]) {
+    const sizes = { gzip: 0, snapshot: 0, blocks: 0, memory: 0 };
+    const [ours, gzip] = await alternate(rounds, [
+      async () => {
+        rmSync(workload.snapshot, { recursive: true, force: true });
+        await run("sync");
+        const { stdout, seconds, bytes } = await timed([cli, "build", ...workload.inputs, "--out", workload.snapshot, "--json"]);
+        const report = JSON.parse(stdout);
+        Object.assign(sizes, { snapshot: report.bytes, blocks: report.blocks, memory: Math.max(sizes.memory, bytes) });
+        return seconds;
+      },
+      async () => {
+        const { stdout, seconds } = await timed(["sh", "-c", 'gzip -c "$@" | wc -c', "sh", ...workload.inputs]);
+        sizes.gzip = Number(stdout);
+        return seconds;
+      },
+    ]);
+    markBuilt(workload);
+    rows.push([workload.name, ours, gzip, ours / gzip, sizes.memory / 1e9, sizes.snapshot / 1e6, sizes.snapshot / sizes.gzip, sizes.blocks]);
+  }
+  table("Build", ["Objects", "Build, s", "gzip, s", "Ratio", "Peak memory, GB", "Snapshot, MB", "Ratio to gzip", "Blocks"], rows);
+}

@@ -1,0 +1,86 @@
+// What the benchmarks share: statistics, tables, load, and a process's CPU time.
+
+import { execFile } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+
+export const run = promisify(execFile);
+export const benchDirectory = process.env.BENCH_DIR ?? "target/bench";
+
+/**
+ * @param {number[]} values
+ * @param {number} share 0.5 for the median.
+ */
+export function quantile(values, share = 0.5) {
+  return values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
+}
+
+/**
+ * Takes turns among the contestants, so that a noisy moment hits them alike. Returns their medians.
+ * @param {number} rounds
+ * @param {(() => Promise<number>)[]} contestants
+ */
+export async function alternate(rounds, contestants) {
+  const results = contestants.map(() => /** @type {number[]} */ ([]));
+  for (let round = 0; round < rounds; round++) {
+    for (const [at, contestant] of contestants.entries()) results[at].push(await contestant());
+  }
+  return results.map((values) => quantile(values));
+}
+
+/**
+ * @param {string} title
+ * @param {string[]} heads
+ * @param {(string | number)[][]} rows
+ */
+export function table(title, heads, rows) {
+  /** @param {string | number} cell */
+  const show = (cell) => (typeof cell === "number" ? cell.toLocaleString("en", { maximumSignificantDigits: 3 }) : cell);
+  const lines = [heads, heads.map(() => "---"), ...rows].map((cells) => `| ${cells.map(show).join(" | ")} |`);
+  console.log(`\n### ${title}\n\n${lines.join("\n")}`);
+}
+
+/**
+ * Requests a second, with `wrk` cycling through the paths. Any error status fails the run.
+ * @param {string} url
+ * @param {string[]} paths
+ */
+export async function requestsPerSecond(url, paths, seconds = 3) {
+  const [list, script] = ["paths.txt", "paths.lua"].map((name) => join(benchDirectory, name));
+  writeFileSync(list, paths.join("\n"));
+  writeFileSync(
+    script,
+    `local requests, at = {}, 0
+    init = function() for path in io.lines(${JSON.stringify(list)}) do requests[#requests + 1] = wrk.format(nil, path) end end
+    request = function() at = at % #requests + 1; return requests[at] end`,
+  );
+  const { stdout } = await run("wrk", ["-t1", "-c8", `-d${seconds}s`, "-H", "Accept: application/rdap+json", "-s", script, url]);
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`some requests failed:\n${stdout}`);
+  return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1]);
+}
+
+/**
+ * The milliseconds of CPU that a process's main thread spends while an action runs.
+ * @param {number | undefined} pid
+ * @param {() => Promise<unknown>} action
+ */
+export async function cpuDuring(pid, action) {
+  const used = () => Number(readFileSync(`/proc/${pid}/schedstat`, "utf8").split(" ")[0]) / 1e6;
+  const before = used();
+  await action();
+  // The kernel adds up a thread's time when it goes to sleep.
+  await new Promise((resolve) => setTimeout(resolve, 3));
+  return used() - before;
+}
+
+/**
+ * Reads a whole answer, and refuses an error.
+ * @param {string} url
+ */
+export async function get(url) {
+  const response = await fetch(url, { headers: { "Accept-Encoding": "identity" } });
+  const text = await response.text();
+  if (response.status >= 400 && response.status !== 404) throw new Error(`${url}: ${text}`);
+  return { response, text };
+}

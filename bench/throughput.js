@@ -1,0 +1,100 @@
+// Lookups a second: the Worker against a constant one, and `serve` against icann-rdap-srv.
+
+import { spawn } from "node:child_process";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { listen } from "../scripts/kv-server.js";
+import { startWorker } from "../scripts/workerd.js";
+import { alternate, benchDirectory, get, requestsPerSecond, table } from "./measure.js";
+import { built, cli, generated, real } from "./workloads.js";
+
+/** Few enough lookups for their blocks to stay cached. */
+export const WARM = 200;
+const PEER_NETWORKS = 100_000;
+
+/**
+ * A JavaScript Worker that returns the answer of median length among these, with its headers.
+ * @param {string} url
+ * @param {string[]} paths
+ */
+export async function constantWorker(url, paths) {
+  const answers = [];
+  for (const path of paths) answers.push(await get(url + path));
+  const { response, text } = answers.sort((a, b) => a.text.length - b.text.length)[answers.length >> 1];
+  const headers = Object.fromEntries([...response.headers].filter(([name]) => name !== "content-length"));
+  const source = `const body = new TextEncoder().encode(${JSON.stringify(text)}), init = ${JSON.stringify({ headers })};
+    export default { fetch: () => new Response(body, init) };`;
+  return { ...(await startWorker({ modules: { "constant.js": source } })), bytes: text.length };
+}
+
+export async function worker() {
+  const rows = [];
+  for (const workload of [await generated(1e6), await generated(1e7), ...(await real())]) {
+    const { snapshot, probes } = await built(workload);
+    const ours = await startWorker({ directory: snapshot });
+    const warm = probes.slice(0, WARM);
+    const constant = await constantWorker(ours.url, warm);
+    await requestsPerSecond(ours.url, warm);
+    const [hot, baseline] = await alternate(5, [ours, constant].map(({ url }) => () => requestsPerSecond(url, warm)));
+    const [uniform] = await alternate(3, [() => requestsPerSecond(ours.url, probes)]);
+    rows.push([workload.name, constant.bytes, baseline, hot, hot / baseline, uniform, uniform / baseline]);
+    await Promise.all([ours.stop(), constant.stop()]);
+  }
+  table("Worker", ["Objects", "Answer, bytes", "Constant, /s", "Warm, /s", "Ratio", "Uniform, /s", "Ratio"], rows);
+}
+
+/**
+ * @param {string} command
+ * @param {(port: string) => {args?: string[], env?: Record<string, string>}} options
+ * @param {string} ready A path that answers 200 once the server is up.
+ */
+async function startServer(command, options, ready) {
+  const free = await listen(() => {});
+  free.stop();
+  const { args = [], env = {} } = options(free.address.split(":")[1]);
+  const child = spawn(command, args, { env: { ...process.env, ...env }, stdio: "ignore" });
+  process.on("exit", () => child.kill());
+  const url = `http://${free.address}`;
+  for (let tries = 0; !(await fetch(url + ready).catch(() => undefined))?.ok; tries++) {
+    if (tries === 600 || child.exitCode !== null) throw new Error(`${command} did not start`);
+    await sleep(250);
+  }
+  const peakBytes = () => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))?.[1]) * 1024;
+  return { url, peakBytes, stop: () => child.kill() };
+}
+
+export async function serve() {
+  // 64 in a hundred generated objects are networks.
+  const { snapshot, probes } = await built(await generated(Math.ceil(PEER_NETWORKS / 64) * 100));
+  const ours = await startServer(cli, (port) => ({ args: ["serve", snapshot, "--listen", `127.0.0.1:${port}`] }), "/help");
+
+  const answers = join(benchDirectory, "answers");
+  rmSync(answers, { recursive: true, force: true });
+  mkdirSync(answers);
+  let count = 0;
+  for (let next = `${ours.url}/ips?handle=*&fieldSet=id`; next; ) {
+    const page = JSON.parse((await get(next)).text);
+    /** @param {{links: {href: string}[]}} network */
+    const save = async (network) => writeFileSync(join(answers, `${count++}.json`), (await get(network.links[0].href)).text);
+    await Promise.all(page.ipSearchResults.map(save));
+    next = page.paging_metadata?.links?.[0].href;
+  }
+  const settings = { RDAP_SRV_DATA_DIR: answers, RDAP_SRV_LISTEN_ADDR: "127.0.0.1", RDAP_SRV_LOG: "error" };
+  const peer = await startServer("rdap-srv", (port) => ({ env: { ...settings, RDAP_SRV_LISTEN_PORT: port } }), `/rdap${probes[0]}`);
+
+  // The peer cannot find every range that is no prefix, so both get only the lookups that it answers.
+  const found = [];
+  for (const path of probes.slice(0, 50_000)) if ((await get(`${peer.url}/rdap${path}`)).response.ok) found.push(path);
+  const rows = [];
+  for (const [name, paths] of Object.entries({ warm: found.slice(0, WARM), uniform: found })) {
+    const theirPaths = paths.map((path) => `/rdap${path}`);
+    const [mine, theirs] = await alternate(5, [() => requestsPerSecond(ours.url, paths), () => requestsPerSecond(peer.url, theirPaths)]);
+    rows.push([`Lookups a second, ${name}`, mine, theirs, mine / theirs]);
+  }
+  rows.push(["Peak memory, MB", ours.peakBytes() / 1e6, peer.peakBytes() / 1e6, ours.peakBytes() / peer.peakBytes()]);
+  table(`serve, on ${count} networks`, ["", "rdap-edge", "icann-rdap-srv", "Ratio"], rows);
+  ours.stop();
+  peer.stop();
+}

@@ -1,0 +1,81 @@
+//! The fuzz targets' checks, on seeded mutations of their seeds: quick enough for every run.
+
+#[path = "../../fuzz/src/lib.rs"]
+mod checks;
+
+use std::path::Path;
+
+use fastrand::Rng;
+
+const SPLICES: [&[u8]; 16] = [
+    b"\n",
+    b"\n\n",
+    b"0",
+    b"-",
+    b"/",
+    b".",
+    b"\"",
+    b"*",
+    b"%",
+    b"\xff",
+    b"\0",
+    b"4294967296",
+    b"::",
+    b"{",
+    b"<",
+    "é".as_bytes(),
+];
+
+fn mutate(rng: &mut Rng, seed: &[u8]) -> Vec<u8> {
+    let mut bytes = seed.to_vec();
+    for _ in 0..rng.usize(1..4) {
+        let start = rng.usize(..=bytes.len());
+        let span = start..bytes.len().min(start + rng.usize(..6));
+        let replacement = match rng.u8(..4) {
+            0 => bytes[span.clone()].iter().map(|byte| byte ^ 1 << rng.u8(..8)).collect(),
+            1 => bytes.iter().copied().skip(rng.usize(..=bytes.len())).take(rng.usize(..200)).collect(),
+            2 => Vec::new(),
+            _ => SPLICES[rng.usize(..SPLICES.len())].to_vec(),
+        };
+        bytes.splice(span, replacement);
+    }
+    bytes
+}
+
+#[test]
+fn damaged_inputs_are_refused_or_fully_accounted_for() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let files = ["sample", "tests/fixtures"]
+        .iter()
+        .flat_map(|it| walkdir::WalkDir::new(root.join(it)).sort_by_file_name());
+    let mut rng = Rng::with_seed(1);
+    let (mut read, mut refused) = (0, 0);
+    for file in files.map(Result::unwrap).filter(|it| it.file_type().is_file()) {
+        let seed = std::fs::read(file.path()).unwrap();
+        assert!(checks::check_input(&seed), "{}", file.path().display());
+        for _ in 0..150 {
+            *if checks::check_input(&mutate(&mut rng, &seed)) { &mut read } else { &mut refused } += 1;
+        }
+    }
+    assert!(read > 500 && refused > 200, "{read} read and {refused} refused");
+}
+
+#[test]
+fn damaged_urls_get_an_answer() {
+    let mut rng = Rng::with_seed(2);
+    let mut statuses = std::collections::BTreeSet::new();
+    for url in include_str!("../../fuzz/urls.txt").lines() {
+        statuses.extend((0..500).filter_map(|_| checks::check_url(&mutate(&mut rng, url.as_bytes()))));
+    }
+    assert!([200, 302, 400, 404, 422, 501].iter().all(|status| statuses.contains(status)), "{statuses:?}");
+}
+
+#[test]
+fn damaged_blocks_are_decoded_or_refused() {
+    let mut rng = Rng::with_seed(3);
+    let mut decoded = 0;
+    for block in checks::SAMPLE.raw_blocks() {
+        decoded += (0..300).filter(|_| checks::check_block(&mutate(&mut rng, &block))).count();
+    }
+    assert!(decoded > 500, "only {decoded} mutations got past the block's own checks");
+}

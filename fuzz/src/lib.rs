@@ -1,0 +1,144 @@
+//! What must hold for any bytes. The fuzz targets and the seeded tests both run these.
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock, Mutex};
+
+use rdap_edge::snapshot::{
+    Block, BlockId, BlockSink, Catalog, Child, MANIFEST_KEY, Manifest, Object, Row, Section, seal, unseal,
+};
+use rdap_edge::{Host, Service, Settings, Store};
+use rdap_edge_cli::intake::Intake;
+use rdap_edge_cli::walk::now;
+use rdap_edge_cli::{build, input};
+
+#[derive(Default)]
+pub struct Memory(Mutex<HashMap<String, Vec<u8>>>);
+
+impl Memory {
+    fn put(&self, raw: &[u8]) -> std::io::Result<BlockId> {
+        let (id, sealed) = seal(raw)?;
+        self.0.lock().unwrap().insert(id.to_string(), sealed);
+        Ok(id)
+    }
+
+    fn publish(&self, catalog: &Catalog) {
+        let manifest = Manifest { generation: self.put(&catalog.encode()).unwrap(), previous: Vec::new() };
+        self.0.lock().unwrap().insert(MANIFEST_KEY.into(), manifest.encode());
+    }
+
+    /// Every block before compression, in a stable order.
+    pub fn raw_blocks(&self) -> Vec<Vec<u8>> {
+        let values = self.0.lock().unwrap();
+        let mut blocks: Vec<_> =
+            values.iter().filter_map(|(key, sealed)| unseal(BlockId::from_key(key)?, sealed).ok()).collect();
+        blocks.sort();
+        blocks
+    }
+}
+
+impl BlockSink for Memory {
+    fn store(&self, raw_blocks: Vec<Vec<u8>>) -> std::io::Result<Vec<BlockId>> {
+        raw_blocks.iter().map(|raw| self.put(raw)).collect()
+    }
+}
+
+impl Store for Memory {
+    async fn get(&self, key: &str) -> std::io::Result<Option<Vec<u8>>> {
+        Ok(self.0.lock().unwrap().get(key).cloned())
+    }
+}
+
+impl Host for Memory {
+    fn now_ms(&self) -> u64 {
+        0
+    }
+}
+
+/// `None` if an input is refused.
+fn compile(inputs: &[&[u8]]) -> Option<Memory> {
+    let options = build::Options { block_bytes: 512, ..build::Options::default() };
+    let (mut intake, memory) = (Intake::default(), Memory::default());
+    for bytes in inputs {
+        input::read_bytes("input", bytes, &options.input, &mut intake).ok()?;
+    }
+    memory.publish(&build::compile(&mut intake, &memory, &options).expect("what was read compiles"));
+    let report = &intake.report;
+    assert_eq!(report.read + report.derived, report.kept + report.merged.total() + report.skipped.total());
+    Some(memory)
+}
+
+/// `None` if the target is no URI.
+fn get(service: &Service, memory: &Memory, target: &str) -> Option<(u16, serde_json::Value)> {
+    let request = http::Request::get(target).body(()).ok()?;
+    let response = now(service.respond(&request, memory));
+    let status = response.status().as_u16();
+    assert!(status < 500 || status == 501, "{target} gave {status}");
+    let is_json = response.headers()["content-type"].to_str().unwrap().ends_with("json");
+    Some((
+        status,
+        if is_json {
+            serde_json::from_slice(response.body()).expect("the answer is JSON")
+        } else {
+            ().into()
+        },
+    ))
+}
+
+/// An input is refused, or else every record is accounted for and its objects are found again.
+/// Returns whether it was read.
+pub fn check_input(bytes: &[u8]) -> bool {
+    let Some(memory) = compile(&[bytes]) else { return false };
+    let service = Service::new(Settings::default());
+    for search in [
+        "ips?handle",
+        "autnums?handle",
+        "domains?name",
+        "nameservers?name",
+        "entities?handle",
+        "rpki1_roas/reverse_search/entity?handle",
+        "rpki1_x509ResourceCerts?subject",
+    ] {
+        let (_, page) = get(&service, &memory, &format!("https://rdap.example/{search}=*")).unwrap();
+        let (_, results) =
+            page.as_object().unwrap().iter().find(|(name, _)| name.ends_with("SearchResults")).unwrap();
+        for object in results.as_array().unwrap().iter().take(8) {
+            let url = object["links"][0]["href"].as_str().unwrap();
+            assert_eq!(get(&service, &memory, url).unwrap().1["handle"], object["handle"], "{url}");
+        }
+    }
+    true
+}
+
+pub static SAMPLE: LazyLock<Memory> = LazyLock::new(|| {
+    let inputs: [&[u8]; 4] = [
+        include_bytes!("../../sample/registry.db"),
+        include_bytes!("../../tests/fixtures/rrdp.xml"),
+        include_bytes!("../../tests/fixtures/jsonext.json"),
+        include_bytes!("../../tests/fixtures/bootstrap.json"),
+    ];
+    compile(&inputs).unwrap()
+});
+
+/// Any URL gets JSON that parses, and no server error. Returns the status.
+pub fn check_url(bytes: &[u8]) -> Option<u16> {
+    static SERVICE: LazyLock<Service> = LazyLock::new(|| {
+        let variables = HashMap::from([("REVERSE_SEARCH", "public"), ("PAGE_SIZE", "2")]);
+        Service::new(Settings::from_variables(|name| variables.get(name).map(|it| it.to_string())).unwrap())
+    });
+    Some(get(&SERVICE, &SAMPLE, &format!("https://rdap.example/{}", str::from_utf8(bytes).ok()?))?.0)
+}
+
+/// Bytes that match their name are decoded or refused at every layer. Returns whether they are a block.
+pub fn check_block(bytes: &[u8]) -> bool {
+    let _ = (unseal(BlockId::of(bytes), bytes), Manifest::decode(bytes), Catalog::decode(bytes));
+    let Ok(block) = Block::decode(bytes.to_vec()).map(Arc::new) else { return false };
+    assert_eq!(block.raw(), bytes);
+    for at in 0..block.section(Section::Cards).end {
+        let _ = (Child::at(&block, at), block.find(Section::Rows, block.key(at)));
+        if let Ok(object) = Object::decode(&Row { block: block.clone(), at }) {
+            let json = rdap_edge::response::bulk_object("https://rdap.example", &Catalog::default(), &object);
+            serde_json::from_slice::<serde_json::Value>(&json).expect("the object is JSON");
+        }
+    }
+    true
+}

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Runs other people's RDAP clients against the Worker on loopback.
+set -euo pipefail
+# shellcheck source=scripts/env.sh
+. "$(dirname "$0")/env.sh"
+cd "$ROOT"
+
+install_peer icann-rdap-cli rdap-test
+export PYTHON=$CACHE/python/bin/python
+if ! cmp -s interop/requirements.txt "$CACHE/python/installed"; then
+  say "installing Python's clients in $CACHE/python"
+  python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv
+  python3 -m venv "$CACHE/python"
+  "$PYTHON" -m pip install --quiet --requirement interop/requirements.txt
+  cp interop/requirements.txt "$CACHE/python/installed"
+fi
+node --test --test-reporter=spec interop/clients.test.js

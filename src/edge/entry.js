@@ -1,0 +1,33 @@
+// The Worker's entry point. `index.js` is wasm-bindgen's glue, which replaces the instance after a panic.
+//
+// worker-build would export a class behind proxies, and workerd constructs one for every request.
+
+import { fetch, forget, initSync } from "./index.js";
+import module from "./index_bg.wasm";
+import catalog from "./warm-up/catalog.bin";
+import current from "./warm-up/current.bin";
+import networks from "./warm-up/networks.bin";
+
+/**
+ * Runs lookups on three values from a format 1 snapshot of sample/, in the order that they are read.
+ *
+ * V8 compiles each function when it is first called. For those of a lookup, that is more than a
+ * request's 10 ms of CPU, while start-up has a second of its own.
+ */
+async function warmUp() {
+  const values = [current, catalog, networks];
+  const get = async () => values.shift()?.buffer;
+  const env = { RDAP_DATA: { get, getWithMetadata: get, put: get, list: get, delete: get } };
+  for (const path of ["ip/192.0.2.130", "ips/rirSearch1/rdap-up/2001:db8::/48?status=active"]) {
+    // At start-up, a response may not have a body.
+    const request = new Request(`https://localhost/${path}`, { method: "HEAD", headers: { "Accept-Encoding": "gzip" } });
+    const { status } = await fetch(request, env, { waitUntil() {} });
+    if (status !== 200) throw new Error(`warming up gave ${status}`);
+  }
+  forget();
+}
+
+initSync({ module });
+await warmUp();
+
+export default { fetch };
