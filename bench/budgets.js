@@ -11,7 +11,8 @@ import { HARD_SEARCHES, built, generated, meteredWorker } from "./workloads.js";
 const ISOLATES = 9;
 
 /** The Worker's upload, gzipped. */
-export const uploadBytes = () => gzipSync(Buffer.concat(["index.js", "index_bg.wasm"].map((name) => readFileSync(join(root, "build", name))))).length;
+export const uploadBytes = () =>
+  gzipSync(Buffer.concat(["index.js", "index_bg.wasm"].map((name) => readFileSync(join(root, "build", name))))).length;
 
 /**
  * @param {Awaited<ReturnType<typeof meteredWorker>>} worker
@@ -46,7 +47,8 @@ export async function firstRequest(snapshot, path) {
  */
 export async function flushLeaves(url, probes, round) {
   const start = (round * 1000) % (probes.length - 1000);
-  for (let at = start; at < start + 1000; at += 20) await Promise.all(probes.slice(at, at + 20).map((path) => get(url + path)));
+  for (let at = start; at < start + 1000; at += 20)
+    await Promise.all(probes.slice(at, at + 20).map((path) => get(url + path)));
 }
 
 /**
@@ -72,7 +74,11 @@ async function freshIsolates(snapshot, probes) {
     floor.push(await cpuDuring(empty.process.pid, () => get(empty.url)));
     await empty.stop();
   }
-  table("First request of an isolate", ["Lookup", "KV reads, most", "CPU, ms"], [...rows, ["An empty JavaScript Worker", 0, quantile(floor)]]);
+  table(
+    "First request of an isolate",
+    ["Lookup", "KV reads, most", "CPU, ms"],
+    [...rows, ["An empty JavaScript Worker", 0, quantile(floor)]],
+  );
 }
 
 export async function budgets() {
@@ -84,7 +90,9 @@ export async function budgets() {
   const lookups = [];
   for (const path of probes.slice(-500)) lookups.push(await cost(worker, path));
   const meanReads = lookups.reduce((sum, it) => sum + it.reads, 0) / lookups.length;
-  const rows = [["uniform lookup", meanReads, Math.max(...lookups.map((it) => it.reads)), quantile(lookups.map((it) => it.cpu))]];
+  const rows = [
+    ["uniform lookup", meanReads, Math.max(...lookups.map((it) => it.reads)), quantile(lookups.map((it) => it.cpu))],
+  ];
   for (const [name, path] of Object.entries(HARD_SEARCHES)) {
     const cold = await meteredWorker(snapshot);
     const { reads: coldReads } = await cost(cold, path(0));
@@ -97,14 +105,27 @@ export async function budgets() {
     }
     rows.push([name, quantile(costs.map((it) => it.reads)), coldReads, quantile(costs.map((it) => it.cpu))]);
   }
-  table("With the index cached, and no leaves", ["Request", "KV reads", "Most reads, or in a new isolate", "CPU, ms"], rows);
+  table(
+    "With the index cached, and no leaves",
+    ["Request", "KV reads", "Most reads, or in a new isolate", "CPU, ms"],
+    rows,
+  );
 
   worker.meter.delay = 10;
   const searches = Object.values(HARD_SEARCHES);
   for (let round = 0; round < 3; round++) {
-    await Promise.all(Array.from({ length: 100 }, (_, n) => get(worker.url + searches[n % searches.length](n + round))));
+    await Promise.all(
+      Array.from({ length: 100 }, (_, n) => get(worker.url + searches[n % searches.length](n + round))),
+    );
   }
   const memory = JSON.parse((await get(`${worker.url}/wasm-memory`)).text).bytes;
   await worker.stop();
-  table("Size", ["", ""], [["WASM memory after all that and 3 times 100 concurrent searches, MiB", memory / 2 ** 20], ["Upload, gzipped, KB", uploadBytes() / 1e3]]);
+  table(
+    "Size",
+    ["", ""],
+    [
+      ["WASM memory after all that and 3 times 100 concurrent searches, MiB", memory / 2 ** 20],
+      ["Upload, gzipped, KB", uploadBytes() / 1e3],
+    ],
+  );
 }

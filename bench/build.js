@@ -21,7 +21,14 @@ export async function build() {
       async () => {
         rmSync(workload.snapshot, { recursive: true, force: true });
         await run("sync");
-        const { stdout, seconds, bytes } = await timed([cli, "build", ...workload.inputs, "--out", workload.snapshot, "--json"]);
+        const { stdout, seconds, bytes } = await timed([
+          cli,
+          "build",
+          ...workload.inputs,
+          "--out",
+          workload.snapshot,
+          "--json",
+        ]);
         const report = JSON.parse(stdout);
         Object.assign(sizes, { snapshot: report.bytes, blocks: report.blocks, memory: Math.max(sizes.memory, bytes) });
         return seconds;
@@ -33,7 +40,20 @@ export async function build() {
       },
     ]);
     markBuilt(workload);
-    rows.push([workload.name, ours, gzip, ours / gzip, sizes.memory / 1e9, sizes.snapshot / 1e6, sizes.snapshot / sizes.gzip, sizes.blocks]);
+    rows.push([
+      workload.name,
+      ours,
+      gzip,
+      ours / gzip,
+      sizes.memory / 1e9,
+      sizes.snapshot / 1e6,
+      sizes.snapshot / sizes.gzip,
+      sizes.blocks,
+    ]);
   }
-  table("Build", ["Objects", "Build, s", "gzip, s", "Ratio", "Peak memory, GB", "Snapshot, MB", "Ratio to gzip", "Blocks"], rows);
+  table(
+    "Build",
+    ["Objects", "Build, s", "gzip, s", "Ratio", "Peak memory, GB", "Snapshot, MB", "Ratio to gzip", "Blocks"],
+    rows,
+  );
 }

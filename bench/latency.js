@@ -39,6 +39,9 @@ export async function latency() {
     }
   }
   await worker.stop();
-  const rows = Object.entries(times).map(([name, both]) => [name, ...both.flatMap((values) => [quantile(values), quantile(values, 0.99)])]);
+  const rows = Object.entries(times).map(([name, both]) => [
+    name,
+    ...both.flatMap((values) => [quantile(values), quantile(values, 0.99)]),
+  ]);
   table("Latency, ms", ["Request", "+10 ms: median", "99th", "+50 ms: median", "99th"], rows);
 }

@@ -55,7 +55,16 @@ export async function requestsPerSecond(url, paths, seconds = 3) {
     init = function() for path in io.lines(${JSON.stringify(list)}) do requests[#requests + 1] = wrk.format(nil, path) end end
     request = function() at = at % #requests + 1; return requests[at] end`,
   );
-  const { stdout } = await run("wrk", ["-t1", "-c8", `-d${seconds}s`, "-H", "Accept: application/rdap+json", "-s", script, url]);
+  const { stdout } = await run("wrk", [
+    "-t1",
+    "-c8",
+    `-d${seconds}s`,
+    "-H",
+    "Accept: application/rdap+json",
+    "-s",
+    script,
+    url,
+  ]);
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`some requests failed:\n${stdout}`);
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1]);
 }

@@ -37,7 +37,14 @@ export async function worker() {
     const warm = probes.slice(0, WARM);
     const constant = await constantWorker(ours.url, warm);
     await requestsPerSecond(ours.url, warm);
-    const [hot, baseline] = await alternate(5, [ours, constant].map(({ url }) => () => requestsPerSecond(url, warm)));
+    const [hot, baseline] = await alternate(
+      5,
+      [ours, constant].map(
+        ({ url }) =>
+          () =>
+            requestsPerSecond(url, warm),
+      ),
+    );
     const [uniform] = await alternate(3, [() => requestsPerSecond(ours.url, probes)]);
     rows.push([workload.name, constant.bytes, baseline, hot, hot / baseline, uniform, uniform / baseline]);
     await Promise.all([ours.stop(), constant.stop()]);
@@ -68,21 +75,30 @@ async function startServer(command, options, ready) {
 export async function serve() {
   // 64 in a hundred generated objects are networks.
   const { snapshot, probes } = await built(await generated(Math.ceil(PEER_NETWORKS / 64) * 100));
-  const ours = await startServer(cli, (port) => ({ args: ["serve", snapshot, "--listen", `127.0.0.1:${port}`] }), "/help");
+  const ours = await startServer(
+    cli,
+    (port) => ({ args: ["serve", snapshot, "--listen", `127.0.0.1:${port}`] }),
+    "/help",
+  );
 
   const answers = join(benchDirectory, "answers");
   rmSync(answers, { recursive: true, force: true });
   mkdirSync(answers);
   let count = 0;
-  for (let next = `${ours.url}/ips?handle=*&fieldSet=id`; next; ) {
+  for (let next = `${ours.url}/ips?handle=*&fieldSet=id`; next;) {
     const page = JSON.parse((await get(next)).text);
     /** @param {{links: {href: string}[]}} network */
-    const save = async (network) => writeFileSync(join(answers, `${count++}.json`), (await get(network.links[0].href)).text);
+    const save = async (network) =>
+      writeFileSync(join(answers, `${count++}.json`), (await get(network.links[0].href)).text);
     await Promise.all(page.ipSearchResults.map(save));
     next = page.paging_metadata?.links?.[0].href;
   }
   const settings = { RDAP_SRV_DATA_DIR: answers, RDAP_SRV_LISTEN_ADDR: "127.0.0.1", RDAP_SRV_LOG: "error" };
-  const peer = await startServer("rdap-srv", (port) => ({ env: { ...settings, RDAP_SRV_LISTEN_PORT: port } }), `/rdap${probes[0]}`);
+  const peer = await startServer(
+    "rdap-srv",
+    (port) => ({ env: { ...settings, RDAP_SRV_LISTEN_PORT: port } }),
+    `/rdap${probes[0]}`,
+  );
 
   // The peer cannot find every range that is no prefix, so both get only the lookups that it answers.
   const found = [];
@@ -90,7 +106,10 @@ export async function serve() {
   const rows = [];
   for (const [name, paths] of Object.entries({ warm: found.slice(0, WARM), uniform: found })) {
     const theirPaths = paths.map((path) => `/rdap${path}`);
-    const [mine, theirs] = await alternate(5, [() => requestsPerSecond(ours.url, paths), () => requestsPerSecond(peer.url, theirPaths)]);
+    const [mine, theirs] = await alternate(5, [
+      () => requestsPerSecond(ours.url, paths),
+      () => requestsPerSecond(peer.url, theirPaths),
+    ]);
     rows.push([`Lookups a second, ${name}`, mine, theirs, mine / theirs]);
   }
   rows.push(["Peak memory, MB", ours.peakBytes() / 1e6, peer.peakBytes() / 1e6, ours.peakBytes() / peer.peakBytes()]);

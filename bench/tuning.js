@@ -32,21 +32,29 @@ export async function blocks() {
   const snapshot = join(benchDirectory, "tuning");
   const rows = [];
   for (const kibibytes of [4, 8, 16, 32, 64]) {
-    const report = JSON.parse((await run(cli, ["build", ...inputs, "--out", snapshot, "--json", "--block-bytes", String(kibibytes << 10)])).stdout);
+    const report = JSON.parse(
+      (await run(cli, ["build", ...inputs, "--out", snapshot, "--json", "--block-bytes", String(kibibytes << 10)]))
+        .stdout,
+    );
     const worker = await startWorker({ directory: snapshot });
     const [uniform] = await alternate(3, [() => requestsPerSecond(worker.url, probes, 2)]);
     await worker.stop();
     rows.push([kibibytes, report.bytes / 1e6, report.blocks, uniform, await scatteredPage(snapshot, probes)]);
   }
   rmSync(snapshot, { recursive: true });
-  table("Block size, at 1 million objects", ["KiB", "Snapshot, MB", "Blocks", "Uniform lookups, /s", "CPU of a scattered page, ms"], rows);
+  table(
+    "Block size, at 1 million objects",
+    ["KiB", "Snapshot, MB", "Blocks", "Uniform lookups, /s", "CPU of a scattered page, ms"],
+    rows,
+  );
 }
 
 /**
  * @param {string} script
  * @param {Record<string, string>} variables
  */
-const shell = (script, variables = {}) => run("bash", ["-ec", `. scripts/env.sh; ${script}`], { cwd: root, env: { ...process.env, ...variables } });
+const shell = (script, variables = {}) =>
+  run("bash", ["-ec", `. scripts/env.sh; ${script}`], { cwd: root, env: { ...process.env, ...variables } });
 
 export async function codecs() {
   const out = resolve(benchDirectory, "codecs");
@@ -55,7 +63,10 @@ export async function codecs() {
   /** @type {{lz4: (raw: Uint8Array) => Uint8Array, repeat: (job: string, input: Uint8Array, length: number, times: number) => number}} */
   const wasm = createRequire(import.meta.url)(join(out, "codecs.js"));
   const { snapshot } = await built(await generated(1e6));
-  const sealed = readdirSync(snapshot).filter((name) => name.startsWith("b-")).slice(0, 400).map((name) => readFileSync(join(snapshot, name)));
+  const sealed = readdirSync(snapshot)
+    .filter((name) => name.startsWith("b-"))
+    .slice(0, 400)
+    .map((name) => readFileSync(join(snapshot, name)));
   const raw = sealed.map((bytes) => zlib.inflateRawSync(bytes.subarray(5)));
   const jobs = Object.entries({
     deflate: sealed.map((bytes) => bytes.subarray(5)),
@@ -64,28 +75,57 @@ export async function codecs() {
     blake3: sealed,
     xxh3: sealed,
   });
-  const micros = await alternate(7, jobs.map(([job, inputs]) => async () => {
-    const start = performance.now();
-    inputs.forEach((input, at) => wasm.repeat(job, input, raw[at].length, 5));
-    return ((performance.now() - start) * 1000) / inputs.length / 5;
-  }));
-  const mean = (/** @type {Uint8Array[]} */ values) => values.reduce((sum, bytes) => sum + bytes.length, 0) / values.length;
-  table(`Codecs and checksums in WASM, on blocks of ${Math.round(mean(raw))} bytes`, ["", "Bytes a block", "Microseconds a block"], jobs.map(([job, inputs], at) => [job, mean(inputs), micros[at]]));
+  const micros = await alternate(
+    7,
+    jobs.map(([job, inputs]) => async () => {
+      const start = performance.now();
+      inputs.forEach((input, at) => wasm.repeat(job, input, raw[at].length, 5));
+      return ((performance.now() - start) * 1000) / inputs.length / 5;
+    }),
+  );
+  const mean = (/** @type {Uint8Array[]} */ values) =>
+    values.reduce((sum, bytes) => sum + bytes.length, 0) / values.length;
+  table(
+    `Codecs and checksums in WASM, on blocks of ${Math.round(mean(raw))} bytes`,
+    ["", "Bytes a block", "Microseconds a block"],
+    jobs.map(([job, inputs], at) => [job, mean(inputs), micros[at]]),
+  );
 }
 
 /** Rebuilds the Worker with each setting, and last with the usual ones. */
 export async function compiler() {
   const { snapshot, probes } = await built(await generated(1e6));
   const rows = [];
-  for (const [level, features] of [["s", "+simd128"], ["3", "-simd128"], ["3", "+simd128"]]) {
+  for (const [level, features] of [
+    ["s", "+simd128"],
+    ["3", "-simd128"],
+    ["3", "+simd128"],
+  ]) {
     await shell("scripts/build.sh worker", { WORKER_OPT_LEVEL: level, WORKER_FEATURES: features });
     const ours = await startWorker({ directory: snapshot });
     const warm = probes.slice(0, WARM);
     const constant = await constantWorker(ours.url, warm);
-    const [hot, baseline] = await alternate(5, [ours, constant].map(({ url }) => () => requestsPerSecond(url, warm, 2)));
+    const [hot, baseline] = await alternate(
+      5,
+      [ours, constant].map(
+        ({ url }) =>
+          () =>
+            requestsPerSecond(url, warm, 2),
+      ),
+    );
     await Promise.all([ours.stop(), constant.stop()]);
     const first = await firstRequest(snapshot, (n) => probes[n]);
-    rows.push([`opt-level ${level}, ${features}`, uploadBytes() / 1e3, hot / baseline, first.cpu, await scatteredPage(snapshot, probes)]);
+    rows.push([
+      `opt-level ${level}, ${features}`,
+      uploadBytes() / 1e3,
+      hot / baseline,
+      first.cpu,
+      await scatteredPage(snapshot, probes),
+    ]);
   }
-  table("Compiler settings", ["", "Upload, KB", "Warm lookups, ratio", "CPU of the first lookup, ms", "CPU of a scattered page, ms"], rows);
+  table(
+    "Compiler settings",
+    ["", "Upload, KB", "Warm lookups, ratio", "CPU of the first lookup, ms", "CPU of a scattered page, ms"],
+    rows,
+  );
 }

@@ -24,7 +24,10 @@ export const cli = join(root, "target/release/rdap-edge");
 export async function generated(objects) {
   const directory = join(benchDirectory, String(objects));
   if (!existsSync(join(directory, "complete"))) {
-    await run(join(process.env.CARGO_TARGET_DIR ?? "target", "release/examples/generate"), [String(objects), directory]);
+    await run(join(process.env.CARGO_TARGET_DIR ?? "target", "release/examples/generate"), [
+      String(objects),
+      directory,
+    ]);
     writeFileSync(join(directory, "complete"), "");
   }
   return {
@@ -47,9 +50,17 @@ export async function real() {
   const files = [...readdirSync(join(data, "stats")).map((name) => `stats/${name}`), "rpki/global-1001.json.bz2"];
   const inputs = files.map((_, at) => join(directory, `input-${at}`));
   for (const [at, file] of files.entries()) {
-    await run("sh", ["-c", '"$0" -dcf "$1" > "$2"', file.endsWith("bz2") ? "bzip2" : "gzip", join(data, file), inputs[at]]);
+    await run("sh", [
+      "-c",
+      '"$0" -dcf "$1" > "$2"',
+      file.endsWith("bz2") ? "bzip2" : "gzip",
+      join(data, file),
+      inputs[at],
+    ]);
   }
-  const rows = inputs.slice(0, -1).flatMap((path) => [...readFileSync(path, "utf8").matchAll(/\|ipv[46]\|([^|*]+)\|.*\|(allocated|assigned)/g)]);
+  const rows = inputs
+    .slice(0, -1)
+    .flatMap((path) => [...readFileSync(path, "utf8").matchAll(/\|ipv[46]\|([^|*]+)\|.*\|(allocated|assigned)/g)]);
   // A stride that shares no factor with the length visits the rows in a scattered order.
   const probes = rows.map((_, at) => `/ip/${rows[(at * 104729) % rows.length][1]}`);
   return [{ name: "real", inputs, snapshot: join(directory, "snapshot"), probes }];

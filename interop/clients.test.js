@@ -6,13 +6,36 @@ import { test } from "node:test";
 
 import { build, exec, handles, results, sample, serve, succeeds } from "../tests/support/jig.js";
 
-const demo = await serve(await build(sample), { TERMS_URL: "https://example.net/terms", INACCURACY_URL: "https://example.net/report" });
+const demo = await serve(await build(sample), {
+  TERMS_URL: "https://example.net/terms",
+  INACCURACY_URL: "https://example.net/report",
+});
 // A client that tries any other host meets a proxy that is not there.
 const env = { http_proxy: "http://127.0.0.1:9", https_proxy: "http://127.0.0.1:9", no_proxy: "127.0.0.1" };
 
 test("ICANN's rdap: lookups, the four relations and searches", async () => {
   const rdap = (type, value, output) =>
-    succeeds(exec("rdap", ["-T", "-N", "-B", demo.url, "--tld-lookup", "none", "--inr-backup-bootstrap", "none", "-O", output, "-t", type, value], { env }));
+    succeeds(
+      exec(
+        "rdap",
+        [
+          "-T",
+          "-N",
+          "-B",
+          demo.url,
+          "--tld-lookup",
+          "none",
+          "--inr-backup-bootstrap",
+          "none",
+          "-O",
+          output,
+          "-t",
+          type,
+          value,
+        ],
+        { env },
+      ),
+    );
   for (const [type, value, path] of [
     ["v4", "192.0.2.130", "ip/192.0.2.130"],
     ["v4", "198.51.100.70", "ip/198.51.100.70"],
@@ -45,17 +68,44 @@ test("ICANN's rdap: lookups, the four relations and searches", async () => {
 });
 
 for (const path of [
-  "ip/192.0.2.130", "ip/2001:db8::1", "ip/203.0.113.1", "ip/198.51.100.70", "autnum/64496", "domain/2.0.192.in-addr.arpa",
-  "domain/128-191.2.0.192.in-addr.arpa", "nameserver/ns2.blue.example", "entity/ORG-ACME1-EXAMPLE", "entity/AL1-EXAMPLE", "help",
-  "ips?name=ACME*", "autnums?name=ACME*", "domains?name=2*", "entities?fn=A*", "nameservers?name=ns*", "ip/8.8.8.8", "rpki1_roa/ip/192.0.2.1",
+  "ip/192.0.2.130",
+  "ip/2001:db8::1",
+  "ip/203.0.113.1",
+  "ip/198.51.100.70",
+  "autnum/64496",
+  "domain/2.0.192.in-addr.arpa",
+  "domain/128-191.2.0.192.in-addr.arpa",
+  "nameserver/ns2.blue.example",
+  "entity/ORG-ACME1-EXAMPLE",
+  "entity/AL1-EXAMPLE",
+  "help",
+  "ips?name=ACME*",
+  "autnums?name=ACME*",
+  "domains?name=2*",
+  "entities?fn=A*",
+  "nameservers?name=ns*",
+  "ip/8.8.8.8",
+  "rpki1_roa/ip/192.0.2.1",
 ]) {
   test(`rdap-test on ${path}`, async () => {
-    const { code, stdout, stderr } = await exec("rdap-test", ["--stdin", "-O", "json"], { env, input: (await demo.send(path)).bytes });
-    console.log(path, code, [...new Set(stdout.match(/"check_class":"\w+","check":"\w+"/g))].join(" "), stderr.slice(-200), code > 3 ? stdout.slice(-300) : "");
+    const { code, stdout, stderr } = await exec("rdap-test", ["--stdin", "-O", "json"], {
+      env,
+      input: (await demo.send(path)).bytes,
+    });
+    console.log(
+      path,
+      code,
+      [...new Set(stdout.match(/"check_class":"\w+","check":"\w+"/g))].join(" "),
+      stderr.slice(-200),
+      code > 3 ? stdout.slice(-300) : "",
+    );
   });
 }
 
-const python = async (client) => JSON.parse(await succeeds(exec(process.env.PYTHON, [join(import.meta.dirname, "clients.py"), demo.url, client], { env })));
+const python = async (client) =>
+  JSON.parse(
+    await succeeds(exec(process.env.PYTHON, [join(import.meta.dirname, "clients.py"), demo.url, client], { env })),
+  );
 
 test("whoisit", async () => {
   assert.deepEqual(await python("whoisit"), {
@@ -70,7 +120,12 @@ test("whoisit", async () => {
 });
 
 test("ipwhois", async () => {
-  assert.deepEqual(await python("ipwhois"), { network: "192.0.2.128/26", abuse: "abuse@acme.example", statistics: "JP", "missing contact": true });
+  assert.deepEqual(await python("ipwhois"), {
+    network: "192.0.2.128/26",
+    abuse: "abuse@acme.example",
+    statistics: "JP",
+    "missing contact": true,
+  });
 });
 
 test("rdap", async () => {

@@ -2,7 +2,15 @@
 
 import { startWorker } from "./workerd.js";
 
-const VARIABLES = ["BASE_URL", "PAGE_SIZE", "TERMS_URL", "INACCURACY_URL", "REVERSE_SEARCH", "SEARCH_TOKENS", "REFRESH_SECONDS"];
+const VARIABLES = [
+  "BASE_URL",
+  "PAGE_SIZE",
+  "TERMS_URL",
+  "INACCURACY_URL",
+  "REVERSE_SEARCH",
+  "SEARCH_TOKENS",
+  "REFRESH_SECONDS",
+];
 
 /**
  * Paths that have an answer in whatever is being served.
@@ -39,4 +47,6 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => p
 
 const base = worker.url + (URL.parse(variables.BASE_URL)?.pathname.replace(/\/$/, "") ?? "");
 const commands = (await examples(base)).map((path) => `  curl ${base}/${path}`);
-console.log(`\nThe Worker is running on workerd. Open ${base}/ in a browser, or try:\n\n${commands.join("\n")}\n\nCtrl-C stops it.`);
+console.log(
+  `\nThe Worker is running on workerd. Open ${base}/ in a browser, or try:\n\n${commands.join("\n")}\n\nCtrl-C stops it.`,
+);

@@ -14,6 +14,10 @@ export const root = resolve(import.meta.dirname, "..");
 const binary = createRequire(import.meta.url)("workerd").default;
 const compatibilityDate = /compatibility_date = "(.*)"/.exec(readFileSync(join(root, "wrangler.toml"), "utf8"))?.[1];
 
+/** @type {Set<import("node:child_process").ChildProcess>} */
+const running = new Set();
+process.on("exit", () => running.forEach((child) => child.kill("SIGKILL")));
+
 /**
  * @typedef {object} Options
  * @property {string} [directory] A snapshot to serve as the KV namespace.
@@ -38,8 +42,11 @@ const compatibilityDate = /compatibility_date = "(.*)"/.exec(readFileSync(join(r
  */
 function configuration({ directory, kvAddress, variables = {}, port = 0 }, modules) {
   const text = JSON.stringify;
-  const store = directory ? `disk = (path = ${text(resolve(directory))})` : `external = (address = ${text(kvAddress ?? "127.0.0.1:9")}, http = ())`;
-  const module = (/** @type {string} */ name) => `(name = ${text(name)}, ${name.endsWith(".wasm") ? "wasm" : "esModule"} = embed ${text(name)})`;
+  const store = directory
+    ? `disk = (path = ${text(resolve(directory))})`
+    : `external = (address = ${text(kvAddress ?? "127.0.0.1:9")}, http = ())`;
+  const module = (/** @type {string} */ name) =>
+    `(name = ${text(name)}, ${name.endsWith(".wasm") ? "wasm" : "esModule"} = embed ${text(name)})`;
   const bindings = Object.entries(variables).map(([name, value]) => `(name = ${text(name)}, text = ${text(value)})`);
   return `using Workerd = import "/workerd/workerd.capnp";
 const config :Workerd.Config = (
@@ -70,12 +77,13 @@ export async function startWorker(options) {
   const names = [...own.map(([name]) => name), ...built.map((path) => basename(path))];
   writeFileSync(join(home, "config.capnp"), configuration(options, names));
 
-  const child = spawn(binary, ["serve", join(home, "config.capnp"), "--control-fd=3"], { stdio: ["ignore", "pipe", "pipe", "pipe"] });
+  const child = spawn(binary, ["serve", join(home, "config.capnp"), "--control-fd=3"], {
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+  });
   let log = "";
   for (const stream of [child.stdout, child.stderr]) stream?.on("data", (chunk) => (log = (log + chunk).slice(-1e6)));
-  const kill = () => child.kill("SIGKILL");
-  process.on("exit", kill);
-  const closed = once(child, "close").then(() => process.off("exit", kill));
+  running.add(child);
+  const closed = once(child, "close").then(() => running.delete(child));
 
   const control = createInterface({ input: /** @type {import("node:stream").Readable} */ (child.stdio[3]) });
   const started = await Promise.race([once(control, "line"), closed.then(() => undefined)]);
@@ -86,7 +94,7 @@ export async function startWorker(options) {
     process: child,
     log: () => log,
     async stop() {
-      kill();
+      child.kill("SIGKILL");
       await closed;
     },
   };

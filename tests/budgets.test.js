@@ -6,12 +6,28 @@ import { join } from "node:path";
 import { test } from "node:test";
 
 import { HARD_SEARCHES, meteredWorker } from "../bench/workloads.js";
-import { Client, atEnd, build, cli, exec, file, ipv4, link, results, rpsl, scratch, succeeds, times } from "./support/jig.js";
+import {
+  Client,
+  atEnd,
+  build,
+  cli,
+  exec,
+  file,
+  ipv4,
+  link,
+  results,
+  rpsl,
+  scratch,
+  succeeds,
+  times,
+} from "./support/jig.js";
 
 const data = scratch();
 await succeeds(exec(join(process.env.CARGO_TARGET_DIR, "release/examples/generate"), ["1600000", data]));
 const { directory, report } = await build(join(data, "registry.db"), join(data, "rpki.json"));
-const probes = readFileSync(join(data, "probes.txt"), "utf8").split("\n", 4000).map((path) => path.slice(1));
+const probes = readFileSync(join(data, "probes.txt"), "utf8")
+  .split("\n", 4000)
+  .map((path) => path.slice(1));
 
 async function metered(snapshot = directory) {
   const { meter, url, stop } = await meteredWorker(snapshot);
@@ -35,8 +51,18 @@ test("a lookup in a fresh isolate takes at most 6 reads", async () => {
   const { roas } = JSON.parse(readFileSync(join(data, "rpki.json")));
   const roa = JSON.parse(await succeeds(cli(["query", directory, `rpki1_roa/ip/${roas[0].prefix}`])));
   const zone = /^domain: +(.*)/m.exec(await succeeds(exec("grep", ["-m1", "^domain:", join(data, "registry.db")])))[1];
-  const above = ["rdap-up", "rdap-top"].flatMap((relation) => probes.slice(0, 3).map((path) => `ips/rirSearch1/${relation}/${path.slice(3)}`));
-  for (const path of [...probes.slice(0, 5), ...above, "autnum/77", "entity/LARGEST-MNT", `domain/${zone}`, link(roa, "self"), `rpki1_roa/ip/${roas[0].prefix}`]) {
+  const above = ["rdap-up", "rdap-top"].flatMap((relation) =>
+    probes.slice(0, 3).map((path) => `ips/rirSearch1/${relation}/${path.slice(3)}`),
+  );
+  for (const path of [
+    ...probes.slice(0, 5),
+    ...above,
+    "autnum/77",
+    "entity/LARGEST-MNT",
+    `domain/${zone}`,
+    link(roa, "self"),
+    `rpki1_roa/ip/${roas[0].prefix}`,
+  ]) {
     const client = await metered();
     const { reads, status } = await client.cost(path);
     assert.ok(status === 200 && reads <= 6, `${path}: ${status} in ${reads} reads`);
@@ -54,7 +80,10 @@ test("with the index cached, a lookup takes at most 1.5 reads on average", async
 });
 
 test("the hard searches take at most 200 reads a page, and move on", async () => {
-  for (const [name, path] of Object.entries({ ...HARD_SEARCHES, "rare role": () => "/ips/reverse_search/entity?handle=LARGEST-MNT&role=billing" })) {
+  for (const [name, path] of Object.entries({
+    ...HARD_SEARCHES,
+    "rare role": () => "/ips/reverse_search/entity?handle=LARGEST-MNT&role=billing",
+  })) {
     const client = await metered();
     for (let next = path(0).slice(1), page = 0; next && page < 4; page++) {
       const { reads, body } = await client.cost(next);
@@ -69,7 +98,10 @@ test("the hard searches take at most 200 reads a page, and move on", async () =>
 test("work follows the page: the children of /0, and the largest holder", async () => {
   const client = await metered();
   const children = await client.cost("ips/rirSearch1/rdap-down/0.0.0.0/0");
-  assert.deepEqual(results(children.body).map((it) => it.startAddress), times(50, (n) => `${n + 1}.0.0.0`));
+  assert.deepEqual(
+    results(children.body).map((it) => it.startAddress),
+    times(50, (n) => `${n + 1}.0.0.0`),
+  );
   assert.ok(children.reads <= 70, `${children.reads} reads`);
   const holder = await client.cost("ips/reverse_search/entity?handle=LARGEST-MNT&count=true");
   assert.ok(holder.body.paging_metadata.totalCount > 100_000 && holder.reads <= 20, `${holder.reads} reads`);
@@ -84,13 +116,18 @@ async function assertMemory(client, paths) {
 
 test("WASM memory stays under 64 MiB with a full cache and 100 searches at once", async () => {
   const client = await metered();
-  for (let at = 0; at < probes.length; at += 20) await Promise.all(probes.slice(at, at + 20).map((path) => client.get(path)));
+  for (let at = 0; at < probes.length; at += 20)
+    await Promise.all(probes.slice(at, at + 20).map((path) => client.get(path)));
   const searches = Object.values(HARD_SEARCHES);
   await assertMemory(client, (n) => searches[n % searches.length](n).slice(1));
 });
 
 test("and with 100 searches at once over very large records", async () => {
   const remarks = (n) => times(2000, (line) => `${n} ${line} ${"filler ".repeat(6)}`);
-  const large = await build(file(rpsl(...times(400, (n) => ({ inetnum: `${ipv4(n << 8)}/24`, netname: `N${n % 100}-${n}`, remarks: remarks(n) })))));
+  const large = await build(
+    file(
+      rpsl(...times(400, (n) => ({ inetnum: `${ipv4(n << 8)}/24`, netname: `N${n % 100}-${n}`, remarks: remarks(n) }))),
+    ),
+  );
   await assertMemory(await metered(large.directory), (n) => `ips?name=N${n % 100}*`);
 });

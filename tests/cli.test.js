@@ -5,12 +5,27 @@ import { readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { binary, build, cli, exec, fails, file, fixture, sample, scratch, serve, succeeds, times } from "./support/jig.js";
+import {
+  binary,
+  build,
+  cli,
+  exec,
+  fails,
+  file,
+  fixture,
+  sample,
+  scratch,
+  serve,
+  succeeds,
+  times,
+} from "./support/jig.js";
 
 const { directory, report } = await build(sample);
 
 test("the same inputs give the same bytes, on any number of threads", async () => {
-  const big = file(times(50_000, (n) => `aut-num: AS${(n * 7919) % 40_000}\nas-name: N${n}\nmnt-by: ACME-MNT\n\n`).join(""));
+  const big = file(
+    times(50_000, (n) => `aut-num: AS${(n * 7919) % 40_000}\nas-name: N${n}\nmnt-by: ACME-MNT\n\n`).join(""),
+  );
   const contents = async (threads) => {
     const out = scratch();
     await succeeds(cli(["build", sample, big, "--out", out], { env: { RAYON_NUM_THREADS: threads } }));
@@ -23,7 +38,11 @@ test("query prints the answer, exits by its status, and explains its reads", asy
   const { code, stdout, stderr } = await cli(["query", directory, "/ip/192.0.2.1", "--explain"]);
   assert.deepEqual([code, JSON.parse(stdout).name], [0, "ACME-SERVERS"]);
   assert.match(stderr, /^current .* manifest\nb-.* catalog\nb-.* leaf of ips\n3 reads/);
-  assert.equal(JSON.parse(await succeeds(cli(["query", directory, "autnums/reverse_search/entity?fn=Blue Hosting*"]))).autnumSearchResults[0].handle, "AS64497");
+  assert.equal(
+    JSON.parse(await succeeds(cli(["query", directory, "autnums/reverse_search/entity?fn=Blue Hosting*"])))
+      .autnumSearchResults[0].handle,
+    "AS64497",
+  );
   const missing = await cli(["query", directory, "http://127.0.0.1:8787/ip/8.8.8.8"]);
   assert.deepEqual([missing.code, JSON.parse(missing.stdout).errorCode], [1, 404]);
   await fails(cli(["query", sample, "help"]), /is not a snapshot/);
@@ -55,12 +74,17 @@ test("a snapshot of format 1, as first released, still opens whole", async () =>
   const released = scratch("");
   await succeeds(exec("tar", ["-xzf", fixture("../released/format-1.tar.gz"), "-C", released]));
   await succeeds(cli(["verify", join(released, "snapshot")]));
-  const client = await serve({ directory: join(released, "snapshot") }, { BASE_URL: "https://rdap.example", REVERSE_SEARCH: "public" });
+  const client = await serve(
+    { directory: join(released, "snapshot") },
+    { BASE_URL: "https://rdap.example", REVERSE_SEARCH: "public" },
+  );
   // Later releases may add members and links, but all that was there must still be.
   const contains = (now, then) =>
-    typeof then !== "object" ? now === then
-    : Array.isArray(then) ? then.every((item) => now?.some((it) => contains(it, item)))
-    : Object.entries(then).every(([name, value]) => contains(now?.[name], value));
+    typeof then !== "object"
+      ? now === then
+      : Array.isArray(then)
+        ? then.every((item) => now?.some((it) => contains(it, item)))
+        : Object.entries(then).every(([name, value]) => contains(now?.[name], value));
   const answers = Object.entries(JSON.parse(readFileSync(join(released, "answers.json"))));
   assert.ok(answers.length > 100);
   for (const [path, answer] of answers) assert.ok(contains((await client.send(path)).body, answer), path);
@@ -68,21 +92,42 @@ test("a snapshot of format 1, as first released, still opens whole", async () =>
 
 test("every subcommand has help with an example, and completions know it", async () => {
   const completions = await succeeds(cli(["completions", "bash"]));
-  for (const name of ["build", "query", "serve", "inspect", "verify", "export", "publish", "rollback", "prune", "completions"]) {
+  for (const name of [
+    "build",
+    "query",
+    "serve",
+    "inspect",
+    "verify",
+    "export",
+    "publish",
+    "rollback",
+    "prune",
+    "completions",
+  ]) {
     assert.match(await succeeds(cli([name, "--help"])), new RegExp(`Example:\\n.*rdap-edge ${name}`));
     assert.ok(completions.includes(name));
   }
 });
 
 test("a terminal gets progress, and colour unless NO_COLOR is set", async () => {
-  const onTerminal = (args, env) => succeeds(exec("python3", ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", binary, ...args], { env: { TERM: "xterm", ...env } }));
+  const onTerminal = (args, env) =>
+    succeeds(
+      exec("python3", ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", binary, ...args], {
+        env: { TERM: "xterm", ...env },
+      }),
+    );
   assert.ok((await onTerminal(["--help"])).includes("\x1b["));
   assert.ok(!(await onTerminal(["--help"], { NO_COLOR: "1" })).includes("\x1b["));
   assert.match(await onTerminal(["build", sample, "--out", scratch()]), /Reading/);
 });
 
 test("a closed pipe ends a command quietly", async () => {
-  for (const args of [["export", directory], ["query", directory, "help"], ["inspect", directory], ["completions", "zsh"]]) {
+  for (const args of [
+    ["export", directory],
+    ["query", directory, "help"],
+    ["inspect", directory],
+    ["completions", "zsh"],
+  ]) {
     const running = cli(args);
     running.child.stdout.destroy();
     const { code, stderr } = await running;

@@ -9,10 +9,21 @@ import { Cloudflare } from "./support/cloudflare.js";
 import { atEnd, build, file, fixture, rpsl, sample, serve } from "./support/jig.js";
 
 const MARKUP = "<img src=x onerror=alert(1)><script>alert(1)</script>";
-const hostile = file(rpsl({ inetnum: "10.0.0.0/8", netname: MARKUP, descr: MARKUP, "abuse-c": "X", geofeed: "javascript:alert(1)" }, { role: MARKUP, "nic-hdl": "X", "abuse-mailbox": "javascript:alert(1)" }));
+const hostile = file(
+  rpsl(
+    { inetnum: "10.0.0.0/8", netname: MARKUP, descr: MARKUP, "abuse-c": "X", geofeed: "javascript:alert(1)" },
+    { role: MARKUP, "nic-hdl": "X", "abuse-mailbox": "javascript:alert(1)" },
+  ),
+);
 const snapshot = await build(sample, hostile, fixture("bootstrap.json"));
 const demo = await serve(snapshot);
-const quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+const quiet = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: quiet });
 atEnd(() => browser.close());
 
@@ -22,14 +33,19 @@ async function open(path, { base = demo.url, ...options } = {}) {
   page.on("pageerror", (error) => page.faults.push(error.message));
   page.on("dialog", (dialog) => page.faults.push("dialog") && dialog.dismiss());
   page.on("console", (message) => /Content Security Policy/.test(message.text()) && page.faults.push(message.text()));
-  page.on("request", (request) => request.url().startsWith(base) || page.faults.push(request.url()));
+  // Chromium also reports the target of a redirect that the page does not follow.
+  page.on(
+    "request",
+    (request) => request.url().startsWith(base) || request.redirectedFrom() || page.faults.push(request.url()),
+  );
   page.shows = async (title) => {
     await page.getByRole("heading", { level: 1, name: title, exact: true }).waitFor();
     await page.locator(".loading").first().waitFor({ state: "detached" });
     assert.deepEqual(page.faults, []);
   };
   page.part = (title) => page.locator("section", { has: page.getByRole("heading", { name: title, exact: true }) });
-  page.picture = (name, fullPage = true) => process.env.SCREENSHOTS && page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, fullPage });
+  page.picture = (name, fullPage = true) =>
+    process.env.SCREENSHOTS && page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, fullPage });
   await page.goto(`${base}/${path}`);
   return page;
 }
@@ -39,21 +55,33 @@ test("an answer shows the holder and abuse contact first, then all around it", a
   await page.shows("192.0.2.128/25");
   assert.deepEqual((await page.locator("h2").allTextContents()).slice(0, 2), ["Holder", "Abuse contact"]);
   assert.match(await page.part("Holder").innerText(), /Acme Networks B\.V\./);
-  assert.equal(await page.part("Abuse contact").getByRole("link").first().getAttribute("href"), "mailto:abuse@acme.example");
+  assert.equal(
+    await page.part("Abuse contact").getByRole("link").first().getAttribute("href"),
+    "mailto:abuse@acme.example",
+  );
   assert.deepEqual(await page.locator(".path small").allTextContents(), ["ACME-NET", "ACME-CUSTOMERS"]);
   assert.match(await page.part("RPKI").innerText(), /origin AS64496[^]*CN=ACME-CA/);
   assert.match(await page.locator(".age").innerText(), /Data from EXAMPLE as of 2026-11-03, .*(day|hour)/);
   await page.picture("light", false);
   await page.getByText("Raw JSON").click();
   const [command, json] = await page.locator("pre").allInnerTexts();
-  assert.deepEqual([command, JSON.parse(json)], [`curl '${demo.url}/ip/192.0.2.128/25'`, await demo.get("ip/192.0.2.128/25")]);
+  assert.deepEqual(
+    [command, JSON.parse(json)],
+    [`curl '${demo.url}/ip/192.0.2.128/25'`, await demo.get("ip/192.0.2.128/25")],
+  );
 });
 
 test("children are drawn to scale and can be clicked, and back returns", async () => {
   const page = await open("?q=198.51.100.0/25", { colorScheme: "dark" });
   await page.shows("198.51.100.0/25");
-  const [lane, lab] = [await page.locator(".lane").first().boundingBox(), await page.locator(".lane a", { hasText: "BLUE-LAB" }).boundingBox()];
-  assert.deepEqual([(lab.x - lane.x) / lane.width, lab.width / lane.width].map((it) => Math.round(it * 128)), [48, 32]);
+  const [lane, lab] = [
+    await page.locator(".lane").first().boundingBox(),
+    await page.locator(".lane a", { hasText: "BLUE-LAB" }).boundingBox(),
+  ];
+  assert.deepEqual(
+    [(lab.x - lane.x) / lane.width, lab.width / lane.width].map((it) => Math.round(it * 128)),
+    [48, 32],
+  );
   assert.match(await page.locator(".scale").innerText(), /54\.7% filled/);
   assert.equal(await page.evaluate("getComputedStyle(document.body).backgroundColor"), "rgb(18, 21, 26)");
   await page.picture("dark");
@@ -99,7 +127,10 @@ test("the holder's resources come page by page, also under a path prefix and on 
   const networks = page.part("The holder's resources").locator("h3 + div").first();
   for (const count of [4, 6]) {
     await networks.getByRole("button").click();
-    await networks.locator("li").nth(count - 1).waitFor();
+    await networks
+      .locator("li")
+      .nth(count - 1)
+      .waitFor();
   }
   assert.deepEqual([await networks.locator("li").count(), await networks.getByRole("button").isVisible()], [6, false]);
   assert.match(await page.part("RPKI").innerText(), /providers AS64497, AS64500/);

@@ -18,7 +18,12 @@ const FAULTS = {
   failing: () => new Error("down"),
 };
 
-for (const path of ["ip/192.0.2.130", "rpki1_roa/ip/2001:db8::1", "ips/rirSearch1/rdap-bottom/192.0.2.0/24", "autnums/reverse_search/entity?fn=Blue*"]) {
+for (const path of [
+  "ip/192.0.2.130",
+  "rpki1_roa/ip/2001:db8::1",
+  "ips/rirSearch1/rdap-bottom/192.0.2.0/24",
+  "autnums/reverse_search/entity?fn=Blue*",
+]) {
   test(`each fault at each read of ${path} gives the right answer or 503, and then the right answer`, async () => {
     const expected = await (await serve(snapshot, variables)).get(path);
     let [reads, faultAt, fault] = [0, -1];
@@ -33,7 +38,11 @@ for (const path of ["ip/192.0.2.130", "rpki1_roa/ip/2001:db8::1", "ips/rirSearch
         const client = await worker({ kvAddress: kv.address, variables });
         const { status, headers, body } = await client.send(path);
         if (status === 200) assert.deepEqual(body, expected);
-        else assert.deepEqual([status, body.errorCode, headers["retry-after"], headers["cache-control"]], [503, 503, "10", "no-store"]);
+        else
+          assert.deepEqual(
+            [status, body.errorCode, headers["retry-after"], headers["cache-control"]],
+            [503, 503, "10", "no-store"],
+          );
         assert.deepEqual(await client.get(path), expected);
         await client.stop();
       }
@@ -59,11 +68,15 @@ test("an empty namespace or an unknown format says what to do, under a reference
 
 test("a new isolate answers from the previous generation until the new blocks show", async () => {
   const cloudflare = await Cloudflare.start();
-  const [before, after] = await Promise.all(["OLD", "NEW"].map((name) => build(file(`aut-num: AS1\nas-name: ${name}\n`))));
+  const [before, after] = await Promise.all(
+    ["OLD", "NEW"].map((name) => build(file(`aut-num: AS1\nas-name: ${name}\n`))),
+  );
   for (const { directory } of [before, after]) await succeeds(cloudflare.run("publish", directory));
   for (const shown of [[], [after.report.generation]]) {
     let late = readdirSync(after.directory).filter((key) => !readKey(before.directory, key) && !shown.includes(key));
-    const client = await cloudflare.worker({}, (key) => (late.includes(key) ? undefined : cloudflare.visible(key)?.value));
+    const client = await cloudflare.worker({}, (key) =>
+      late.includes(key) ? undefined : cloudflare.visible(key)?.value,
+    );
     const { body, headers } = await client.send("autnum/1");
     assert.deepEqual([body.name, headers["cache-control"]], ["OLD", "public, max-age=30"]);
     late = [];

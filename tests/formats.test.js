@@ -10,13 +10,21 @@ const serving = async (...inputs) => serve(await build(...inputs));
 const source = (object) => object.remarks.at(-1).description[0];
 
 test("ARIN's text and XML give the same snapshot", async () => {
-  const [text, xml] = [await build(fixture("arin_db.txt"), "--strict"), await build(fixture("arin_db.xml"), "--strict")];
+  const [text, xml] = [
+    await build(fixture("arin_db.txt"), "--strict"),
+    await build(fixture("arin_db.xml"), "--strict"),
+  ];
   assert.equal(xml.report.generation, text.report.generation);
   const arin = await serve(text);
   const autnum = await arin.get("autnum/64498");
-  assert.deepEqual([autnum.name, autnum.endAutnum, autnum.remarks[0].description], ["EXAMPLE-AS", 64499, ["Peering & transit", "Second line"]]);
+  assert.deepEqual(
+    [autnum.name, autnum.endAutnum, autnum.remarks[0].description],
+    ["EXAMPLE-AS", 64499, ["Peering & transit", "Second line"]],
+  );
   assert.deepEqual(card(withRole(autnum, "abuse")[0], "email"), ["abuse@carrier.example"]);
-  assert.deepEqual(card(withRole(autnum, "registrant")[0], "adr"), ["1 Example Plaza\nSuite 2\nSpringfield\nVA\n20151\nUS"]);
+  assert.deepEqual(card(withRole(autnum, "registrant")[0], "adr"), [
+    "1 Example Plaza\nSuite 2\nSpringfield\nVA\n20151\nUS",
+  ]);
 });
 
 test("a parent on its child's very range is found by handle", async () => {
@@ -34,26 +42,40 @@ test("LACNIC's dialect", async () => {
   const network = await lacnic.get("ip/203.0.113.255");
   assert.deepEqual([network.startAddress, network.events[1].eventDate], ["203.0.113.0", "2011-05-03T00:00:00Z"]);
   const owner = await lacnic.get(link(network.entities[0], "self"));
-  assert.deepEqual([card(owner, "fn"), owner.networks.length, owner.autnums[0].handle], [["Compañía de Ejemplo"], 2, "AS64510"]);
+  assert.deepEqual(
+    [card(owner, "fn"), owner.networks.length, owner.autnums[0].handle],
+    [["Compañía de Ejemplo"], 2, "AS64510"],
+  );
   assert.equal((await lacnic.get("domain/113.0.203.in-addr.arpa")).nameservers[0].ldhName, "ns.ejemplo.example.");
 });
 
 test("DN42's networks become reverse domains, and the more specific network's zone wins", async () => {
-  const nested = rpsl({ inetnum: "10.0.1.0/24", nserver: "narrow.example" }, { inetnum: "10.0.0.0/23", nserver: "wide.example" });
+  const nested = rpsl(
+    { inetnum: "10.0.1.0/24", nserver: "narrow.example" },
+    { inetnum: "10.0.0.0/23", nserver: "wide.example" },
+  );
   const dn42 = await serving(fixture("dn42.db"), file(nested), "--strict");
-  assert.deepEqual(await dn42.handles("domains?nsIp=192.0.2.65"), ["2.0.0.0.f.f.f.3.ip6.arpa", "3.0.0.0.f.f.f.3.ip6.arpa", "64/27.2.0.192.in-addr.arpa"]);
+  assert.deepEqual(await dn42.handles("domains?nsIp=192.0.2.65"), [
+    "2.0.0.0.f.f.f.3.ip6.arpa",
+    "3.0.0.0.f.f.f.3.ip6.arpa",
+    "64/27.2.0.192.in-addr.arpa",
+  ]);
   assert.equal((await dn42.get("domain/70.2.0.192.in-addr.arpa")).secureDNS.dsData[0].digest, "abcdef01");
   assert.deepEqual((await dn42.get("ip/3fff:2::/31")).remarks[0].description, ["first", "", "third"]);
   assert.deepEqual(await dn42.handles("domains?nsLdhName=narrow.example"), ["1.0.10.in-addr.arpa"]);
 });
 
 test("RPSL's quirks", async () => {
-  const text = "% comment\n\nINETNUM:\t192.0.2.0 -\n 192.0.2.255\nNetName: ONE # comment\ndescr: #27-02 Tower\n\tsecond\n# comment\ncountry: eu # anywhere\ncountry: NL\nadmin-c:\n \n*xxte: gone\n\naut-num: AS1.10\nsource: test";
+  const text =
+    "% comment\n\nINETNUM:\t192.0.2.0 -\n 192.0.2.255\nNetName: ONE # comment\ndescr: #27-02 Tower\n\tsecond\n# comment\ncountry: eu # anywhere\ncountry: NL\nadmin-c:\n \n*xxte: gone\n\naut-num: AS1.10\nsource: test";
   const { directory, report } = await build(file(text), "--strict");
   const client = await serve({ directory });
   const { name, country, remarks, entities, status } = await client.get("ip/192.0.2.255");
   assert.deepEqual([name, country, entities, status], ["ONE", "EU", undefined, ["active"]]);
-  assert.deepEqual(remarks.slice(0, 2).map((it) => it.description), [["eu NL"], ["#27-02 Tower", "second"]]);
+  assert.deepEqual(
+    remarks.slice(0, 2).map((it) => it.description),
+    [["eu NL"], ["#27-02 Tower", "second"]],
+  );
   assert.deepEqual([source(await client.get("autnum/65546")), report.skipped], ["TEST", { "deleted RPSL objects": 1 }]);
 });
 
@@ -66,25 +88,56 @@ test("RDAP JSON, whose links are kept only if they are safe", async () => {
   const snapshot = await build(fixture("rdap.jsonl"), "--strict");
   const client = await serve(snapshot);
   const network = await client.get("ip/192.0.2.1");
-  assert.deepEqual([network.status, network.events[0].eventDate, source(network)], [["active", "locked"], "2017-12-20T20:57:53Z", "ARIN"]);
-  assert.deepEqual([network.entities[0].roles, card(network.entities[0], "tel")], [["abuse", "zone"], ["+1-202-555-0100"]]);
+  assert.deepEqual(
+    [network.status, network.events[0].eventDate, source(network)],
+    [["active", "locked"], "2017-12-20T20:57:53Z", "ARIN"],
+  );
+  assert.deepEqual(
+    [network.entities[0].roles, card(network.entities[0], "tel")],
+    [["abuse", "zone"], ["+1-202-555-0100"]],
+  );
   assert.deepEqual([link(network, "alternate"), link(network, "geofeed")], [undefined, "https://geo.example/feed.csv"]);
   assert.match(snapshot.report.warnings.first[0], /rdap.jsonl:1: a link left out: 'javascript:/);
-  assert.deepEqual([(await client.get("autnum/64500")).handle, (await client.get("autnum/64502")).handle], ["64500", "BLOCK"]);
+  assert.deepEqual(
+    [(await client.get("autnum/64500")).handle, (await client.get("autnum/64502")).handle],
+    ["64500", "BLOCK"],
+  );
   assert.deepEqual((await client.get("rpki1_x509ResourceCert/handle/c1")).ips, ["192.0.2.0/24"]);
 });
 
 test("a full record wins over a statistics row, and the later among equals", async () => {
-  const row = (country) => file(`ripencc|${country}|ipv4|192.0.2.0|256|20200101|allocated\nripencc|${country}|asn|1|1|20200101|assigned\n`);
-  const snapshot = await build(file(rpsl({ inetnum: "192.0.2.0/24", country: "NL", source: "RIPE" })), row("DE"), row("FR"));
+  const row = (country) =>
+    file(`ripencc|${country}|ipv4|192.0.2.0|256|20200101|allocated\nripencc|${country}|asn|1|1|20200101|assigned\n`);
+  const snapshot = await build(
+    file(rpsl({ inetnum: "192.0.2.0/24", country: "NL", source: "RIPE" })),
+    row("DE"),
+    row("FR"),
+  );
   const client = await serve(snapshot);
   assert.deepEqual([(await client.get("ip/192.0.2.1")).country, (await client.get("autnum/1")).country], ["NL", "FR"]);
-  assert.deepEqual(snapshot.report.merged, { "autnum records replaced by a later one": 1, "ip network records replaced by a fuller one": 2 });
+  assert.deepEqual(snapshot.report.merged, {
+    "autnum records replaced by a later one": 1,
+    "ip network records replaced by a fuller one": 2,
+  });
 });
 
 test("another registry's placeholder never hides the real record, in either order", async () => {
-  const placeholder = (inetnum) => ({ inetnum, netname: "NON-RIPE-NCC-MANAGED-ADDRESS-BLOCK", status: "ALLOCATED UNSPECIFIED", source: "RIPE" });
-  const inputs = [fixture("arin_db.txt"), file(rpsl(...["198.51.100.0 - 198.51.100.191", "198.51.100.16/28", "198.51.100.180 - 198.51.100.200", "198.0.0.0/8"].map(placeholder)))];
+  const placeholder = (inetnum) => ({
+    inetnum,
+    netname: "NON-RIPE-NCC-MANAGED-ADDRESS-BLOCK",
+    status: "ALLOCATED UNSPECIFIED",
+    source: "RIPE",
+  });
+  const inputs = [
+    fixture("arin_db.txt"),
+    file(
+      rpsl(
+        ...["198.51.100.0 - 198.51.100.191", "198.51.100.16/28", "198.51.100.180 - 198.51.100.200", "198.0.0.0/8"].map(
+          placeholder,
+        ),
+      ),
+    ),
+  ];
   for (const order of [inputs, inputs.toReversed()]) {
     const client = await serving(...order);
     for (const octet of [1, 17, 185]) assert.equal(source(await client.get(`ip/198.51.100.${octet}`)), "ARIN");
@@ -93,16 +146,34 @@ test("another registry's placeholder never hides the real record, in either orde
 });
 
 test("colliding handles are settled, and each reference keeps its meaning", async () => {
-  const registry = (name, number) => [{ mntner: "SAME-MNT", descr: name, source: name }, { "aut-num": `AS${number}`, "mnt-by": "same-mnt", "tech-c": "SAME-MNT", source: name }];
-  const objects = [...registry("RIPE", 1), ...registry("APNIC", 2), registry("AFRINIC", 3)[1], { role: "Namesake", "nic-hdl": "SAME-MNT", source: "RIPE" }];
-  const net = (octet) => JSON.stringify({ objectClassName: "ip network", handle: "NET", startAddress: `10.0.0.${octet}`, endAddress: `10.0.0.${octet}` });
+  const registry = (name, number) => [
+    { mntner: "SAME-MNT", descr: name, source: name },
+    { "aut-num": `AS${number}`, "mnt-by": "same-mnt", "tech-c": "SAME-MNT", source: name },
+  ];
+  const objects = [
+    ...registry("RIPE", 1),
+    ...registry("APNIC", 2),
+    registry("AFRINIC", 3)[1],
+    { role: "Namesake", "nic-hdl": "SAME-MNT", source: "RIPE" },
+  ];
+  const net = (octet) =>
+    JSON.stringify({
+      objectClassName: "ip network",
+      handle: "NET",
+      startAddress: `10.0.0.${octet}`,
+      endAddress: `10.0.0.${octet}`,
+    });
   const snapshot = await build(file(rpsl(...objects)), file([1, 2, 3].map(net).join("\n")));
   const client = await serve(snapshot);
-  const contacts = async (number) => (await client.get(`autnum/${number}`)).entities.map((it) => `${it.handle} ${it.roles} ${card(it, "fn")}`);
+  const contacts = async (number) =>
+    (await client.get(`autnum/${number}`)).entities.map((it) => `${it.handle} ${it.roles} ${card(it, "fn")}`);
   assert.deepEqual(await contacts(1), ["SAME-MNT-MNTNER registrant SAME-MNT", "SAME-MNT technical Namesake"]);
   assert.deepEqual(await contacts(2), ["SAME-MNT-APNIC registrant,technical SAME-MNT"]);
   assert.deepEqual(await contacts(3), ["same-mnt-AFRINIC registrant,technical "]);
-  assert.deepEqual([await client.handles("ips?handle=NET*"), snapshot.report.renamed.count], [["NET", "NET-RDAP", "NET-RDAP-2"], 4]);
+  assert.deepEqual(
+    [await client.handles("ips?handle=NET*"), snapshot.report.renamed.count],
+    [["NET", "NET-RDAP", "NET-RDAP-2"], 4],
+  );
 });
 
 test("what the mirror cannot answer is redirected, but never to itself", async () => {
@@ -124,20 +195,46 @@ test("what the mirror cannot answer is redirected, but never to itself", async (
     const { status, headers } = await client.send(path);
     assert.equal(status === 302 ? headers.location : status, expected, path);
   }
-  assert.deepEqual([(await client.get("ip/10.0.0.1")).status, (await client.get("ip/192.0.2.1")).status], [["reserved"], ["administrative"]]);
+  assert.deepEqual(
+    [(await client.get("ip/10.0.0.1")).status, (await client.get("ip/192.0.2.1")).status],
+    [["reserved"], ["administrative"]],
+  );
   await crawl(await serve(snapshot), ["ips?handle=*"]);
 });
 
 test("build, export and build again gives the very same snapshot", async () => {
-  const fixtures = ["arin_db.txt", "lacnic.db", "dn42.db", "iana.xml", "bootstrap.json", "jsonext.json", "rdap.jsonl"].map(fixture);
-  const twins = file(rpsl({ "as-block": "AS9 - AS9" }, { "aut-num": "AS9" }, { domain: "0/25.9.9.9.in-addr.arpa" }, { domain: "0-127.9.9.9.in-addr.arpa" }));
+  const fixtures = [
+    "arin_db.txt",
+    "lacnic.db",
+    "dn42.db",
+    "iana.xml",
+    "bootstrap.json",
+    "jsonext.json",
+    "rdap.jsonl",
+  ].map(fixture);
+  const twins = file(
+    rpsl(
+      { "as-block": "AS9 - AS9" },
+      { "aut-num": "AS9" },
+      { domain: "0/25.9.9.9.in-addr.arpa" },
+      { domain: "0-127.9.9.9.in-addr.arpa" },
+    ),
+  );
   for (const flags of [[], ["--keep-personal-data"]]) {
     const first = await build(...fixtures, twins, sample, ...flags);
     const exported = await succeeds(cli(["export", first.directory]));
-    const [metadata, ...objects] = exported.split("\x1e").slice(1).map((it) => JSON.parse(it));
+    const [metadata, ...objects] = exported
+      .split("\x1e")
+      .slice(1)
+      .map((it) => JSON.parse(it));
     assert.match(metadata.versionId, /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/);
     assert.deepEqual([metadata.objectCount, objects.length], [first.report.kept, first.report.kept]);
-    assert.ok(objects.every((it) => it.rdapConformance.includes("nroBulkRdap1") && (it.entities ?? []).every((entity) => !entity.vcardArray)));
+    assert.ok(
+      objects.every(
+        (it) =>
+          it.rdapConformance.includes("nroBulkRdap1") && (it.entities ?? []).every((entity) => !entity.vcardArray),
+      ),
+    );
     assert.equal((await build(file(exported), "--strict", ...flags)).report.generation, first.report.generation);
   }
 });

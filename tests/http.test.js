@@ -24,17 +24,32 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
 
   describe(name, () => {
     test("every answer has CORS, nosniff, Cache-Control and its reads", async () => {
-      for (const path of ["ip/192.0.2.1", "ip/1.1.1.1", "ip/x", "ips?name=a*b", "ips/reverse_search/entity?fn=a", "help"]) {
+      for (const path of [
+        "ip/192.0.2.1",
+        "ip/1.1.1.1",
+        "ip/x",
+        "ips?name=a*b",
+        "ips/reverse_search/entity?fn=a",
+        "help",
+      ]) {
         const { headers } = await demo.send(path);
-        assert.deepEqual([headers["content-type"], headers["access-control-allow-origin"], headers["x-content-type-options"]], ["application/rdap+json", "*", "nosniff"]);
+        assert.deepEqual(
+          [headers["content-type"], headers["access-control-allow-origin"], headers["x-content-type-options"]],
+          ["application/rdap+json", "*", "nosniff"],
+        );
         assert.match(headers["cache-control"], /max-age=\d|no-store/);
         assert.match(headers["server-timing"], /^kv;desc="\d+ reads"$/);
       }
     });
 
     test("HEAD, OPTIONS, and 405 for the rest", async () => {
-      const [get, head, options, post] = await Promise.all(["GET", "HEAD", "OPTIONS", "POST"].map((method) => demo.send("autnum/64496", { method })));
-      assert.deepEqual([head.status, head.bytes.length, head.headers.etag, head.headers["content-length"]], [200, 0, get.headers.etag, `${get.bytes.length}`]);
+      const [get, head, options, post] = await Promise.all(
+        ["GET", "HEAD", "OPTIONS", "POST"].map((method) => demo.send("autnum/64496", { method })),
+      );
+      assert.deepEqual(
+        [head.status, head.bytes.length, head.headers.etag, head.headers["content-length"]],
+        [200, 0, get.headers.etag, `${get.bytes.length}`],
+      );
       assert.equal(await demo.status("autnum/1", { method: "HEAD" }), 404);
       assert.equal(options.status, 204);
       assert.match(options.headers["access-control-allow-headers"], /Authorization/);
@@ -51,7 +66,10 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
     test("the body is compressed when asked for", async () => {
       const asking = (coding) => demo.send("ip/192.0.2.1", { headers: { "Accept-Encoding": coding } });
       const [plain, packed] = [await asking("gzip;q=0, identity"), await asking("br, gzip")];
-      assert.deepEqual([plain.headers["content-encoding"], packed.headers["content-encoding"], packed.headers.vary], [undefined, "gzip", "Accept-Encoding"]);
+      assert.deepEqual(
+        [plain.headers["content-encoding"], packed.headers["content-encoding"], packed.headers.vary],
+        [undefined, "gzip", "Accept-Encoding"],
+      );
       assert.deepEqual(gunzipSync(packed.bytes), plain.bytes);
     });
 
@@ -69,26 +87,60 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
     test("BASE_URL sets the origin of links and the prefix of routes", async () => {
       const prefixed = await start(snapshot, { BASE_URL: "https://rdap.example/v1/", PAGE_SIZE: "1" });
       assert.equal(link(await prefixed.get("v1/autnum/64496"), "self"), "https://rdap.example/v1/autnum/64496");
-      assert.match(link((await prefixed.get("v1/ips?name=A*")).paging_metadata, "next"), /^https:\/\/rdap.example\/v1\/ips\?/);
-      assert.deepEqual([await prefixed.status("autnum/64496"), await prefixed.status("v1x/help"), await prefixed.status("v1/")], [404, 404, 200]);
+      assert.match(
+        link((await prefixed.get("v1/ips?name=A*")).paging_metadata, "next"),
+        /^https:\/\/rdap.example\/v1\/ips\?/,
+      );
+      assert.deepEqual(
+        [await prefixed.status("autnum/64496"), await prefixed.status("v1x/help"), await prefixed.status("v1/")],
+        [404, 404, 200],
+      );
       assert.equal((await prefixed.send("v1")).headers.location, "https://rdap.example/v1/");
     });
 
     test("reverse search needs HTTPS, except on loopback", async () => {
       const from = (headers) => demo.status("ips/reverse_search/entity?handle=ACME-MNT", { headers });
-      assert.deepEqual([await from({}), await from({ Host: "rdap.example" }), await from({ Host: "rdap.example", "X-Forwarded-Proto": "https" })], [200, 403, 200]);
+      assert.deepEqual(
+        [
+          await from({}),
+          await from({ Host: "rdap.example" }),
+          await from({ Host: "rdap.example", "X-Forwarded-Proto": "https" }),
+        ],
+        [200, 403, 200],
+      );
       assert.equal(await demo.status("ips?name=ACME*", { headers: { Host: "rdap.example" } }), 200);
     });
 
     test("no mangled URL or header causes a server error", async () => {
       const { below, pick } = random(7);
       const seeds = readFileSync(`${root}/fuzz/urls.txt`, "utf8").trim().split("\n");
-      const splices = ["%", "%00", "%ff", "%22", "%5C", "*", "/", "-", "&", "=", "\\", "'", "|", "{", "^", "9".repeat(40), "%F0%9F%98%80", "%0D%0AX:y"];
+      const splices = [
+        "%",
+        "%00",
+        "%ff",
+        "%22",
+        "%5C",
+        "*",
+        "/",
+        "-",
+        "&",
+        "=",
+        "\\",
+        "'",
+        "|",
+        "{",
+        "^",
+        "9".repeat(40),
+        "%F0%9F%98%80",
+        "%0D%0AX:y",
+      ];
       for (let round = 0; round < 1500; round++) {
         const seed = pick(seeds);
         const at = below(seed.length);
         const path = seed.slice(0, at) + pick(splices) + seed.slice(at + below(3));
-        const { status, body } = await demo.send(path, { headers: { [pick(["Authorization", "If-None-Match", "Accept"])]: `é${pick(splices)}` } });
+        const { status, body } = await demo.send(path, {
+          headers: { [pick(["Authorization", "If-None-Match", "Accept"])]: `é${pick(splices)}` },
+        });
         assert.ok([200, 400, 401, 404, 422, 501].includes(status) && body.rdapConformance, `${path}: ${status}`);
       }
     });
@@ -97,8 +149,14 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
 
 test("a bad variable is named", async () => {
   const { status, body } = await (await serve(snapshot, { PAGE_SIZE: "0" })).send("help");
-  assert.deepEqual([status, body.description], [500, ["The Worker's variable PAGE_SIZE is '0', but must be a number from 1 to 1000."]]);
-  await fails(cli(["serve", snapshot.directory], { env: { REVERSE_SEARCH: "yes" } }), /REVERSE_SEARCH is 'yes', but must be restricted, public or off/);
+  assert.deepEqual(
+    [status, body.description],
+    [500, ["The Worker's variable PAGE_SIZE is '0', but must be a number from 1 to 1000."]],
+  );
+  await fails(
+    cli(["serve", snapshot.directory], { env: { REVERSE_SEARCH: "yes" } }),
+    /REVERSE_SEARCH is 'yes', but must be restricted, public or off/,
+  );
 });
 
 test("serve picks up a rebuilt directory, and finishes a request under way when it is stopped", async () => {

@@ -7,7 +7,20 @@ import { test } from "node:test";
 import { gzipSync, zstdCompressSync } from "node:zlib";
 
 import { listen } from "../scripts/kv-server.js";
-import { atEnd, build, cli, exec, fails, file, fixture, sample, scratch, serve, succeeds, times } from "./support/jig.js";
+import {
+  atEnd,
+  build,
+  cli,
+  exec,
+  fails,
+  file,
+  fixture,
+  sample,
+  scratch,
+  serve,
+  succeeds,
+  times,
+} from "./support/jig.js";
 
 const registry = readFileSync(join(sample, "registry.db"));
 const generation = async (...inputs) => (await build(...inputs, "--strict")).report.generation;
@@ -39,8 +52,12 @@ const CONTAINERS = {
 for (const [name, bytes] of Object.entries(CONTAINERS)) {
   test(`${name} is read by its magic bytes, and refused by name when cut short`, async () => {
     assert.equal(await generation(file(bytes, "misnamed.txt")), clean);
-    assert.equal(JSON.parse(await succeeds(cli(["build", "-", "--out", scratch(), "--json"], { input: bytes }))).generation, clean);
-    for (const share of [0.3, 0.5]) await fails(building(file(bytes.subarray(0, Math.floor(bytes.length * share)), "cut.gz")), /cut\.gz.*truncated/);
+    assert.equal(
+      JSON.parse(await succeeds(cli(["build", "-", "--out", scratch(), "--json"], { input: bytes }))).generation,
+      clean,
+    );
+    for (const share of [0.3, 0.5])
+      await fails(building(file(bytes.subarray(0, Math.floor(bytes.length * share)), "cut.gz")), /cut\.gz.*truncated/);
   });
 }
 
@@ -56,27 +73,53 @@ const SAVED = {
 };
 
 test("text as people save it gives the same snapshot", async () => {
-  const lineBased = [join(sample, "registry.db"), join(sample, "delegated-demo-extended"), ...["lacnic.db", "arin_db.txt", "roas.csv"].map(fixture)];
-  for (const path of [...lineBased, ...["arin_db.xml", "iana.xml", "rrdp.xml", "rdap.jsonl", "jsonext.json", "nrtm4.jsonseq"].map(fixture)]) {
+  const lineBased = [
+    join(sample, "registry.db"),
+    join(sample, "delegated-demo-extended"),
+    ...["lacnic.db", "arin_db.txt", "roas.csv"].map(fixture),
+  ];
+  for (const path of [
+    ...lineBased,
+    ...["arin_db.xml", "iana.xml", "rrdp.xml", "rdap.jsonl", "jsonext.json", "nrtm4.jsonseq"].map(fixture),
+  ]) {
     const [text, expected] = [readFileSync(path, "utf8"), await generation(path)];
-    const variants = { ...SAVED, ...(lineBased.includes(path) && { "a title": (it) => `Exported on Monday\n\n${it}`, CR: (it) => it.replaceAll("\n", "\r") }) };
-    for (const [name, save] of Object.entries(variants)) assert.equal(await generation(file(save(text))), expected, `${path} with ${name}`);
+    const variants = {
+      ...SAVED,
+      ...(lineBased.includes(path) && {
+        "a title": (it) => `Exported on Monday\n\n${it}`,
+        CR: (it) => it.replaceAll("\n", "\r"),
+      }),
+    };
+    for (const [name, save] of Object.entries(variants))
+      assert.equal(await generation(file(save(text))), expected, `${path} with ${name}`);
   }
 });
 
 test("CSV from a spreadsheet is read, unless its dates are ambiguous", async () => {
   const text = readFileSync(fixture("roas.csv"), "utf8");
   const dates = (form) => text.replace(/(\d{4})-(\d\d)-(\d\d)/g, form);
-  for (const saved of [`sep=;\n${text.replaceAll(",", ";")};;;;;\n`, text.replaceAll(",", "\t"), text.replace(/[^,\n]+/g, '"$&"'), text.replace(/.*/, (it) => it.toLowerCase()), dates("$3.$2.$1")]) {
+  for (const saved of [
+    `sep=;\n${text.replaceAll(",", ";")};;;;;\n`,
+    text.replaceAll(",", "\t"),
+    text.replace(/[^,\n]+/g, '"$&"'),
+    text.replace(/.*/, (it) => it.toLowerCase()),
+    dates("$3.$2.$1"),
+  ]) {
     assert.equal(await generation(file(saved)), await generation(fixture("roas.csv")), saved);
   }
-  await fails(building(file(dates("$2/$3/$1"), "saved.csv")), /saved\.csv: line 2: '07\/18\/2025 11:40:32' is not a date.*year first/);
+  await fails(
+    building(file(dates("$2/$3/$1"), "saved.csv")),
+    /saved\.csv: line 2: '07\/18\/2025 11:40:32' is not a date.*year first/,
+  );
 });
 
 test("UTF-8, Latin-1 and GBK objects share a file, and --encoding overrules the guess", async () => {
   const names = [Buffer.from("Zürich"), Buffer.from("FUNDAÇÃO", "latin1"), Buffer.from("d6d0b9fab5e7d0c5", "hex")];
-  const mixed = file(Buffer.concat(names.flatMap((name, n) => [Buffer.from(`aut-num: AS${n}\nas-name: `), name, Buffer.from("\n\n")])));
-  const read = async (...flags) => (await (await serve(await build(mixed, ...flags))).all("autnums?handle=*")).map((it) => it.name);
+  const mixed = file(
+    Buffer.concat(names.flatMap((name, n) => [Buffer.from(`aut-num: AS${n}\nas-name: `), name, Buffer.from("\n\n")])),
+  );
+  const read = async (...flags) =>
+    (await (await serve(await build(mixed, ...flags))).all("autnums?handle=*")).map((it) => it.name);
   assert.deepEqual(await read(), ["Zürich", "FUNDAÇÃO", "中国电信"]);
   assert.deepEqual(await read("--encoding", "latin-1"), ["Zürich", "FUNDAÇÃO", "ÖÐ¹úµçÐÅ"]);
 });
@@ -96,7 +139,8 @@ test("a bad record is named by file, line and cause, also far into a large file"
 });
 
 test("a file that is missing, empty, unrecognised, a web page or cut short fails by name", async () => {
-  const statistics = (declared, rows) => `2|apnic|1|${declared}|19830613|20230628|+1000\n${times(rows, (n) => `apnic|JP|asn|${n}|1|20020801|allocated\n`).join("")}`;
+  const statistics = (declared, rows) =>
+    `2|apnic|1|${declared}|19830613|20230628|+1000\n${times(rows, (n) => `apnic|JP|asn|${n}|1|20020801|allocated\n`).join("")}`;
   const start = (name, length) => readFileSync(fixture(name)).subarray(0, length);
   await fails(building("/nonexistent/dump.db"), /cannot read \/nonexistent\/dump\.db/);
   for (const [content, cause] of [
@@ -108,14 +152,20 @@ test("a file that is missing, empty, unrecognised, a web page or cut short fails
     ['{"errorCode": 429, "title": "Too Many Requests"}', /RDAP error \(429\)/],
     [statistics(1000, 400), /declares 1000 records, and it has 400/],
     [statistics(1000, 990).slice(0, -20), /ends inside line 991/],
-    ['\x1e{"objectCount": 100, "producer": "X"}\n\x1e{"objectClassName": "autnum", "handle": "AS1"}\n', /declares 100 records, and it has 1/],
+    [
+      '\x1e{"objectCount": 100, "producer": "X"}\n\x1e{"objectClassName": "autnum", "handle": "AS1"}\n',
+      /declares 100 records, and it has 1/,
+    ],
     [registry.subarray(0, 1000), /truncated/],
     ...["arin_db.xml", "jsonext.json", "rdap.jsonl", "rrdp.xml"].map((name) => [start(name, 900), /truncated/]),
     [start("roas.csv", 200), /truncated/],
   ]) {
     await fails(building(file(content, "download.txt")), /download\.txt/, cause);
   }
-  assert.match((await build(file(statistics(1000, 998)))).report.warnings.first[0], /declares 1000 records, and the file has 998/);
+  assert.match(
+    (await build(file(statistics(1000, 998)))).report.warnings.first[0],
+    /declares 1000 records, and the file has 998/,
+  );
 });
 
 test("input past a limit is refused with the limit's name", async () => {
@@ -165,14 +215,22 @@ test("downloads are cached, conditional and retried", async () => {
     (response) => response.writeHead(404).end(),
     (response) => response.writeHead(200).end("<html>Please log in</html>"),
   ];
-  const server = await listen((request, response) => script[seen.push([request.url, request.headers["if-none-match"]]) - 1](response));
+  const server = await listen((request, response) =>
+    script[seen.push([request.url, request.headers["if-none-match"]]) - 1](response),
+  );
   atEnd(server.stop);
-  const config = file(`downloads = "cache"\nsources = ["http://${server.address}/dump.gz?key=\${KEY}", "local.db"]\n`, "rdap-edge.toml");
+  const config = file(
+    `downloads = "cache"\nsources = ["http://${server.address}/dump.gz?key=\${KEY}", "local.db"]\n`,
+    "rdap-edge.toml",
+  );
   writeFileSync(join(dirname(config), "local.db"), registry);
   const run = (env = { KEY: "secret" }) => cli(["build", "--config", config, "--out", scratch(), "--json"], { env });
 
   for (let round = 0; round < 2; round++) assert.equal(JSON.parse(await succeeds(run())).generation, clean);
-  assert.deepEqual(seen, [undefined, undefined, undefined, '"v1"'].map((etag) => ["/dump.gz?key=secret", etag]));
+  assert.deepEqual(
+    seen,
+    [undefined, undefined, undefined, '"v1"'].map((etag) => ["/dump.gz?key=secret", etag]),
+  );
   await fails(run(), /^error: downloading http:\/\/[\d.:]+\/dump\.gz failed: the server answered 404/);
   await fails(run(), /^error: http:\/\/[\d.:]+\/dump\.gz: .*HTML page/);
   await fails(run({}), /the variable KEY is not set/);

@@ -17,7 +17,14 @@ test("a network has the members of RFC 9083", async () => {
     startAddress: "198.51.100.10",
     endAddress: "198.51.100.59",
     ipVersion: "v4",
-    cidr0_cidrs: [[10, 31], [12, 30], [16, 28], [32, 28], [48, 29], [56, 30]].map(([octet, length]) => ({ v4prefix: `198.51.100.${octet}`, length })),
+    cidr0_cidrs: [
+      [10, 31],
+      [12, 30],
+      [16, 28],
+      [32, 28],
+      [48, 29],
+      [56, 30],
+    ].map(([octet, length]) => ({ v4prefix: `198.51.100.${octet}`, length })),
     name: "BLUE-HOSTING",
     type: "ASSIGNED PA",
     country: "DE",
@@ -31,7 +38,10 @@ test("a network has the members of RFC 9083", async () => {
     redacted: members.redacted,
   });
   assert.equal(links[0].href, `${demo.url}/ip/198.51.100.10-198.51.100.59`);
-  assert.deepEqual(entities.map((it) => `${it.handle} ${it.roles}`), ["JM1-EXAMPLE technical", "BLUE-MNT registrant", "ORG-BLUE1-EXAMPLE abuse"]);
+  assert.deepEqual(
+    entities.map((it) => `${it.handle} ${it.roles}`),
+    ["JM1-EXAMPLE technical", "BLUE-MNT registrant", "ORG-BLUE1-EXAMPLE abuse"],
+  );
   assert.ok(notices[0].description.includes("EXAMPLE, as of 2026-11-03T12:00:00Z"));
   assert.ok(["rdap_level_0", "cidr0", "geofeed1"].every((it) => rdapConformance.includes(it)));
 });
@@ -64,8 +74,31 @@ test("what is not there is 404, and what is malformed 400", async () => {
   const expect = async (status, paths) => {
     for (const path of paths) assert.equal((await demo.send(path)).body.errorCode, status, path);
   };
-  await expect(404, ["ip/203.0.113.200", "ip/0.0.0.0/0", "autnum/1", "domain/0.192.in-addr.arpa", "domain/example.net", "entity/GONE1-EXAMPLE", "ip/192.0.2.0/24?handle=OTHER"]);
-  await expect(400, ["ip", "ip/192.0.2", "ip/192.0.2.0/33", "ip/192.0.2.9-192.0.2.1", "ip/::1-192.0.2.1", "ip/%ff", "autnum/4294967296", "autnum/-1", "autnum/+1", "domain/a..b", "entity/", "entity/%00", "whois/x", "ips"]);
+  await expect(404, [
+    "ip/203.0.113.200",
+    "ip/0.0.0.0/0",
+    "autnum/1",
+    "domain/0.192.in-addr.arpa",
+    "domain/example.net",
+    "entity/GONE1-EXAMPLE",
+    "ip/192.0.2.0/24?handle=OTHER",
+  ]);
+  await expect(400, [
+    "ip",
+    "ip/192.0.2",
+    "ip/192.0.2.0/33",
+    "ip/192.0.2.9-192.0.2.1",
+    "ip/::1-192.0.2.1",
+    "ip/%ff",
+    "autnum/4294967296",
+    "autnum/-1",
+    "autnum/+1",
+    "domain/a..b",
+    "entity/",
+    "entity/%00",
+    "whois/x",
+    "ips",
+  ]);
 });
 
 test("the abuse contact is the object's own, its organisation's, or an active ancestor's", async () => {
@@ -89,38 +122,67 @@ test("geofeeds come from the attribute or a remark", async () => {
 test("a domain has its nameservers with all known glue, its DS records and its network", async () => {
   const domain = await demo.get("domain/2.0.192.in-addr.arpa");
   assert.equal(domain.ldhName, "2.0.192.in-addr.arpa.");
-  assert.deepEqual(domain.nameservers.map((it) => [it.ldhName, it.ipAddresses]), [
-    ["ns1.acme.example.", { v4: ["192.0.2.1"], v6: ["2001:db8::53"] }],
-    ["ns2.blue.example.", { v4: ["198.51.100.53"], v6: ["2001:db8:8000::53"] }],
-  ]);
-  assert.deepEqual(domain.secureDNS, { delegationSigned: true, dsData: [{ keyTag: 31589, algorithm: 13, digestType: 2, digest: "3fa1c9d27be04655".repeat(4) }] });
+  assert.deepEqual(
+    domain.nameservers.map((it) => [it.ldhName, it.ipAddresses]),
+    [
+      ["ns1.acme.example.", { v4: ["192.0.2.1"], v6: ["2001:db8::53"] }],
+      ["ns2.blue.example.", { v4: ["198.51.100.53"], v6: ["2001:db8:8000::53"] }],
+    ],
+  );
+  assert.deepEqual(domain.secureDNS, {
+    delegationSigned: true,
+    dsData: [{ keyTag: 31589, algorithm: 13, digestType: 2, digest: "3fa1c9d27be04655".repeat(4) }],
+  });
   assert.equal(domain.network.name, "ACME-NET");
 });
 
 test("an entity lists what it is the registrant of, and says when there is more", async () => {
   const blue = await demo.get("entity/ORG-BLUE1-EXAMPLE");
-  assert.deepEqual([handles(blue.networks), handles(blue.autnums)], [["198.51.100.0 - 198.51.100.127", "2001:db8:8000::/36"], ["AS64497"]]);
+  assert.deepEqual(
+    [handles(blue.networks), handles(blue.autnums)],
+    [["198.51.100.0 - 198.51.100.127", "2001:db8:8000::/36"], ["AS64497"]],
+  );
   assert.deepEqual(card(blue, "adr"), ["Beispielstraße 2\nBerlin"]);
   assert.equal((await demo.get("entity/NOC1-EXAMPLE")).networks, undefined);
 
-  const many = await serve(await build(file(rpsl({ mntner: "M" }, ...times(130, (n) => ({ inetnum: `${ipv4(n)}/32`, "mnt-by": "m" }))))));
+  const many = await serve(
+    await build(file(rpsl({ mntner: "M" }, ...times(130, (n) => ({ inetnum: `${ipv4(n)}/32`, "mnt-by": "m" }))))),
+  );
   const { networks, remarks } = await many.get("entity/M");
   assert.deepEqual([networks.length, remarks.at(-1).type], [100, "object truncated due to excessive load"]);
 });
 
 test("the NRO profile is claimed only by answers that meet it", async () => {
   const claims = async (client, path) => (await client.get(path)).rdapConformance.includes("nro_rdap_profile_0");
-  const full = await serve(snapshot, { TERMS_URL: "https://example.net/terms", INACCURACY_URL: "https://example.net/report" });
+  const full = await serve(snapshot, {
+    TERMS_URL: "https://example.net/terms",
+    INACCURACY_URL: "https://example.net/report",
+  });
   const { notices } = await full.get("ip/192.0.2.1");
-  assert.deepEqual(notices.flatMap((it) => it.links ?? []).map((it) => it.rel), ["terms-of-service", "inaccuracy-report"]);
   assert.deepEqual(
-    [await claims(full, "ip/192.0.2.1"), await claims(demo, "ip/192.0.2.1"), await claims(full, "ip/198.51.100.70"), await claims(full, "ips?name=A*&fieldSet=id")],
+    notices.flatMap((it) => it.links ?? []).map((it) => it.rel),
+    ["terms-of-service", "inaccuracy-report"],
+  );
+  assert.deepEqual(
+    [
+      await claims(full, "ip/192.0.2.1"),
+      await claims(demo, "ip/192.0.2.1"),
+      await claims(full, "ip/198.51.100.70"),
+      await claims(full, "ips?name=A*&fieldSet=id"),
+    ],
     [true, false, false, false],
   );
 });
 
 test("every link from the sample's objects leads where it should", async () => {
-  const answers = await crawl(demo, ["ips?handle=*", "autnums?handle=*", "entities?handle=*", "rpki1_x509ResourceCerts?subject=*"]);
-  const reached = new Set([...answers.values()].filter((it) => it.objectClassName).map((it) => it.objectClassName + it.handle));
+  const answers = await crawl(demo, [
+    "ips?handle=*",
+    "autnums?handle=*",
+    "entities?handle=*",
+    "rpki1_x509ResourceCerts?subject=*",
+  ]);
+  const reached = new Set(
+    [...answers.values()].filter((it) => it.objectClassName).map((it) => it.objectClassName + it.handle),
+  );
   assert.equal(reached.size, snapshot.report.kept);
 });

@@ -8,17 +8,43 @@ import { build, card, file, fixture, rawValues, results, rpsl, sample, serve } f
 const more = file(
   rpsl(
     { person: "Desk Person", "nic-hdl": "DESK1", "e-mail": "desk@abuse.example", phone: "+1 202 555 0151" },
-    { person: "Two Boxes", "nic-hdl": "TWO1", "e-mail": "Private+x@two.example", "abuse-mailbox": "public@two.example", phone: "+1 202 555 0152", remarks: "Call +1 202 555 0152" },
-    { "aut-num": "AS1", "abuse-c": ["DESK1", "TWO1"], remarks: "Write to <private+x@two.example>.", notify: "notified@two.example", changed: "changer@two.example 20200102" },
+    {
+      person: "Two Boxes",
+      "nic-hdl": "TWO1",
+      "e-mail": "Private+x@two.example",
+      "abuse-mailbox": "public@two.example",
+      phone: "+1 202 555 0152",
+      remarks: "Call +1 202 555 0152",
+    },
+    {
+      "aut-num": "AS1",
+      "abuse-c": ["DESK1", "TWO1"],
+      remarks: "Write to <private+x@two.example>.",
+      notify: "notified@two.example",
+      changed: "changer@two.example 20200102",
+    },
   ),
 );
 const inputs = [sample, more, fixture("arin_db.txt")];
-const REMOVED = ["alex@acme", "jose@blue", "4 Private Lane", "Impasse Priv", "555 0141", "555 0142", "555 0151", "555 0152", "rivate+x@two", "pat@carrier", "9 Private Road"];
+const REMOVED = [
+  "alex@acme",
+  "jose@blue",
+  "4 Private Lane",
+  "Impasse Priv",
+  "555 0141",
+  "555 0142",
+  "555 0151",
+  "555 0152",
+  "rivate+x@two",
+  "pat@carrier",
+  "9 Private Road",
+];
 const NEVER_STORED = ["never-stored", "notified@", "changer@"];
 const [redacted, whole] = [await build(...inputs), await build(...inputs, "--keep-personal-data")];
 
 test("no block of a default build holds a removed detail", () => {
-  const found = ({ directory }) => [...REMOVED, ...NEVER_STORED].filter((detail) => rawValues(directory).some((bytes) => bytes.includes(detail)));
+  const found = ({ directory }) =>
+    [...REMOVED, ...NEVER_STORED].filter((detail) => rawValues(directory).some((bytes) => bytes.includes(detail)));
   assert.deepEqual(found(redacted), []);
   assert.deepEqual(found(whole), REMOVED);
 });
@@ -31,15 +57,24 @@ test("removed details are declared, by paths that lead to the card", async () =>
   assert.deepEqual([card(person, "fn"), card(person, "email"), paths(person)], [["Alex Sample"], [], removed("$")]);
   assert.ok(person.rdapConformance.includes("redacted"));
   const [network] = results(await client.get("ips?name=ACME-NET"));
-  assert.deepEqual(paths(network), removed(`$.ipSearchResults[0].entities[${network.entities.findIndex((it) => it.handle === person.handle)}]`));
+  assert.deepEqual(
+    paths(network),
+    removed(`$.ipSearchResults[0].entities[${network.entities.findIndex((it) => it.handle === person.handle)}]`),
+  );
 
   const kept = await (await serve(whole)).get("entity/AL1-EXAMPLE");
-  assert.deepEqual([card(kept, "email"), kept.redacted, kept.rdapConformance.includes("redacted")], [["alex@acme.example"], undefined, false]);
+  assert.deepEqual(
+    [card(kept, "email"), kept.redacted, kept.rdapConformance.includes("redacted")],
+    [["alex@acme.example"], undefined, false],
+  );
 });
 
 test("an abuse contact's e-mail stays, and only what stays can be searched", async () => {
   const client = await serve(redacted, { REVERSE_SEARCH: "public" });
-  assert.deepEqual((await client.get("autnum/1")).entities.map((it) => card(it, "email")), [["desk@abuse.example"], ["public@two.example"]]);
+  assert.deepEqual(
+    (await client.get("autnum/1")).entities.map((it) => card(it, "email")),
+    [["desk@abuse.example"], ["public@two.example"]],
+  );
   assert.deepEqual(await client.handles("autnums/reverse_search/entity?email=desk@*"), ["AS1"]);
   assert.deepEqual(await client.handles("autnums/reverse_search/entity?email=private+x@two.example"), []);
   const all = await serve(whole, { REVERSE_SEARCH: "public" });
@@ -48,22 +83,40 @@ test("an abuse contact's e-mail stays, and only what stays can be searched", asy
 
 test("fn and email need a token by default, and their answers are private", async () => {
   const client = await serve(redacted, { SEARCH_TOKENS: "first-secret, second-secret," });
-  const send = (query, Authorization) => client.send(`ips/reverse_search/entity?${query}`, { headers: Authorization ? { Authorization } : {} });
-  for (const credentials of [undefined, "Bearer ", "Bearer first", "Bearer first-secret2", "Basic first-secret", "first-secret"]) {
+  const send = (query, Authorization) =>
+    client.send(`ips/reverse_search/entity?${query}`, { headers: Authorization ? { Authorization } : {} });
+  for (const credentials of [
+    undefined,
+    "Bearer ",
+    "Bearer first",
+    "Bearer first-secret2",
+    "Basic first-secret",
+    "first-secret",
+  ]) {
     const { status, headers } = await send("handle=NOC1-EXAMPLE&email=noc@*", credentials);
-    assert.deepEqual([status, headers["www-authenticate"].split(" ")[0], headers["cache-control"]], [401, "Bearer", "private, no-store"]);
+    assert.deepEqual(
+      [status, headers["www-authenticate"].split(" ")[0], headers["cache-control"]],
+      [401, "Bearer", "private, no-store"],
+    );
   }
-  for (const [query, credentials, expected] of [["fn=Acme*", "Bearer first-secret", 200], ["fn=nobody", "bearer second-secret", 404]]) {
+  for (const [query, credentials, expected] of [
+    ["fn=Acme*", "Bearer first-secret", 200],
+    ["fn=nobody", "bearer second-secret", 404],
+  ]) {
     const { status, headers } = await send(query, credentials);
     assert.deepEqual([status, headers["cache-control"], headers.etag], [expected, "private, no-store", undefined]);
   }
   assert.match((await send("handle=ACME-MNT&role=registrant")).headers["cache-control"], /^public/);
   assert.doesNotMatch(client.log(), /secret/);
-  assert.equal(await (await serve(redacted)).status("ips/reverse_search/entity?fn=A*", { headers: { Authorization: "Bearer x" } }), 401);
+  assert.equal(
+    await (await serve(redacted)).status("ips/reverse_search/entity?fn=A*", { headers: { Authorization: "Bearer x" } }),
+    401,
+  );
 });
 
 test("reverse search can be turned off, with its links and its entry in help", async () => {
   const client = await serve(redacted, { REVERSE_SEARCH: "off" });
   assert.equal(await client.status("ips/reverse_search/entity?handle=ACME-MNT"), 501);
-  for (const path of ["help", "entity/ACME-MNT", "ip/192.0.2.1"]) assert.doesNotMatch(JSON.stringify({ ...(await client.get(path)), notices: [] }), /reverse_search/);
+  for (const path of ["help", "entity/ACME-MNT", "ip/192.0.2.1"])
+    assert.doesNotMatch(JSON.stringify({ ...(await client.get(path)), notices: [] }), /reverse_search/);
 });

@@ -12,11 +12,25 @@ import { build, cli, fails, file, random, results, rpsl, succeeds, times } from 
 
 /** Every third of the objects names its edition, and so does the source's date. */
 const edition = (number, count = 60) =>
-  build(file(rpsl(...times(count, (n) => ({ "aut-num": `AS${n}`, "as-name": n % 20 < 7 ? `E${number}` : "SAME", created: `${2000 + number * Number(n === 0)}-01-01` })))), "--block-bytes", "300");
+  build(
+    file(
+      rpsl(
+        ...times(count, (n) => ({
+          "aut-num": `AS${n}`,
+          "as-name": n % 20 < 7 ? `E${number}` : "SAME",
+          created: `${2000 + number * Number(n === 0)}-01-01`,
+        })),
+      ),
+    ),
+    "--block-bytes",
+    "300",
+  );
 const editions = await Promise.all(times(21, (number) => edition(number)));
-const blocksOf = (...snapshots) => [...new Set(snapshots.flatMap((it) => readdirSync(it.directory)))].filter((key) => key !== "current").sort();
+const blocksOf = (...snapshots) =>
+  [...new Set(snapshots.flatMap((it) => readdirSync(it.directory)))].filter((key) => key !== "current").sort();
 const storedBlocks = (cloudflare) => cloudflare.keys().filter((key) => /^b-[\da-f]{32}$/.test(key));
-const writtenKeys = (cloudflare) => cloudflare.calls.filter((it) => it.method === "PUT").flatMap((it) => JSON.parse(it.body).map((pair) => pair.key));
+const writtenKeys = (cloudflare) =>
+  cloudflare.calls.filter((it) => it.method === "PUT").flatMap((it) => JSON.parse(it.body).map((pair) => pair.key));
 
 async function publishedWith(...snapshots) {
   const cloudflare = await Cloudflare.start();
@@ -27,7 +41,8 @@ async function publishedWith(...snapshots) {
 
 function assertLive(cloudflare, snapshot) {
   assert.equal(cloudflare.manifest().generation, snapshot.report.generation);
-  for (const key of blocksOf(snapshot)) assert.deepEqual(cloudflare.visible(key)?.value, readKey(snapshot.directory, key), key);
+  for (const key of blocksOf(snapshot))
+    assert.deepEqual(cloudflare.visible(key)?.value, readKey(snapshot.directory, key), key);
 }
 
 /** Checks that an answer is wholly of one edition, and returns that edition. */
@@ -66,7 +81,10 @@ test("429, 5xx and unsuccessful keys are retried, and a refusal is not", async (
   const cloudflare = await publishedWith();
   const { below } = random(1);
   cloudflare.refuses = (key) => key.startsWith("b-") && below(3) === 0;
-  cloudflare.intercept = () => [undefined, [429, {}, { "Retry-After": "0" }], undefined, [502, {}, { "Retry-After": "0" }]][cloudflare.calls.length % 4];
+  cloudflare.intercept = () =>
+    [undefined, [429, {}, { "Retry-After": "0" }], undefined, [502, {}, { "Retry-After": "0" }]][
+      cloudflare.calls.length % 4
+    ];
   await succeeds(cloudflare.run("publish", editions[0].directory));
   assertLive(cloudflare, editions[0]);
 
@@ -79,10 +97,16 @@ test("429, 5xx and unsuccessful keys are retried, and a refusal is not", async (
 
 test("the namespace comes from wrangler.toml, and what is missing is named", async () => {
   const cloudflare = await publishedWith();
-  const config = file('[[kv_namespaces]]\nbinding = "OTHER"\nid = "x"\n[[kv_namespaces]]\nbinding = "RDAP_DATA"\nid = "namespace1"\n', "wrangler.toml");
+  const config = file(
+    '[[kv_namespaces]]\nbinding = "OTHER"\nid = "x"\n[[kv_namespaces]]\nbinding = "RDAP_DATA"\nid = "namespace1"\n',
+    "wrangler.toml",
+  );
   const publish = (env, cwd) => cli(["publish", editions[0].directory, "--wait", "0"], { env, cwd });
   await fails(publish(cloudflare.env, editions[0].directory), /--namespace-id/);
-  await fails(publish({ CLOUDFLARE_API_BASE_URL: cloudflare.env.CLOUDFLARE_API_BASE_URL }, join(config, "..")), /CLOUDFLARE_API_TOKEN/);
+  await fails(
+    publish({ CLOUDFLARE_API_BASE_URL: cloudflare.env.CLOUDFLARE_API_BASE_URL }, join(config, "..")),
+    /CLOUDFLARE_API_TOKEN/,
+  );
   await succeeds(publish(cloudflare.env, join(config, "..")));
   assertLive(cloudflare, editions[0]);
 });
@@ -130,7 +154,10 @@ test("rollback goes back through the kept generations", async () => {
   }
   await fails(cloudflare.run("rollback"), /no previous generation/);
   const broken = await publishedWith(editions[0], editions[1]);
-  broken.write(blocksOf(editions[0]).find((key) => !readKey(editions[1].directory, key)), undefined);
+  broken.write(
+    blocksOf(editions[0]).find((key) => !readKey(editions[1].directory, key)),
+    undefined,
+  );
   await fails(broken.run("rollback"), /not whole/);
   assertLive(broken, editions[1]);
 });
@@ -143,15 +170,22 @@ test("prune deletes only unused blocks, after the grace period, and no foreign k
   assert.deepEqual(storedBlocks(cloudflare), blocksOf(...editions.slice(0, 5)));
   await succeeds(cloudflare.run("prune", "--grace", "0"));
   assert.deepEqual(storedBlocks(cloudflare), blocksOf(...editions.slice(2, 5)));
-  assert.deepEqual(cloudflare.keys().filter((key) => !/[\da-f]{32}$/.test(key)), [...foreign, "current"].sort());
+  assert.deepEqual(
+    cloudflare.keys().filter((key) => !/[\da-f]{32}$/.test(key)),
+    [...foreign, "current"].sort(),
+  );
   await fails((await publishedWith()).run("prune"), /without a manifest/);
 });
 
 test("prune is safe at any point of a publish that reuses old blocks, and the other way round", async () => {
-  for (const [outer, inner] of [["publish", "prune"], ["prune", "publish"]]) {
+  for (const [outer, inner] of [
+    ["publish", "prune"],
+    ["prune", "publish"],
+  ]) {
     for (let at = 1, isReached = true; isReached; at++) {
       const cloudflare = await publishedWith(...editions.slice(0, 4));
-      const start = (command) => cloudflare.run(command, ...(command === "prune" ? ["--grace", "0"] : [editions[0].directory]));
+      const start = (command) =>
+        cloudflare.run(command, ...(command === "prune" ? ["--grace", "0"] : [editions[0].directory]));
       let other;
       cloudflare.intercept = async () => {
         if (cloudflare.calls.length !== at) return;
@@ -176,17 +210,32 @@ test("under load, twenty publishes, a rollback and prunes over a late and unorde
   let misses = 0;
   const edgeRead = (key) => {
     const version = cloudflare.visible(key);
-    if (version && !edgeLag.has(version)) edgeLag.set(version, key === "current" || readKey(editions[0].directory, key) ? 0 : below(350));
+    if (version && !edgeLag.has(version))
+      edgeLag.set(version, key === "current" || readKey(editions[0].directory, key) ? 0 : below(350));
     if (version?.value && Date.now() >= version.from + edgeLag.get(version)) return version.value;
     misses++;
     return undefined;
   };
-  const clients = await Promise.all(times(2, () => cloudflare.worker({ REFRESH_SECONDS: "0", PAGE_SIZE: "60" }, edgeRead)));
+  const clients = await Promise.all(
+    times(2, () => cloudflare.worker({ REFRESH_SECONDS: "0", PAGE_SIZE: "60" }, edgeRead)),
+  );
   const [seen, deadline] = [new Set(), Date.now() + 300_000];
   let isDone = false;
-  const load = Promise.all(times(6, async (n) => {
-    while (!isDone && Date.now() < deadline) seen.add(await checkAnswer(clients[n % 2], pick([`autnum/${below(60)}`, "autnums?handle=AS*&fieldSet=brief", "autnums/rirSearch1/rdap-down/0-99?fieldSet=brief"])));
-  }));
+  const load = Promise.all(
+    times(6, async (n) => {
+      while (!isDone && Date.now() < deadline)
+        seen.add(
+          await checkAnswer(
+            clients[n % 2],
+            pick([
+              `autnum/${below(60)}`,
+              "autnums?handle=AS*&fieldSet=brief",
+              "autnums/rirSearch1/rdap-down/0-99?fieldSet=brief",
+            ]),
+          ),
+        );
+    }),
+  );
   const operate = async () => {
     const run = (...args) => succeeds(cloudflare.run(...args, "--wait", "0.1"));
     for (let number = 1; number <= 20; number++) {

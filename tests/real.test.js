@@ -7,44 +7,85 @@ import { describe, test } from "node:test";
 
 import { batchWorker } from "./support/batch.js";
 import { crawl } from "./support/crawl.js";
-import { binary, build, cli, exec, fails, ipv4, ipv4Value, link, needsRealData, random, real, scratch, serve, succeeds, times, withRole } from "./support/jig.js";
+import {
+  binary,
+  build,
+  cli,
+  exec,
+  fails,
+  ipv4,
+  ipv4Value,
+  link,
+  needsRealData,
+  random,
+  real,
+  scratch,
+  serve,
+  succeeds,
+  times,
+  withRole,
+} from "./support/jig.js";
 
-const STATISTICS = ["afrinic-extended", "apnic.gz", "lacnic-extended.gz", "ripencc-extended.gz"].map((name) => real(`stats/delegated-${name}`));
+const STATISTICS = ["afrinic-extended", "apnic.gz", "lacnic-extended.gz", "ripencc-extended.gz"].map((name) =>
+  real(`stats/delegated-${name}`),
+);
 const unpacked = (tool, path) => succeeds(exec(tool, ["-dcf", path]));
 const canonical = (address) => (address.includes(":") ? new URL(`http://[${address}]`).hostname.slice(1, -1) : address);
 
 /** The registered rows of a statistics file, each with the handle and the lookup of its range. */
 async function rows(path) {
   const lines = (await unpacked("gzip", path)).split("\n").map((line) => line.split("|"));
-  return lines.filter((it) => ["allocated", "assigned", "reserved"].includes(it[6])).map(([registry, country, type, start, size, , status, id]) => {
-    const last = type === "ipv4" ? ipv4(ipv4Value(start) + Number(size) - 1) : Number(start) + Number(size) - 1;
-    const [path, handle] = {
-      asn: [`autnum/${start}-${last}`, size === "1" ? `AS${start}` : `AS${start} - AS${last}`],
-      ipv4: [`ip/${start}-${last}`, `${start} - ${last}`],
-      ipv6: [`ip/${start}/${size}`, `${canonical(start)}/${size}`],
-    }[type];
-    const holder = id ? `${id}-${registry.toUpperCase()}` : undefined;
-    return { path, handle, holder, country: ["", "ZZ"].includes(country) ? undefined : country, status: status === "reserved" ? status : "active" };
-  });
+  return lines
+    .filter((it) => ["allocated", "assigned", "reserved"].includes(it[6]))
+    .map(([registry, country, type, start, size, , status, id]) => {
+      const last = type === "ipv4" ? ipv4(ipv4Value(start) + Number(size) - 1) : Number(start) + Number(size) - 1;
+      const [path, handle] = {
+        asn: [`autnum/${start}-${last}`, size === "1" ? `AS${start}` : `AS${start} - AS${last}`],
+        ipv4: [`ip/${start}-${last}`, `${start} - ${last}`],
+        ipv6: [`ip/${start}/${size}`, `${canonical(start)}/${size}`],
+      }[type];
+      const holder = id ? `${id}-${registry.toUpperCase()}` : undefined;
+      return {
+        path,
+        handle,
+        holder,
+        country: ["", "ZZ"].includes(country) ? undefined : country,
+        status: status === "reserved" ? status : "active",
+      };
+    });
 }
 
 describe("real files", needsRealData, () => {
   test("each registered row of four statistics files is found with its range, country and holder", async () => {
     const client = await batchWorker(await build(...STATISTICS, "--strict"));
-    const latest = [...new Map((await Promise.all(STATISTICS.map(rows))).flat().map((row) => [row.handle, row])).values()];
+    const latest = [
+      ...new Map((await Promise.all(STATISTICS.map(rows))).flat().map((row) => [row.handle, row])).values(),
+    ];
     assert.ok(latest.length > 240_000);
-    const answers = await client.each(latest.map((it) => it.path), ["handle", "country", "status", "entities"]);
+    const answers = await client.each(
+      latest.map((it) => it.path),
+      ["handle", "country", "status", "entities"],
+    );
     for (const [at, { path, handle, holder, country, status }] of latest.entries()) {
       const found = answers[at];
-      assert.deepEqual([found.handle, found.country, found.status[0], found.entities?.[0].handle], [handle, country, status, holder], path);
+      assert.deepEqual(
+        [found.handle, found.country, found.status[0], found.entities?.[0].handle],
+        [handle, country, status, holder],
+        path,
+      );
     }
   });
 
   test("AFRINIC's ten largest holders get exactly their rows", async () => {
     const client = await serve(await build(STATISTICS[0]), { PAGE_SIZE: "7" });
-    const byHolder = Map.groupBy((await rows(STATISTICS[0])).filter((it) => it.holder), (it) => it.holder);
+    const byHolder = Map.groupBy(
+      (await rows(STATISTICS[0])).filter((it) => it.holder),
+      (it) => it.holder,
+    );
     for (const [holder, own] of [...byHolder].sort((a, b) => b[1].length - a[1].length).slice(0, 10)) {
-      const found = await Promise.all(["ips", "autnums"].map((type) => client.handles(`${type}/reverse_search/entity?handle=${holder}`)));
+      const found = await Promise.all(
+        ["ips", "autnums"].map((type) => client.handles(`${type}/reverse_search/entity?handle=${holder}`)),
+      );
       assert.deepEqual(found.flat().sort(), own.map((it) => it.handle).sort(), holder);
     }
   });
@@ -53,43 +94,81 @@ describe("real files", needsRealData, () => {
     const directory = scratch("");
     await succeeds(exec("tar", ["-xzf", real("rpsl/dn42-registry.tar.gz"), "-C", directory]));
     const snapshot = await build(directory);
-    assert.deepEqual(snapshot.report.malformed.first.map((it) => /[^/]*$/.exec(it)[0]), ["172.23.161.64_27:1: '172.23.161.64 - 172.23.159.96' ends before it starts"]);
+    assert.deepEqual(
+      snapshot.report.malformed.first.map((it) => /[^/]*$/.exec(it)[0]),
+      ["172.23.161.64_27:1: '172.23.161.64 - 172.23.159.96' ends before it starts"],
+    );
     const client = await serve(snapshot, { PAGE_SIZE: "20" });
     const byMaintainer = new Map();
-    const paths = ["inetnum", "inet6num"].flatMap((type) => readdirSync(join(directory, "data", type)).map((name) => join(directory, "data", type, name)));
+    const paths = ["inetnum", "inet6num"].flatMap((type) =>
+      readdirSync(join(directory, "data", type)).map((name) => join(directory, "data", type, name)),
+    );
     for (const path of paths.filter((it) => !it.endsWith("172.23.161.64_27"))) {
       const text = readFileSync(path, "utf8");
       const values = (name) => [...text.matchAll(new RegExp(`^${name}: +(.*\\S)`, "gm"))].map((it) => it[1]);
-      const [first, last] = values("inet6?num")[0].split("-").map((it) => canonical(it.trim()));
+      const [first, last] = values("inet6?num")[0]
+        .split("-")
+        .map((it) => canonical(it.trim()));
       const network = await client.get(`ip/${first}-${last}`);
-      assert.deepEqual([canonical(network.startAddress), canonical(network.endAddress), network.name], [first, last, values("netname")[0]], path);
-      for (const maintainer of new Set(values("mnt-by"))) byMaintainer.set(maintainer, [...(byMaintainer.get(maintainer) ?? []), network.handle]);
+      assert.deepEqual(
+        [canonical(network.startAddress), canonical(network.endAddress), network.name],
+        [first, last, values("netname")[0]],
+        path,
+      );
+      for (const maintainer of new Set(values("mnt-by")))
+        byMaintainer.set(maintainer, [...(byMaintainer.get(maintainer) ?? []), network.handle]);
     }
     assert.ok(byMaintainer.size > 2000);
     for (const [maintainer, own] of byMaintainer) {
-      assert.deepEqual(await client.handles(`ips/reverse_search/entity?handle=${encodeURIComponent(maintainer)}&role=registrant&fieldSet=id`), own.sort(), maintainer);
+      assert.deepEqual(
+        await client.handles(
+          `ips/reverse_search/entity?handle=${encodeURIComponent(maintainer)}&role=registrant&fieldSet=id`,
+        ),
+        own.sort(),
+        maintainer,
+      );
     }
   });
 
   test("every payload of the global RPKI is found by prefix and by origin, and half an hour changes few blocks", async () => {
-    const [earlier, later] = [await build(real("stats"), real("rpki/global-0931.json.bz2")), await build(real("stats"), real("rpki/global-1001.json.bz2"))];
+    const [earlier, later] = [
+      await build(real("stats"), real("rpki/global-0931.json.bz2")),
+      await build(real("stats"), real("rpki/global-1001.json.bz2")),
+    ];
     const old = new Set(readdirSync(earlier.directory));
-    const newBytes = readdirSync(later.directory).filter((name) => !old.has(name)).reduce((sum, name) => sum + statSync(join(later.directory, name)).size, 0);
-    assert.ok(newBytes > 0 && newBytes <= later.report.bytes / 10, `${newBytes} of ${later.report.bytes} bytes are new`);
+    const newBytes = readdirSync(later.directory)
+      .filter((name) => !old.has(name))
+      .reduce((sum, name) => sum + statSync(join(later.directory, name)).size, 0);
+    assert.ok(
+      newBytes > 0 && newBytes <= later.report.bytes / 10,
+      `${newBytes} of ${later.report.bytes} bytes are new`,
+    );
 
     const { roas } = JSON.parse(await unpacked("bzip2", real("rpki/global-0931.json.bz2")));
     assert.deepEqual([roas.length, earlier.report.objects.rpki1_roa], [723_521, 723_521]);
     const client = await batchWorker(earlier, { PAGE_SIZE: "1000" });
     const prefixes = [...new Set(roas.map((it) => it.prefix))];
-    const byPrefix = await client.each(prefixes.map((it) => `rpki1_roa/ip/${it}`), ["roaIps", "ip"]);
+    const byPrefix = await client.each(
+      prefixes.map((it) => `rpki1_roa/ip/${it}`),
+      ["roaIps", "ip"],
+    );
     prefixes.forEach((prefix, at) => assert.equal(byPrefix[at].roaIps[0].ip, prefix));
 
     const byOrigin = [...Map.groupBy(roas, (it) => it.asn)];
     const search = (asn) => `rpki1_roas?originAutnum=${asn}&fieldSet=brief`;
-    const firstPages = await client.each(byOrigin.map(([asn]) => search(asn)), ["rpki1_roaSearchResults", "paging_metadata", "roaIps", "ip", "maxLength"]);
+    const firstPages = await client.each(
+      byOrigin.map(([asn]) => search(asn)),
+      ["rpki1_roaSearchResults", "paging_metadata", "roaIps", "ip", "maxLength"],
+    );
     for (const [at, [asn, own]] of byOrigin.entries()) {
-      const found = firstPages[at].paging_metadata ? await client.all(search(asn)) : firstPages[at].rpki1_roaSearchResults;
-      assert.deepEqual(found.map(({ roaIps: [it] }) => `${it.ip} ${it.maxLength}`).sort(), own.map((it) => `${it.prefix} ${it.maxLength}`).sort(), `AS${asn}`);
+      const found = firstPages[at].paging_metadata
+        ? await client.all(search(asn))
+        : firstPages[at].rpki1_roaSearchResults;
+      assert.deepEqual(
+        found.map(({ roaIps: [it] }) => `${it.ip} ${it.maxLength}`).sort(),
+        own.map((it) => `${it.prefix} ${it.maxLength}`).sort(),
+        `AS${asn}`,
+      );
     }
 
     const { pick } = random(3);
@@ -108,15 +187,37 @@ describe("real files", needsRealData, () => {
   });
 
   test("all the files build together, their links hold, and an export builds the same snapshot", async () => {
-    await fails(cli(["build", real("odd/delegated-iana-torn"), "--out", scratch()]), /delegated-iana-torn: the file is torn/);
+    await fails(
+      cli(["build", real("odd/delegated-iana-torn"), "--out", scratch()]),
+      /delegated-iana-torn: the file is torn/,
+    );
     const all = await build(...["iana", "odd/nro-delegated-stats-excerpt", "stats", "rpsl", "rdap", "rpki"].map(real));
     assert.equal(all.report.malformed.count, 6);
 
     const client = await serve(all, { PAGE_SIZE: "3" });
-    const starts = ["ip/3.3.3.3", "ip/1.1.1.1", "ip/177.0.0.1", "ip/41.0.0.1", "ip/172.20.0.53", "ip/fd42:d42:d42::1", "autnum/3257", "autnum/27648", "domain/6.0.193.in-addr.arpa", "rpki1_x509ResourceCerts?autnum=3333"];
+    const starts = [
+      "ip/3.3.3.3",
+      "ip/1.1.1.1",
+      "ip/177.0.0.1",
+      "ip/41.0.0.1",
+      "ip/172.20.0.53",
+      "ip/fd42:d42:d42::1",
+      "autnum/3257",
+      "autnum/27648",
+      "domain/6.0.193.in-addr.arpa",
+      "rpki1_x509ResourceCerts?autnum=3333",
+    ];
     for (const start of starts) await crawl(client, [start], 300);
 
-    const again = await succeeds(exec("sh", ["-c", '"$0" export "$1" | "$0" build - --out "$2" --strict --json', binary, all.directory, scratch()]));
+    const again = await succeeds(
+      exec("sh", [
+        "-c",
+        '"$0" export "$1" | "$0" build - --out "$2" --strict --json',
+        binary,
+        all.directory,
+        scratch(),
+      ]),
+    );
     assert.equal(JSON.parse(again).generation, all.report.generation);
   });
 });

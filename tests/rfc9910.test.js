@@ -8,12 +8,46 @@ import { build, file, link, results, rpsl, sample, serve } from "./support/jig.j
 // Last octet and prefix length, within 192.0.2.0/24.
 const FIGURE_1 = ["0/24", "0/25", "128/25", "0/28", "128/26", "192/26", "0/32"];
 const TABLES = {
-  "rdap-up": { "0/32": "0/28", "0/28": "0/25", "64/26": "0/25", "128/26": "128/25", "192/26": "128/25", "0/25": "0/24", "128/25": "0/24", "0/24": "" },
-  "rdap-down": { "0/24": "0/25 128/25", "0/25": "0/28", "128/25": "128/26 192/26", "64/26": "", "128/26": "", "192/26": "", "0/28": "0/32", "0/32": "" },
-  "rdap-top": { "0/32": "0/24", "0/28": "0/24", "64/26": "0/24", "128/26": "0/24", "192/26": "0/24", "0/25": "0/24", "128/25": "0/24", "0/24": "" },
+  "rdap-up": {
+    "0/32": "0/28",
+    "0/28": "0/25",
+    "64/26": "0/25",
+    "128/26": "128/25",
+    "192/26": "128/25",
+    "0/25": "0/24",
+    "128/25": "0/24",
+    "0/24": "",
+  },
+  "rdap-down": {
+    "0/24": "0/25 128/25",
+    "0/25": "0/28",
+    "128/25": "128/26 192/26",
+    "64/26": "",
+    "128/26": "",
+    "192/26": "",
+    "0/28": "0/32",
+    "0/32": "",
+  },
+  "rdap-top": {
+    "0/32": "0/24",
+    "0/28": "0/24",
+    "64/26": "0/24",
+    "128/26": "0/24",
+    "192/26": "0/24",
+    "0/25": "0/24",
+    "128/25": "0/24",
+    "0/24": "",
+  },
   "rdap-bottom": {
-    "0/24": "0/25 0/28 0/32 128/26 192/26", "0/25": "0/25 0/28 0/32", "128/25": "128/26 192/26", "64/26": "", "128/26": "",
-    "192/26": "", "0/28": "0/28 0/32", "0/31": "0/28 0/32", "0/32": "",
+    "0/24": "0/25 0/28 0/32 128/26 192/26",
+    "0/25": "0/25 0/28 0/32",
+    "128/25": "128/26 192/26",
+    "64/26": "",
+    "128/26": "",
+    "192/26": "",
+    "0/28": "0/28 0/32",
+    "0/31": "0/28 0/32",
+    "0/32": "",
   },
 };
 
@@ -29,15 +63,28 @@ const FAMILIES = {
   IPv4: family("ips", "inetnum", (first, _, length) => `192.0.2.${first}/${length}`),
   IPv6: family("ips", "inet6num", (first, _, length) => `2001:db8::${first.toString(16)}/${length + 96}`),
   "AS numbers": family("autnums", "aut-num", (first, last) => [...new Set([65536 + first, 65536 + last])].join("-")),
-  "reverse domains": family("domains", "domain", (first, last, length) => `${length === 24 ? "" : first === last ? `${first}.` : `${first}-${last}.`}2.0.192.in-addr.arpa`),
+  "reverse domains": family(
+    "domains",
+    "domain",
+    (first, last, length) =>
+      `${length === 24 ? "" : first === last ? `${first}.` : `${first}-${last}.`}2.0.192.in-addr.arpa`,
+  ),
 };
 
 const objects = Object.values(FAMILIES).flatMap(({ attribute, value }) =>
-  FIGURE_1.map((block) => ({ [attribute]: value(block), descr: block, status: block === "128/25" ? "INACTIVE" : "ASSIGNED" })),
+  FIGURE_1.map((block) => ({
+    [attribute]: value(block),
+    descr: block,
+    status: block === "128/25" ? "INACTIVE" : "ASSIGNED",
+  })),
 );
 const figure = await serve(await build(file(rpsl(...objects)), "--block-bytes", "100"), { PAGE_SIZE: "2" });
 const demo = await serve(await build(sample));
-const blocks = (found) => found.map((object) => object.remarks[0].description[0]).sort().join(" ");
+const blocks = (found) =>
+  found
+    .map((object) => object.remarks[0].description[0])
+    .sort()
+    .join(" ");
 
 for (const [name, { type, value }] of Object.entries(FAMILIES)) {
   test(`Tables 1 to 4 for ${name}`, async () => {
@@ -57,10 +104,19 @@ for (const [name, { type, value }] of Object.entries(FAMILIES)) {
 
   if (type !== "domains") {
     test(`Table 5 for ${name}`, async () => {
-      assert.equal(blocks(await figure.all(`${type}/rirSearch1/rdap-down/${value("0/24")}?status=active`)), "0/25 128/26 192/26");
+      assert.equal(
+        blocks(await figure.all(`${type}/rirSearch1/rdap-down/${value("0/24")}?status=active`)),
+        "0/25 128/26 192/26",
+      );
       assert.equal(blocks([await figure.get(`${type}/rirSearch1/rdap-up/${value("128/26")}?status=active`)]), "0/24");
-      assert.equal(blocks([await figure.get(`${type}/rirSearch1/rdap-top/${value("128/26")}?status=inactive`)]), "128/25");
-      assert.equal(blocks(await figure.all(`${type}/rirSearch1/rdap-bottom/${value("0/24")}?status=inactive`)), "128/25");
+      assert.equal(
+        blocks([await figure.get(`${type}/rirSearch1/rdap-top/${value("128/26")}?status=inactive`)]),
+        "128/25",
+      );
+      assert.equal(
+        blocks(await figure.all(`${type}/rirSearch1/rdap-bottom/${value("0/24")}?status=inactive`)),
+        "128/25",
+      );
     });
   }
 }
@@ -70,7 +126,12 @@ test("any registered status works on every relation, and others are 400", async 
     assert.equal(await demo.status(`ips/rirSearch1/${relation}/192.0.2.0/25?status=client%20hold`), 404);
     assert.equal(await demo.status(`ips/rirSearch1/${relation}/192.0.2.0/25?status=lively`), 400);
   }
-  for (const path of ["ips/rirSearch1/rdap-active/192.0.2.0", "ips/rirSearch1/up/192.0.2.0", "autnums/rirSearch1/rdap-up/9-9", "domains/rirSearch1/rdap-up/example.net"]) {
+  for (const path of [
+    "ips/rirSearch1/rdap-active/192.0.2.0",
+    "ips/rirSearch1/up/192.0.2.0",
+    "autnums/rirSearch1/rdap-up/9-9",
+    "domains/rirSearch1/rdap-up/example.net",
+  ]) {
     assert.equal(await demo.status(path), 400, path);
   }
 });
@@ -78,9 +139,15 @@ test("any registered status works on every relation, and others are 400", async 
 test("the link relations lead to the searches", async () => {
   const lab = await demo.get("ip/198.51.100.70");
   const follow = async (rel) => (await demo.get(link(lab, rel))).name;
-  assert.deepEqual(await Promise.all(["rdap-up", "rdap-top", "rdap-up rdap-active", "rdap-top rdap-active"].map(follow)), ["BLUE-NET", "NIC-POOL", "BLUE-NET", "BLUE-NET"]);
+  assert.deepEqual(
+    await Promise.all(["rdap-up", "rdap-top", "rdap-up rdap-active", "rdap-top rdap-active"].map(follow)),
+    ["BLUE-NET", "NIC-POOL", "BLUE-NET", "BLUE-NET"],
+  );
   const top = await demo.get("ip/192.0.2.0/24");
-  assert.deepEqual([(await demo.all(link(top, "rdap-down"))).length, (await demo.all(link(top, "rdap-bottom"))).length], [2, 5]);
+  assert.deepEqual(
+    [(await demo.all(link(top, "rdap-down"))).length, (await demo.all(link(top, "rdap-bottom"))).length],
+    [2, 5],
+  );
 });
 
 test("rdapConformance follows section 6, also in errors", async () => {

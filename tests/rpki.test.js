@@ -6,7 +6,23 @@ import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { build, cli, fails, file, fixture, ipv4, link, needsRealData, random, real, rpsl, sample, scratch, serve, times } from "./support/jig.js";
+import {
+  build,
+  cli,
+  fails,
+  file,
+  fixture,
+  ipv4,
+  link,
+  needsRealData,
+  random,
+  real,
+  rpsl,
+  sample,
+  scratch,
+  serve,
+  times,
+} from "./support/jig.js";
 import { readWithOpenssl } from "./support/openssl.js";
 
 const repository = join(sample, "rpki.example.net");
@@ -16,9 +32,20 @@ const demo = await serve(await build(sample), { REVERSE_SEARCH: "public" });
 const fileName = (object) => object.publicationUri?.split("/").at(-1) ?? object.handle;
 
 test("each URL form of the draft", async () => {
-  const [roa, aspa, ca] = await Promise.all([["roa", "acme/acme.roa"], ["aspa", "acme/acme.asa"], ["x509ResourceCert", "nic/acme.cer"]].map(([type, name]) => demo.get(`rpki1_${type}/digest/SHA-256/${digestOf(name)}`)));
+  const [roa, aspa, ca] = await Promise.all(
+    [
+      ["roa", "acme/acme.roa"],
+      ["aspa", "acme/acme.asa"],
+      ["x509ResourceCert", "nic/acme.cer"],
+    ].map(([type, name]) => demo.get(`rpki1_${type}/digest/SHA-256/${digestOf(name)}`)),
+  );
   const ownIdentifier = Buffer.from(ca.subjectKeyIdentifier, "base64").toString("hex");
-  const entity = ["handle=ORG-ACME1-EXAMPLE", "fn=Acme%20Networks*", "email=office@acme.example", "handle=ORG-A*&role=registrant"];
+  const entity = [
+    "handle=ORG-ACME1-EXAMPLE",
+    "fn=Acme%20Networks*",
+    "email=office@acme.example",
+    "handle=ORG-A*&role=registrant",
+  ];
   for (const [path, expected] of [
     [`rpki1_roa/handle/${roa.handle}`, "acme.roa"],
     ["rpki1_roa/ip/192.0.2.0", "anycast.roa"],
@@ -56,49 +83,95 @@ test("each URL form of the draft", async () => {
     assert.equal((body.handle ? [body] : await demo.all(path)).map(fileName).sort().join(" "), expected, path);
     assert.ok(body.rdapConformance.includes("rpki1"), path);
   }
-  for (const [path, status] of [["rpki1_roa/ip/192.0.0.0/16", 404], ["rpki1_aspa/autnum/64497", 404], [`rpki1_roa/digest/SHA-256/${digestOf("acme/acme.roa").slice(0, 60)}0000`, 404], [`rpki1_roa/digest/SHA-512/${digestOf("acme/acme.roa")}`, 400], ["rpki1_aspa/ip/192.0.2.0", 400]]) {
+  for (const [path, status] of [
+    ["rpki1_roa/ip/192.0.0.0/16", 404],
+    ["rpki1_aspa/autnum/64497", 404],
+    [`rpki1_roa/digest/SHA-256/${digestOf("acme/acme.roa").slice(0, 60)}0000`, 404],
+    [`rpki1_roa/digest/SHA-512/${digestOf("acme/acme.roa")}`, 400],
+    ["rpki1_aspa/ip/192.0.2.0", 400],
+  ]) {
     assert.equal(await demo.status(path), status, path);
   }
 });
 
 test("the issuer and the metadata file complete an object", async () => {
   const roa = await demo.get("rpki1_roa/ip/192.0.2.1");
-  assert.deepEqual([roa.name, roa.rpkiType, roa.events[0].eventDate, roa.notificationUri], ["ROA-ACME", "delegated", "2024-01-15T10:00:00Z", "https://rrdp.acme.example/notification.xml"]);
-  assert.deepEqual(roa.links.filter((it) => it.rel === "related").map((it) => it.href.slice(demo.url.length)), ["/ip/192.0.2.0/24", "/ip/2001:db8::/48"]);
+  assert.deepEqual(
+    [roa.name, roa.rpkiType, roa.events[0].eventDate, roa.notificationUri],
+    ["ROA-ACME", "delegated", "2024-01-15T10:00:00Z", "https://rrdp.acme.example/notification.xml"],
+  );
+  assert.deepEqual(
+    roa.links.filter((it) => it.rel === "related").map((it) => it.href.slice(demo.url.length)),
+    ["/ip/192.0.2.0/24", "/ip/2001:db8::/48"],
+  );
   const [ca] = await demo.all("rpki1_x509ResourceCerts?subject=CN=ACME-CA");
   assert.equal(link(ca, "rdap-help"), "https://rdap.acme.example/help");
   const [anchor] = await demo.all("rpki1_x509ResourceCerts?subject=CN=NIC-TA");
-  assert.deepEqual([anchor.autnums.length, anchor.remarks.at(-1).type, anchor.remarks.at(-1).description], [1000, "object truncated due to excessive load", ["0-4294967295"]]);
+  assert.deepEqual(
+    [anchor.autnums.length, anchor.remarks.at(-1).type, anchor.remarks.at(-1).description],
+    [1000, "object truncated due to excessive load", ["0-4294967295"]],
+  );
 
   const metadata = (entries) => file(JSON.stringify({ rpki_metadata: entries }));
-  const named = await build(repository, metadata({ [digestOf("acme/acme.asa")]: { name: "BY-DIGEST" }, "rsync://nowhere.example/x.roa": {} }));
+  const named = await build(
+    repository,
+    metadata({ [digestOf("acme/acme.asa")]: { name: "BY-DIGEST" }, "rsync://nowhere.example/x.roa": {} }),
+  );
   assert.equal((await (await serve(named)).get("rpki1_aspa/autnum/64496")).name, "BY-DIGEST");
   assert.match(named.report.warnings.first[0], /no RPKI object is rsync:\/\/nowhere/);
-  await fails(cli(["build", repository, metadata({ "rsync://a.example/b": { rpkiType: "own" } }), "--out", scratch()]), /rpkiType must be/);
+  await fails(
+    cli(["build", repository, metadata({ "rsync://a.example/b": { rpkiType: "own" } }), "--out", scratch()]),
+    /rpkiType must be/,
+  );
 });
 
 test("exports are regrouped by URI, invent nothing, and give way to real objects", async () => {
-  const [json, csv] = await Promise.all(["jsonext.json", "roas.csv"].map(async (name) => serve(await build(fixture(name), "--strict"))));
-  const core = ({ handle, roaIps, notValidAfter, publicationUri }) => ({ handle, roaIps, notValidAfter, publicationUri });
+  const [json, csv] = await Promise.all(
+    ["jsonext.json", "roas.csv"].map(async (name) => serve(await build(fixture(name), "--strict"))),
+  );
+  const core = ({ handle, roaIps, notValidAfter, publicationUri }) => ({
+    handle,
+    roaIps,
+    notValidAfter,
+    publicationUri,
+  });
   const grouped = core(await json.get("rpki1_roa/ip/2001:db8::"));
-  assert.deepEqual([grouped.roaIps, grouped.notValidAfter], [[{ ip: "192.0.2.0/24", maxLength: 24 }, { ip: "2001:db8::/32", maxLength: 48 }], "2035-07-18T11:40:32Z"]);
+  assert.deepEqual(
+    [grouped.roaIps, grouped.notValidAfter],
+    [
+      [
+        { ip: "192.0.2.0/24", maxLength: 24 },
+        { ip: "2001:db8::/32", maxLength: 48 },
+      ],
+      "2035-07-18T11:40:32Z",
+    ],
+  );
   assert.deepEqual(core(await csv.get("rpki1_roa/ip/192.0.2.1")), grouped);
   const bare = await json.get("rpki1_roa/ip/203.0.113.1");
-  assert.deepEqual([bare.roaIps, bare.notValidAfter, bare.digests, bare.remarks[0].title], [[{ ip: "203.0.113.0/24", maxLength: 24 }], undefined, undefined, "Validated payload"]);
+  assert.deepEqual(
+    [bare.roaIps, bare.notValidAfter, bare.digests, bare.remarks[0].title],
+    [[{ ip: "203.0.113.0/24", maxLength: 24 }], undefined, undefined, "Validated payload"],
+  );
   assert.deepEqual((await json.get("rpki1_aspa/autnum/64496")).providerAutnums, [64497, 64498]);
   const [key] = await json.all("rpki1_x509ResourceCerts?subjectKeyIdentifier=++++AQIDBAUGBwgJCgsMDQ4PEBE=");
   assert.deepEqual([key.autnums, key.subjectPublicKeyInfo.publicKey], [[64496], "+/8="]);
 
   const payloads = file("ASN,IP Prefix,Max Length\nAS64496,192.0.2.0/24,26\nAS64496,192.0.2.0/24,25\n");
   const both = await serve(await build(repository, payloads));
-  assert.deepEqual((await both.all("rpki1_roas?originAutnum=64496")).map(fileName).sort(), ["AS64496-192.0.2.0-24-25", "acme.roa"]);
+  assert.deepEqual((await both.all("rpki1_roas?originAutnum=64496")).map(fileName).sort(), [
+    "AS64496-192.0.2.0-24-25",
+    "acme.roa",
+  ]);
 });
 
 test("an object that cannot be decoded is named, and the rest are kept", async () => {
   const cut = file(readFileSync(join(repository, "acme/acme.roa")).subarray(0, 700), "cut.roa");
   const { report } = await build(repository, cut, file("", "empty.cer"));
   assert.equal(report.kept, 6);
-  assert.deepEqual(report.malformed.first.map((it) => /\w+\.(roa|cer): the (ROA cannot be decoded|RPKI object is empty)/.test(it)), [true, true]);
+  assert.deepEqual(
+    report.malformed.first.map((it) => /\w+\.(roa|cer): the (ROA cannot be decoded|RPKI object is empty)/.test(it)),
+    [true, true],
+  );
 });
 
 for (const pageSize of [1, 4]) {
@@ -109,15 +182,29 @@ for (const pageSize of [1, 4]) {
       const first = rng.below(1024 / size) * size;
       return { first, last: first + size - 1, prefix: `${ipv4(first)}/${32 - Math.log2(size)}` };
     };
-    const networks = [...new Map(times(50, span).map((it) => [it.prefix, it])).values()].map((it, n) => ({ ...it, handle: `${ipv4(it.first)} - ${ipv4(it.last)}`, holder: `M${n % 7}` }));
+    const networks = [...new Map(times(50, span).map((it) => [it.prefix, it])).values()].map((it, n) => ({
+      ...it,
+      handle: `${ipv4(it.first)} - ${ipv4(it.last)}`,
+      holder: `M${n % 7}`,
+    }));
     const roas = times(25, (n) => ({ uri: `rsync://example.net/repo/${n}.roa`, spans: times(1 + rng.below(3), span) }));
     const csv = roas.flatMap(({ uri, spans }) => spans.map((it) => `${uri},AS1,${it.prefix},32\n`)).join("");
-    const registry = rpsl(...networks.map((it) => ({ inetnum: it.prefix, "mnt-by": it.holder })), ...times(8, (n) => ({ mntner: `M${n}` })));
-    const client = await serve(await build(file(registry), file(`URI,ASN,IP Prefix,Max Length\n${csv}`), "--block-bytes", "300"), { PAGE_SIZE: `${pageSize}` });
+    const registry = rpsl(
+      ...networks.map((it) => ({ inetnum: it.prefix, "mnt-by": it.holder })),
+      ...times(8, (n) => ({ mntner: `M${n}` })),
+    );
+    const client = await serve(
+      await build(file(registry), file(`URI,ASN,IP Prefix,Max Length\n${csv}`), "--block-bytes", "300"),
+      { PAGE_SIZE: `${pageSize}` },
+    );
 
     const uris = (objects) => objects.map((it) => it.publicationUri ?? it.uri).sort();
-    const overlapping = (some) => roas.filter((roa) => roa.spans.some((a) => some.some((b) => a.first <= b.last && b.first <= a.last)));
-    const smallest = (spans, around) => spans.filter((it) => it.first <= around.first && around.last <= it.last).sort((a, b) => a.last - a.first - (b.last - b.first))[0];
+    const overlapping = (some) =>
+      roas.filter((roa) => roa.spans.some((a) => some.some((b) => a.first <= b.last && b.first <= a.last)));
+    const smallest = (spans, around) =>
+      spans
+        .filter((it) => it.first <= around.first && around.last <= it.last)
+        .sort((a, b) => a.last - a.first - (b.last - b.first))[0];
     const linked = async (path) => {
       const url = (await client.get(path)).links.find((it) => it.href.includes("rpki1_roas/"))?.href;
       const found = url ? await client.all(url) : [];
@@ -126,7 +213,10 @@ for (const pageSize of [1, 4]) {
     };
     for (const network of networks) {
       assert.deepEqual(await linked(`ip/${network.prefix}`), uris(overlapping([network])), network.handle);
-      const longest = smallest(roas.flatMap((it) => it.spans), network);
+      const longest = smallest(
+        roas.flatMap((it) => it.spans),
+        network,
+      );
       const { status, body } = await client.send(`rpki1_roa/ip/${network.prefix}`);
       assert.ok(longest ? body.roaIps.some((it) => it.ip === longest.prefix) : status === 404, network.handle);
     }
@@ -135,7 +225,11 @@ for (const pageSize of [1, 4]) {
       assert.deepEqual(uris(await client.all(`rpki1_roas/reverse_search/ip?handle=${start}*`)), uris(expected));
     }
     for (const holder of times(8, (n) => `M${n}`)) {
-      assert.deepEqual(await linked(`entity/${holder}`), uris(roas.filter((roa) => roa.spans.some((it) => smallest(networks, it)?.holder === holder))), holder);
+      assert.deepEqual(
+        await linked(`entity/${holder}`),
+        uris(roas.filter((roa) => roa.spans.some((it) => smallest(networks, it)?.holder === holder))),
+        holder,
+      );
     }
   });
 }
@@ -152,14 +246,21 @@ async function compareWithOpenssl(inputs, objects) {
     else {
       const expected = await readWithOpenssl(bytes, type);
       for (const member of ["roaIps", "ips"]) body[member] &&= body[member].map((it) => JSON.stringify(it)).sort();
-      assert.deepEqual(Object.fromEntries(Object.keys(expected).map((member) => [member, body[member]])), expected, name);
+      assert.deepEqual(
+        Object.fromEntries(Object.keys(expected).map((member) => [member, body[member]])),
+        expected,
+        name,
+      );
       assert.equal(body.digests[1].digest, digest(bytes, "sha512"));
     }
   }
   return missing;
 }
 
-const filesIn = (directory) => readdirSync(directory, { recursive: true }).filter((name) => /\.\w{3}$/.test(name)).map((name) => [name, readFileSync(join(directory, name))]);
+const filesIn = (directory) =>
+  readdirSync(directory, { recursive: true })
+    .filter((name) => /\.\w{3}$/.test(name))
+    .map((name) => [name, readFileSync(join(directory, name))]);
 
 test("the sample's objects agree with OpenSSL", async () => {
   assert.deepEqual(await compareWithOpenssl([repository], filesIn(repository)), []);
@@ -171,7 +272,15 @@ test("real objects agree with OpenSSL, but for two in obsolete encodings", needs
 });
 
 test("a real RRDP snapshot agrees with OpenSSL", needsRealData, async () => {
-  const published = [...readFileSync(real("rpki/rrdp-snapshot.xml"), "utf8").matchAll(/<publish uri="([^"]+)"\s*>([^<]*)</g)];
+  const published = [
+    ...readFileSync(real("rpki/rrdp-snapshot.xml"), "utf8").matchAll(/<publish uri="([^"]+)"\s*>([^<]*)</g),
+  ];
   assert.ok(published.length > 250);
-  assert.deepEqual(await compareWithOpenssl([real("rpki/rrdp-snapshot.xml")], published.map(([, uri, text]) => [uri, Buffer.from(text, "base64")])), []);
+  assert.deepEqual(
+    await compareWithOpenssl(
+      [real("rpki/rrdp-snapshot.xml")],
+      published.map(([, uri, text]) => [uri, Buffer.from(text, "base64")]),
+    ),
+    [],
+  );
 });

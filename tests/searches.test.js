@@ -14,16 +14,25 @@ const fold = (text) => text.normalize("NFKC").toUpperCase().toLowerCase().normal
 
 function matches(pattern, values) {
   const [start, end] = pattern.split("*").map(fold);
-  return values.map(fold).some((it) => (end === undefined ? it === start : it.startsWith(start) && it.slice(start.length).endsWith(end)));
+  return values
+    .map(fold)
+    .some((it) => (end === undefined ? it === start : it.startsWith(start) && it.slice(start.length).endsWith(end)));
 }
 
 function registry(rng) {
   const word = () => times(1 + rng.below(3), () => rng.pick(PIECES)).join("");
   const label = () => times(1 + rng.below(2), () => rng.pick(["a", "b", "1"])).join("");
-  const names = (count) => [...new Set(times(count, () => `${times(1 + rng.below(2), label).join(".")}.${rng.pick(["com", "net"])}`))];
-  const entities = times(25, (n) => ({ handle: `${word()}${n}`, fn: [word()], email: times(rng.below(3), () => `${word()}@x`) }));
+  const names = (count) => [
+    ...new Set(times(count, () => `${times(1 + rng.below(2), label).join(".")}.${rng.pick(["com", "net"])}`)),
+  ];
+  const entities = times(25, (n) => ({
+    handle: `${word()}${n}`,
+    fn: [word()],
+    email: times(rng.below(3), () => `${word()}@x`),
+  }));
   const known = [...entities, { handle: "a-missing", fn: [], email: [] }];
-  const contacts = () => rng.some(known, 3).map((entity) => ({ entity, roles: [...new Set([rng.pick(ROLES), rng.pick(ROLES)])] }));
+  const contacts = () =>
+    rng.some(known, 3).map((entity) => ({ entity, roles: [...new Set([rng.pick(ROLES), rng.pick(ROLES)])] }));
   const nameservers = names(15).map((name) => ({ handle: name, name, ip: rng.some(ADDRESSES, 2) }));
   const all = {
     entities,
@@ -39,12 +48,28 @@ function registry(rng) {
 const RDAP = {
   entities: ({ fn, email }) => ({
     objectClassName: "entity",
-    vcardArray: ["vcard", [["kind", {}, "text", "org"], ["fn", {}, "text", fn[0]], ...email.map((it) => ["email", {}, "text", it])]],
+    vcardArray: [
+      "vcard",
+      [["kind", {}, "text", "org"], ["fn", {}, "text", fn[0]], ...email.map((it) => ["email", {}, "text", it])],
+    ],
   }),
-  nameservers: ({ name, ip }) => ({ objectClassName: "nameserver", ldhName: name, ipAddresses: { v4: ip.filter((it) => !it.includes(":")), v6: ip.filter((it) => it.includes(":")) } }),
-  ips: ({ name, n }) => ({ objectClassName: "ip network", name, startAddress: `10.0.${n}.0`, endAddress: `10.0.${n}.255` }),
+  nameservers: ({ name, ip }) => ({
+    objectClassName: "nameserver",
+    ldhName: name,
+    ipAddresses: { v4: ip.filter((it) => !it.includes(":")), v6: ip.filter((it) => it.includes(":")) },
+  }),
+  ips: ({ name, n }) => ({
+    objectClassName: "ip network",
+    name,
+    startAddress: `10.0.${n}.0`,
+    endAddress: `10.0.${n}.255`,
+  }),
   autnums: ({ name, n }) => ({ objectClassName: "autnum", name, startAutnum: n, endAutnum: n }),
-  domains: ({ name, hosts }) => ({ objectClassName: "domain", ldhName: name, nameservers: hosts.map((it) => ({ ldhName: it.name })) }),
+  domains: ({ name, hosts }) => ({
+    objectClassName: "domain",
+    ldhName: name,
+    nameservers: hosts.map((it) => ({ ldhName: it.name })),
+  }),
 };
 
 for (const pageSize of [1, 2, 7, 50]) {
@@ -52,9 +77,18 @@ for (const pageSize of [1, 2, 7, 50]) {
     const rng = random(pageSize);
     const { all, word, label, known } = registry(rng);
     const lines = Object.entries(all).flatMap(([type, objects]) =>
-      objects.map((it) => JSON.stringify({ ...RDAP[type](it), handle: it.handle, entities: it.contacts.map(({ entity, roles }) => ({ handle: entity.handle, roles })) })),
+      objects.map((it) =>
+        JSON.stringify({
+          ...RDAP[type](it),
+          handle: it.handle,
+          entities: it.contacts.map(({ entity, roles }) => ({ handle: entity.handle, roles })),
+        }),
+      ),
     );
-    const client = await serve(await build(file(lines.join("\n")), "--strict", "--block-bytes", "200"), { PAGE_SIZE: `${pageSize}`, REVERSE_SEARCH: "public" });
+    const client = await serve(await build(file(lines.join("\n")), "--strict", "--block-bytes", "200"), {
+      PAGE_SIZE: `${pageSize}`,
+      REVERSE_SEARCH: "public",
+    });
     const seen = { found: 0, counted: 0 };
     const check = async (path, predicates, expected) => {
       const url = `${path}?${predicates.map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join("&")}&fieldSet=id`;
@@ -64,29 +98,59 @@ for (const pageSize of [1, 2, 7, 50]) {
       seen.found += Number(expected.length > 0);
       seen.counted += Number(total > pageSize);
     };
-    const text = (values) => rng.pick(["*", `${rng.pick(PIECES)}*`, `${rng.pick(PIECES)}*`, `${word()}*`, rng.pick(values) ?? word()]);
-    const domain = (values) => rng.pick([`${label()}*`, `${label()}*.com`, "*.net", `*.${label()}.com`, `a*.${label()}.net`, rng.pick(values)?.toUpperCase() ?? "a.com"]);
+    const text = (values) =>
+      rng.pick(["*", `${rng.pick(PIECES)}*`, `${rng.pick(PIECES)}*`, `${word()}*`, rng.pick(values) ?? word()]);
+    const domain = (values) =>
+      rng.pick([
+        `${label()}*`,
+        `${label()}*.com`,
+        "*.net",
+        `*.${label()}.com`,
+        `a*.${label()}.net`,
+        rng.pick(values)?.toUpperCase() ?? "a.com",
+      ]);
     const address = () => rng.pick(ADDRESSES);
     const [handle, name] = [(it) => [it.handle], (it) => [it.name]];
 
     for (let round = 0; round < 12; round++) {
       for (const [type, parameter, values, pattern] of [
-        ["ips", "handle", handle, text], ["ips", "name", name, text], ["autnums", "handle", handle, text], ["autnums", "name", name, text],
-        ["entities", "handle", handle, text], ["entities", "fn", (it) => it.fn, text],
-        ["domains", "name", name, domain], ["domains", "nsLdhName", (it) => it.hosts.map((host) => host.name), domain],
+        ["ips", "handle", handle, text],
+        ["ips", "name", name, text],
+        ["autnums", "handle", handle, text],
+        ["autnums", "name", name, text],
+        ["entities", "handle", handle, text],
+        ["entities", "fn", (it) => it.fn, text],
+        ["domains", "name", name, domain],
+        ["domains", "nsLdhName", (it) => it.hosts.map((host) => host.name), domain],
         ["domains", "nsIp", (it) => it.hosts.flatMap((host) => host.ip), address],
-        ["nameservers", "name", name, domain], ["nameservers", "ip", (it) => it.ip, address],
+        ["nameservers", "name", name, domain],
+        ["nameservers", "ip", (it) => it.ip, address],
       ]) {
         const value = pattern(values(rng.pick(all[type])));
-        await check(type, [[parameter, value]], all[type].filter((it) => matches(value, values(it))));
+        await check(
+          type,
+          [[parameter, value]],
+          all[type].filter((it) => matches(value, values(it))),
+        );
       }
       for (const type of [...Object.keys(all), ...Object.keys(all)]) {
         const model = rng.pick(known);
         const values = ({ entity, roles }, property) => (property === "role" ? roles : [entity[property]].flat());
-        const properties = [...times(1 + rng.below(2), () => rng.pick(["handle", "fn", "email"])), ...times(rng.below(3) >> rng.below(2), () => "role")];
-        const predicates = properties.map((it) => [it, it === "role" ? rng.pick([...ROLES, "TECH*", "z*"]) : text(values({ entity: model }, it))]);
-        const holds = (contact) => predicates.every(([property, pattern]) => matches(pattern, values(contact, property)));
-        await check(`${type}/reverse_search/entity`, predicates, all[type].filter((it) => it.contacts.some(holds)));
+        const properties = [
+          ...times(1 + rng.below(2), () => rng.pick(["handle", "fn", "email"])),
+          ...times(rng.below(3) >> rng.below(2), () => "role"),
+        ];
+        const predicates = properties.map((it) => [
+          it,
+          it === "role" ? rng.pick([...ROLES, "TECH*", "z*"]) : text(values({ entity: model }, it)),
+        ]);
+        const holds = (contact) =>
+          predicates.every(([property, pattern]) => matches(pattern, values(contact, property)));
+        await check(
+          `${type}/reverse_search/entity`,
+          predicates,
+          all[type].filter((it) => it.contacts.some(holds)),
+        );
       }
     }
     assert.ok(seen.found > 100 && seen.counted > 0, JSON.stringify(seen));
@@ -98,7 +162,13 @@ const demo = await serve(await build(sample), { PAGE_SIZE: "2" });
 test("pages carry RFC 8977's metadata and a typed notice", async () => {
   const first = await demo.get("ips?name=acme*&count=yes");
   const second = await demo.get(link(first.paging_metadata, "next"));
-  assert.deepEqual([first, second].map(({ paging_metadata: it }) => [it.totalCount, it.pageSize, it.pageNumber]), [[9, 2, 1], [9, 2, 2]]);
+  assert.deepEqual(
+    [first, second].map(({ paging_metadata: it }) => [it.totalCount, it.pageSize, it.pageNumber]),
+    [
+      [9, 2, 1],
+      [9, 2, 2],
+    ],
+  );
   assert.equal(first.notices.at(-1).type, "result set truncated due to excessive load");
   assert.ok(first.rdapConformance.includes("paging"));
   assert.equal((await demo.get("ips?name=blue-lab")).paging_metadata, undefined);
@@ -107,37 +177,75 @@ test("pages carry RFC 8977's metadata and a typed notice", async () => {
 test("a forged cursor, or one from another search, is 400", async () => {
   const cursor = new URL(link((await demo.get("ips?name=ACME*")).paging_metadata, "next")).searchParams.get("cursor");
   assert.equal(await demo.status(`ips?fieldSet=id&cursor=${cursor}&name=acme%2A`), 200);
-  const forged = times(cursor.length - 1, (at) => cursor.slice(0, at) + (cursor[at] === "A" ? "B" : "A") + cursor.slice(at + 1));
+  const forged = times(
+    cursor.length - 1,
+    (at) => cursor.slice(0, at) + (cursor[at] === "A" ? "B" : "A") + cursor.slice(at + 1),
+  );
   const others = ["ips?name=BLUE*", "ips?handle=ACME*", "autnums?name=ACME*", "ips/rirSearch1/rdap-down/0.0.0.0/0?"];
-  for (const path of [...[...forged, "", "%21"].map((it) => `ips?name=ACME*&cursor=${it}`), ...others.map((it) => `${it}&cursor=${cursor}`)]) {
+  for (const path of [
+    ...[...forged, "", "%21"].map((it) => `ips?name=ACME*&cursor=${it}`),
+    ...others.map((it) => `${it}&cursor=${cursor}`),
+  ]) {
     assert.equal(await demo.status(path), 400, path);
   }
 });
 
 test("paging continues by key into a new snapshot", async () => {
-  const snapshotOf = (numbers) => build(file(rpsl(...numbers.map((n) => ({ "aut-num": `AS${n}`, "as-name": `N${n}`, "mnt-by": "M" })))));
+  const snapshotOf = (numbers) =>
+    build(file(rpsl(...numbers.map((n) => ({ "aut-num": `AS${n}`, "as-name": `N${n}`, "mnt-by": "M" })))));
   const [before, after] = [await snapshotOf([11, 13, 15, 17, 19]), await snapshotOf([10, 11, 12, 13, 16, 17, 19])];
   const client = await serve(before, { PAGE_SIZE: "2", REFRESH_SECONDS: "0" });
-  const searches = ["autnums?name=N*", "autnums/reverse_search/entity?handle=M", "autnums/rirSearch1/rdap-down/0-99", "autnums/rirSearch1/rdap-bottom/0-99"];
+  const searches = [
+    "autnums?name=N*",
+    "autnums/reverse_search/entity?handle=M",
+    "autnums/rirSearch1/rdap-down/0-99",
+    "autnums/rirSearch1/rdap-bottom/0-99",
+  ];
   const nexts = await Promise.all(searches.map(async (path) => link((await client.get(path)).paging_metadata, "next")));
   cpSync(after.directory, before.directory, { recursive: true });
   for (const next of nexts) assert.deepEqual(await client.handles(next), ["AS16", "AS17", "AS19"], next);
 });
 
 test("field sets", async () => {
-  const members = async (set) => Object.keys(results(await demo.get(`autnums?name=ACME-AS&fieldSet=${set}`))[0]).join(" ");
+  const members = async (set) =>
+    Object.keys(results(await demo.get(`autnums?name=ACME-AS&fieldSet=${set}`))[0]).join(" ");
   assert.equal(await members("id"), "objectClassName handle links");
   assert.equal(await members("brief"), "objectClassName handle startAutnum endAutnum name type status links");
   assert.match(await members("full"), /entities events remarks/);
   const page = await demo.get("nameservers?name=ns.lumi%C3%A8*&fieldSet=id");
-  assert.deepEqual([results(page)[0].unicodeName, page.subsetting_metadata.currentFieldSet], ["ns.lumière.example.", "id"]);
+  assert.deepEqual(
+    [results(page)[0].unicodeName, page.subsetting_metadata.currentFieldSet],
+    ["ns.lumière.example.", "id"],
+  );
 });
 
 test("searches that cannot be run say why", async () => {
   for (const [status, paths] of Object.entries({
-    400: ["ips?name=", "ips?name=a&handle=b", "ips?name=a&sort=name", "ips?name=a&count=maybe", "ips?name=a&fieldSet=all", "domains?nsIp=x", "ips/reverse_search/entity", "ips/reverse_search/entity?role=abuse"],
-    422: ["ips?name=*a", "ips?name=a*b", "entities?fn=a**", "ips?name=a*.com", "domains?name=a*b.com", "domains?name=a*.*", "nameservers?ip=192.*"],
-    501: ["ips/reverse_search/domain?handle=a", "ips/reverse_search/entity?handle=a&city=b", "rpki1_aspas/reverse_search/ip?handle=a", "rpki1_roas/reverse_search/ip?fn=a"],
+    400: [
+      "ips?name=",
+      "ips?name=a&handle=b",
+      "ips?name=a&sort=name",
+      "ips?name=a&count=maybe",
+      "ips?name=a&fieldSet=all",
+      "domains?nsIp=x",
+      "ips/reverse_search/entity",
+      "ips/reverse_search/entity?role=abuse",
+    ],
+    422: [
+      "ips?name=*a",
+      "ips?name=a*b",
+      "entities?fn=a**",
+      "ips?name=a*.com",
+      "domains?name=a*b.com",
+      "domains?name=a*.*",
+      "nameservers?ip=192.*",
+    ],
+    501: [
+      "ips/reverse_search/domain?handle=a",
+      "ips/reverse_search/entity?handle=a&city=b",
+      "rpki1_aspas/reverse_search/ip?handle=a",
+      "rpki1_roas/reverse_search/ip?fn=a",
+    ],
   })) {
     for (const path of paths) assert.equal((await demo.send(path)).body.errorCode, Number(status), path);
   }
@@ -145,7 +253,10 @@ test("searches that cannot be run say why", async () => {
 
 test("help lists the reverse searches, and results map their properties", async () => {
   const offered = (await demo.get("help")).reverse_search_properties;
-  assert.deepEqual([offered.length, offered.filter((it) => it.searchableResourceType.startsWith("rpki1_")).length], [36, 16]);
+  assert.deepEqual(
+    [offered.length, offered.filter((it) => it.searchableResourceType.startsWith("rpki1_")).length],
+    [36, 16],
+  );
   const page = await demo.get("domains/reverse_search/entity?role=technical&handle=NOC1*&handle=N*");
   assert.deepEqual(page.reverse_search_properties_mapping, [
     { property: "handle", propertyPath: "$.entities[*].handle" },

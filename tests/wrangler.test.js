@@ -21,18 +21,31 @@ test("wrangler deploy --dry-run passes, with an upload under 500 KB gzipped", as
   const output = await succeeds(exec("wrangler", ["deploy", "--dry-run", "--outdir", out], { cwd: root, env }));
   assert.match(output, /RDAP_DATA/);
   assert.ok(statSync(join(out, "index.js")).size > 0);
-  assert.ok(gzipSync(Buffer.concat(["index.js", "index_bg.wasm"].map((name) => readFileSync(join(root, "build", name))))).length < 500_000);
+  assert.ok(
+    gzipSync(Buffer.concat(["index.js", "index_bg.wasm"].map((name) => readFileSync(join(root, "build", name)))))
+      .length < 500_000,
+  );
   assert.ok(Number(/gzip: ([\d.]+) KiB/.exec(output)[1]) * 1024 < 500_000);
 });
 
 test("wrangler's own kv commands work against the stand-in for the API", async () => {
   const cloudflare = await Cloudflare.start();
   cloudflare.pageSize = 10;
-  const kv = (...args) => succeeds(exec("wrangler", ["kv", ...args, "--remote", "--namespace-id", "namespace1"], { env: cloudflare.env, cwd: dirname(scratch()), encoding: "buffer" }));
+  const kv = (...args) =>
+    succeeds(
+      exec("wrangler", ["kv", ...args, "--remote", "--namespace-id", "namespace1"], {
+        env: cloudflare.env,
+        cwd: dirname(scratch()),
+        encoding: "buffer",
+      }),
+    );
   await succeeds(cloudflare.run("publish", snapshot.directory));
   await kv("bulk", "put", file(JSON.stringify([{ key: "theirs", value: "AP8=", base64: true }]), "pairs.json"));
   assert.deepEqual(await kv("key", "get", "theirs"), Buffer.from([0, 255]));
-  assert.deepEqual(await kv("key", "get", snapshot.report.generation), readFileSync(join(snapshot.directory, snapshot.report.generation)));
+  assert.deepEqual(
+    await kv("key", "get", snapshot.report.generation),
+    readFileSync(join(snapshot.directory, snapshot.report.generation)),
+  );
   await kv("bulk", "delete", file('["theirs"]', "keys.json"), "--force");
   const listed = JSON.parse(await kv("key", "list")).map((it) => it.name);
   assert.deepEqual([listed, listed.length], [cloudflare.keys(), snapshot.report.blocks + 2]);
@@ -52,7 +65,7 @@ test("publish --local feeds wrangler dev, whose rate limiter stops searches and 
   const [port, inspector] = ports.map((it) => it.address.split(":")[1]);
   const dev = exec("wrangler", ["dev", "--ip", "127.0.0.1", "--port", port, "--inspector-port", inspector], { cwd });
   atEnd(() => dev.child.kill());
-  const client = new Client(`http://127.0.0.1:${port}`, { "Accept-Encoding": "identity" });
+  const client = new Client(`http://127.0.0.1:${port}`);
   for (let tries = 0; tries < 240 && !(await client.send("health").catch(() => undefined)); tries++) await sleep(250);
   assert.equal((await client.get("health")).generation, snapshot.report.generation);
 
@@ -60,6 +73,13 @@ test("publish --local feeds wrangler dev, whose rate limiter stops searches and 
   // Twice the limit and one more, in case its period ends in between.
   for (let n = 0; n < 7; n++) answers.push(await client.send(`ips?name=ACME*&n=${n}`));
   const limited = answers.find((it) => it.status !== 200);
-  assert.deepEqual([answers[0].status, limited.body.errorCode, limited.headers["retry-after"], limited.headers["cache-control"]], [200, 429, "60", "no-store"]);
+  assert.deepEqual(
+    [answers[0].status, limited.body.errorCode, limited.headers["retry-after"], limited.headers["cache-control"]],
+    [200, 429, "60", "no-store"],
+  );
   assert.equal((await client.get("ip/192.0.2.1")).name, "ACME-SERVERS");
+  assert.equal(
+    (await client.send("help", { headers: { "Accept-Encoding": "gzip" } })).headers["content-encoding"],
+    "gzip",
+  );
 });

@@ -8,7 +8,13 @@ import { base, caption, card, contacts, label, list, paths } from "./rdap.js";
 /** @typedef {import("./rdap.js").RdapObject} RdapObject */
 
 /** @type {Record<string, string>} */
-const CLASS_NAMES = { "ip network": "network", autnum: "AS number", rpki1_roa: "ROA", rpki1_aspa: "ASPA", rpki1_x509ResourceCert: "certificate" };
+const CLASS_NAMES = {
+  "ip network": "network",
+  autnum: "AS number",
+  rpki1_roa: "ROA",
+  rpki1_aspa: "ASPA",
+  rpki1_x509ResourceCert: "certificate",
+};
 
 /**
  * @param {RdapObject} object
@@ -17,10 +23,17 @@ const CLASS_NAMES = { "ip network": "network", autnum: "AS number", rpki1_roa: "
 export function answer(object, path) {
   const isEntity = object.objectClassName === "entity";
   const holder = isEntity ? object : contacts(object, "registrant")[0];
-  const sides = [rpkiSection(object), holder && holdingsSection(holder, isEntity)].filter((it) => it instanceof HTMLElement);
+  const sides = [rpkiSection(object), holder && holdingsSection(holder, isEntity)].filter(
+    (it) => it instanceof HTMLElement,
+  );
   return [
     heading(object),
-    half(section(isEntity ? "Contact" : "Holder", holder ? holderCard(holder) : element("p.muted", "The registry names no holder."))),
+    half(
+      section(
+        isEntity ? "Contact" : "Holder",
+        holder ? holderCard(holder) : element("p.muted", "The registry names no holder."),
+      ),
+    ),
     half(section("Abuse contact", abuseCards(object))),
     pathSection(object),
     childrenSection(object),
@@ -33,9 +46,15 @@ export function answer(object, path) {
 /** @param {RdapObject} object */
 function heading(object) {
   const kind = CLASS_NAMES[object.objectClassName] ?? object.objectClassName;
-  const statuses = /** @type {string[]} */ (object.status ?? []).map((status) => element(status === "active" ? "span.tag.active" : "span.tag", status));
+  const statuses = /** @type {string[]} */ (object.status ?? []).map((status) =>
+    element(status === "active" ? "span.tag.active" : "span.tag", status),
+  );
   const tags = [kind, object.type, object.country].filter(Boolean).map((text) => element("span.tag", text));
-  return element("div", element("h1", label(object)), element("div.tags", caption(object) && element("strong", caption(object)), statuses, tags, age(object)));
+  return element(
+    "div",
+    element("h1", label(object)),
+    element("div.tags", caption(object) && element("strong", caption(object)), statuses, tags, age(object)),
+  );
 }
 
 /**
@@ -93,7 +112,14 @@ function rpkiSection(object) {
     ["ASPAs that name it as a provider", byAsn("rpki1_aspas?providerAutnum=")],
     ["Certificates", related("rpki1_x509ResourceCerts")],
   ]);
-  return section("RPKI", later(lists.then((found) => (found.length ? found : element("p.muted", "This mirror shows no ROA, ASPA or certificate for it.")))));
+  return section(
+    "RPKI",
+    later(
+      lists.then((found) =>
+        found.length ? found : element("p.muted", "This mirror shows no ROA, ASPA or certificate for it."),
+      ),
+    ),
+  );
 }
 
 /**
@@ -102,7 +128,11 @@ function rpkiSection(object) {
  */
 function holdingsSection(entity, inAnyRole) {
   const search = `/reverse_search/entity?handle=${encodeURIComponent(entity.handle)}${inAnyRole ? "" : "&role=registrant"}`;
-  const lists = titledLists([["Networks", `ips${search}`], ["AS numbers", `autnums${search}`], ["Domains", `domains${search}`]]);
+  const lists = titledLists([
+    ["Networks", `ips${search}`],
+    ["AS numbers", `autnums${search}`],
+    ["Domains", `domains${search}`],
+  ]);
   const content = lists.then((found) => (found.length ? found : element("p.muted", "None.")));
   return section(inAnyRole ? "Resources that name it" : "The holder's resources", later(content));
 }
@@ -112,13 +142,20 @@ function details(object) {
   /** @type {<T>(items: T[] | undefined, show: (item: T) => import("./dom.js").Child[]) => HTMLElement[]} */
   const each = (items, show) => (items ?? []).map((item) => element("div", show(item)));
   const queries = (/** @type {string[] | undefined} */ texts) => each(texts, (text) => [explore(text, text)]);
-  const asns = (/** @type {(number | undefined)[] | undefined} */ numbers) => queries(numbers?.filter((it) => it !== undefined).map((it) => `AS${it}`));
+  const asns = (/** @type {(number | undefined)[] | undefined} */ numbers) =>
+    queries(numbers?.filter((it) => it !== undefined).map((it) => `AS${it}`));
   const foreignLinks = list(object.links).filter((link) => !/^(self|related|rdap-(up|down|top|bottom))/.test(link.rel));
   /** @type {(name: string, value: import("./dom.js").Child) => [string, import("./dom.js").Child]} */
   const fact = (name, value) => [name.charAt(0).toUpperCase() + name.slice(1), value];
   return facts([
     ["Handle", object.handle],
-    ["Contacts", each(list(object.entities), (entity) => [linkTo(entity, card(entity, "fn")[0] ?? entity.handle), element("span.muted", ` ${entity.roles?.join(", ") ?? ""}`)])],
+    [
+      "Contacts",
+      each(list(object.entities), (entity) => [
+        linkTo(entity, card(entity, "fn")[0] ?? entity.handle),
+        element("span.muted", ` ${entity.roles?.join(", ") ?? ""}`),
+      ]),
+    ],
     ["Phone", card(object, "tel").join("\n")],
     ["Network", object.network && element("ul.rows", row(object.network))],
     ["Nameservers", each(list(object.nameservers), (host) => [linkTo(host, label(host))])],
@@ -128,7 +165,11 @@ function details(object) {
     ["Origin", asns([object.originAutnum])],
     ["Customer", asns([object.customerAutnum])],
     ["Providers", asns(object.providerAutnums)],
-    ["AS numbers", object.objectClassName !== "entity" && asns(object.autnums?.slice(0, 20)).concat(object.autnums?.length > 20 ? element("div", "and more") : [])],
+    [
+      "AS numbers",
+      object.objectClassName !== "entity" &&
+        asns(object.autnums?.slice(0, 20)).concat(object.autnums?.length > 20 ? element("div", "and more") : []),
+    ],
     ["Issuer", object.issuer],
     ["Valid", object.notValidAfter && `${object.notValidBefore ?? "?"} to ${object.notValidAfter}`],
     ["Published at", object.publicationUri],
@@ -145,5 +186,10 @@ function details(object) {
  */
 function rawSection(object, path) {
   const command = `curl '${new URL(base + path).href.replaceAll("'", "%27")}'`;
-  return element("details", element("summary", "Raw JSON and curl command"), element("pre", command), element("pre", JSON.stringify(object, null, 2)));
+  return element(
+    "details",
+    element("summary", "Raw JSON and curl command"),
+    element("pre", command),
+    element("pre", JSON.stringify(object, null, 2)),
+  );
 }

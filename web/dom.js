@@ -34,7 +34,8 @@ export function anchor(href, ...children) {
 export const explore = (query, ...children) => anchor(pageUrl(query), ...children);
 
 /** @param {string} query */
-export const pageUrl = (query) => (query ? `?q=${encodeURIComponent(query).replace(/%2F/g, "/").replace(/%3A/g, ":")}` : "./");
+export const pageUrl = (query) =>
+  query ? `?q=${encodeURIComponent(query).replace(/%2F/g, "/").replace(/%3A/g, ":")}` : "./";
 
 /**
  * A URL from registry data: a link if it is a web address, and text otherwise.
@@ -57,7 +58,10 @@ export function half(node) {
 /** @param {[string, Child | Child[]][]} entries Those without a value are left out. */
 export function facts(entries) {
   const given = entries.filter(([, value]) => [value].flat().some((part) => part || part === 0));
-  return element("dl", given.flatMap(([name, value]) => [element("dt", name), element("dd.lines", value)]));
+  return element(
+    "dl",
+    given.flatMap(([name, value]) => [element("dt", name), element("dd.lines", value)]),
+  );
 }
 
 /**

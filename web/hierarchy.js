@@ -38,7 +38,12 @@ export function childrenSection(object) {
   if (!search || (range && range[0] === range[1])) return false;
   const picture = range && new Picture(object, range);
   const list = pagedList(search, (children, hasMore) => picture?.add(children, hasMore));
-  return section("Inside it", later(list.then((rows) => (rows ? [picture?.node, rows] : element("p.muted", "Nothing more specific is registered.")))));
+  return section(
+    "Inside it",
+    later(
+      list.then((rows) => (rows ? [picture?.node, rows] : element("p.muted", "Nothing more specific is registered."))),
+    ),
+  );
 }
 
 /** Children drawn to scale. Those that overlap go on further lanes. */
@@ -56,7 +61,8 @@ class Picture {
     this.lanes = [];
     this.frame = element("div.lanes");
     this.share = element("span");
-    const end = (/** @type {string} */ side) => element("span.mono", object[`${side}Address`] ?? `AS${object[`${side}Autnum`]}`);
+    const end = (/** @type {string} */ side) =>
+      element("span.mono", object[`${side}Address`] ?? `AS${object[`${side}Autnum`]}`);
     this.node = element("div", this.frame, element("div.scale.muted", end("start"), this.share, end("end")));
   }
 

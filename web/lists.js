@@ -15,7 +15,8 @@ export function linkTo(object, ...content) {
 }
 
 /** @param {RdapObject} object */
-export const row = (object) => element("li", linkTo(object, element("span.mono", label(object))), element("span.muted", caption(object)));
+export const row = (object) =>
+  element("li", linkTo(object, element("span.mono", label(object))), element("span.muted", caption(object)));
 
 /**
  * A search's results, with a button for each further page. Nothing if there are none.

@@ -27,7 +27,12 @@ async function view(query) {
   if (!query) return [welcome()];
   const certain = lookupPath(query);
   const encoded = encodeURIComponent(query);
-  const guesses = query.includes("*") ? [] : [`entity/${encoded}`, ...(/^[^\s.]+(\.[^\s.]+)+\.?$/.test(query) ? [`domain/${encoded}`, `nameserver/${encoded}`] : [])];
+  const guesses = query.includes("*")
+    ? []
+    : [
+        `entity/${encoded}`,
+        ...(/^[^\s.]+(\.[^\s.]+)+\.?$/.test(query) ? [`domain/${encoded}`, `nameserver/${encoded}`] : []),
+      ];
   for (const path of certain ? [certain] : guesses) {
     const object = await (certain ? get(path) : get(path).catch(() => undefined));
     if (object?.objectClassName) return answer(object, path);
@@ -44,7 +49,13 @@ async function view(query) {
   ];
   const lists = certain ? [] : await titledLists(query.includes("*.") ? searches.slice(-1) : searches);
   if (lists.length > 0) return [element("h1", `Matches for ${query}`), section("Results", element("div", lists))];
-  return [notice("Nothing found", `This mirror has nothing for ${query}.`, element("p.muted", "It may not be registered, or its registry may not be among this mirror's sources."))];
+  return [
+    notice(
+      "Nothing found",
+      `This mirror has nothing for ${query}.`,
+      element("p.muted", "It may not be registered, or its registry may not be among this mirror's sources."),
+    ),
+  ];
 }
 
 /**
@@ -57,8 +68,14 @@ function notice(title, text, ...more) {
 }
 
 function welcome() {
-  const examples = Promise.all(["ips?name=*", "autnums?name=*", "domains?name=*", "entities?handle=*"].map((search) => get(`${search}&fieldSet=brief`)));
-  const links = examples.then((answers) => answers.flatMap((it) => results(it).slice(0, 1)).map((it) => linkTo(it, element("span.mono", label(it)))));
+  const examples = Promise.all(
+    ["ips?name=*", "autnums?name=*", "domains?name=*", "entities?handle=*"].map((search) =>
+      get(`${search}&fieldSet=brief`),
+    ),
+  );
+  const links = examples.then((answers) =>
+    answers.flatMap((it) => results(it).slice(0, 1)).map((it) => linkTo(it, element("span.mono", label(it)))),
+  );
   return notice(
     "Who holds this address?",
     "Look up a network or AS number to see its holder, its abuse contact, what lies above and below it, and what the RPKI says.",
@@ -78,7 +95,9 @@ function failure(error, query) {
     return notice("Held elsewhere", text, element("p", link));
   }
   const isOurs = error instanceof Problem && [400, 414, 422].includes(error.status);
-  const node = isOurs ? notice("That cannot be looked up", text) : notice("No answer", text, element("p", explore(query, "Try again")));
+  const node = isOurs
+    ? notice("That cannot be looked up", text)
+    : notice("No answer", text, element("p", explore(query, "Try again")));
   node.setAttribute("role", "alert");
   return node;
 }

@@ -22,13 +22,16 @@ export class Problem extends Error {
  * @returns {Promise<RdapObject | undefined>} Nothing for 404.
  */
 export async function get(path) {
-  const response = await fetch(base + path, { redirect: "manual", headers: { Accept: "application/rdap+json" } }).catch(() => {
-    throw new Problem(0, "The server did not answer. Check your connection.", path);
-  });
+  const response = await fetch(base + path, { redirect: "manual", headers: { Accept: "application/rdap+json" } }).catch(
+    () => {
+      throw new Problem(0, "The server did not answer. Check your connection.", path);
+    },
+  );
   if (response.type === "opaqueredirect") throw new Problem(302, "This mirror does not hold that registry.", path);
   if (response.status === 404) return undefined;
   const body = await response.json().catch(() => ({}));
-  if (!response.ok) throw new Problem(response.status, body.description?.join(" ") ?? `The server answered ${response.status}.`, path);
+  if (!response.ok)
+    throw new Problem(response.status, body.description?.join(" ") ?? `The server answered ${response.status}.`, path);
   return body;
 }
 
@@ -52,7 +55,8 @@ export function paths(object, rel) {
 export const list = (member) => member ?? [];
 
 /** @param {RdapObject | undefined} answer */
-export const results = (answer) => list(Object.entries(answer ?? {}).find(([name]) => name.endsWith("SearchResults"))?.[1]);
+export const results = (answer) =>
+  list(Object.entries(answer ?? {}).find(([name]) => name.endsWith("SearchResults"))?.[1]);
 
 /**
  * @param {RdapObject} object
@@ -78,9 +82,14 @@ export const card = (entity, property) =>
  */
 export function label(object) {
   const [block, more] = list(object.cidr0_cidrs);
-  if (block) return more ? `${object.startAddress} – ${object.endAddress}` : `${block.v4prefix ?? block.v6prefix}/${block.length}`;
-  if (object.startAutnum !== undefined) return `AS${object.startAutnum}` + (object.endAutnum > object.startAutnum ? ` – AS${object.endAutnum}` : "");
-  if (object.roaIps) return object.roaIps[0].ip + (object.roaIps.length > 1 ? ` and ${object.roaIps.length - 1} more` : "");
+  if (block)
+    return more
+      ? `${object.startAddress} – ${object.endAddress}`
+      : `${block.v4prefix ?? block.v6prefix}/${block.length}`;
+  if (object.startAutnum !== undefined)
+    return `AS${object.startAutnum}` + (object.endAutnum > object.startAutnum ? ` – AS${object.endAutnum}` : "");
+  if (object.roaIps)
+    return object.roaIps[0].ip + (object.roaIps.length > 1 ? ` and ${object.roaIps.length - 1} more` : "");
   if (object.customerAutnum !== undefined) return `AS${object.customerAutnum}`;
   return (object.unicodeName ?? object.ldhName)?.replace(/\.$/, "") ?? object.subject ?? object.handle;
 }
@@ -91,8 +100,12 @@ export function label(object) {
  * @returns {string}
  */
 export function caption(object) {
-  if (object.roaIps) return `origin AS${object.originAutnum}` + (object.roaIps.length === 1 ? `, up to /${object.roaIps[0].maxLength}` : "");
-  if (object.providerAutnums) return `providers ${object.providerAutnums.map((/** @type {number} */ asn) => `AS${asn}`).join(", ")}`;
+  if (object.roaIps)
+    return (
+      `origin AS${object.originAutnum}` + (object.roaIps.length === 1 ? `, up to /${object.roaIps[0].maxLength}` : "")
+    );
+  if (object.providerAutnums)
+    return `providers ${object.providerAutnums.map((/** @type {number} */ asn) => `AS${asn}`).join(", ")}`;
   if (object.notValidAfter) return `valid until ${object.notValidAfter.slice(0, 10)}`;
   return object.name ?? card(object, "fn")[0] ?? "";
 }
@@ -111,7 +124,9 @@ export function extent(object) {
 function addressValue(address) {
   if (!address.includes(":")) return address.split(".").reduce((value, octet) => value * 256n + BigInt(octet), 0n);
   // The URL parser rewrites an embedded IPv4 address as hex.
-  const [head, tail] = [...new URL(`http://[${address}]`).hostname.slice(1, -1).split("::"), ""].map((half) => half.split(":").filter(Boolean));
+  const [head, tail] = [...new URL(`http://[${address}]`).hostname.slice(1, -1).split("::"), ""].map((half) =>
+    half.split(":").filter(Boolean),
+  );
   const groups = [...head, ...Array(8 - head.length - tail.length).fill("0"), ...tail];
   return groups.reduce((value, group) => value * 65536n + BigInt(`0x${group}`), 0n);
 }

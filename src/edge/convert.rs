@@ -19,6 +19,16 @@ extern "C" {
     #[wasm_bindgen(method)]
     fn get(this: &JsHeaders, name: &JsValue) -> Option<String>;
 
+    type Cf;
+
+    #[wasm_bindgen(method, getter, js_name = clientAcceptEncoding)]
+    fn client_accept_encoding(this: &Cf) -> Option<String>;
+
+    type CfRequest;
+
+    #[wasm_bindgen(method, getter)]
+    fn cf(this: &CfRequest) -> Option<Cf>;
+
     type Members;
 
     #[wasm_bindgen(method, indexing_setter)]
@@ -52,6 +62,15 @@ pub fn request(request: &web_sys::Request) -> Result<http::Request<()>, (StatusC
             }
         }
     });
+    // Cloudflare and `wrangler dev` replace this header with their own, whatever the client can read.
+    if parsed.headers().contains_key(header::ACCEPT_ENCODING)
+        && let Some(own) =
+            request.unchecked_ref::<CfRequest>().cf().and_then(|cf| cf.client_accept_encoding())
+    {
+        parsed
+            .headers_mut()
+            .insert(header::ACCEPT_ENCODING, own.try_into().unwrap_or(HeaderValue::from_static("")));
+    }
     Ok(parsed)
 }
 

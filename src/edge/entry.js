@@ -20,7 +20,10 @@ async function warmUp() {
   const env = { RDAP_DATA: { get, getWithMetadata: get, put: get, list: get, delete: get } };
   for (const path of ["ip/192.0.2.130", "ips/rirSearch1/rdap-up/2001:db8::/48?status=active"]) {
     // At start-up, a response may not have a body.
-    const request = new Request(`https://localhost/${path}`, { method: "HEAD", headers: { "Accept-Encoding": "gzip" } });
+    const request = new Request(`https://localhost/${path}`, {
+      method: "HEAD",
+      headers: { "Accept-Encoding": "gzip" },
+    });
     const { status } = await fetch(request, env, { waitUntil() {} });
     if (status !== 200) throw new Error(`warming up gave ${status}`);
   }

@@ -27,16 +27,26 @@ export class Cloudflare {
       const perform = () => cloudflare.perform(call);
       const [status, content, headers] = (await cloudflare.intercept(call, perform)) ?? perform();
       const isValue = Buffer.isBuffer(content);
-      response.writeHead(status, { "Content-Type": isValue ? "application/octet-stream" : "application/json", ...headers });
+      response.writeHead(status, {
+        "Content-Type": isValue ? "application/octet-stream" : "application/json",
+        ...headers,
+      });
       response.end(isValue ? content : JSON.stringify(content));
     });
     atEnd(api.stop);
-    cloudflare.env = { CLOUDFLARE_API_TOKEN: "token1", CLOUDFLARE_ACCOUNT_ID: "account1", CLOUDFLARE_API_BASE_URL: `http://${api.address}/client/v4` };
+    cloudflare.env = {
+      CLOUDFLARE_API_TOKEN: "token1",
+      CLOUDFLARE_ACCOUNT_ID: "account1",
+      CLOUDFLARE_API_BASE_URL: `http://${api.address}/client/v4`,
+    };
     return cloudflare;
   }
 
   write(key, value, metadata) {
-    this.history.set(key, [...(this.history.get(key) ?? []).slice(-8), { value, metadata, from: Date.now() + this.lag(key) }]);
+    this.history.set(key, [
+      ...(this.history.get(key) ?? []).slice(-8),
+      { value, metadata, from: Date.now() + this.lag(key) },
+    ]);
   }
 
   visible(key) {
@@ -53,7 +63,10 @@ export class Cloudflare {
   }
 
   perform({ method, url, headers, body }) {
-    const error = (status, code, message) => [status, { success: false, result: null, errors: [{ code, message }], messages: [] }];
+    const error = (status, code, message) => [
+      status,
+      { success: false, result: null, errors: [{ code, message }], messages: [] },
+    ];
     const success = (result, more) => [200, { success: true, result, errors: [], messages: [], ...more }];
     if (headers.authorization !== "Bearer token1") return error(401, 10000, "Authentication error");
     if (!url.pathname.startsWith(`${PREFIX}/`)) return error(404, 10013, "namespace not found");
@@ -68,15 +81,20 @@ export class Cloudflare {
       const rest = this.keys().filter((key) => key.startsWith(url.searchParams.get("prefix") ?? "") && key > after);
       const page = rest.slice(0, Math.min(this.pageSize, url.searchParams.get("limit") ?? 1000));
       const cursor = rest.length > page.length ? Buffer.from(page.at(-1)).toString("base64") : "";
-      return success(page.map((name) => ({ name, metadata: this.visible(name).metadata })), { result_info: { count: page.length, cursor } });
+      return success(
+        page.map((name) => ({ name, metadata: this.visible(name).metadata })),
+        { result_info: { count: page.length, cursor } },
+      );
     }
-    if (!["PUT /bulk", "POST /bulk/delete", "DELETE /bulk"].includes(route)) return error(404, 7003, "No route for that URI");
+    if (!["PUT /bulk", "POST /bulk/delete", "DELETE /bulk"].includes(route))
+      return error(404, 7003, "No route for that URI");
     const items = JSON.parse(body);
     if (items.length > 10_000 || body.length > 100e6) return error(413, 10012, "too large");
     const failed = [];
     for (const item of items) {
       if (this.refuses(item.key ?? item)) failed.push(item.key ?? item);
-      else if (method === "PUT") this.write(item.key, Buffer.from(item.value, item.base64 ? "base64" : "utf8"), item.metadata);
+      else if (method === "PUT")
+        this.write(item.key, Buffer.from(item.value, item.base64 ? "base64" : "utf8"), item.metadata);
       else this.write(item, undefined);
     }
     return success({ successful_key_count: items.length - failed.length, unsuccessful_keys: failed });
@@ -84,7 +102,9 @@ export class Cloudflare {
 
   /** Runs `publish`, `rollback` or `prune` against this namespace. */
   run(...args) {
-    return cli([...args, "--namespace-id", "namespace1", ...(args.includes("--wait") ? [] : ["--wait", "0"])], { env: this.env });
+    return cli([...args, "--namespace-id", "namespace1", ...(args.includes("--wait") ? [] : ["--wait", "0"])], {
+      env: this.env,
+    });
   }
 
   /** The Worker on this namespace. `read` may stand between the two. */

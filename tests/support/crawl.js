@@ -26,7 +26,10 @@ export async function crawl(client, starts, limit = Infinity) {
     for (const object of objectsIn(body)) {
       const own = link(object, "self");
       if (own) queue.set(own, { rel: "self", handle: object.handle, kind: object.objectClassName });
-      const parent = object.parentHandle && { rel: "parent", href: `${client.url}/ips?handle=${encodeURIComponent(object.parentHandle)}` };
+      const parent = object.parentHandle && {
+        rel: "parent",
+        href: `${client.url}/ips?handle=${encodeURIComponent(object.parentHandle)}`,
+      };
       for (const { rel, href } of [...(object.links ?? []), ...(parent ? [parent] : [])]) {
         if (href.startsWith(client.url) && !queue.has(href)) queue.set(href, { rel });
       }

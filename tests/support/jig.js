@@ -40,8 +40,15 @@ export function file(content, name = "input") {
 export function exec(program, args, { env = {}, input = "", ...options } = {}) {
   const quiet = { WRANGLER_SEND_METRICS: "false", CLOUDFLARE_CF_FETCH_ENABLED: "false", WRANGLER_HIDE_BANNER: "true" };
   const { promise, resolve } = Promise.withResolvers();
-  const settings = { env: { PATH: process.env.PATH, HOME: home, ...quiet, ...env }, maxBuffer: 1 << 30, timeout: 600_000, ...options };
-  promise.child = execFile(program, args, settings, (error, stdout, stderr) => resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }));
+  const settings = {
+    env: { PATH: process.env.PATH, HOME: home, ...quiet, ...env },
+    maxBuffer: 1 << 30,
+    timeout: 600_000,
+    ...options,
+  };
+  promise.child = execFile(program, args, settings, (error, stdout, stderr) =>
+    resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+  );
   promise.child.stdin.on("error", () => {}).end(input);
   return promise;
 }
@@ -81,30 +88,40 @@ export const rawValues = (directory) =>
 
 export const rpsl = (...objects) =>
   objects
-    .map((object) => Object.entries(object).flatMap(([name, values]) => [values].flat().map((value) => `${name}: ${value}\n`)).join(""))
+    .map((object) =>
+      Object.entries(object)
+        .flatMap(([name, values]) => [values].flat().map((value) => `${name}: ${value}\n`))
+        .join(""),
+    )
     .join("\n");
 
 export const results = (body) => Object.entries(body).find(([name]) => name.endsWith("SearchResults"))[1];
 export const link = (object, rel) => object?.links?.find((it) => it.rel === rel)?.href;
 export const handles = (objects) => objects.map((it) => it.handle).sort();
-export const card = (entity, name) => (entity.vcardArray?.[1] ?? []).filter((it) => it[0] === name).map((it) => it[1].label ?? it[3]);
+export const card = (entity, name) =>
+  (entity.vcardArray?.[1] ?? []).filter((it) => it[0] === name).map((it) => it[1].label ?? it[3]);
 export const withRole = (object, role) => (object.entities ?? []).filter((it) => it.roles.includes(role));
 
 export class Client {
-  constructor(url, headers = {}) {
+  constructor(url) {
     this.url = url;
-    this.headers = headers;
   }
 
   /** Not `fetch`, which would tidy the URL, add headers and decompress. */
   send(path, { method = "GET", headers = {}, body } = {}) {
     const target = /^https?:/.test(path) ? path.replace(/^https?:\/\/[^/]+/, "") : `/${path}`;
     return new Promise((resolve, reject) => {
-      const options = { path: target, method, headers: { ...this.headers, ...headers }, signal: AbortSignal.timeout(120_000) };
+      const options = { path: target, method, headers, signal: AbortSignal.timeout(120_000) };
       const sent = request(this.url, options, async (response) => {
         const bytes = Buffer.concat(await response.toArray());
-        const isJson = bytes.length > 0 && /json/.test(response.headers["content-type"]) && !response.headers["content-encoding"];
-        resolve({ status: response.statusCode, headers: response.headers, bytes, body: isJson ? JSON.parse(bytes) : undefined });
+        const isJson =
+          bytes.length > 0 && /json/.test(response.headers["content-type"]) && !response.headers["content-encoding"];
+        resolve({
+          status: response.statusCode,
+          headers: response.headers,
+          bytes,
+          body: isJson ? JSON.parse(bytes) : undefined,
+        });
       });
       sent.on("error", reject).end(body);
     });
@@ -126,7 +143,10 @@ export class Client {
     for (let next = path, pages = 0; next; pages++) {
       assert.ok(pages < 20_000, `${path} never ends`);
       const { status, body } = await this.send(next);
-      assert.ok(status === 200 || (status === 404 && pages === 0 && results(body).length === 0), `${next}: ${status} ${body.description}`);
+      assert.ok(
+        status === 200 || (status === 404 && pages === 0 && results(body).length === 0),
+        `${next}: ${status} ${body.description}`,
+      );
       objects.push(...results(body));
       next = link(body.paging_metadata, "next");
     }
@@ -157,7 +177,11 @@ export function random(seed) {
     return Math.floor((((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32) * bound);
   };
   const pick = (items) => items[below(items.length)];
-  return { below, pick, some: (items, most) => [...new Set(Array.from({ length: below(most + 1) }, () => pick(items)))] };
+  return {
+    below,
+    pick,
+    some: (items, most) => [...new Set(Array.from({ length: below(most + 1) }, () => pick(items)))],
+  };
 }
 
 export const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));

@@ -15,12 +15,15 @@ function addressText(value, bits) {
 function addressValue(address) {
   if (bitsOf(address) === 32) return address.split(".").reduce((value, octet) => value * 256n + BigInt(octet), 0n);
   const [head, tail = []] = address.split("::").map((half) => half.split(":").filter(Boolean));
-  return BigInt(`0x${[...head, ...Array(8 - head.length - tail.length).fill(""), ...tail].map((it) => it.padStart(4, "0")).join("")}`);
+  return BigInt(
+    `0x${[...head, ...Array(8 - head.length - tail.length).fill(""), ...tail].map((it) => it.padStart(4, "0")).join("")}`,
+  );
 }
 
 /** The prefixes of `first-last`, by halving the whole space. */
 function prefixes(text) {
-  if (text.includes("/")) return [`${addressText(addressValue(text.split("/")[0]), bitsOf(text))}/${text.split("/")[1]}`];
+  if (text.includes("/"))
+    return [`${addressText(addressValue(text.split("/")[0]), bitsOf(text))}/${text.split("/")[1]}`];
   const [first, last] = text.split("-").map(addressValue);
   const within = (start, length) => {
     const size = 1n << BigInt(bitsOf(text) - length);
@@ -34,7 +37,9 @@ function prefixes(text) {
 /** The primitive values of a signed object's content, as `asn1parse` finds them. */
 async function primitives(path) {
   const bytes = readFileSync(path);
-  const lines = (await openssl("asn1parse", "-inform", "DER", "-in", path)).matchAll(/(\d+):d=(\d+) +hl= *(\d+) l= *(\d+) prim: +([A-Z]+)/g);
+  const lines = (await openssl("asn1parse", "-inform", "DER", "-in", path)).matchAll(
+    /(\d+):d=(\d+) +hl= *(\d+) l= *(\d+) prim: +([A-Z]+)/g,
+  );
   return [...lines].map(([, offset, depth, head, length, type]) => {
     const content = bytes.subarray(Number(offset) + Number(head)).subarray(0, Number(length));
     return { depth: Number(depth), type, content, number: type === "INTEGER" && parseInt(content.toString("hex"), 16) };
@@ -50,24 +55,49 @@ function roaMembers(values) {
     else if (type === "INTEGER") roaIps.at(-1).maxLength = number;
     else {
       const length = (content.length - 1) * 8 - content[0];
-      roaIps.push({ ip: `${addressText(BigInt(`0x${content.subarray(1).toString("hex").padEnd(bits / 4, "0")}`), bits)}/${length}`, maxLength: length });
+      roaIps.push({
+        ip: `${addressText(
+          BigInt(
+            `0x${content
+              .subarray(1)
+              .toString("hex")
+              .padEnd(bits / 4, "0")}`,
+          ),
+          bits,
+        )}/${length}`,
+        maxLength: length,
+      });
     }
   }
   return { originAutnum: origin.number, roaIps: [...new Set(roaIps.map((it) => JSON.stringify(it)))].sort() };
 }
 
 function certificateMembers(text, field) {
-  const listed = (extension) => (new RegExp(`${extension}.*\\n((?: {16}.*\\n)*)`).exec(text)?.[1] ?? "").match(/^ +[\da-f:][\da-f:./-]*$/gm)?.map((it) => it.trim()) ?? [];
+  const listed = (extension) =>
+    (new RegExp(`${extension}.*\\n((?: {16}.*\\n)*)`).exec(text)?.[1] ?? "")
+      .match(/^ +[\da-f:][\da-f:./-]*$/gm)
+      ?.map((it) => it.trim()) ?? [];
   const ranges = listed("sbgp-autonomousSysNum").map((it) => it.split("-").map(Number));
-  const autnums = ranges.flatMap(([first, last = first]) => Array.from({ length: Math.min(1000, last - first + 1) }, (_, at) => first + at)).slice(0, 1000);
-  const ips = listed("sbgp-ipAddrBlock").flatMap(prefixes).map((it) => JSON.stringify(it)).sort();
+  const autnums = ranges
+    .flatMap(([first, last = first]) => Array.from({ length: Math.min(1000, last - first + 1) }, (_, at) => first + at))
+    .slice(0, 1000);
+  const ips = listed("sbgp-ipAddrBlock")
+    .flatMap(prefixes)
+    .map((it) => JSON.stringify(it))
+    .sort();
   return {
     serialNumber: BigInt(`0x${field("serial")}`).toString(),
     issuer: field("issuer").replaceAll("+", ","),
     subject: field("subject").replaceAll("+", ","),
     signatureAlgorithm: /Signature Algorithm: (.*)/.exec(text)[1],
-    subjectPublicKeyInfo: { publicKeyAlgorithm: /Public Key Algorithm: (.*)/.exec(text)[1], publicKey: /BEGIN PUBLIC KEY-+([^-]*)/.exec(text)[1].replace(/\s/g, "") },
-    subjectKeyIdentifier: Buffer.from(/Subject Key Identifier: *\n *(.*)/.exec(text)[1].replaceAll(":", ""), "hex").toString("base64"),
+    subjectPublicKeyInfo: {
+      publicKeyAlgorithm: /Public Key Algorithm: (.*)/.exec(text)[1],
+      publicKey: /BEGIN PUBLIC KEY-+([^-]*)/.exec(text)[1].replace(/\s/g, ""),
+    },
+    subjectKeyIdentifier: Buffer.from(
+      /Subject Key Identifier: *\n *(.*)/.exec(text)[1].replaceAll(":", ""),
+      "hex",
+    ).toString("base64"),
     ips: ips.length ? ips : undefined,
     autnums: autnums.length ? autnums : undefined,
     ...(/RPKI Notify/.test(text) && { notificationUri: /RPKI Notify - URI:(.*)/.exec(text)[1] }),
@@ -78,11 +108,39 @@ function certificateMembers(text, field) {
 export async function readWithOpenssl(bytes, type) {
   const [object, signer, content] = [file(bytes), scratch(), scratch()];
   const isCertificate = type === "x509ResourceCert";
-  if (!isCertificate) await openssl("cms", "-verify", "-noverify", "-nosigs", "-inform", "DER", "-in", object, "-signer", signer, "-out", content);
+  if (!isCertificate)
+    await openssl(
+      "cms",
+      "-verify",
+      "-noverify",
+      "-nosigs",
+      "-inform",
+      "DER",
+      "-in",
+      object,
+      "-signer",
+      signer,
+      "-out",
+      content,
+    );
   const input = isCertificate ? ["-inform", "DER", "-in", object] : ["-in", signer];
-  const text = await openssl("x509", ...input, "-noout", "-text", "-serial", "-issuer", "-subject", "-dates", "-pubkey", "-nameopt", "sep_comma_plus,sname");
+  const text = await openssl(
+    "x509",
+    ...input,
+    "-noout",
+    "-text",
+    "-serial",
+    "-issuer",
+    "-subject",
+    "-dates",
+    "-pubkey",
+    "-nameopt",
+    "sep_comma_plus,sname",
+  );
   const field = (name) => new RegExp(`^${name}=(.*)`, "m").exec(text)[1];
-  const [notValidBefore, notValidAfter] = ["notBefore", "notAfter"].map((name) => new Date(field(name)).toISOString().replace(".000", ""));
+  const [notValidBefore, notValidAfter] = ["notBefore", "notAfter"].map((name) =>
+    new Date(field(name)).toISOString().replace(".000", ""),
+  );
   if (isCertificate) return { notValidBefore, notValidAfter, ...certificateMembers(text, field) };
 
   const values = await primitives(content);
