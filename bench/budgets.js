@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 
 import { root, startWorker } from "../scripts/workerd.js";
-import { cpuDuring, get, quantile, table } from "./measure.js";
+import { cpuDuring, cpuSoFar, get, quantile, table } from "./measure.js";
 import { HARD_SEARCHES, built, generated, meteredWorker } from "./workloads.js";
 
 const ISOLATES = 9;
@@ -32,11 +32,12 @@ export async function cost({ meter, url, pid }, path) {
 export async function firstRequest(snapshot, path) {
   const costs = [];
   for (let n = 0; n < ISOLATES; n++) {
-    const worker = await meteredWorker(snapshot, { probe: false });
-    costs.push(await cost(worker, path(n)));
+    const worker = await meteredWorker(snapshot, {});
+    costs.push({ startUp: cpuSoFar(worker.pid), ...(await cost(worker, path(n))) });
     await worker.stop();
   }
-  return { reads: Math.max(...costs.map((it) => it.reads)), cpu: quantile(costs.map((it) => it.cpu)) };
+  const [cpu, startUp] = [costs.map((it) => it.cpu), costs.map((it) => it.startUp)].map((it) => quantile(it));
+  return { reads: Math.max(...costs.map((it) => it.reads)), cpu, startUp };
 }
 
 /**
@@ -65,49 +66,83 @@ async function freshIsolates(snapshot, probes) {
   };
   const rows = [];
   for (const [name, path] of Object.entries(lookups)) {
-    const { reads, cpu } = await firstRequest(snapshot, path);
-    rows.push([name, reads, cpu]);
+    const { reads, cpu, startUp } = await firstRequest(snapshot, path);
+    rows.push([name, reads, cpu, startUp]);
   }
-  const floor = [];
+  const [floor, startUps] = /** @type {number[][]} */ ([[], []]);
   for (let n = 0; n < ISOLATES; n++) {
     const empty = await startWorker({ modules: { "empty.js": 'export default { fetch: () => new Response("") }' } });
+    startUps.push(cpuSoFar(empty.process.pid));
     floor.push(await cpuDuring(empty.process.pid, () => get(empty.url)));
     await empty.stop();
   }
   table(
     "First request of an isolate",
-    ["Lookup", "KV reads, most", "CPU, ms"],
-    [...rows, ["An empty JavaScript Worker", 0, quantile(floor)]],
+    ["Lookup", "KV reads, most", "CPU, ms", "CPU to start workerd, ms"],
+    [...rows, ["An empty JavaScript Worker", 0, quantile(floor), quantile(startUps)]],
   );
+}
+
+/** Keeps each value in JavaScript once it is read, which takes workerd's KV client out of the CPU time. */
+const HELD_KV = {
+  "held.js": `import Worker from "./index.js";
+    const held = new Map();
+    export default { fetch(request, env, context) {
+      const get = async (key, options) => held.get(key) ?? held.set(key, await env.RDAP_DATA.get(key, options)).get(key);
+      return Worker.fetch(request, { ...env, RDAP_DATA: { get, getWithMetadata: get, put: get, list: get, delete: get } }, context);
+    } };`,
+};
+
+/**
+ * The median cost of a search whose index blocks are cached, and whose leaves are not.
+ * @param {Awaited<ReturnType<typeof meteredWorker>>} worker
+ * @param {(n: number) => string} path
+ * @param {string[]} probes
+ */
+async function uncachedPage(worker, path, probes) {
+  const costs = [];
+  for (let round = 0; round < 7; round++) {
+    await get(worker.url + path(round));
+    await flushLeaves(worker.url, probes, round);
+    costs.push(await cost(worker, path(round)));
+  }
+  return { reads: quantile(costs.map((it) => it.reads)), cpu: quantile(costs.map((it) => it.cpu)) };
+}
+
+/**
+ * The Worker's own CPU for a page of results that lie in as many leaves.
+ * @param {string} snapshot
+ * @param {string[]} probes
+ */
+export async function scatteredPage(snapshot, probes) {
+  const worker = await meteredWorker(snapshot, HELD_KV);
+  const { cpu } = await uncachedPage(worker, HARD_SEARCHES["one-letter contact handle"], probes);
+  await worker.stop();
+  return cpu;
 }
 
 export async function budgets() {
   const { snapshot, probes } = await built(await generated(1e7));
   await freshIsolates(snapshot, probes);
 
-  const worker = await meteredWorker(snapshot);
+  const [worker, held] = [await meteredWorker(snapshot), await meteredWorker(snapshot, HELD_KV)];
   await flushLeaves(worker.url, probes, 0);
-  const lookups = [];
-  for (const path of probes.slice(-500)) lookups.push(await cost(worker, path));
-  const meanReads = lookups.reduce((sum, it) => sum + it.reads, 0) / lookups.length;
-  const rows = [
-    ["uniform lookup", meanReads, Math.max(...lookups.map((it) => it.reads)), quantile(lookups.map((it) => it.cpu))],
-  ];
+  const before = worker.meter.reads;
+  for (const path of probes.slice(-1000)) await get(worker.url + path);
+  const lookupReads = (worker.meter.reads - before) / 1000;
+
+  const rows = [];
   for (const [name, path] of Object.entries(HARD_SEARCHES)) {
     const cold = await meteredWorker(snapshot);
-    const { reads: coldReads } = await cost(cold, path(0));
+    const first = await cost(cold, path(0));
     await cold.stop();
-    const costs = [];
-    for (let round = 0; round < 5; round++) {
-      await get(worker.url + path(round));
-      await flushLeaves(worker.url, probes, round + 1);
-      costs.push(await cost(worker, path(round)));
-    }
-    rows.push([name, quantile(costs.map((it) => it.reads)), coldReads, quantile(costs.map((it) => it.cpu))]);
+    const [whole, own] = [await uncachedPage(worker, path, probes), await uncachedPage(held, path, probes)];
+    rows.push([name, first.reads, whole.reads, own.cpu, whole.cpu]);
   }
+  await held.stop();
   table(
-    "With the index cached, and no leaves",
-    ["Request", "KV reads", "Most reads, or in a new isolate", "CPU, ms"],
+    "A page of a search",
+    ["Search", "Reads, new isolate", "Reads, index cached", "Own CPU, ms", "With the KV client, ms"],
     rows,
   );
 
@@ -121,10 +156,11 @@ export async function budgets() {
   const memory = JSON.parse((await get(`${worker.url}/wasm-memory`)).text).bytes;
   await worker.stop();
   table(
-    "Size",
+    "Other budgets",
     ["", ""],
     [
-      ["WASM memory after all that and 3 times 100 concurrent searches, MiB", memory / 2 ** 20],
+      ["Mean reads of a uniform lookup, index cached", lookupReads],
+      ["WASM memory with a full cache, after 100 concurrent searches, MiB", memory / 2 ** 20],
       ["Upload, gzipped, KB", uploadBytes() / 1e3],
     ],
   );

@@ -70,17 +70,21 @@ export async function requestsPerSecond(url, paths, seconds = 3) {
 }
 
 /**
- * The milliseconds of CPU that a process's main thread spends while an action runs.
+ * The milliseconds of CPU that a process's main thread has used.
+ * @param {number | undefined} pid
+ */
+export const cpuSoFar = (pid) => Number(readFileSync(`/proc/${pid}/schedstat`, "utf8").split(" ")[0]) / 1e6;
+
+/**
  * @param {number | undefined} pid
  * @param {() => Promise<unknown>} action
  */
 export async function cpuDuring(pid, action) {
-  const used = () => Number(readFileSync(`/proc/${pid}/schedstat`, "utf8").split(" ")[0]) / 1e6;
-  const before = used();
+  const before = cpuSoFar(pid);
   await action();
   // The kernel adds up a thread's time when it goes to sleep.
   await new Promise((resolve) => setTimeout(resolve, 3));
-  return used() - before;
+  return cpuSoFar(pid) - before;
 }
 
 /**

@@ -6,32 +6,16 @@ import { join, resolve } from "node:path";
 import zlib from "node:zlib";
 
 import { root, startWorker } from "../scripts/workerd.js";
-import { cost, firstRequest, flushLeaves, uploadBytes } from "./budgets.js";
-import { alternate, benchDirectory, quantile, requestsPerSecond, run, table } from "./measure.js";
+import { firstRequest, scatteredPage, uploadBytes } from "./budgets.js";
+import { alternate, benchDirectory, requestsPerSecond, run, table } from "./measure.js";
 import { WARM, constantWorker } from "./throughput.js";
-import { HARD_SEARCHES, built, cli, generated, meteredWorker } from "./workloads.js";
-
-/**
- * The median CPU of a page of results that lie in as many leaves, none of them cached.
- * @param {string} snapshot
- * @param {string[]} probes
- */
-async function scatteredPage(snapshot, probes) {
-  const worker = await meteredWorker(snapshot);
-  const times = [];
-  for (let round = 0; round < 12; round++) {
-    await flushLeaves(worker.url, probes, round);
-    times.push((await cost(worker, HARD_SEARCHES["one-letter name"](round))).cpu);
-  }
-  await worker.stop();
-  return quantile(times.slice(3));
-}
+import { built, cli, generated } from "./workloads.js";
 
 export async function blocks() {
   const { inputs, probes } = await generated(1e6);
   const snapshot = join(benchDirectory, "tuning");
   const rows = [];
-  for (const kibibytes of [4, 8, 16, 32, 64]) {
+  for (const kibibytes of [6, 12, 24, 48]) {
     const report = JSON.parse(
       (await run(cli, ["build", ...inputs, "--out", snapshot, "--json", "--block-bytes", String(kibibytes << 10)]))
         .stdout,

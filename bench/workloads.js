@@ -85,8 +85,9 @@ export const markBuilt = (workload) => fresh.add(workload.snapshot);
 /**
  * The Worker on a KV that counts its reads, and can slow them.
  * @param {string} snapshot
+ * @param {Record<string, string>} modules
  */
-export async function meteredWorker(snapshot, { probe = true } = {}) {
+export async function meteredWorker(snapshot, modules = MEMORY_PROBE) {
   const meter = { reads: 0, delay: 0 };
   const kv = await serveKv(async (key) => {
     meter.reads++;
@@ -94,7 +95,7 @@ export async function meteredWorker(snapshot, { probe = true } = {}) {
     return readKey(snapshot, key);
   });
   const variables = { REVERSE_SEARCH: "public", REFRESH_SECONDS: "3600" };
-  const worker = await startWorker({ kvAddress: kv.address, variables, modules: probe ? MEMORY_PROBE : {} });
+  const worker = await startWorker({ kvAddress: kv.address, variables, modules });
   return { meter, url: worker.url, pid: worker.process.pid, stop: () => worker.stop().then(kv.stop) };
 }
 
@@ -110,5 +111,5 @@ export const HARD_SEARCHES = {
   "one-letter contact handle": (n) => `/ips/reverse_search/entity?handle=${"abcdefghijklmnopqrstuvwxyz"[n % 26]}*`,
   "one-letter contact name": (n) => `/ips/reverse_search/entity?fn=${"abcdefghijklmnopqrstuvwxyz"[n % 26]}*`,
   "largest holder, counted": () => "/ips/reverse_search/entity?handle=LARGEST-MNT&count=true",
-  "predicates that never coincide": () => "/ips/reverse_search/entity?fn=a*&email=z*",
+  "predicates that never coincide": () => "/ips/reverse_search/entity?fn=a*&email=abuse@b*",
 };

@@ -63,7 +63,7 @@ impl Settings {
             variables.parse(name, expected, |text| text.parse().ok().filter(|number| range.contains(number)))
         };
         let base_url = variables.parse("BASE_URL", "an http or https URL without a query", |url| {
-            let is_plain = is_web_url(url) && url.is_ascii() && !url.contains(['?', '#']);
+            let is_plain = is_web_url(url) && !url.contains(['?', '#']);
             is_plain.then(|| url.trim_end_matches('/').to_owned())
         })?;
         let reverse_search =
@@ -112,7 +112,7 @@ impl<F: Fn(&str) -> Option<String>> Variables<F> {
 }
 
 fn is_web_url(url: &str) -> bool {
-    is_safe_url(url) && url.starts_with("http")
+    is_safe_url(url) && url.starts_with("http") && url.is_ascii()
 }
 
 fn hash(token: &str) -> [u8; 32] {

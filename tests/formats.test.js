@@ -145,6 +145,52 @@ test("another registry's placeholder never hides the real record, in either orde
   }
 });
 
+test("nor does one in RDAP JSON, or a copy in RIPE-NONAUTH", async () => {
+  const transferred = {
+    objectClassName: "ip network",
+    startAddress: "198.51.100.0",
+    endAddress: "198.51.100.191",
+    type: "TRANSFERRED TO ARIN",
+    status: ["active"],
+    port43: "whois.ripe.net",
+  };
+  const client = await serving(
+    fixture("arin_db.txt"),
+    file(JSON.stringify(transferred)),
+    file(rpsl({ "aut-num": "AS64496-AS64499", source: "RIPE-NONAUTH" })),
+  );
+  assert.deepEqual(
+    [source(await client.get("ip/198.51.100.1")), source(await client.get("autnum/64496"))],
+    ["ARIN", "ARIN"],
+  );
+});
+
+test("the abuse contact passes down three networks on one range", async () => {
+  const net = (NetHandle, more) => ({ NetHandle, NetRange: "192.0.2.0 - 192.0.2.255", ...more });
+  const client = await serving(
+    file(rpsl(net("N-1", { AbuseHandle: "DESK" }), net("N-2", { Parent: "N-1" }), net("N-0", { Parent: "N-2" }))),
+  );
+  const network = await client.get("ip/192.0.2.1");
+  assert.deepEqual(
+    [network.handle, network.parentHandle, withRole(network, "abuse")[0].handle],
+    ["N-0", "N-2", "DESK"],
+  );
+});
+
+test("an entity's answer brings its networks, and a later export's ASPA replaces an earlier one's", async () => {
+  const entity = {
+    objectClassName: "entity",
+    handle: "E",
+    networks: [{ startAddress: "192.0.2.0", endAddress: "192.0.2.9" }],
+  };
+  const aspa = (providers) => ({ aspas: [{ customer_asid: 1, providers }] });
+  const client = await serving(...[entity, aspa([2, 3]), aspa([4])].map((it) => file(JSON.stringify(it))));
+  assert.deepEqual(
+    [(await client.get("ip/192.0.2.1")).entities[0].handle, (await client.get("rpki1_aspa/autnum/1")).providerAutnums],
+    ["E", [4]],
+  );
+});
+
 test("colliding handles are settled, and each reference keeps its meaning", async () => {
   const registry = (name, number) => [
     { mntner: "SAME-MNT", descr: name, source: name },
@@ -215,7 +261,7 @@ test("build, export and build again gives the very same snapshot", async () => {
   const twins = file(
     rpsl(
       { "as-block": "AS9 - AS9" },
-      { "aut-num": "AS9" },
+      { "aut-num": "AS9", remarks: "Ask alex@acme.example" },
       { domain: "0/25.9.9.9.in-addr.arpa" },
       { domain: "0-127.9.9.9.in-addr.arpa" },
     ),

@@ -87,12 +87,27 @@ test("text as people save it gives the same snapshot", async () => {
       ...SAVED,
       ...(lineBased.includes(path) && {
         "a title": (it) => `Exported on Monday\n\n${it}`,
+        "CR CR LF": (it) => it.replaceAll("\n", "\r\r\n"),
         CR: (it) => it.replaceAll("\n", "\r"),
       }),
     };
     for (const [name, save] of Object.entries(variants))
       assert.equal(await generation(file(save(text))), expected, `${path} with ${name}`);
   }
+});
+
+test("objects joined without an empty line stay apart, and padded statistics lose their padding", async () => {
+  const objects = registry.toString().replace(/^%.*\n/gm, "");
+  assert.equal(await generation(file(objects.replace(/\n+/g, "\n"))), clean);
+  assert.equal(
+    (await build(file("aut-num: AS1\naut-num: AS2\n\nperson: A\n \nnic-hdl: A1\n"), "--strict")).report.kept,
+    3,
+  );
+  const statistics = join(sample, "delegated-demo-extended");
+  assert.equal(
+    await generation(file(readFileSync(statistics, "utf8").replaceAll("\n", ",,\n"))),
+    await generation(statistics),
+  );
 });
 
 test("CSV from a spreadsheet is read, unless its dates are ambiguous", async () => {
@@ -104,6 +119,7 @@ test("CSV from a spreadsheet is read, unless its dates are ambiguous", async () 
     text.replace(/[^,\n]+/g, '"$&"'),
     text.replace(/.*/, (it) => it.toLowerCase()),
     dates("$3.$2.$1"),
+    text.replace(",24,", ",2.4E+01,"),
   ]) {
     assert.equal(await generation(file(saved)), await generation(fixture("roas.csv")), saved);
   }
@@ -124,6 +140,16 @@ test("UTF-8, Latin-1 and GBK objects share a file, and --encoding overrules the 
   assert.deepEqual(await read("--encoding", "latin-1"), ["Zürich", "FUNDAÇÃO", "ÖÐ¹úµçÐÅ"]);
 });
 
+test("a stray byte spoils no UTF-8 around it, and white space as pasted from a page is plain", async () => {
+  const text = Buffer.concat([
+    Buffer.from("aut-num: AS1\nas-name: Zürich\u00a0中国电信 "),
+    Buffer.from([0xe9]),
+    Buffer.from("\ndescr: one\n  \n"),
+  ]);
+  const { name, remarks } = await (await serve(await build(file(text)))).get("autnum/1");
+  assert.deepEqual([name, remarks[0].description], ["Zürich 中国电信 é", ["one"]]);
+});
+
 test("a bad record is named by file, line and cause, also far into a large file", async () => {
   const padding = times(30_000, (n) => `aut-num: AS${n}\nas-name: PADDING\n\n`).join("");
   const path = file(`${padding}inetnum: 192.0.2.9 - 192.0.2.1\n\naut-num: AS\x1b[31m\n`, "dump.db");
@@ -134,14 +160,15 @@ test("a bad record is named by file, line and cause, also far into a large file"
   assert.ok(!stderr.includes("\x1b"));
   await fails(building(path, "--strict"), /dump\.db:90001/);
   const lines = readFileSync(fixture("rdap.jsonl"), "utf8").split("\n");
-  const { report } = await build(file([lines[1], lines[2].slice(0, 50), lines[3], ""].join("\n"), "lines.jsonl"));
-  assert.deepEqual([report.kept, /lines.jsonl:2: the JSON is malformed/.test(report.malformed.first[0])], [3, true]);
+  const { report } = await build(file(["{}", lines[1], lines[2].slice(0, 50), lines[3], ""].join("\n"), "lines.jsonl"));
+  assert.deepEqual([report.kept, /lines.jsonl:3: the JSON is malformed/.test(report.malformed.first[1])], [3, true]);
 });
 
 test("a file that is missing, empty, unrecognised, a web page or cut short fails by name", async () => {
   const statistics = (declared, rows) =>
     `2|apnic|1|${declared}|19830613|20230628|+1000\n${times(rows, (n) => `apnic|JP|asn|${n}|1|20020801|allocated\n`).join("")}`;
   const start = (name, length) => readFileSync(fixture(name)).subarray(0, length);
+  await fails(building(dirname(file("403 Forbidden", "apnic.db.gz"))), /apnic\.db\.gz is unrecognised/);
   await fails(building("/nonexistent/dump.db"), /cannot read \/nonexistent\/dump\.db/);
   for (const [content, cause] of [
     ["", /is empty/],
@@ -157,6 +184,8 @@ test("a file that is missing, empty, unrecognised, a web page or cut short fails
       /declares 100 records, and it has 1/,
     ],
     [registry.subarray(0, 1000), /truncated/],
+    [registry.subarray(0, -4), /truncated/],
+    ["ASN,IP Prefix\nAS1,192.0.2.0/24\n", /no Max Length column/],
     ...["arin_db.xml", "jsonext.json", "rdap.jsonl", "rrdp.xml"].map((name) => [start(name, 900), /truncated/]),
     [start("roas.csv", 200), /truncated/],
   ]) {

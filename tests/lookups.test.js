@@ -60,7 +60,8 @@ test("what people type is accepted", async () => {
     "domain/2.0.192.IN-ADDR.ARPA.": "2.0.192.in-addr.arpa",
     "domain/7.2.0.192.in-addr.arpa": "2.0.192.in-addr.arpa",
     "domain/_x.7.2.0.192.in-addr.arpa": "2.0.192.in-addr.arpa",
-    "domain/130.2.0.192.in-addr.arpa": "128-191.2.0.192.in-addr.arpa",
+    "domain/130.2.0.192.in-addr.arpa": "2.0.192.in-addr.arpa",
+    "domain/130.128-191.2.0.192.in-addr.arpa": "128-191.2.0.192.in-addr.arpa",
     "domain/f.0.8.b.d.0.1.0.0.2.ip6.arpa": "0.8.b.d.0.1.0.0.2.ip6.arpa",
     "nameserver/NS.lumi%C3%A8re.example": "ns.xn--lumire-6ua.example",
     "entity/noc1-example": "NOC1-EXAMPLE",
@@ -114,7 +115,10 @@ test("a missing contact has its handle and roles alone", async () => {
   assert.deepEqual(entities[0], { objectClassName: "entity", handle: "GONE1-EXAMPLE", roles: ["technical"] });
 });
 
-test("geofeeds come from the attribute or a remark", async () => {
+test("geofeeds come from the attribute or a remark, and go wherever their network does", async () => {
+  const feed = "https://www.acme.example/geofeed.csv";
+  assert.equal(link((await demo.get("domain/2.0.192.in-addr.arpa")).network, "geofeed"), feed);
+  assert.equal(link((await demo.all("ips?name=ACME-NET&fieldSet=id"))[0], "geofeed"), feed);
   assert.equal(link(await demo.get("ip/192.0.2.0/24"), "geofeed"), "https://www.acme.example/geofeed.csv");
   assert.equal(link(await demo.get("ip/198.51.100.0/25"), "geofeed"), "https://www.blue.example/geofeed.csv");
 });

@@ -25,7 +25,24 @@ const more = file(
     },
   ),
 );
-const inputs = [sample, more, fixture("arin_db.txt")];
+const repeated = file(
+  rpsl(
+    {
+      person: "Pat O'Brien",
+      "nic-hdl": "OB1",
+      "e-mail": "o'brien@one.example, second@one.example",
+      phone: "+1 202 555 0153",
+      address: "12 Hidden Close",
+    },
+    {
+      "aut-num": "AS2",
+      "admin-c": "OB1",
+      descr: "At 12 HIDDEN CLOSE",
+      remarks: ["Call +12025550153.", "Mail o'brien@one.example or second@one.example"],
+    },
+  ),
+);
+const inputs = [sample, more, repeated, fixture("arin_db.txt")];
 const REMOVED = [
   "alex@acme",
   "jose@blue",
@@ -38,6 +55,10 @@ const REMOVED = [
   "rivate+x@two",
   "pat@carrier",
   "9 Private Road",
+  "brien@one",
+  "second@one",
+  "5550153",
+  "HIDDEN CLOSE",
 ];
 const NEVER_STORED = ["never-stored", "notified@", "changer@"];
 const [redacted, whole] = [await build(...inputs), await build(...inputs, "--keep-personal-data")];
@@ -60,6 +81,12 @@ test("removed details are declared, by paths that lead to the card", async () =>
   assert.deepEqual(
     paths(network),
     removed(`$.ipSearchResults[0].entities[${network.entities.findIndex((it) => it.handle === person.handle)}]`),
+  );
+
+  const scrubbed = await client.get("autnum/1");
+  assert.deepEqual(
+    [scrubbed.remarks[0].description, scrubbed.redacted.at(-1).method, person.status],
+    [["Write to <>."], "partialValue", ["removed"]],
   );
 
   const kept = await (await serve(whole)).get("entity/AL1-EXAMPLE");

@@ -146,6 +146,22 @@ test("killed at any call, before or after it takes effect, publish leaves the mi
   }
 });
 
+test("--repair rewrites a damaged block", async () => {
+  const cloudflare = await publishedWith(editions[0]);
+  cloudflare.write(blocksOf(editions[0])[0], Buffer.from("damage"));
+  await succeeds(cloudflare.run("publish", editions[0].directory, "--repair"));
+  assertLive(cloudflare, editions[0]);
+});
+
+test("the Worker never falls back on a generation that was rolled back", async () => {
+  const cloudflare = await publishedWith(editions[0], editions[1]);
+  const client = await cloudflare.worker();
+  assert.equal(await checkAnswer(client, "autnum/0"), 1);
+  await succeeds(cloudflare.run("rollback"));
+  cloudflare.write(editions[0].report.generation, undefined);
+  assert.equal(await client.status("autnum/0"), 503);
+});
+
 test("rollback goes back through the kept generations", async () => {
   const cloudflare = await publishedWith(...editions.slice(0, 4));
   for (const number of [2, 1]) {

@@ -234,6 +234,21 @@ for (const pageSize of [1, 4]) {
   });
 }
 
+test("a pattern that matches too many networks to hold is still paged in full", async () => {
+  const prefixes = times(9000, (n) => `${ipv4((10 + (n % 2)) * 2 ** 24 + n * 512)}/24`);
+  const rows = prefixes.map((prefix, n) => `rsync://example.net/repo/${n >> 2}.roa,AS1,${prefix},24\n`);
+  const lone = "rsync://example.net/repo/lone.roa,AS1,11.0.0.0/8,24\n";
+  const inputs = [
+    rpsl(...prefixes.map((inetnum) => ({ inetnum }))),
+    `URI,ASN,IP Prefix,Max Length\n${rows.join("")}${lone}`,
+  ];
+  const client = await serve(await build(...inputs.map((it) => file(it)), "--block-bytes", "1000"), {
+    PAGE_SIZE: "200",
+  });
+  const found = await client.all("rpki1_roas/reverse_search/ip?handle=10.*");
+  assert.deepEqual(found.map(fileName).sort(), times(2250, (n) => `${n}.roa`).sort());
+});
+
 /** Returns the names of the objects that the Worker does not have. */
 async function compareWithOpenssl(inputs, objects) {
   const client = await serve(await build(...inputs));

@@ -174,6 +174,12 @@ test("pages carry RFC 8977's metadata and a typed notice", async () => {
   assert.equal((await demo.get("ips?name=blue-lab")).paging_metadata, undefined);
 });
 
+test("a total that no index gives is counted, if the result is small", async () => {
+  const total = async (path) => (await demo.get(`${path}&count=true`)).paging_metadata.totalCount;
+  assert.equal(await total("ips/rirSearch1/rdap-bottom/192.0.2.0/24?"), 5);
+  assert.equal(await total("ips/reverse_search/entity?handle=ORG-ACME1-EXAMPLE&role=registrant"), 6);
+});
+
 test("a forged cursor, or one from another search, is 400", async () => {
   const cursor = new URL(link((await demo.get("ips?name=ACME*")).paging_metadata, "next")).searchParams.get("cursor");
   assert.equal(await demo.status(`ips?fieldSet=id&cursor=${cursor}&name=acme%2A`), 200);

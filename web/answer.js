@@ -19,6 +19,7 @@ const CLASS_NAMES = {
 /**
  * @param {RdapObject} object
  * @param {string} path What was fetched.
+ * @returns {import("./dom.js").Child[]}
  */
 export function answer(object, path) {
   const isEntity = object.objectClassName === "entity";

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Record, Statuses};
+use super::{Link, Record, Statuses};
 use crate::resource::Range;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,6 +33,10 @@ impl Card {
 
     pub fn decode(bytes: &[u8]) -> Option<Card> {
         postcard::from_bytes(bytes).ok()
+    }
+
+    pub fn is_redacted(&self) -> bool {
+        self.redacted != Redactions::default()
     }
 
     /// The holders in statistics files have a handle and nothing to put in a jCard.
@@ -98,6 +102,7 @@ pub struct Holding {
     pub shadowed: bool,
     pub name: String,
     pub status: Statuses,
+    pub geofeed: Option<Link>,
 }
 
 impl Holding {
@@ -110,6 +115,7 @@ impl Holding {
             shadowed: record.shadowed,
             name: registration.name.clone(),
             status: record.status,
+            geofeed: record.geofeed().cloned(),
         })
     }
 

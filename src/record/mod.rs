@@ -32,6 +32,8 @@ pub struct Record {
     pub related: ClassSet,
     pub contacts: Vec<Contact>,
     pub remarks: Vec<Remark>,
+    /// Personal details were cut out of the remarks.
+    pub remarks_redacted: bool,
     pub links: Vec<Link>,
     pub port43: String,
     pub events: Vec<Event>,
@@ -100,6 +102,14 @@ pub enum Action {
     Other(String),
 }
 
+impl Link {
+    pub const GEOFEED: &str = "geofeed";
+
+    pub fn geofeed(href: String) -> Link {
+        Link { rel: Link::GEOFEED.into(), href, media_type: "application/geofeed+csv".into() }
+    }
+}
+
 impl Action {
     pub fn parse(name: &str) -> Action {
         match name {
@@ -129,6 +139,7 @@ impl Record {
             related: ClassSet::default(),
             contacts: Vec::new(),
             remarks: Vec::new(),
+            remarks_redacted: false,
             links: Vec::new(),
             port43: String::new(),
             events: Vec::new(),
@@ -196,6 +207,10 @@ impl Record {
             None if handle.is_empty() => {}
             None => self.contacts.push(Contact { handle: handle.to_owned(), roles }),
         }
+    }
+
+    pub fn geofeed(&self) -> Option<&Link> {
+        self.links.iter().find(|link| link.rel == Link::GEOFEED)
     }
 
     pub fn contacts_with(&self, role: &Roles) -> impl Iterator<Item = &Contact> {

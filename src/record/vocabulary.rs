@@ -133,6 +133,7 @@ impl Statuses {
     pub const ADMINISTRATIVE: Statuses = Statuses(2);
     pub const RESERVED: Statuses = Statuses(4);
     pub const INACTIVE: Statuses = Statuses(8);
+    pub const REMOVED: Statuses = Statuses(1 << 11);
 
     pub fn parse(name: &str) -> Option<Statuses> {
         STATUSES.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|bit| Statuses(1 << bit))

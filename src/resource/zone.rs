@@ -83,7 +83,13 @@ impl DomainName {
 
     /// The addresses of the closest name, this one or above it, that is a reverse zone.
     pub fn enclosing_range(&self) -> Option<Range> {
-        std::iter::successors(Some(self.as_str()), |name| Some(name.split_once('.')?.1)).find_map(zone_range)
+        self.and_ancestors().find_map(|name| name.range())
+    }
+
+    /// This name, then each shorter one that it ends in.
+    pub fn and_ancestors(&self) -> impl Iterator<Item = DomainName> {
+        let names = std::iter::successors(Some(self.as_str()), |name| Some(name.split_once('.')?.1));
+        names.map(|name| DomainName(name.to_owned()))
     }
 }
 

@@ -41,7 +41,7 @@ impl Writer<'_> {
             } else {
                 self.host(host)
             }
-            self.self_link(&self.named_url(Class::Nameserver, host.name.as_str()));
+            self.self_link(&self.named_url(Class::Nameserver, host.name.as_str()), None);
             self.json.close_object();
         }
         self.json.close_array();

@@ -5,7 +5,7 @@ use super::conformance::Extension;
 use super::json::Json;
 use super::object::Truncation;
 use crate::query::FieldSet;
-use crate::record::{Body, Card, Class, Entity, Redactions};
+use crate::record::{Body, Card, Class, Entity, Redactions, Roles};
 use crate::snapshot::Object;
 
 impl Writer<'_> {
@@ -44,9 +44,15 @@ impl Writer<'_> {
             self.json.strings("roles", contact.roles.names());
             if let Some(card) = card.as_ref().filter(|_| !self.is_bulk) {
                 self.jcard(card);
+                self.json.strings("status", card.is_redacted().then_some("removed"));
+            }
+            if contact.roles.mask() & Roles::ABUSE.mask() != 0
+                && card.as_ref().is_none_or(|it| it.emails.is_empty())
+            {
+                self.conformance.leave_nro_profile();
             }
             match card.is_some() || self.is_bulk {
-                true => self.self_link(&self.named_url(Class::Entity, &contact.handle)),
+                true => self.self_link(&self.named_url(Class::Entity, &contact.handle), None),
                 // A link to a missing contact would lead nowhere, and the profile requires one.
                 false => self.conformance.leave_nro_profile(),
             }
@@ -108,15 +114,21 @@ impl Writer<'_> {
                 .filter(|(is_removed, ..)| *is_removed)
                 .map(move |(_, name, property)| (at, name, property))
         });
-        let conformance = &mut self.conformance;
-        self.json.objects("redacted", removed, |json, (at, name, property)| {
-            conformance.add(&[Extension::Redacted]);
+        let removed = removed.map(|(at, name, property)| {
+            let entity = at.map_or(String::new(), |at| format!(".entities[{at}]"));
+            (name, "prePath", format!("{path}{entity}.vcardArray[1][?(@[0]=='{property}')]"), "removal")
+        });
+        let in_remarks = object.record.remarks_redacted && self.field_set == FieldSet::Full;
+        let cut = in_remarks.then(|| {
+            ("Details in Remarks", "postPath", format!("{path}.remarks[*].description"), "partialValue")
+        });
+        self.json.objects("redacted", removed.chain(cut), |json, (name, kind_of_path, path, method)| {
+            self.conformance.add(&[Extension::Redacted]);
             json.open_object(Some("name"));
             json.plain("description", &["Individual's ", name]);
             json.close_object();
-            let entity = at.map_or(String::new(), |at| format!(".entities[{at}]"));
-            json.plain("prePath", &[path, &entity, ".vcardArray[1][?(@[0]=='", property, "')]"]);
-            json.plain("method", &["removal"]);
+            json.plain(kind_of_path, &[&path]);
+            json.plain("method", &[method]);
             json.raw(Some("reason"), r#"{"description":"Personal data"}"#);
         });
     }

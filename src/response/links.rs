@@ -5,7 +5,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use super::conformance::Extension;
 use super::{RDAP_JSON, Writer};
 use crate::query::FieldSet;
-use crate::record::{Body, Class, Record, Statuses};
+use crate::record::{Body, Class, Link, Record, Statuses};
 use crate::resource::{Range, Space};
 use crate::settings::ReverseSearch;
 
@@ -65,9 +65,10 @@ impl Writer<'_> {
     }
 
     /// `links` for a nested object.
-    pub(super) fn self_link(&mut self, url: &str) {
+    pub(super) fn self_link(&mut self, url: &str, geofeed: Option<&Link>) {
         self.json.open_array(Some("links"));
         self.link(url, "self", &[url]);
+        geofeed.into_iter().for_each(|link| self.source_link(url, link));
         self.json.close_array();
     }
 
@@ -91,21 +92,25 @@ impl Writer<'_> {
         };
         self.json.open_array(Some("links"));
         self.link(&url, "self", &[&url]);
-        if self.field_set == FieldSet::Full {
-            if !self.is_bulk {
-                self.relation_links(&url, class, value);
-                self.related_links(&url, record);
-            }
-            for link in &record.links {
-                self.json.open_object(None);
-                self.json.plain("value", &[&url]);
-                self.json.string("rel", &link.rel);
-                self.json.string("href", &link.href);
-                self.json.string("type", &link.media_type);
-                self.json.close_object();
-            }
+        let is_full = self.field_set == FieldSet::Full;
+        if is_full && !self.is_bulk {
+            self.relation_links(&url, class, value);
+            self.related_links(&url, record);
+        }
+        // An answer that claims geofeed1 must have the link, whatever its field set.
+        for link in record.links.iter().filter(|link| is_full || link.rel == Link::GEOFEED) {
+            self.source_link(&url, link);
         }
         self.json.close_array();
+    }
+
+    fn source_link(&mut self, from: &str, link: &Link) {
+        self.json.open_object(None);
+        self.json.plain("value", &[from]);
+        self.json.string("rel", &link.rel);
+        self.json.string("href", &link.href);
+        self.json.string("type", &link.media_type);
+        self.json.close_object();
     }
 
     fn relation_links(&mut self, url: &str, class: Class, value: Option<String>) {

@@ -50,10 +50,15 @@ impl Writer<'_> {
         self.redacted(object, path);
     }
 
-    fn registration(&mut self, registration: &Registration) {
-        if registration.range.space() != Space::Asn {
+    /// geofeed1 goes with every network, so that no link means no geofeed.
+    fn note_network(&mut self, range: Range) {
+        if range.space() != Space::Asn {
             self.conformance.add(&[Extension::Geofeed]);
         }
+    }
+
+    fn registration(&mut self, registration: &Registration) {
+        self.note_network(registration.range);
         if self.field_set == FieldSet::Id {
             return;
         }
@@ -96,12 +101,9 @@ impl Writer<'_> {
             self.json.string("name", &holding.name);
             self.json.strings("status", holding.status.names());
         }
-        self.self_link(&self.range_url(
-            (range, &range.to_string()),
-            &handle,
-            holding.shadowed,
-            holding.status,
-        ));
+        self.note_network(range);
+        let url = self.range_url((range, &range.to_string()), &handle, holding.shadowed, holding.status);
+        self.self_link(&url, holding.geofeed.as_ref().filter(|_| !self.is_bulk));
         self.json.close_object();
     }
 

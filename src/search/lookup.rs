@@ -5,7 +5,7 @@ use super::{pattern, relation};
 use crate::query::{Lookup, Pattern};
 use crate::record::{Body, Class, Field, Roa};
 use crate::resource::{DomainName, Range};
-use crate::snapshot::{Catalog, Error, Mask, Object, Reader, Store, TableId};
+use crate::snapshot::{Catalog, Error, Object, Reader, Store, TableId};
 use crate::text::fold;
 
 type Found = Result<Option<Object>, Error>;
@@ -25,8 +25,12 @@ pub async fn lookup<S: Store>(reader: &Reader<'_, S>, lookup: &Lookup) -> Found 
             {
                 return Ok(Some(object));
             }
-            let mut page = Page::new(1);
-            pattern::by_term(reader, *class, *field, &Pattern::exact(term.clone()), &[], &mut page).await?;
+            let (pattern, mut page, mut from) =
+                (Pattern::exact(term.clone()), Page::new(1), Some(Vec::new()));
+            // A lookup has no next page, so a pause must not pass for "not found".
+            while let Some(keys) = from.filter(|_| page.objects.is_empty()) {
+                from = pattern::by_term(reader, *class, *field, &pattern, &keys, &mut page).await?;
+            }
             Ok(page.objects.pop())
         }
         Lookup::Up(relative) => relation::above(reader, relative, Range::smallest_first).await,
@@ -49,8 +53,8 @@ async fn with_handle<S: Store>(reader: &Reader<'_, S>, class: Class, range: Rang
 }
 
 /// The domain of this name or, for a reverse zone, its closest encloser (NRO profile, 6.2).
+/// If it has none, a classless zone that holds its addresses is the next best answer.
 async fn domain<S: Store>(reader: &Reader<'_, S>, name: &DomainName) -> Found {
-    let named = |object: &Object| matches!(&object.record.body, Body::Domain(domain) if domain.name == *name);
     if name.range().is_none() {
         let exact = by_key(reader, Class::Domain, name.as_str().as_bytes()).await?;
         if exact.is_some() {
@@ -58,19 +62,20 @@ async fn domain<S: Store>(reader: &Reader<'_, S>, name: &DomainName) -> Found {
         }
     }
     let Some(range) = name.enclosing_range() else { return Ok(None) };
-    // `0/25` and `0-127` are different names for one range.
-    for (_, row) in reader.covering(Class::Domain, range).await?.iter().filter(|(found, _)| *found == range) {
-        if !row.mask().meets(Mask::VISIBLE) {
-            let object = reader.object(Class::Domain, row).await?;
-            if named(&object) {
-                return Ok(Some(object));
-            }
+    let mut zones = reader.covering(Class::Domain, range).await?;
+    // The profile does not let in-addr.arpa or ip6.arpa answer for what is below them.
+    zones.retain(|(zone, _)| !zone.is_whole_space() || name.range() == Some(*zone));
+    zones.sort_by_key(|(zone, _)| zone.smallest_first());
+    let above: Vec<DomainName> = name.and_ancestors().collect();
+    for (_, row) in zones.iter().filter(|(zone, _)| above.iter().any(|it| it.range() == Some(*zone))) {
+        // `0/25` and `0-127` are different names for one range.
+        let object = reader.object(Class::Domain, row).await?;
+        if matches!(&object.record.body, Body::Domain(domain) if above.contains(&domain.name)) {
+            return Ok(Some(object));
         }
     }
-    let is_root = |object: &Object| object.record.ranges().iter().any(|range| range.is_whole_space());
-    Ok(relation::smallest(reader, Class::Domain, range)
-        .await?
-        .filter(|object| named(object) || !is_root(object)))
+    let Some((_, row)) = zones.first() else { return Ok(None) };
+    reader.object(Class::Domain, row).await.map(Some)
 }
 
 /// The base URL of the authoritative server, if it can answer better than `found` does.

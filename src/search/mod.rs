@@ -14,8 +14,8 @@ mod tests;
 pub use lookup::{lookup, referral};
 pub use page::Page;
 
-use crate::query::{Options, Refusal, Search};
-use crate::record::Class;
+use crate::query::{Options, Predicate, Property, Refusal, Search};
+use crate::record::{Class, Field};
 use crate::snapshot::{self, Reader, Store};
 
 /// The keys from which the next page continues, or `None` at the end of the results.
@@ -41,11 +41,27 @@ pub async fn search<S: Store>(
     options: &Options,
     page_size: usize,
 ) -> Result<Page, Failure> {
-    let mut page = Page::new(page_size);
     let from = options.cursor.as_ref().map_or(&[][..], |cursor| &cursor.keys);
+    let mut page = fill(reader, search, from, Page::new(page_size)).await?;
     if options.count {
-        page.total = count(reader, search).await?;
+        page.total = match options.cursor.is_none() && page.next.is_none() {
+            true => Some(page.objects.len() as u64),
+            false => count_by_index(reader, search).await?,
+        };
+        if page.total.is_none() && !reader.is_spent() {
+            let all = fill(reader, search, &[], Page::counting()).await?;
+            page.total = all.next.is_none().then_some(all.found as u64);
+        }
     }
+    Ok(page)
+}
+
+async fn fill<S: Store>(
+    reader: &Reader<'_, S>,
+    search: &Search,
+    from: &[Vec<u8>],
+    mut page: Page,
+) -> Result<Page, Failure> {
     page.next = match search {
         Search::Down(relative) => relation::down(reader, relative, from, &mut page).await?,
         Search::Bottom(relative) => bottom::bottom(reader, relative, from, &mut page).await?,
@@ -60,21 +76,20 @@ pub async fn search<S: Store>(
             overlap::by_resource(reader, *class, *related, predicates, from, &mut page).await?
         }
     };
-    if options.count && options.cursor.is_none() && page.next.is_none() {
-        page.total = Some(page.objects.len() as u64);
-    }
     Ok(page)
 }
 
 /// The size of the whole result, where an index can give it without a scan.
-async fn count<S: Store>(reader: &Reader<'_, S>, search: &Search) -> Result<Option<u64>, snapshot::Error> {
-    use crate::query::{Predicate, Property};
+async fn count_by_index<S: Store>(
+    reader: &Reader<'_, S>,
+    search: &Search,
+) -> Result<Option<u64>, snapshot::Error> {
     match (search, search.predicates()) {
         (Search::Term { class, field, pattern }, _) => pattern::count(reader, *class, *field, pattern).await,
         (
             Search::Reverse { class, related: Class::Entity, .. },
             [Predicate { property: Property::Handle, pattern }],
-        ) => pattern::count(reader, *class, crate::record::Field::Contact, pattern).await,
+        ) => pattern::count(reader, *class, Field::Contact, pattern).await,
         _ => Ok(None),
     }
 }

@@ -3,14 +3,19 @@
 use std::collections::BTreeSet;
 
 use super::pattern::Postings;
-use super::{Failure, Page, Resume};
-use crate::query::{Predicate, Refusal};
-use crate::record::{Class, ClassSet, Field};
+use super::{Page, Resume};
+use crate::query::Predicate;
+use crate::record::{Class, ClassSet, Field, Record};
 use crate::resource::Range;
-use crate::snapshot::{Error, Mask, PARALLEL_READS, Posting, Reader, Scan, Step, Store, Summary, TableId};
+use crate::snapshot::{
+    Error, Mask, Object, PARALLEL_READS, Posting, Reader, Scan, Step, Store, Summary, TableId,
+};
+use crate::text::fold;
 
-/// The most separate ranges that the networks matching one pattern may form.
+/// The most separate ranges that a search holds in memory.
 const MAX_SPANS: usize = 4096;
+/// The most objects that one page of a search by a broad pattern examines.
+const MAX_EXAMINED: usize = 1000;
 
 pub(super) async fn certificates<S: Store>(
     reader: &Reader<'_, S>,
@@ -22,7 +27,8 @@ pub(super) async fn certificates<S: Store>(
     collect(reader, Class::Certificate, holds, range.first().key_after(), from, page).await
 }
 
-/// Results come in address order, which needs the ranges of all matching handles on every page.
+/// Gathers the ranges of the matching handles, and finds what overlaps them. If they are too many,
+/// it goes the other way round, and its cursors have two keys instead of one.
 pub(super) async fn by_resource<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
@@ -30,8 +36,27 @@ pub(super) async fn by_resource<S: Store>(
     predicates: &[Predicate],
     from: &[Vec<u8>],
     page: &mut Page,
-) -> Result<Resume, Failure> {
-    let Some(driver) = predicates.first() else { return Ok(None) };
+) -> Result<Resume, Error> {
+    let spans = if from.len() < 2 { matching_spans(reader, class, related, predicates).await? } else { None };
+    let Some(spans) = spans else {
+        return examine_each(reader, class, related, predicates, from, page).await;
+    };
+    let Some(last) = spans.last() else { return Ok(None) };
+    collect(reader, class, |it| overlaps(&spans, it), last.last().key_after(), from, page).await
+}
+
+fn overlaps(merged: &[Range], summary: &Summary) -> bool {
+    summary.extent.is_some_and(|(start, end)| Range::any_between(merged, start, end))
+}
+
+/// `None` if they do not fit the memory or the read budget.
+async fn matching_spans<S: Store>(
+    reader: &Reader<'_, S>,
+    class: Class,
+    related: Class,
+    predicates: &[Predicate],
+) -> Result<Option<Vec<Range>>, Error> {
+    let Some(driver) = predicates.first() else { return Ok(Some(Vec::new())) };
     let has_class = [Mask::related(ClassSet::of(class))];
     let mut postings = Postings::new(reader, (related, Field::Handle), &driver.pattern, &has_class, None);
     let mut spans = Vec::new();
@@ -44,19 +69,57 @@ pub(super) async fn by_resource<S: Store>(
         }
         Range::merge(&mut spans);
         match batch.stopped {
-            Some(None) => break,
+            Some(None) => return Ok(Some(spans)),
             None if spans.len() <= MAX_SPANS => {}
-            _ => {
-                let reason =
-                    format!("This pattern matches too many {}. Make it longer.", related.search_path());
-                return Err(Failure::Refused(Refusal::unprocessable(reason)));
+            _ => return Ok(None),
+        }
+    }
+}
+
+/// Looks for a matching handle among what each RPKI object overlaps. A broad pattern soon has one.
+/// The cursor holds the object's key, and how far the look had come.
+async fn examine_each<S: Store>(
+    reader: &Reader<'_, S>,
+    class: Class,
+    related: Class,
+    predicates: &[Predicate],
+    from: &[Vec<u8>],
+    page: &mut Page,
+) -> Result<Resume, Error> {
+    let mut objects =
+        Scan::new(reader, TableId::records(class), from.first().cloned().unwrap_or_default(), vec![0xff]);
+    let mut examined = 0;
+    loop {
+        let row = match objects.next(|it| !it.is_row || !it.mask.meets(Mask::POINTER)).await? {
+            Step::End => return Ok(None),
+            Step::Paused(key) => return Ok(Some(vec![key, Vec::new()])),
+            Step::Row(row) => row,
+        };
+        if page.room() == 0 || examined == MAX_EXAMINED || examined > 0 && reader.is_spent() {
+            return Ok(Some(vec![row.key().to_vec(), Vec::new()]));
+        }
+        examined += 1;
+        let object = Object::decode(&row)?;
+        let mut ranges = object.record.ranges();
+        Range::merge(&mut ranges);
+        let resumed = from.get(1).filter(|_| from[0] == row.key()).cloned().unwrap_or_default();
+        let until = ranges.last().map(|range| range.last().key_after()).unwrap_or_default();
+        let mut resources = Scan::new(reader, TableId::records(related), resumed, until);
+        loop {
+            match resources.next(|it| overlaps(&ranges, it)).await? {
+                Step::End => break,
+                Step::Paused(key) => return Ok(Some(vec![row.key().to_vec(), key])),
+                Step::Row(resource) => {
+                    let handle = fold(
+                        &Record::decode(resource.key(), resource.value()).ok_or(Error::Inconsistent)?.handle,
+                    );
+                    if predicates.iter().all(|it| it.pattern.matches(&handle)) {
+                        break page.push(object);
+                    }
+                }
             }
         }
     }
-    let Some(last) = spans.last() else { return Ok(None) };
-    let overlaps =
-        |it: &Summary| it.extent.is_some_and(|(start, end)| Range::any_between(&spans, start, end));
-    Ok(collect(reader, class, overlaps, last.last().key_after(), from, page).await?)
 }
 
 /// Reports each object at the first of its ranges that is wanted, so that none appears twice.

@@ -53,9 +53,13 @@ impl Generations {
         let mut state = self.lock();
         match read {
             Ok(manifest) => {
-                // A manifest written by a build names no previous generation; the last one seen serves.
-                let was_live = state.ids.iter().find(|&&id| id != manifest.generation).copied();
-                let fallback = manifest.previous.is_empty().then_some(was_live).flatten();
+                // A build's manifest names no previous generation, so the last one seen serves as that.
+                // But not after a rollback, which returns to a generation that is known.
+                let fallback = match state.ids.iter().position(|&id| id == manifest.generation) {
+                    _ if !manifest.previous.is_empty() => None,
+                    Some(at) => state.ids.get(at + 1).copied(),
+                    None => state.ids.first().copied(),
+                };
                 state.ids = manifest.generations().take(OPEN_CATALOGS).chain(fallback).collect();
             }
             // One failed read is no reason to stop serving.

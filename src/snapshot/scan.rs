@@ -60,8 +60,8 @@ impl<'a, S: Store> Scan<'a, S> {
                 *next += 1;
                 continue;
             }
-            // Pausing before the first leaf would hand out a cursor that never moves.
-            if block.level() > 0 && self.leaves_read > 0 && self.reader.is_spent() {
+            // Pausing where the scan started would hand out a cursor that never moves.
+            if block.level() > 0 && block.key(at) > &self.from[..] && self.reader.is_spent() {
                 return Ok(Step::Paused(block.key(at).to_vec()));
             }
             *next += 1;

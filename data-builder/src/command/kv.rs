@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use crate::directory::Directory;
-use crate::publish::{Location, Target};
+use crate::publish::{Flags, Location, Target};
 
 #[derive(clap::Args)]
 pub struct Namespace {
@@ -31,12 +31,8 @@ pub struct Namespace {
 pub struct Publish {
     /// The snapshot
     dir: PathBuf,
-    /// Publish even if a class lost more than a tenth of its objects
-    #[arg(long)]
-    force: bool,
-    /// Print the writes, bytes and cost, and change nothing
-    #[arg(long)]
-    dry_run: bool,
+    #[command(flatten)]
+    flags: Flags,
     #[command(flatten)]
     namespace: Namespace,
 }
@@ -70,7 +66,7 @@ impl Namespace {
 impl Publish {
     pub fn run(self) -> Result<String> {
         let directory = Directory::open(&self.dir)?;
-        self.namespace.open()?.publish(&directory, self.force, self.dry_run)
+        self.namespace.open()?.publish(&directory, self.flags)
     }
 }
 

@@ -135,7 +135,7 @@ impl<'a> Session<'a> {
             (Outcome::Read, _) => self.has_data = true,
             (Outcome::Empty, Setting::InArchive) => self.intake.warn("passed over: it is empty"),
             (Outcome::Empty, _) => bail!("{name} is empty"),
-            (Outcome::Unrecognised, Setting::Named) => {
+            (Outcome::Unrecognised, _) if setting == Setting::Named || is_named_as_a_dump(name) => {
                 bail!("{name} is unrecognised: {}", source::KNOWN_FORMATS)
             }
             (Outcome::Unrecognised, _) => self.intake.warn("passed over: it is not registry data"),
@@ -149,6 +149,15 @@ impl<'a> Session<'a> {
         }
         Ok(())
     }
+}
+
+/// Such a file is a failed download rather than a README, wherever it is found.
+fn is_named_as_a_dump(name: &str) -> bool {
+    let file = name.rsplit('/').next().unwrap_or(name);
+    let is_packed = [".gz", ".tgz", ".bz2", ".xz", ".zst", ".zip", ".tar", ".db"]
+        .iter()
+        .any(|ending| file.ends_with(ending));
+    is_packed || file.starts_with("delegated-") && !file.contains('.')
 }
 
 /// Version control and file managers leave these beside the data.

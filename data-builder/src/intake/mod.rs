@@ -48,6 +48,7 @@ pub struct Intake {
     pub report: Report,
     sources: BTreeMap<String, Age>,
     file: String,
+    files_entered: u64,
     /// 0 in a file that has no lines.
     line: u64,
 }
@@ -63,6 +64,7 @@ impl Intake {
     /// Names the file that the next records come from.
     pub fn enter(&mut self, file: &str) {
         (self.file, self.line) = (file.to_owned(), 0);
+        self.files_entered += 1;
     }
 
     /// Reads the parts of a file on every core, with the same result as one after another.
@@ -72,7 +74,8 @@ impl Intake {
         read: impl Fn(T, &mut Intake) + Sync,
     ) {
         let read_apart = |part| {
-            let mut fork = Intake { file: self.file.clone(), ..Intake::default() };
+            let mut fork =
+                Intake { file: self.file.clone(), files_entered: self.files_entered, ..Intake::default() };
             read(part, &mut fork);
             fork
         };
@@ -139,7 +142,7 @@ impl Intake {
     pub fn keep_rpki(&mut self, mut record: Record, provenance: Provenance) -> Parsed {
         stage(&mut record, Rank::Full)?;
         self.note_change(&record.source, record.publication().and_then(|it| it.not_before));
-        self.rpki.objects.push(RpkiObject { record, provenance });
+        self.rpki.objects.push(RpkiObject { record, provenance, file: self.files_entered });
         Ok(())
     }
 

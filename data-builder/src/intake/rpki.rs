@@ -13,6 +13,8 @@ pub struct RpkiIntake {
 pub struct RpkiObject {
     pub record: Record,
     pub provenance: Provenance,
+    /// Counts the files read. Rows are joined only within one.
+    pub file: u64,
 }
 
 pub enum Provenance {

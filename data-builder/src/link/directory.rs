@@ -25,7 +25,7 @@ pub struct Directory<'a> {
     entries: Vec<Entry>,
     keep_personal_data: bool,
     /// Sorted fingerprints of the addresses that no card shows any more.
-    pub removed_emails: Vec<u64>,
+    removed_emails: Vec<u64>,
     pub redacted_individuals: u64,
 }
 
@@ -102,8 +102,13 @@ impl<'a> Directory<'a> {
         let abuse = abuse.filter(|_| card.kind == Kind::Org).map(|handle| handle.as_str().into());
         Ok(Prepared {
             entry: Entry { handle: record.handle.as_str().into(), card: card.encode().into(), abuse },
-            public_emails: card.emails.iter().map(|email| redact::fingerprint(&email.address)).collect(),
-            is_redacted: redact::is_redacted(card),
+            public_emails: card
+                .emails
+                .iter()
+                .flat_map(|email| redact::email_words(&email.address))
+                .map(redact::fingerprint)
+                .collect(),
+            is_redacted: card.is_redacted(),
             removed_emails,
         })
     }
@@ -114,6 +119,25 @@ impl<'a> Directory<'a> {
         } else {
             redact::redact(record, self.is_abuse_contact[id].load(Relaxed))
         }
+    }
+
+    /// Takes what was removed from the cards out of a record's remarks: any e-mail address, and the
+    /// phones and addresses of its own contacts.
+    pub fn scrub(&self, record: &mut Record) -> Result<()> {
+        redact::scrub_remarks(record, &self.removed_emails);
+        if self.keep_personal_data
+            || !record.remarks.iter().flat_map(|it| &it.lines).any(|line| redact::has_digit(line))
+        {
+            return Ok(());
+        }
+        for id in record.contacts.iter().filter_map(|contact| self.id(&contact.handle)).collect::<Vec<_>>() {
+            if let Body::Entity(entity) = self.shelf[id as usize].record()?.body
+                && entity.card.kind == Kind::Individual
+            {
+                redact::scrub_details(record, &entity.card);
+            }
+        }
+        Ok(())
     }
 
     pub fn id(&self, handle: &str) -> Option<EntityId> {

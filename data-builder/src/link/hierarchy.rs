@@ -7,6 +7,7 @@ use rdap_edge::text::fold;
 
 use super::coverage::Coverage;
 use super::directory::Directory;
+use super::merge::MAX_ON_ONE_RANGE;
 use crate::intake::Staged;
 
 /// Walks one class. Neighbours share their ancestors, so it remembers those it has seen.
@@ -42,17 +43,18 @@ impl<'a> Hierarchy<'a> {
         Ok(self.handles[&parent].clone())
     }
 
-    fn active_ancestor(&self, at: usize, record: &Record) -> Option<usize> {
+    fn active_ancestor(&self, at: usize, record: &Record, visited: &[usize]) -> Option<usize> {
         let shelf = self.coverage.shelf;
         // Twins that name each other as parent must not make the walk endless.
-        let twin = self.twin(at, record).filter(|&twin| twin > at && shelf[twin].is_active());
+        let is_new = |twin: &usize| !visited.iter().rev().take(MAX_ON_ONE_RANGE).any(|it| it == twin);
+        let twin = self.twin(at, record).filter(|twin| is_new(twin) && shelf[*twin].is_active());
         let ancestor = twin.or_else(|| self.coverage.above(at, Staged::is_active))?;
         (!shelf[ancestor].origin.is_another_registry(shelf[at].origin)).then_some(ancestor)
     }
 
     /// The abuse contacts of the nearest active ancestor that has any.
     pub fn inherited_abuse_contacts(&mut self, at: usize, record: &Record) -> Result<Vec<String>> {
-        let (mut path, mut next) = (Vec::new(), self.active_ancestor(at, record));
+        let (mut path, mut next) = (Vec::new(), self.active_ancestor(at, record, &[]));
         let mut found = Vec::new();
         while let Some(at) = next.filter(|_| found.is_empty()) {
             if let Some(known) = self.abuse_contacts.get(&at) {
@@ -62,7 +64,7 @@ impl<'a> Hierarchy<'a> {
             let mut ancestor = self.coverage.shelf[at].record()?;
             self.directory.disambiguate(&mut ancestor);
             found = abuse_contacts(&ancestor, self.directory);
-            next = self.active_ancestor(at, &ancestor);
+            next = self.active_ancestor(at, &ancestor, &path);
             path.push(at);
         }
         self.abuse_contacts.extend(path.into_iter().map(|at| (at, found.clone())));

@@ -11,7 +11,7 @@ use rdap_edge::resource::{Range, Space};
 use super::coverage::Coverage;
 use super::directory::{Directory, EntityId};
 use super::hierarchy::{Hierarchy, abuse_contacts};
-use super::{Settled, position, redact};
+use super::{Settled, position};
 use crate::intake::Staged;
 
 /// How many networks, and how many autnums, an entity's own answer lists.
@@ -103,7 +103,7 @@ impl<'a> Linker<'a> {
                 Class::Nameserver => {}
                 Class::Roa | Class::Aspa | Class::Certificate => self.name_holders(&mut record)?,
             }
-            redact::scrub_remarks(&mut record, &self.directory.removed_emails);
+            self.directory.scrub(&mut record)?;
 
             let is_resource = record.registration().is_some();
             let mut cards = Vec::with_capacity(record.contacts.len());

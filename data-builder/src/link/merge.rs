@@ -89,7 +89,7 @@ pub fn one_per_key(shelf: &mut Vec<Staged>, class: Class, report: &mut Report) -
 }
 
 /// More than this on one range is no hierarchy, and would make the search for one slow.
-const MAX_ON_ONE_RANGE: usize = 16;
+pub const MAX_ON_ONE_RANGE: usize = 16;
 
 /// Whether a record on the same range is another object, rather than another copy.
 fn belongs_beside(record: &Record, kept: &[(Record, Rank)]) -> bool {

@@ -2,10 +2,8 @@
 
 use std::hash::BuildHasher;
 
-use rdap_edge::record::{Body, Card, Kind, Record};
+use rdap_edge::record::{Body, Card, Kind, Record, Statuses};
 use rdap_edge::text::fold;
-
-const REDACTED: &str = "[redacted]";
 
 /// Takes the details out of an individual's record, and returns the e-mail addresses that went.
 ///
@@ -23,24 +21,54 @@ pub fn redact(record: &mut Record, is_abuse_contact: bool) -> Vec<u64> {
     card.redacted.phone |= !phones.is_empty();
     card.redacted.address |= !addresses.is_empty();
 
-    // People repeat their details in remarks. A short line, such as a country, identifies nobody.
-    let details =
-        phones.iter().map(|phone| phone.number.as_str()).chain(addresses.iter().flat_map(|it| it.lines()));
-    for detail in details.filter(|detail| detail.len() > 6 && !REDACTED.contains(detail)) {
-        for line in record
-            .remarks
-            .iter_mut()
-            .flat_map(|remark| &mut remark.lines)
-            .filter(|line| line.contains(detail))
-        {
-            *line = line.replace(detail, REDACTED);
-        }
+    if card.is_redacted() {
+        record.status.0 |= Statuses::REMOVED.0;
     }
-    emails.iter().map(|email| fingerprint(&email.address)).collect()
+
+    scrub_details(record, &Card { phones, addresses, ..Card::default() });
+    emails.iter().flat_map(|email| email_words(&email.address)).map(fingerprint).collect()
 }
 
-pub fn is_redacted(card: &Card) -> bool {
-    card.redacted != Default::default()
+/// Takes a person's phone numbers and address lines out of a record's remarks.
+pub fn scrub_details(record: &mut Record, person: &Card) {
+    let digits = |text: &str| text.replace(|c: char| !c.is_ascii_digit(), "");
+    let numbers: Vec<String> =
+        person.phones.iter().map(|it| digits(&it.number)).filter(|it| it.len() > 6).collect();
+    // A line without a number, such as a town, is no private address.
+    let lines = person.addresses.iter().flat_map(|it| it.lines()).filter(|it| it.len() > 6 && has_digit(it));
+    let streets: Vec<String> = lines.map(str::to_ascii_lowercase).collect();
+    let is_separator = |c: char| !c.is_ascii_digit() && !"+-(). ".contains(c);
+    edit_remarks(record, has_digit, |line| {
+        let without_number = |piece: &'_ str| {
+            let run = piece.trim_end_matches(is_separator).trim_matches(['.', ' ']);
+            if numbers.contains(&digits(run)) { piece.replacen(run, "", 1) } else { piece.to_owned() }
+        };
+        let mut line: String = line.split_inclusive(is_separator).map(without_number).collect();
+        for street in &streets {
+            let found: Vec<usize> =
+                line.to_ascii_lowercase().rmatch_indices(street).map(|(at, _)| at).collect();
+            found.into_iter().for_each(|at| line.replace_range(at..at + street.len(), ""));
+        }
+        line
+    });
+}
+
+pub fn has_digit(text: &str) -> bool {
+    text.bytes().any(|byte| byte.is_ascii_digit())
+}
+
+fn edit_remarks(record: &mut Record, applies: fn(&str) -> bool, edit: impl Fn(&str) -> String) {
+    for line in record.remarks.iter_mut().flat_map(|remark| &mut remark.lines).filter(|line| applies(line)) {
+        let edited = edit(line);
+        record.remarks_redacted |= edited != *line;
+        edited.trim().clone_into(line);
+    }
+}
+
+/// The e-mail addresses in a text. One `e-mail:` line may have several.
+pub fn email_words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && !"@.+-_%'&=".contains(c));
+    words.map(|word| word.trim_matches(['.', '-', '\''])).filter(|word| word.contains('@'))
 }
 
 /// Stands for an address in a set of millions.
@@ -50,15 +78,12 @@ pub fn fingerprint(address: &str) -> u64 {
 
 /// Takes removed e-mail addresses out of any object's remarks. `removed` is sorted.
 pub fn scrub_remarks(record: &mut Record, removed: &[u64]) {
-    let is_separator = |c: char| !c.is_alphanumeric() && !"@.+-_%".contains(c);
-    for line in
-        record.remarks.iter_mut().flat_map(|remark| &mut remark.lines).filter(|line| line.contains('@'))
-    {
-        let scrub = |piece: &'_ str| {
-            let word = piece.trim_end_matches(is_separator).trim_matches(['.', '-']);
-            let is_removed = word.contains('@') && removed.binary_search(&fingerprint(word)).is_ok();
-            if is_removed { piece.replacen(word, REDACTED, 1) } else { piece.to_owned() }
-        };
-        *line = line.split_inclusive(is_separator).map(scrub).collect();
-    }
+    edit_remarks(
+        record,
+        |line| line.contains('@'),
+        |line| {
+            let gone = email_words(line).filter(|word| removed.binary_search(&fingerprint(word)).is_ok());
+            gone.fold(line.to_owned(), |line, word| line.replacen(word, "", 1))
+        },
+    );
 }

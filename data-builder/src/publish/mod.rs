@@ -8,6 +8,8 @@ mod rollback;
 mod upload;
 mod wrangler;
 
+pub use upload::Flags;
+
 use std::path::PathBuf;
 use std::time::Duration;
 

@@ -27,8 +27,10 @@ impl Target {
     /// Keeps the manifest's generations, any other that was wanted within `grace`, and any block
     /// written within it.
     pub fn prune(&self, grace: Duration, dry_run: bool) -> Result<String> {
-        // Most runs find nothing, and then need not hold up a publish.
-        match self.plan(grace)? {
+        // Most runs find nothing, and then need not hold up a publish. The others keep what this
+        // first look read, so that their second is quick.
+        let mut kept = Blocks::default();
+        match self.plan(grace, &mut kept)? {
             Plan::Defer(generation) => return Ok(deferred(generation)),
             Plan::Delete { blocks, notes } if dry_run || blocks.is_empty() && notes.is_empty() => {
                 return Ok(format!(
@@ -40,19 +42,19 @@ impl Target {
         }
         let own_key =
             format!("{PRUNING}{:016x}", getrandom::u64().map_err(|error| anyhow::anyhow!("{error}"))?);
-        let outcome = self.prune_announced(&own_key, grace);
+        let outcome = self.prune_announced(&own_key, grace, &mut kept);
         let released = self.namespace.delete(&[own_key]);
         outcome.and_then(|line| released.map(|()| line))
     }
 
-    fn prune_announced(&self, own_key: &str, grace: Duration) -> Result<String> {
+    fn prune_announced(&self, own_key: &str, grace: Duration, kept: &mut Blocks) -> Result<String> {
         let announce = || {
             let started = Instant::now();
             self.namespace.put(&[Pair::new(own_key.into(), b"1")]).map(|()| started)
         };
         let mut announced = announce()?;
         self.let_writes_spread();
-        let (blocks, notes) = match self.plan(grace)? {
+        let (blocks, notes) = match self.plan(grace, kept)? {
             Plan::Delete { blocks, notes } => (blocks, notes),
             Plan::Defer(generation) => return Ok(deferred(generation)),
         };
@@ -74,10 +76,9 @@ impl Target {
         Ok(format!("Deleted {} blocks.", HumanCount(blocks.len() as u64)))
     }
 
-    fn plan(&self, grace: Duration) -> Result<Plan> {
+    fn plan(&self, grace: Duration, kept: &mut Blocks) -> Result<Plan> {
         let manifest = self.manifest().context("without a manifest, nothing is known to be unused")?;
         let stored = self.namespace.list(BlockId::PREFIX)?;
-        let mut kept = Blocks::default();
         for generation in manifest.generations() {
             kept.add_generation(&self.store(), generation)
                 .with_context(|| format!("nothing was deleted: cannot read generation {generation}"))?;

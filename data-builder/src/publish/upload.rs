@@ -1,5 +1,6 @@
 //! `publish`: the missing blocks first, and the manifest only when they can be seen everywhere.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
@@ -24,9 +25,22 @@ const OTHER_WRITES: usize = 3;
 const DOLLARS_PER_WRITE: f64 = 5e-6;
 const DOLLARS_PER_BYTE_MONTH: f64 = 0.5e-9;
 
+#[derive(Clone, Copy, clap::Args)]
+pub struct Flags {
+    /// Publish even if a class lost more than a tenth of its objects
+    #[arg(long)]
+    force: bool,
+    /// Upload every block, also those that the namespace has
+    #[arg(long)]
+    repair: bool,
+    /// Print the writes, bytes and cost, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
 impl Target {
     /// Returns a line that says what was done.
-    pub fn publish(&self, directory: &Directory, force: bool, dry_run: bool) -> Result<String> {
+    pub fn publish(&self, directory: &Directory, Flags { force, repair, dry_run }: Flags) -> Result<String> {
         let (generation, catalog) = directory.live()?;
         let blocks = verify::verify(directory)?;
         let live = self.replaceable_manifest(force)?;
@@ -39,11 +53,10 @@ impl Target {
             )?;
         }
 
-        let missing = || -> Result<Vec<(BlockId, u64)>> {
-            let stored = self.stored_blocks()?;
+        let missing = |stored: BTreeSet<BlockId>| -> Result<Vec<(BlockId, u64)>> {
             blocks.iter().filter(|id| !stored.contains(id)).map(|&id| Ok((id, directory.size(id)?))).collect()
         };
-        let mut wanted = missing()?;
+        let mut wanted = missing(if repair { BTreeSet::new() } else { self.stored_blocks()? })?;
         let (count, bytes) = (wanted.len(), wanted.iter().map(|(_, size)| size).sum::<u64>());
         let amount = format!(
             "{} of {} blocks ({})",
@@ -70,7 +83,7 @@ impl Target {
             self.let_writes_spread();
             self.wait_for_prunes()?;
             // A prune may have taken blocks that were there at first, or a write may be late.
-            wanted = missing()?;
+            wanted = missing(self.stored_blocks()?)?;
             if wanted.is_empty() && claimed.elapsed() < PUBLISH_LEASE / 2 {
                 let live = self.replaceable_manifest(force)?;
                 let older = live.iter().flat_map(Manifest::generations).filter(|&id| id != generation);

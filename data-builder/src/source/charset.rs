@@ -32,17 +32,10 @@ pub fn normalise<'a>(
             )
         }
     };
-    if head.contains(&b'\r') && !head.contains(&b'\n') && !head.ends_with(b"\r")
-        || is_all_carriage_returns(head)
-    {
+    if !head.contains(&b'\n') && head.contains(&b'\r') {
         return Box::new(CarriageReturns(stream));
     }
     stream
-}
-
-/// Several lines, so the last return is not half of a CRLF that the head cuts through.
-fn is_all_carriage_returns(head: &[u8]) -> bool {
-    !head.contains(&b'\n') && memchr::memchr_iter(b'\r', head).nth(1).is_some()
 }
 
 /// A small file, whole.
@@ -101,10 +94,21 @@ impl Charset {
         }
         // Latin-1 seldom has four accented letters in a row; two Chinese characters always are.
         let has_run = record.windows(4).any(|run| run.iter().all(|&byte| byte >= 0xa1));
-        let chinese =
-            has_run.then(|| GBK.decode_without_bom_handling_and_without_replacement(record)).flatten();
-        if chinese.is_some() { &self.gbk } else { &self.latin }.fetch_add(1, Relaxed);
-        chinese.unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(record).0)
+        let invalid: usize = record.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+        let is_mostly_utf8 = record.iter().filter(|byte| !byte.is_ascii()).count() > 4 * invalid;
+        if has_run
+            && !is_mostly_utf8
+            && let Some(chinese) = GBK.decode_without_bom_handling_and_without_replacement(record)
+        {
+            self.gbk.fetch_add(1, Relaxed);
+            return chinese;
+        }
+        self.latin.fetch_add(1, Relaxed);
+        // A record that was edited twice may have both, and Latin-1 is hardly ever valid UTF-8.
+        let parts = record
+            .utf8_chunks()
+            .flat_map(|it| [it.valid().into(), WINDOWS_1252.decode_without_bom_handling(it.invalid()).0]);
+        parts.collect::<String>().into()
     }
 
     pub fn guesses(&self) -> Option<String> {

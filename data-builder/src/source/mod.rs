@@ -7,6 +7,7 @@ mod iana;
 mod json;
 mod lines;
 mod paragraphs;
+mod placeholder;
 mod rdap;
 mod rpki;
 mod rpsl;
@@ -36,6 +37,8 @@ pub struct Stream<'a> {
     pub bytes: &'a mut dyn BufRead,
     pub encoding: Option<&'static encoding_rs::Encoding>,
 }
+
+type LineReader = fn(Text, &mut Intake) -> Result<()>;
 
 pub enum Outcome {
     Read,
@@ -87,7 +90,7 @@ fn read_text(head: &[u8], mut text: Text, intake: &mut Intake) -> Result<Outcome
         if paragraphs::attribute_name(line).is_some_and(|name| !name.contains(char::is_uppercase)) {
             first_attribute = first_attribute.or(Some(number));
         }
-        let (start, reader): (usize, fn(Text, &mut Intake) -> Result<()>) = match content.as_bytes() {
+        let (start, reader): (usize, LineReader) = match content.as_bytes() {
             [b'<', ..] if is_first => return xml::read(text.skip(number)?, intake),
             [b'{' | 0x1e, ..] | [b'['] | [b'[', b'{' | b' ', ..] if is_first => {
                 return json::read(text.skip(number)?, intake);

@@ -33,9 +33,8 @@ pub fn attribute_name(line: &str) -> Option<&str> {
 impl<'a> Attributes<'a> {
     pub fn parse(paragraph: &'a str, intake: &mut Intake) -> Parsed<Attributes<'a>> {
         let mut attributes: Vec<(Cow<str>, Cow<str>)> = Vec::with_capacity(24);
-        for line in
-            paragraph.trim_start_matches('\u{feff}').lines().filter(|line| !line.starts_with(['#', '%']))
-        {
+        let is_content = |line: &str| !line.starts_with(['#', '%']) && !line.trim_ascii_start().is_empty();
+        for line in paragraph.trim_start_matches('\u{feff}').lines().filter(|line| is_content(line)) {
             match (attribute_name(line), attributes.last_mut()) {
                 (Some(name), _) => {
                     let value = line[name.len() + 1..].trim_ascii().into();
@@ -47,7 +46,7 @@ impl<'a> Attributes<'a> {
                 }
                 (None, Some((name, value))) => {
                     let continued = line.strip_prefix([' ', '\t', '+']);
-                    if continued.is_none() && !line.trim().is_empty() {
+                    if continued.is_none() {
                         intake.warn(format_args!("a line without a name was read as more of {name}"));
                     }
                     let separator = if value.is_empty() { "" } else { "\n" };
@@ -79,8 +78,44 @@ struct Chunk {
     line: u64,
 }
 
-/// Returns the file's last chunk, from which a dialect may tell that it was cut short.
-pub fn read(mut text: Text, dialect: &Dialect, intake: &mut Intake) -> Result<Vec<u8>> {
+pub fn read(text: Text, dialect: &Dialect, intake: &mut Intake) -> Result<()> {
+    let tail = read_chunks(text, dialect, intake)?;
+    if !tail.is_empty() && !tail.ends_with(b"\n") {
+        if is_cut_short(&String::from_utf8_lossy(&tail).to_ascii_lowercase().replace('\r', "")) {
+            bail!("the file is truncated: it ends inside its last object, before the end of its `source:`");
+        }
+        if !tail.rsplit(|&byte| byte == b'\n').next().is_some_and(names_source) {
+            intake.warn("the last line has no newline: check that the file is whole");
+        }
+    }
+    Ok(())
+}
+
+fn names_source(line: &[u8]) -> bool {
+    line.get(..7).is_some_and(|name| name.eq_ignore_ascii_case(b"source:"))
+}
+
+/// These formats have no end marker, and a whole file may lack its last newline. But if the
+/// object before the last one names its source, the last one is not whole without its own.
+fn is_cut_short(tail: &str) -> bool {
+    fn source(object: &str) -> Option<&str> {
+        Some(object.split_once("\nsource:")?.1.lines().next().unwrap_or_default().trim())
+    }
+    let mut objects = tail.rsplit("\n\n");
+    let last = objects.next().unwrap_or_default().trim();
+    let is_object = !last.starts_with(['#', '%']) && !matches!(last, "" | "eof");
+    match (source(last), objects.next().and_then(source)) {
+        (None, Some(_)) => is_object,
+        (Some(own), Some(before)) => {
+            last.ends_with(own)
+                && before.strip_prefix(own).is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
+        }
+        (_, None) => false,
+    }
+}
+
+/// Returns the file's last chunk.
+fn read_chunks(mut text: Text, dialect: &Dialect, intake: &mut Intake) -> Result<Vec<u8>> {
     let (charset, starts_at) = (text.charset, dialect.starts_at);
     let mut rest = Vec::new();
     let (first, mut is_last) = next_chunk(&mut text, &mut rest, starts_at)?;
@@ -133,7 +168,7 @@ fn next_chunk(text: &mut Text, rest: &mut Vec<u8>, starts_at: fn(&str) -> bool) 
 /// paragraph only if an object starts after it.
 fn is_break(line: &[u8], after: &[u8], starts_at: fn(&str) -> bool) -> bool {
     match line {
-        b"\n" | b"\r\n" => true,
+        b"\n" | b"\r\n" | b"\r\r\n" => true,
         [b' ' | b'\t', ..] if line.trim_ascii().is_empty() => {
             let next = after[..after.len().min(4096)]
                 .split(|&byte| byte == b'\n')
@@ -150,13 +185,18 @@ fn last_break(bytes: &[u8], starts_at: fn(&str) -> bool) -> Option<usize> {
     lines.find(|&(start, end)| is_break(&bytes[start..end], &bytes[end..], starts_at)).map(|(_, end)| end)
 }
 
+fn has_same_name(line: &[u8], other: &[u8]) -> bool {
+    line.iter().zip(other).take_while(|(a, b)| a == b).any(|(&byte, _)| byte == b':')
+}
+
 fn parse_chunk(Chunk { bytes, line }: &Chunk, charset: &Charset, dialect: &Dialect, intake: &mut Intake) {
     let mut parse = |paragraph: &[u8], line: u64| {
         let paragraph = charset.decode(paragraph);
         intake.record(line, |intake| (dialect.parse)(&Attributes::parse(&paragraph, intake)?, intake));
     };
     // Where the open paragraph starts, and on which line.
-    let mut open = None;
+    let mut open: Option<(usize, u64)> = None;
+    let mut has_source = false;
     let mut start = 0;
     for (number, end) in
         (line + 1..).zip(memchr::memchr_iter(b'\n', bytes).map(|at| at + 1).chain([bytes.len()]))
@@ -167,11 +207,21 @@ fn parse_chunk(Chunk { bytes, line }: &Chunk, charset: &Charset, dialect: &Diale
                 parse(&bytes[from..start], line);
                 open = None;
             }
+            // Files joined end to end may have no empty line between them.
+            Some((from, line))
+                if (has_source || has_same_name(text, &bytes[from..]))
+                    && (dialect.starts_at)(&String::from_utf8_lossy(text)) =>
+            {
+                parse(&bytes[from..start], line);
+                open = Some((start, number));
+            }
             None if !matches!(text.trim_ascii(), [] | [b'#' | b'%', ..] | b"EOF") => {
                 open = Some((start, number))
             }
             _ => {}
         }
+
+        has_source = open.is_some_and(|(from, _)| from < start) && (has_source || names_source(text));
         start = end;
     }
     if let Some((from, line)) = open {

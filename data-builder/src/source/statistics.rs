@@ -27,6 +27,8 @@ enum Line<'a> {
 }
 
 fn fields(line: &str) -> Vec<&str> {
+    // A spreadsheet pads each line to the width of the widest, which may be a comment.
+    let line = line.trim_end().trim_end_matches([',', ';']);
     let separator = SEPARATORS.into_iter().find(|&it| line.contains(it)).unwrap_or('|');
     line.split(separator).map(|field| field.trim().trim_matches('"')).collect()
 }
@@ -59,6 +61,9 @@ pub fn read(mut text: Text, intake: &mut Intake) -> Result<()> {
             continue;
         }
         ends_inside_line = !bytes.ends_with(b"\n");
+        if ends_inside_line && fields.len() == 8 {
+            intake.warn("the last line has no newline: check that its holder is whole");
+        }
         match classify(&fields) {
             // Files may be joined end to end, each with its header.
             Line::Header { registry, records, date } => {

@@ -12,11 +12,11 @@ use rdap_edge::text::{is_printable_ascii, is_safe_url, quote};
 use crate::intake::{Intake, Parsed, bad};
 use crate::limits;
 
-/// One trimmed line, with a space for each control character.
+/// One trimmed line, with a space for each control character or no-break space.
 pub fn clean(text: &str) -> String {
     match is_printable_ascii(text) {
         true => text.trim_ascii().to_owned(),
-        false => text.replace(char::is_control, " ").trim().to_owned(),
+        false => text.replace(|c: char| c.is_control() || c == '\u{a0}', " ").trim().to_owned(),
     }
 }
 
@@ -68,6 +68,7 @@ pub fn time(text: &str) -> Parsed<Option<i64>> {
     }
     let civil =
         |text: &str| text.parse::<DateTime>().ok().or_else(|| Some(text.parse::<Date>().ok()?.into()));
+    let with_month_name = || DateTime::strptime("%d %b %Y %H:%M:%S", text).ok();
     let respelled = || {
         let (date, clock) = text.split_once(' ').unwrap_or((text, "0:00"));
         let numbers = |text: &str| {
@@ -89,7 +90,7 @@ pub fn time(text: &str) -> Parsed<Option<i64>> {
     let stamp = text
         .parse::<jiff::Timestamp>()
         .ok()
-        .or_else(|| Offset::UTC.to_timestamp(civil(text).or_else(respelled)?).ok());
+        .or_else(|| Offset::UTC.to_timestamp(civil(text).or_else(respelled).or_else(with_month_name)?).ok());
     let seconds = stamp
         .ok_or_else(|| bad(format_args!("{} is not a date such as 2024-12-31 23:59:59", quote(text))))?
         .as_second();
@@ -130,7 +131,10 @@ pub fn within_references(count: usize, what: &str) -> Parsed {
 
 pub fn url(text: &str) -> Parsed<String> {
     match is_safe_url(text.trim()) {
-        true => Ok(text.trim().to_owned()),
+        // A link is a URI, and so ASCII.
+        true => {
+            Ok(percent_encoding::utf8_percent_encode(text.trim(), percent_encoding::CONTROLS).to_string())
+        }
         false => Err(bad(format_args!("{} is not an http, https or rsync URL", quote(text)))),
     }
 }
@@ -149,7 +153,7 @@ pub fn add_geofeed(record: &mut Record, given: Option<&str>, intake: &mut Intake
         Err(bad(format_args!("{} is not an https URL", quote(text))))
     };
     if let Some(href) = intake.or_warn("a geofeed", href) {
-        record.links.push(Link { rel: "geofeed".into(), href, media_type: "application/geofeed+csv".into() });
+        record.links.push(Link::geofeed(href));
     }
 }
 

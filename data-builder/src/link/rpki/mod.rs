@@ -45,7 +45,7 @@ fn regroup(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<RpkiObject> {
             grouped.push(object);
             continue;
         };
-        if is_whole {
+        if is_whole || known.file != object.file {
             report.merged.add("RPKI objects that were read twice", 1);
             // A certificate does not say where it is published, so one copy may know more.
             if let (Some(new), Some(old)) = (object.record.publication_mut(), known.record.publication())
@@ -76,7 +76,7 @@ fn drop_replaced(objects: &mut Vec<RpkiObject>, report: &mut Report) {
     };
     let uri = |record: &Record| record.publication().map(|it| it.uri.clone()).unwrap_or_default();
     let (mut uris, mut subjects) = (HashSet::default(), HashSet::default());
-    for RpkiObject { record, provenance } in
+    for RpkiObject { record, provenance, .. } in
         objects.iter().filter(|it| !matches!(it.provenance, Provenance::Exported))
     {
         subjects.insert((record.class(), subject(record)));
@@ -85,7 +85,7 @@ fn drop_replaced(objects: &mut Vec<RpkiObject>, report: &mut Report) {
         }
     }
     let before = objects.len();
-    objects.retain(|RpkiObject { record, provenance }| match provenance {
+    objects.retain(|RpkiObject { record, provenance, .. }| match provenance {
         Provenance::ExportedWithUri => !uris.contains(&uri(record)),
         Provenance::Exported => !subjects.contains(&(record.class(), subject(record))),
         Provenance::Signed(_) | Provenance::Registered => true,
@@ -115,7 +115,7 @@ fn export_remark(more: Option<String>) -> Remark {
     Remark { title: EXPORT_REMARK.into(), lines: std::iter::once(text.to_owned()).chain(more).collect() }
 }
 
-fn finish(RpkiObject { mut record, provenance }: RpkiObject) -> Record {
+fn finish(RpkiObject { mut record, provenance, .. }: RpkiObject) -> Record {
     match &mut record.body {
         Body::Roa(roa) => {
             roa.prefixes.sort_unstable();

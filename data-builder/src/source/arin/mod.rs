@@ -9,6 +9,7 @@ use rdap_edge::record::{
 use rdap_edge::text::quote;
 
 use super::paragraphs::Attributes;
+use super::placeholder;
 use super::value::{self, clean};
 use crate::intake::{Intake, Parsed, Rank, bad};
 
@@ -67,15 +68,12 @@ fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<(Body, (Statuses
     };
     let (kind, holder) =
         (registration.kind.to_ascii_lowercase(), first(attributes, "orgid").to_ascii_uppercase());
-    let is_delegation =
-        ["allocated to", "transferred to", "maintained by"].iter().any(|words| kind.contains(words))
-            || kind == "rir";
     let standing = match () {
         () if kind.contains("reserved") || kind.contains("special") || holder == "IANA" => {
             (Statuses::RESERVED, Rank::Full)
         }
         () if OTHER_REGISTRIES.contains(&&*holder) => (Statuses::ADMINISTRATIVE, Rank::Placeholder),
-        () if is_delegation => {
+        () if placeholder::is_delegation_type(&kind) => {
             (Statuses::ADMINISTRATIVE, if kind.contains("arin") { Rank::Full } else { Rank::Placeholder })
         }
         () => (Statuses::ACTIVE, Rank::Full),

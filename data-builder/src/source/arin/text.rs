@@ -12,5 +12,5 @@ pub fn starts_at(line: &str) -> bool {
 }
 
 pub fn read(text: Text, intake: &mut Intake) -> Result<()> {
-    paragraphs::read(text, &Dialect { starts_at, parse: &super::object }, intake).map(drop)
+    paragraphs::read(text, &Dialect { starts_at, parse: &super::object }, intake)
 }

@@ -15,6 +15,9 @@ use super::rpsl::nrtm;
 use super::{Outcome, bootstrap, rdap, rpki};
 use crate::intake::{Intake, Parsed, bad};
 
+/// A file that starts with this many values that no reader knows is not registry data.
+const MAX_LEADING_FAULTS: usize = 100;
+
 /// One top-level object. Its members stay text until they are needed, since an export of the
 /// global RPKI would take gigabytes as a tree.
 pub struct Document<'a> {
@@ -74,24 +77,32 @@ pub fn read(text: Text, intake: &mut Intake) -> Result<Outcome> {
     let charset = text.charset;
     let (mut frames, mut frame) = (Frames::new(text), Vec::new());
     let (mut sequence, mut is_recognised) = (Sequence::Loose, false);
+    // Faults count as bad records only once something shows that this is registry data at all.
+    let (mut faults, mut syntax_error) = (Vec::new(), None);
     while let Some(line) = frames.next(&mut frame)? {
         let text = charset.decode(&frame);
-        let is_known = match serde_json::from_str(&text) {
-            Ok(members) => dispatch(&Document { text: &text, line, members }, &mut sequence, intake)?,
-            Err(error) if !is_recognised => bail!("the JSON value at line {line} is malformed: {error}"),
+        match serde_json::from_str(&text) {
+            Ok(members) => match dispatch(&Document { text: &text, line, members }, &mut sequence, intake)? {
+                true => is_recognised = true,
+                false => faults.push((line, "the JSON object is not registry data".to_owned())),
+            },
             Err(error) => {
-                intake.record(line, |_| Err(bad(format_args!("the JSON is malformed: {error}"))));
-                continue;
+                faults.push((line, format!("the JSON is malformed: {error}")));
+                syntax_error = syntax_error.or(error.is_syntax().then_some((line, error)));
             }
-        };
-        match (is_known, is_recognised) {
-            (true, _) => is_recognised = true,
-            (false, true) => intake.record(line, |_| Err(bad("the JSON object is not registry data"))),
-            (false, false) => return Ok(Outcome::Unrecognised),
+        }
+        if is_recognised {
+            faults.drain(..).for_each(|(line, cause)| intake.record(line, |_| Err(bad(cause))));
+        } else if faults.len() == MAX_LEADING_FAULTS {
+            break;
         }
     }
     finish(sequence, intake)?;
-    Ok(if is_recognised { Outcome::Read } else { Outcome::Empty })
+    match syntax_error {
+        _ if is_recognised => Ok(Outcome::Read),
+        Some((line, error)) => bail!("the JSON value at line {line} is malformed: {error}"),
+        None => Ok(if faults.is_empty() { Outcome::Empty } else { Outcome::Unrecognised }),
+    }
 }
 
 fn finish(sequence: Sequence, intake: &mut Intake) -> Result<()> {
@@ -149,7 +160,7 @@ fn dispatch(document: &Document, sequence: &mut Sequence, intake: &mut Intake) -
 pub fn text(value: &Value) -> String {
     match value {
         Value::String(text) => super::value::clean(text),
-        Value::Number(number) => number.to_string(),
+        Value::Number(number) => number.to_string().trim_end_matches(".0").to_owned(),
         _ => String::new(),
     }
 }

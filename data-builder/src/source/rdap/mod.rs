@@ -11,11 +11,11 @@ use rdap_edge::text::{authority, quote};
 use serde_json::Value;
 
 use super::json::{items, text};
-use super::{bootstrap, value};
+use super::{bootstrap, placeholder, value};
 use crate::intake::{Intake, Parsed, Provenance, Rank, bad};
 
 /// Links that say something about the object. The others lead through the server that it came from.
-const KEPT_LINKS: [&str; 5] = ["geofeed", "rdap-help", "alternate", "about", "describedby"];
+const KEPT_LINKS: [&str; 4] = ["rdap-help", "alternate", "about", "describedby"];
 
 /// The metadata of a Bulk RDAP file.
 pub struct Bulk {
@@ -79,12 +79,23 @@ pub fn object(object: &Value, bulk: Option<&Bulk>, intake: &mut Intake) -> Parse
             }
         };
     let context = Context { source, is_own: bulk.is_some_and(|bulk| bulk.is_own) };
-    let record = parse(object, &text(&object["objectClassName"]).to_ascii_lowercase(), &context, intake)?;
+    let mut record = parse(object, &text(&object["objectClassName"]).to_ascii_lowercase(), &context, intake)?;
+    // The RIRs' own servers call their placeholders active. An export has been through this already.
+    let stands_in =
+        |it: &Registration| placeholder::has_name(&it.name) || placeholder::is_delegation_type(&it.kind);
+    let is_placeholder = !context.is_own && record.registration().is_some_and(stands_in);
+    if is_placeholder && record.status.contains(Statuses::ACTIVE) {
+        record.status = Statuses::ADMINISTRATIVE;
+    }
+    let handle = record.handle.clone();
     match record.class().is_rpki() {
         true => intake.keep_rpki(record, Provenance::Registered)?,
-        false => intake.keep(record, Rank::Full)?,
+        false => intake.keep(record, if is_placeholder { Rank::Placeholder } else { Rank::Full })?,
     }
     nested_entities(object, &context, intake);
+    if !context.is_own {
+        holdings(object, &handle, &context, intake);
+    }
     Ok(())
 }
 
@@ -92,6 +103,21 @@ fn is_source_remark(remark: &Value) -> bool {
     remark["title"] == SOURCE_REMARK
         && items(&remark["description"]).len() == 1
         && !text(&remark["description"][0]).is_empty()
+}
+
+/// The networks and autnums that an entity's answer lists, unless they are bare references.
+fn holdings(entity: &Value, holder: &str, context: &Context, intake: &mut Intake) {
+    for (member, class, start) in
+        [("networks", "ip network", "startAddress"), ("autnums", "autnum", "startAutnum")]
+    {
+        for nested in items(&entity[member]).iter().filter(|nested| !nested[start].is_null()) {
+            let parsed = parse(nested, class, context, intake);
+            if let Some(mut record) = intake.or_warn(member, parsed) {
+                record.add_contact(holder, Roles::REGISTRANT);
+                intake.derive(record, Rank::Partial);
+            }
+        }
+    }
 }
 
 /// An entity inside another object is all that some inputs say of it.
@@ -148,9 +174,14 @@ fn parse(object: &Value, class: &str, context: &Context, intake: &mut Intake) ->
     }
     remarks(object, &mut record);
     links(object, &mut record, intake);
-    if class == "ip network" && !context.is_own && !record.links.iter().any(|link| link.rel == "geofeed") {
-        value::add_geofeed(&mut record, None, intake);
+    // Drafts of the geofeed extension called the relation "geo".
+    let geofeed =
+        items(&object["links"]).iter().find(|link| link["rel"] == Link::GEOFEED || link["rel"] == "geo");
+    if class == "ip network" && (geofeed.is_some() || !context.is_own) {
+        value::add_geofeed(&mut record, geofeed.and_then(|link| link["href"].as_str()), intake);
     }
+    record.remarks_redacted =
+        items(&object["redacted"]).iter().any(|it| text(&it["postPath"]).starts_with("$.remarks"));
     Ok(record)
 }
 
@@ -194,14 +225,14 @@ fn contacts(object: &Value, record: &mut Record) -> Parsed {
     Ok(())
 }
 
-/// Leaves out those about the answer rather than the object: its source, and what was truncated.
+/// Leaves out those about the answer rather than the object: its source, and what did not fit.
 fn remarks(object: &Value, record: &mut Record) {
     let all = items(&object["remarks"]);
     let source = all.iter().rposition(is_source_remark);
     for (_, remark) in all
         .iter()
         .enumerate()
-        .filter(|(at, it)| Some(*at) != source && !text(&it["type"]).contains("truncated"))
+        .filter(|(at, it)| Some(*at) != source && !text(&it["type"]).ends_with("excessive load"))
     {
         let lines: Vec<String> = items(&remark["description"]).iter().map(text).collect();
         if !lines.is_empty() {
@@ -212,8 +243,7 @@ fn remarks(object: &Value, record: &mut Record) {
 
 fn links(object: &Value, record: &mut Record, intake: &mut Intake) {
     for link in items(&object["links"]) {
-        // Drafts of the geofeed extension called the relation "geo".
-        let rel = if link["rel"] == "geo" { "geofeed".to_owned() } else { text(&link["rel"]) };
+        let rel = text(&link["rel"]);
         if KEPT_LINKS.contains(&&*rel) {
             let href = intake.or_warn("a link", value::url(link["href"].as_str().unwrap_or_default()));
             record.links.extend(href.map(|href| Link { rel, href, media_type: text(&link["type"]) }));

@@ -33,13 +33,19 @@ fn split(line: &str, separator: u8) -> Vec<String> {
     record.iter().map(|field| value::clean(field.trim().trim_matches('"'))).collect()
 }
 
+fn is_column(name: &str, column: &str) -> bool {
+    match column {
+        "ipprefix" => name == column || name == "prefix",
+        "maxlength" => name.starts_with("max") && name.contains("len"),
+        _ => name == column,
+    }
+}
+
 fn header(line: &str) -> Option<Header> {
     b",;\t|".iter().find_map(|&separator| {
         let plain = |name: &String| name.to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphabetic(), "");
         let names: Vec<String> = split(line, separator).iter().map(plain).collect();
-        let positions = COLUMNS.map(|column| {
-            names.iter().position(|name| name == column || name == "prefix" && column == "ipprefix")
-        });
+        let positions = COLUMNS.map(|column| names.iter().position(|name| is_column(name, column)));
         let width = positions.iter().flatten().max()? + 1;
         (positions[0].is_some() && positions[1].is_some()).then_some(Header { separator, positions, width })
     })
@@ -54,6 +60,9 @@ pub fn read(mut text: Text, intake: &mut Intake) -> Result<()> {
     text.next_line(&mut bytes)?;
     let header =
         header(&text.charset.decode(&bytes)).context("the header names no ASN and IP Prefix columns")?;
+    if header.positions[2].is_none() {
+        bail!("line {}: the header names no Max Length column", text.line);
+    }
     while text.next_line(&mut bytes)? {
         let line = text.charset.decode(&bytes);
         let fields = split(&line, header.separator);

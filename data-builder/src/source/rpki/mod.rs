@@ -26,13 +26,12 @@ pub fn roa_prefix(prefix: &str, max_length: &str) -> Parsed<RoaPrefix> {
     let range = Range::parse_ip(prefix)?;
     let length =
         range.prefix_length().ok_or_else(|| bad(format_args!("{} is not a prefix", quote(prefix))))?;
-    // A spreadsheet may write a whole number with decimals.
-    let whole =
-        max_length.split_once(['.', ',']).filter(|(_, decimals)| decimals.bytes().all(|it| it == b'0'));
-    let given =
-        if max_length.is_empty() { Ok(length) } else { whole.map_or(max_length, |(whole, _)| whole).parse() };
+    // A spreadsheet may write 24 as `24,00` or `2.4E+01`.
+    let respelled =
+        || max_length.replace(',', ".").parse::<f64>().ok().filter(|it| it.fract() == 0.0).map(|it| it as u8);
+    let given = if max_length.is_empty() { Some(length) } else { max_length.parse().ok().or_else(respelled) };
     match given {
-        Ok(max_length) if (length..=range.space().bits() as u8).contains(&max_length) => {
+        Some(max_length) if (length..=range.space().bits() as u8).contains(&max_length) => {
             Ok(RoaPrefix { range, max_length })
         }
         _ => Err(bad(format_args!("{} is no maximum length for {range}", quote(max_length)))),

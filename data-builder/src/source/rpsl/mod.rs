@@ -7,7 +7,7 @@ mod lacnic;
 pub mod nrtm;
 mod resource;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use rdap_edge::record::{Action, Body, Record, Roles};
 use rdap_edge::text::quote;
 
@@ -59,30 +59,10 @@ pub fn starts_at(line: &str) -> bool {
 
 pub fn read(text: Text, intake: &mut Intake) -> Result<()> {
     let parse = |attributes: &Attributes, intake: &mut Intake| object(attributes, DEFAULT_SOURCE, intake);
-    if is_cut_short(&paragraphs::read(text, &Dialect { starts_at, parse: &parse }, intake)?) {
-        bail!("the file is truncated: it ends inside its last object, which has no `source:`");
-    }
-    Ok(())
-}
-
-/// RPSL has no end marker, and a whole file may lack its last newline. But if the object before
-/// the last one names its source, a last one that ends mid-line without it is not whole.
-fn is_cut_short(tail: &[u8]) -> bool {
-    if tail.ends_with(b"\n") {
-        return false;
-    }
-    let tail = String::from_utf8_lossy(tail).to_ascii_lowercase().replace('\r', "");
-    let mut objects = tail.rsplit("\n\n");
-    let last = objects.next().unwrap_or_default().trim();
-    let source = |object: &'_ str| {
-        Some(object.split_once("\nsource:")?.1.lines().next().unwrap_or_default().trim().to_owned())
-    };
-    let is_object = !last.starts_with(['#', '%']) && !matches!(last, "" | "eof");
-    match (source(last), objects.next().and_then(source)) {
-        (None, Some(_)) => is_object,
-        (Some(last), _) => last.is_empty(),
-        _ => false,
-    }
+    // LACNIC's contacts start with `nic-hdl:`, but everyone else's have it in the middle.
+    let starts_at =
+        |line: &str| starts_at(line) && !line.get(..4).is_some_and(|it| it.eq_ignore_ascii_case("nic-"));
+    paragraphs::read(text, &Dialect { starts_at, parse: &parse }, intake)
 }
 
 /// The value of an attribute that is not free text: one line, without comments.

@@ -4,22 +4,9 @@ use rdap_edge::record::{Body, Record, Registration, Registry, Statuses};
 use rdap_edge::resource::{Range, Space};
 
 use super::first_token;
-use crate::intake::{Parsed, Rank};
+use crate::intake::{Parsed, Rank, Skip};
 use crate::source::paragraphs::Attributes;
-use crate::source::value;
-
-/// How the RIRs name the blocks that stand in their databases for space held elsewhere.
-const PLACEHOLDER_NAMES: [&str; 9] = [
-    "NON-RIPE-NCC-MANAGED-ADDRESS-BLOCK",
-    "IANA-BLK",
-    "IANA-BLOCK",
-    "IANA-NETBLOCK",
-    "ERX-NETBLOCK",
-    "ARIN-CIDR-BLOCK",
-    "RIPE-CIDR-BLOCK",
-    "LACNIC-CIDR-BLOCK",
-    "AFRINIC-CIDR-BLOCK",
-];
+use crate::source::{placeholder, value};
 
 pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> Parsed<(Record, Rank)> {
     // LACNIC writes IPv6 under `inetnum:`, so the value decides the family.
@@ -33,12 +20,15 @@ pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> P
         parent: String::new(),
     };
     let is = |word: &str| registration.kind.eq_ignore_ascii_case(word);
+    if is("available") {
+        return Err(Skip::Unserved("available space in RPSL".into()));
+    }
     let name = registration.name.to_ascii_uppercase();
     let is_placeholder = range.is_whole_space()
-        || PLACEHOLDER_NAMES.iter().any(|start| name.starts_with(start))
+        || placeholder::has_name(&name)
         || name.starts_with("STUB-") && source == "APNIC";
     let status = match () {
-        () if is("reserved") => Statuses::RESERVED,
+        () if is("reserved") || name.starts_with("IETF-RESERVED") => Statuses::RESERVED,
         () if is_placeholder || class == "as-block" || is("allocated unspecified") => {
             Statuses::ADMINISTRATIVE
         }
@@ -62,7 +52,8 @@ pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> P
             &countries.into_iter().map(super::token).collect::<Vec<_>>().join(" "),
         );
     }
-    Ok((record, if is_placeholder { Rank::Placeholder } else { Rank::Full }))
+    // RIPE-NONAUTH holds copies of what other registries assigned.
+    Ok((record, if is_placeholder || source.ends_with("-NONAUTH") { Rank::Placeholder } else { Rank::Full }))
 }
 
 /// A block as large as those that IANA hands out, under an RIR's own name: `APNIC-AP`, `EU-ZZ-2A00`.
