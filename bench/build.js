@@ -13,11 +13,11 @@ async function timed(command) {
 }
 
 export async function build() {
-  const rounds = Number(process.env.ROUNDS ?? 3);
   const rows = [];
   for (const workload of [await generated(1e6), await generated(1e7), ...(await real())]) {
     const sizes = { gzip: 0, snapshot: 0, blocks: 0, memory: 0 };
-    const [ours, gzip] = await alternate(rounds, [
+    // A round at ten million takes four minutes, which evens out the noise by itself.
+    const [ours, gzip] = await alternate(workload.name === "10 million" ? 1 : 3, [
       async () => {
         rmSync(workload.snapshot, { recursive: true, force: true });
         await run("sync");

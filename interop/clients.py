@@ -20,15 +20,17 @@ def with_whoisit(base):
         "object": {"services": [[["nobody@example.net"], ["EXAMPLE"], [base + "/"]]]},
     }
     whoisit.load_bootstrap_data(json.dumps(bootstrap), allow_insecure=True)
-    network = whoisit.ip("192.0.2.130")
+    # Its bootstrap refuses documentation ranges, so the server is named as a registry of its own.
+    whoisit._bootstrap.RIR_RDAP_ENDPOINTS["mirror"] = base + "/"
+    network = whoisit.ip("192.0.2.130", rir="mirror")
     return {
         "network": str(network["network"]),
         "abuse": network["entities"]["abuse"][0]["email"],
-        "ipv6": whoisit.ip("2001:db8::1")["name"],
-        "statistics": whoisit.ip("203.0.113.1")["country"],
-        "autnum": whoisit.asn(64496)["name"],
+        "ipv6": whoisit.ip("2001:db8::1", rir="mirror")["name"],
+        "statistics": whoisit.ip("203.0.113.1", rir="mirror")["country"],
+        "autnum": whoisit.asn(64496, rir="mirror")["name"],
         "nameservers": whoisit.domain("2.0.192.in-addr.arpa", follow_related=False)["nameservers"],
-        "entity": whoisit.entity("NOC1-EXAMPLE")["handle"],
+        "entity": whoisit.entity("NOC1-EXAMPLE", rir="mirror")["handle"],
     }
 
 

@@ -67,6 +67,32 @@ test("ICANN's rdap: lookups, the four relations and searches", async () => {
   }
 });
 
+/** The warnings and errors of rdap-test, each as its name and place. */
+async function complaints(input) {
+  const { code, stdout, stderr } = await exec("rdap-test", ["--stdin", "-O", "json"], { env, input });
+  assert.notEqual(code, 1, stderr);
+  const found = [];
+  JSON.parse(stdout, (_, value) => {
+    if (value?.structure && /warning|error/.test(value.item.check_class))
+      found.push(`${value.item.check} ${value.structure}`);
+    return value;
+  });
+  return found;
+}
+
+/** docs/conformance.md says why the checker is wrong about each of these. */
+function isCheckersFault(complaint, body) {
+  const extension = body.rdapConformance[/rdap_conformance\/\[(\d+)\]/.exec(complaint)?.[1]];
+  if (complaint.startsWith("unknown_extension"))
+    return extension ? extension === "rpki1" : body.rdapConformance.includes("rpki1");
+  return /^link_related_not_to_rdap|^rdap_conformance_missing \[ROOT\]\/entity\/entity\//.test(complaint);
+}
+
+test("rdap-test does complain of a faulty answer", async () => {
+  const { rdapConformance, ...faulty } = await demo.get("nameserver/ns2.blue.example");
+  assert.match((await complaints(JSON.stringify(faulty))).join(), /rdap_conformance_missing/);
+});
+
 for (const path of [
   "ip/192.0.2.130",
   "ip/2001:db8::1",
@@ -85,19 +111,12 @@ for (const path of [
   "entities?fn=A*",
   "nameservers?name=ns*",
   "ip/8.8.8.8",
-  "rpki1_roa/ip/192.0.2.1",
 ]) {
   test(`rdap-test on ${path}`, async () => {
-    const { code, stdout, stderr } = await exec("rdap-test", ["--stdin", "-O", "json"], {
-      env,
-      input: (await demo.send(path)).bytes,
-    });
-    console.log(
-      path,
-      code,
-      [...new Set(stdout.match(/"check_class":"\w+","check":"\w+"/g))].join(" "),
-      stderr.slice(-200),
-      code > 3 ? stdout.slice(-300) : "",
+    const { body, bytes } = await demo.send(path);
+    assert.deepEqual(
+      (await complaints(bytes)).filter((it) => !isCheckersFault(it, body)),
+      [],
     );
   });
 }

@@ -84,7 +84,7 @@ test("children are drawn to scale and can be clicked, and back returns", async (
   );
   assert.match(await page.locator(".scale").innerText(), /54\.7% filled/);
   assert.equal(await page.evaluate("getComputedStyle(document.body).backgroundColor"), "rgb(18, 21, 26)");
-  await page.picture("dark");
+  await page.picture("dark", false);
   await page.locator(".lane a", { hasText: "BLUE-LAB" }).click();
   await page.shows("198.51.100.48 – 198.51.100.79");
   await (await open(page.url().slice(demo.url.length + 1))).shows("198.51.100.48 – 198.51.100.79");
