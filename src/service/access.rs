@@ -4,8 +4,8 @@ use std::net::IpAddr;
 
 use http::{Request, StatusCode, header};
 
-use super::reply::Caching;
-use super::{Host, header_text};
+use super::host::Host;
+use super::reply::{Caching, header_text};
 use crate::query::{Refusal, Search};
 use crate::settings::{ReverseSearch, Settings};
 

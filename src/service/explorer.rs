@@ -2,9 +2,6 @@
 
 use super::reply::Reply;
 
-pub(super) const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
-    connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
-
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
 pub(super) fn asset(path: &str) -> Option<Reply> {

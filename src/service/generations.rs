@@ -5,7 +5,7 @@
 use std::cell::Cell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Host;
+use super::host::Host;
 use crate::snapshot::{BlockId, Catalog, Error, Manifest, Store};
 
 /// The live generation and one to fall back on, and one more across a change of manifest.

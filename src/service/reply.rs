@@ -4,10 +4,12 @@ use http::header::{self, HeaderName, HeaderValue};
 use http::{Method, Request, Response, StatusCode};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{explorer, header_text};
 use crate::record::Class;
 use crate::response::{Context, RDAP_JSON};
 
+/// The explorer loads its own files, asks its own server, and does nothing else.
+const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 const METHODS: &str = "GET, HEAD, OPTIONS";
 /// A smaller body fits one packet either way.
 const MIN_COMPRESSED_BYTES: usize = 512;
@@ -108,7 +110,7 @@ impl Reply {
             set(header::CONTENT_ENCODING, "gzip");
         }
         if media_type != RDAP_JSON {
-            set(header::CONTENT_SECURITY_POLICY, explorer::POLICY);
+            set(header::CONTENT_SECURITY_POLICY, PAGE_POLICY);
         }
         match status {
             StatusCode::NO_CONTENT => {
@@ -153,4 +155,8 @@ fn accepts_gzip(accept_encoding: &str) -> bool {
         })
     };
     wish("gzip").or_else(|| wish("*")).unwrap_or(false)
+}
+
+pub(super) fn header_text<B>(request: &Request<B>, name: header::HeaderName) -> &str {
+    request.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
 }
