@@ -52,7 +52,7 @@ fn damaged_inputs_are_refused_or_fully_accounted_for() {
     let (mut read, mut refused) = (0, 0);
     for file in files.map(Result::unwrap).filter(|it| it.file_type().is_file()) {
         let seed = std::fs::read(file.path()).unwrap();
-        assert!(checks::check_input(&seed), "{}", file.path().display());
+        assert!(checks::check_input(&seed) && checks::check_reader(&seed), "{}", file.path().display());
         for _ in 0..150 {
             *if checks::check_input(&mutate(&mut rng, &seed)) { &mut read } else { &mut refused } += 1;
         }

@@ -109,6 +109,14 @@ pub fn check_input(bytes: &[u8]) -> bool {
     true
 }
 
+/// As [`check_input`] for one input in sixteen. The others are only read, which is far quicker.
+pub fn check_reader(bytes: &[u8]) -> bool {
+    if bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) % 16 == 0 {
+        return check_input(bytes);
+    }
+    input::read_bytes("input", bytes, &input::Options::default(), &mut Intake::default()).is_ok()
+}
+
 pub static SAMPLE: LazyLock<Memory> = LazyLock::new(|| {
     let inputs: [&[u8]; 4] = [
         include_bytes!("../../sample/registry.db"),
