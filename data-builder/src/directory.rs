@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
@@ -136,7 +136,11 @@ impl Draft {
     fn put_block(&self, raw: &[u8]) -> io::Result<BlockId> {
         let (id, sealed) = seal(raw)?;
         let key = id.to_string();
-        if fs::read(self.path.join(&key)).ok().as_ref() != Some(&sealed) {
+        // No manifest names a new block yet, so it needs no rename. If a build dies while writing
+        // one, the next finds that it differs.
+        let is_new =
+            File::create_new(self.path.join(&key)).and_then(|mut file| file.write_all(&sealed)).is_ok();
+        if !is_new && fs::read(self.path.join(&key)).ok().as_ref() != Some(&sealed) {
             self.put(&key, &sealed)?;
         }
         self.sizes.lock().unwrap_or_else(PoisonError::into_inner).insert(id, sealed.len() as u64);

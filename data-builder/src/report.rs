@@ -75,7 +75,7 @@ impl Messages {
 }
 
 impl Report {
-    /// Adds what was counted while reading a later part of the input.
+    /// Adds what was counted on another thread.
     pub fn absorb(&mut self, later: Report) {
         self.read += later.read;
         self.derived += later.derived;
@@ -83,6 +83,7 @@ impl Report {
         later.skipped.0.iter().for_each(|(cause, &count)| self.skipped.add(cause, count));
         self.malformed.absorb(later.malformed);
         self.warnings.absorb(later.warnings);
+        self.renamed.absorb(later.renamed);
     }
 
     /// The lines for standard error.

@@ -13,7 +13,8 @@ use serde::{Deserialize, Serialize};
 use super::{Error, Store};
 
 const DEFLATE: u8 = 1;
-const LEVEL: u32 = 3;
+/// Compressing is the largest single cost of a build, and higher levels save little.
+const LEVEL: u32 = 2;
 /// Bounds what one value may cost in memory. The builder's limits keep blocks below it.
 pub(super) const MAX_RAW_BYTES: usize = 16 << 20;
 

@@ -42,6 +42,7 @@ pub struct NewRow<'a, 'card> {
 }
 
 /// A row that later leaves may have to repeat.
+#[derive(Default)]
 struct OpenRow<'card> {
     range: Range,
     key: Vec<u8>,
@@ -114,8 +115,15 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
             }
         }
         if let Some(range) = range {
-            let (key, value, cards) = (row.key.to_vec(), row.value.to_vec(), row.cards.to_vec());
-            self.open.push(OpenRow { range, key, mask: row.mask, value, cards });
+            // Most rows end before the next starts, and then hand their buffers on to it.
+            let is_own = self.open.len() > self.carried;
+            let mut open =
+                self.open.pop_if(|it| is_own && it.range.last() < range.first()).unwrap_or_default();
+            (open.range, open.mask) = (range, row.mask);
+            row.key.clone_into(&mut open.key);
+            row.value.clone_into(&mut open.value);
+            row.cards.clone_into(&mut open.cards);
+            self.open.push(open);
         }
         // Shared key bytes are not stored, but a reader expands them, so they count a little.
         let shared = shared_prefix(&self.last_key, row.key);

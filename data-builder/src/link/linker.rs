@@ -64,11 +64,15 @@ impl<'a> Linker<'a> {
             ranges.shrink_to_fit();
             Ok((class, ranges))
         };
+        let (directory, coverage) = rayon::join(
+            || Directory::new(settled, keep_personal_data),
+            || [Class::Network, Class::Autnum].map(|class| Coverage::new(settled.of(class))),
+        );
         Ok(Linker {
             settled,
             rpki: Class::RPKI.into_iter().map(resources).collect::<Result<_>>()?,
-            directory: Directory::new(settled, keep_personal_data)?,
-            coverage: [Class::Network, Class::Autnum].map(|class| Coverage::new(settled.of(class))),
+            directory: directory?,
+            coverage,
             held: Default::default(),
             sorted_held: OnceLock::new(),
         })

@@ -21,6 +21,7 @@ use rdap_edge::record::{Class, Record};
 
 use self::collisions::Aliases;
 use crate::intake::{Intake, Rank, Staged};
+use crate::report::Report;
 
 /// Each class's records, sorted by key, one to a key.
 pub struct Settled {
@@ -43,23 +44,41 @@ pub fn settle(intake: &mut Intake) -> Result<Settled> {
     {
         shelves[class as usize].push(staged);
     }
+    // Much of settling is sequential, so the two large halves run side by side.
+    let (resources, others) = shelves.split_at_mut(Class::Domain as usize);
+    let mut own_report = Report::default();
+    let (settled, aliases) =
+        rayon::join(|| settle_resources(resources, report), || settle_others(others, &mut own_report));
+    report.absorb(own_report);
+    settled?;
+    let aliases = aliases?;
+    Ok(Settled { shelves, aliases })
+}
+
+fn settle_resources(shelves: &mut [Vec<Staged>], report: &mut Report) -> Result<()> {
+    for (shelf, class) in shelves.iter_mut().zip(Class::ALL) {
+        merge::sort(shelf);
+        merge::drop_hiding_placeholders(shelf, report);
+        merge::one_per_key(shelf, class, report)?;
+        collisions::rename_resources(shelf, report)?;
+    }
+    Ok(())
+}
+
+/// The shelves from domains on.
+fn settle_others(shelves: &mut [Vec<Staged>], report: &mut Report) -> Result<Aliases> {
     let mut aliases = Aliases::default();
-    for class in Class::ALL {
-        let shelf = &mut shelves[class as usize];
+    for (shelf, &class) in shelves.iter_mut().zip(&Class::ALL[Class::Domain as usize..]) {
         merge::sort(shelf);
         match class {
-            Class::Network | Class::Autnum => {
-                merge::drop_hiding_placeholders(shelf, report);
-                merge::one_per_key(shelf, class, report)?;
-                collisions::rename_resources(shelf, report)?;
-            }
             Class::Entity => aliases = collisions::settle_entities(shelf, report)?,
             _ => merge::one_per_key(shelf, class, report)?,
         }
     }
-    let [_, _, domains, hosts, ..] = &mut shelves;
-    nameservers::derive(domains, hosts, report)?;
-    Ok(Settled { shelves, aliases })
+    if let [domains, hosts, ..] = shelves {
+        nameservers::derive(domains, hosts, report)?;
+    }
+    Ok(aliases)
 }
 
 /// The position of the record with a key.

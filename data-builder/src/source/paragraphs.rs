@@ -12,7 +12,7 @@ use crate::intake::{Intake, Parsed, bad};
 use crate::limits;
 
 const CHUNK_BYTES: u64 = 512 << 10;
-const CHUNKS_AT_ONCE: usize = 16;
+const CHUNKS_AT_ONCE: usize = 32;
 
 /// A format made of paragraphs.
 pub struct Dialect<'a> {
