@@ -83,7 +83,7 @@ test("a snapshot of format 1, as first released, still opens whole", async () =>
     typeof then !== "object"
       ? now === then
       : Array.isArray(then)
-        ? then.every((item) => now?.some((it) => contains(it, item)))
+        ? Array.isArray(now) && then.every((item) => now.some((it) => contains(it, item)))
         : Object.entries(then).every(([name, value]) => contains(now?.[name], value));
   const answers = Object.entries(JSON.parse(readFileSync(join(released, "answers.json"))));
   assert.ok(answers.length > 100);
