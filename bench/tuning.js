@@ -23,14 +23,10 @@ export async function blocks() {
     const worker = await startWorker({ directory: snapshot });
     const [uniform] = await alternate(3, [() => requestsPerSecond(worker.url, probes, 2)]);
     await worker.stop();
-    rows.push([kibibytes, report.bytes / 1e6, report.blocks, uniform, await scatteredPage(snapshot, probes)]);
+    rows.push([kibibytes, report.bytes / 1e6, report.blocks, uniform]);
   }
   rmSync(snapshot, { recursive: true });
-  table(
-    "Block size, at 1 million objects",
-    ["KiB", "Snapshot, MB", "Blocks", "Uniform lookups, /s", "CPU of a scattered page, ms"],
-    rows,
-  );
+  table("Block size, at 1 million objects", ["KiB", "Snapshot, MB", "Blocks", "Uniform lookups, /s"], rows);
 }
 
 /**
