@@ -8,11 +8,11 @@ use anyhow::{Result, bail};
 use rdap_edge::record::Class;
 use rdap_edge::snapshot::{BlockSink, Catalog};
 
-use crate::directory::Draft;
 use crate::input::{self, Input};
-use crate::intake::{Intake, Origin};
 use crate::link::{self, Linker};
-use crate::report::Report;
+use crate::staging::Report;
+use crate::staging::{Intake, Origin};
+use crate::store::Draft;
 use crate::{compile, terminal};
 
 pub struct Options {

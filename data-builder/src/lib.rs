@@ -9,25 +9,25 @@ pub mod terminal;
 
 mod retry;
 
-pub mod report;
-
-pub mod intake;
-
-pub mod source;
-
 pub mod input;
+
+mod syntax;
+
+mod registry;
+
+pub mod format;
+
+pub mod staging;
 
 mod link;
 
 mod compile;
 
-pub mod walk;
-
-pub mod directory;
-
-mod verify;
+pub mod store;
 
 pub mod build;
+
+mod export;
 
 mod publish;
 

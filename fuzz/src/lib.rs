@@ -7,8 +7,8 @@ use rdap_edge::snapshot::{
     Block, BlockId, BlockSink, Catalog, Child, MANIFEST_KEY, Manifest, Object, Row, Section, seal, unseal,
 };
 use rdap_edge::{Host, Service, Settings, Store};
-use rdap_edge_cli::intake::Intake;
-use rdap_edge_cli::walk::now;
+use rdap_edge_cli::staging::Intake;
+use rdap_edge_cli::store::walk::now;
 use rdap_edge_cli::{build, input};
 
 #[derive(Default)]

@@ -11,9 +11,9 @@ use rdap_edge::response::format_time;
 use rdap_edge::snapshot::{Child, FORMAT, Section, Table};
 use serde::Serialize;
 
-use crate::directory::Directory;
+use crate::store::Directory;
+use crate::store::walk;
 use crate::terminal::printable;
-use crate::walk;
 
 #[derive(clap::Args)]
 pub struct Arguments {

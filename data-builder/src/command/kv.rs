@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::directory::Directory;
 use crate::publish::{Flags, Location, Target};
+use crate::store::Directory;
 
 #[derive(clap::Args)]
 pub struct Namespace {

@@ -1,7 +1,6 @@
 //! The command line.
 
 mod build;
-mod export;
 mod inspect;
 mod kv;
 mod query;
@@ -16,8 +15,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use indicatif::HumanCount;
 use rdap_edge::Settings;
 
-use crate::directory::Directory;
-use crate::{serve, verify};
+use crate::store::Directory;
+use crate::store::verify;
+use crate::{export, serve};
 
 /// Compiles registry dumps into an RDAP mirror, and serves or publishes it
 #[derive(Parser)]
@@ -113,7 +113,7 @@ impl Cli {
                 )
             }
             Command::Export { dir } => {
-                return export::run(&Directory::open(&dir)?).map(|()| ExitCode::SUCCESS);
+                return export::bulk::run(&Directory::open(&dir)?).map(|()| ExitCode::SUCCESS);
             }
             Command::Publish(arguments) => arguments.run()?,
             Command::Rollback(namespace) => namespace.open()?.rollback()?,

@@ -10,9 +10,9 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use rdap_edge::snapshot::{BlockId, MANIFEST_KEY};
 use rdap_edge::{Host, Service, Settings, Store};
 
-use crate::directory::Directory;
+use crate::store::Directory;
+use crate::store::walk::{self, now};
 use crate::terminal;
-use crate::walk::{self, now};
 
 /// What people type and a URL cannot hold. `%` is left alone, so a link can be pasted.
 const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>').add(b'`');

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Session, Setting, is_hidden};
+use super::open::{Session, Setting, is_hidden};
 use crate::limits;
 
 const ZIP_MAGIC: [&[u8]; 2] = [b"PK\x03\x04", b"PK\x05\x06"];

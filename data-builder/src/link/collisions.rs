@@ -9,8 +9,8 @@ use rdap_edge::record::{Class, Record};
 use rdap_edge::text::{clip, fold};
 
 use super::merge::{count_loser, settle_runs};
-use crate::intake::{Origin, Rank, Staged};
-use crate::report::Report;
+use crate::staging::Report;
+use crate::staging::{Origin, Rank, Staged};
 
 /// By folded handle: every entity that had it, and the handle that each has now.
 pub type Aliases = HashMap<String, Vec<Alias>>;

@@ -2,7 +2,7 @@
 
 use rdap_edge::resource::Range;
 
-use crate::intake::Staged;
+use crate::staging::Staged;
 
 const NONE: u32 = u32::MAX;
 

@@ -6,9 +6,9 @@ use rdap_edge::record::{Record, Roles};
 use rdap_edge::text::fold;
 
 use super::coverage::Coverage;
-use super::directory::Directory;
+use super::entities::Directory;
 use super::merge::MAX_ON_ONE_RANGE;
-use crate::intake::Staged;
+use crate::staging::Staged;
 
 /// Walks one class. Neighbours share their ancestors, so it remembers those it has seen.
 pub struct Hierarchy<'a> {

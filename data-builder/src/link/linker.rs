@@ -9,10 +9,10 @@ use rdap_edge::record::{Body, Class, Domain, Entity, Holding, Record, Roles, Sta
 use rdap_edge::resource::{Range, Space};
 
 use super::coverage::Coverage;
-use super::directory::{Directory, EntityId};
+use super::entities::{Directory, EntityId};
 use super::hierarchy::{Hierarchy, abuse_contacts};
 use super::{Settled, position};
-use crate::intake::Staged;
+use crate::staging::Staged;
 
 /// How many networks, and how many autnums, an entity's own answer lists.
 const LISTED_HOLDINGS: usize = 100;

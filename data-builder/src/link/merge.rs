@@ -7,8 +7,8 @@ use rdap_edge::resource::Range;
 use rdap_edge::text::fold;
 
 use super::coverage::Coverage;
-use crate::intake::{Rank, Staged};
-use crate::report::Report;
+use crate::staging::Report;
+use crate::staging::{Rank, Staged};
 
 /// Stable, so records with one key stay in the order read.
 pub fn sort(shelf: &mut Vec<Staged>) {

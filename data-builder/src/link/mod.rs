@@ -5,7 +5,7 @@
 
 mod collisions;
 mod coverage;
-mod directory;
+mod entities;
 mod hierarchy;
 mod linker;
 mod merge;
@@ -20,8 +20,8 @@ use rayon::prelude::*;
 use rdap_edge::record::{Class, Record};
 
 use self::collisions::Aliases;
-use crate::intake::{Intake, Rank, Staged};
-use crate::report::Report;
+use crate::staging::Report;
+use crate::staging::{Intake, Rank, Staged};
 
 /// Each class's records, sorted by key, one to a key.
 pub struct Settled {

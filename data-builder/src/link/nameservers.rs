@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use rdap_edge::record::{Body, Record};
 
-use crate::intake::{Rank, Staged};
 use crate::limits;
-use crate::report::Report;
+use crate::staging::Report;
+use crate::staging::{Rank, Staged};
 
 pub fn derive(domains: &[Staged], hosts: &mut Vec<Staged>, report: &mut Report) -> Result<()> {
     let mut by_key =

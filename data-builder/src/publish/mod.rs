@@ -19,7 +19,7 @@ use rdap_edge::snapshot::{Error, MANIFEST_KEY, Manifest};
 use self::namespace::{Namespace, Pair};
 use self::rest::Rest;
 use self::wrangler::{Configuration, Local};
-use crate::walk::now;
+use crate::store::walk::now;
 
 /// How many generations the manifest keeps behind the live one.
 const PREVIOUS_KEPT: usize = 2;

@@ -9,8 +9,8 @@ use rdap_edge::snapshot::{BlockId, Error};
 use super::Target;
 use super::claims::{CLAIM, PRUNE_LEASE, PRUNING, PUBLISH_LEASE};
 use super::namespace::Pair;
+use crate::store::walk::Blocks;
 use crate::terminal;
-use crate::walk::Blocks;
 
 const BATCH_KEYS: usize = 5000;
 

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail};
 use rdap_edge::snapshot::Manifest;
 
 use super::Target;
-use crate::walk::Blocks;
+use crate::store::walk::Blocks;
 
 impl Target {
     /// Needs no wait: the live manifest names the previous generation, so no prune takes it.

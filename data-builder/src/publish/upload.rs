@@ -11,9 +11,10 @@ use rdap_edge::snapshot::{BlockId, Catalog, Error, Manifest};
 use super::claims::PUBLISH_LEASE;
 use super::namespace::Pair;
 use super::{PREVIOUS_KEPT, Target};
-use crate::directory::Directory;
-use crate::walk::now;
-use crate::{terminal, verify};
+use crate::store::Directory;
+use crate::store::verify;
+use crate::store::walk::now;
+use crate::terminal;
 
 /// The API takes 10,000 pairs and 100 MB. Smaller calls lose less when one fails.
 const BATCH_PAIRS: usize = 5000;

@@ -28,7 +28,7 @@ impl Configuration {
     pub fn load(path: &Path) -> Result<Configuration> {
         match std::fs::read(path) {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(Configuration::default()),
-            bytes => Ok(toml::from_str(&crate::source::decode_document(&bytes?))?),
+            bytes => Ok(toml::from_str(&crate::input::charset::decode_document(&bytes?))?),
         }
     }
 

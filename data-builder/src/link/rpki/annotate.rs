@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 use rdap_edge::record::{Class, Link, Record};
 
-use crate::intake::Annotation;
-use crate::report::Report;
+use crate::staging::Annotation;
+use crate::staging::Report;
 
 pub fn apply(annotations: &[Annotation], records: &mut [Record], report: &mut Report) {
     let by_key: HashMap<&str, usize> = annotations.iter().map(|it| it.key.as_str()).zip(0..).collect();

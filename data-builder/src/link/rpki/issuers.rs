@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use rdap_edge::record::Body;
 use rdap_edge::resource::Range;
 
-use crate::intake::{Issuance, Provenance, RpkiObject};
+use crate::staging::{Issuance, Provenance, RpkiObject};
 
 /// Validators stop at about this depth.
 const MAX_CHAIN: usize = 32;

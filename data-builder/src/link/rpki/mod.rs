@@ -10,9 +10,9 @@ use rdap_edge::resource::Range;
 use rdap_edge::text::fold;
 
 use super::collisions::rename;
-use crate::intake::{Payload, Provenance, RpkiIntake, RpkiObject};
-use crate::report::Report;
-use crate::source::RPKI_SOURCE;
+use crate::format::rpki::SOURCE as RPKI_SOURCE;
+use crate::staging::Report;
+use crate::staging::{Payload, Provenance, RpkiIntake, RpkiObject};
 
 const EXPORT_REMARK: &str = "Validated payload";
 

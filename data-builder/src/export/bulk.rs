@@ -1,0 +1,48 @@
+//! `rdap-edge export`: Bulk RDAP, a JSON text sequence (RFC 7464).
+
+use std::io::Write;
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+use rdap_edge::response::{bulk_metadata, bulk_object};
+use rdap_edge::snapshot::{BlockId, Mask, Object, Row, Section};
+use rdap_edge::text::is_safe_url;
+
+use crate::store::Directory;
+use crate::store::walk;
+
+const LEAVES_AT_ONCE: usize = 64;
+
+pub fn run(directory: &Directory) -> Result<()> {
+    let (generation, catalog) = directory.live()?;
+    let base = std::env::var("BASE_URL")
+        .ok()
+        .filter(|it| !it.is_empty())
+        .unwrap_or_else(|| "http://localhost".into());
+    ensure!(is_safe_url(&base), "BASE_URL is not an http or https URL");
+    let render = |&id: &BlockId| {
+        let (block, mut text) = (walk::read_block(directory, id)?, Vec::new());
+        for at in block.section(Section::Rows).filter(|&at| !block.mask(at).meets(Mask::POINTER)) {
+            let object = Object::decode(&Row { block: block.clone(), at })?;
+            text.extend(framed(&bulk_object(base.trim_end_matches('/'), &catalog, &object)));
+        }
+        Ok(text)
+    };
+    let mut out = std::io::stdout().lock();
+    out.write_all(&framed(&bulk_metadata(generation, &catalog)))?;
+    for table in catalog.tables.iter().filter(|table| table.id.field.is_none()) {
+        for leaves in walk::leaves(directory, table)?.chunks(LEAVES_AT_ONCE) {
+            leaves
+                .par_iter()
+                .map(render)
+                .collect::<Result<Vec<_>>>()?
+                .iter()
+                .try_for_each(|text| out.write_all(text))?;
+        }
+    }
+    Ok(out.flush()?)
+}
+
+fn framed(json: &[u8]) -> Vec<u8> {
+    [b"\x1e", json, b"\n"].concat()
+}

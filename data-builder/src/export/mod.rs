@@ -1,0 +1,3 @@
+//! A snapshot in forms that other programs read.
+
+pub mod bulk;

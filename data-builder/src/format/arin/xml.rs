@@ -1,0 +1,142 @@
+//! `arin_db.xml`.
+
+use anyhow::Result;
+use rdap_edge::resource::Range;
+
+use crate::format::value;
+use crate::staging::{Intake, Parsed, bad};
+use crate::syntax::paragraphs::Attributes;
+use crate::syntax::xml::{Document, Element};
+
+/// Paths in the XML, and the names of the same values in the text.
+const NAMES: [(&[&str], &str); 20] = [
+    (&["orgHandle"], "orgid"),
+    (&["customerHandle"], "orgid"),
+    (&["parentNetHandle"], "parent"),
+    (&["registrationDate"], "regdate"),
+    (&["updateDate"], "updated"),
+    (&["comment", "line"], "comment"),
+    (&["streetAddress", "line"], "street"),
+    (&["city"], "city"),
+    (&["iso3166-2"], "state/prov"),
+    (&["postalCode"], "postalcode"),
+    (&["iso3166-1", "code2"], "country"),
+    (&["isRoleAccount"], "isrole"),
+    (&["firstName"], "firstname"),
+    (&["middleName"], "middlename"),
+    (&["lastName"], "lastname"),
+    (&["companyName"], "companyname"),
+    (&["emails", "email"], "mailbox"),
+    (&["name"], "netname"),
+    (&["name"], "asname"),
+    (&["name"], "orgname"),
+];
+
+pub fn read(document: &mut Document, intake: &mut Intake) -> Result<()> {
+    while let Some(element) = document.next_named(&["net", "asn", "org", "customer", "poc"])? {
+        intake.record(element.line, |intake| record(&element, intake));
+    }
+    Ok(())
+}
+
+fn record(element: &Element, intake: &mut Intake) -> Parsed {
+    let (class, places) = match element.name.as_str() {
+        "net" => ("nethandle", net_ranges(element)?.iter().map(|it| ("netrange", it.to_string())).collect()),
+        "asn" => {
+            let (first, last) = (element.text_of("startAsNumber"), element.text_of("endAsNumber"));
+            (
+                "ashandle",
+                vec![("asnumber", format!("{first}-{}", if last.is_empty() { first } else { last }))],
+            )
+        }
+        "poc" => ("pochandle", Vec::new()),
+        _ => ("orgid", Vec::new()),
+    };
+    let mut attributes = Attributes(vec![(class.into(), element.text_of("handle").into())]);
+    let mut add =
+        |name: &'static str, text: &str| attributes.0.push((name.into(), text.trim().to_owned().into()));
+    for (path, name) in NAMES {
+        element.at(path).iter().for_each(|found| add(name, &found.text));
+    }
+    for link in element.at(&["pocLinks", "pocLink"]).into_iter().chain(element.at(&["pocLink"])) {
+        let name = match link.attribute("function") {
+            "AD" => "adminhandle",
+            "AB" => "abusehandle",
+            "N" => "nochandle",
+            _ => "techhandle",
+        };
+        add(name, link.attribute("handle"));
+    }
+    for phone in element.at(&["phones", "phone"]) {
+        let number =
+            phone.at(&["number", "phoneNumber"]).first().map_or(phone.text_of("number"), |it| &it.text);
+        let is_fax = [&["type", "code"][..], &["number", "phoneType"], &["type"]]
+            .iter()
+            .flat_map(|path| phone.at(path))
+            .any(|it| it.text == "F");
+        add(if is_fax { "faxphone" } else { "officephone" }, number);
+    }
+    if let Some(block) = net_blocks(element).first() {
+        add("nettype", net_type(block.text_of("type")));
+    }
+
+    // Blocks with gaps between them are separate networks in RDAP.
+    let mut places = places.into_iter().map(|(name, text)| (name.into(), text.into()));
+    attributes.0.extend(places.next());
+    super::object(&attributes, intake)?;
+    for place in places {
+        attributes.0.pop();
+        attributes.0.push(place);
+        intake.report.derived += u64::from(super::object(&attributes, intake).is_ok());
+    }
+    Ok(())
+}
+
+fn net_blocks(net: &Element) -> Vec<&Element> {
+    net.at(&["netBlocks", "netBlock"]).into_iter().chain(net.at(&["netBlock"])).collect()
+}
+
+fn net_ranges(net: &Element) -> Parsed<Vec<Range>> {
+    let range = |element: &Element| {
+        // ARIN's schema misspells the length.
+        let length = [element.text_of("cidrLenth"), element.text_of("cidrLength")].concat();
+        match (element.text_of("startAddress"), element.text_of("endAddress")) {
+            ("", _) => Err(bad("the net has no startAddress")),
+            (first, "") => value::ip_range(&format!("{first}/{length}")),
+            (first, last) => value::ip_range(&format!("{first}-{last}")),
+        }
+    };
+    let blocks = net_blocks(net);
+    value::within_references(blocks.len(), "netBlocks")?;
+    let mut ranges = if blocks.is_empty() {
+        vec![range(net)?]
+    } else {
+        blocks.into_iter().map(range).collect::<Parsed<_>>()?
+    };
+    Range::merge(&mut ranges);
+    Ok(ranges)
+}
+
+fn net_type(code: &str) -> &str {
+    match code {
+        "DA" => "Direct Allocation",
+        "DS" => "Direct Assignment",
+        "A" => "Reallocated",
+        "S" => "Reassigned",
+        "AR" => "Allocated to ARIN",
+        "AV" => "Early Registrations, Maintained by ARIN",
+        "AF" => "Allocated to AFRINIC",
+        "AP" => "Allocated to APNIC",
+        "LN" => "Allocated to LACNIC",
+        "RN" => "Allocated to RIPE NCC",
+        "FX" => "Transferred to AFRINIC",
+        "PX" => "Transferred to APNIC",
+        "LX" => "Transferred to LACNIC",
+        "RX" => "Transferred to RIPE NCC",
+        "PV" => "Early Registrations, Maintained by APNIC",
+        "RV" => "Early Registrations, Maintained by RIPE NCC",
+        "IR" => "IANA Reserved",
+        "IU" => "IANA Special Use",
+        other => other,
+    }
+}

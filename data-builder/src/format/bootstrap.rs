@@ -1,0 +1,34 @@
+//! IANA's RDAP bootstrap files (RFC 9224): which server is authoritative for which ranges.
+
+use anyhow::{Context, Result};
+use rdap_edge::resource::Range;
+use rdap_edge::snapshot::Delegation;
+use rdap_edge::text::is_safe_url;
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::staging::Intake;
+
+pub fn read(services: &Value, intake: &mut Intake) -> Result<()> {
+    let services =
+        Vec::<Vec<Vec<String>>>::deserialize(services).context("`services` is not as RFC 9224 describes")?;
+    let mut others = 0;
+    for service in &services {
+        let [.., entries, urls] = &service[..] else { continue };
+        let parse = |entry: &String| Range::parse_asns(entry).or_else(|_| Range::parse_ip(entry)).ok();
+        let ranges: Vec<Range> = entries.iter().filter_map(parse).collect();
+        others += entries.len() - ranges.len();
+        let usable = urls.iter().filter(|url| is_safe_url(url) && url.is_ascii() && url.starts_with("http"));
+        match usable.min_by_key(|url| !url.starts_with("https:")) {
+            _ if ranges.is_empty() => {}
+            Some(url) => {
+                intake.delegations.push(Delegation { url: format!("{}/", url.trim_end_matches('/')), ranges })
+            }
+            None => intake.warn("a service was left out: it has no http or https URL"),
+        }
+    }
+    if others > 0 {
+        intake.warn(format_args!("{others} entries were left out: they are no prefixes or AS ranges"));
+    }
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! The metadata file: what only a registry knows about its RPKI objects. See `docs/rpki.md`.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, anyhow, bail};
+use rdap_edge::record::{Action, Digest, Event};
+use rdap_edge::text::{is_safe_url, quote};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::format::value::{clean, time};
+use crate::staging::{Annotation, Intake};
+
+pub const MEMBER: &str = "rpki_metadata";
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+struct Entry {
+    name: String,
+    rpki_type: String,
+    events: Vec<EntryEvent>,
+    rdap_base_url: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "camelCase")]
+struct EntryEvent {
+    event_action: String,
+    event_date: String,
+}
+
+/// The operator writes this file, so any fault in it is an error.
+pub fn read(entries: &Value, intake: &mut Intake) -> Result<()> {
+    let entries = BTreeMap::<String, Value>::deserialize(entries)
+        .with_context(|| format!("`{MEMBER}` is not an object"))?;
+    for (key, entry) in entries {
+        let annotation = annotation(&key, &entry).with_context(|| format!("the entry {}", quote(&key)))?;
+        intake.rpki.annotations.push(Annotation { place: intake.place(), ..annotation });
+    }
+    Ok(())
+}
+
+fn annotation(key: &str, entry: &Value) -> Result<Annotation> {
+    let entry = Entry::deserialize(entry)?;
+    let key = match Digest::from_hex(key) {
+        Some(digest) => hex::encode(digest.0),
+        None if is_safe_url(key) => key.to_owned(),
+        None => bail!("a key must be a publication URI, or a SHA-256 or SHA-512 digest in hex"),
+    };
+    if !["", "hosted", "delegated", "hybrid"].contains(&&*entry.rpki_type) {
+        bail!("rpkiType must be hosted, delegated or hybrid");
+    }
+    let is_web_url = is_safe_url(&entry.rdap_base_url) && entry.rdap_base_url.starts_with("http");
+    if !entry.rdap_base_url.is_empty() && !is_web_url {
+        bail!("rdapBaseUrl must be an http or https URL");
+    }
+    let event = |event: &EntryEvent| {
+        let time = time(&event.event_date)
+            .ok()
+            .flatten()
+            .ok_or_else(|| anyhow!("{} is not a date", quote(&event.event_date)))?;
+        Ok(Event { action: Action::parse(&clean(&event.event_action)), time })
+    };
+    let events = entry.events.iter().map(event).collect::<Result<_>>()?;
+    Ok(Annotation {
+        key,
+        place: String::new(),
+        name: clean(&entry.name),
+        rpki_type: entry.rpki_type,
+        events,
+        rdap_base_url: entry.rdap_base_url,
+    })
+}

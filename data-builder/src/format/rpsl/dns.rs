@@ -1,0 +1,95 @@
+//! domain objects, and the `nserver:` and `ds-rdata:` that dialects also put on networks.
+
+use rdap_edge::record::{Body, Domain, DsData, Host, Record, Statuses};
+use rdap_edge::resource::{DomainName, Range, parse_address};
+use rdap_edge::text::quote;
+
+use super::token;
+use crate::format::value::within_references;
+use crate::staging::{Intake, Parsed, Rank, bad};
+use crate::syntax::paragraphs::Attributes;
+
+pub fn domain(
+    name: &str,
+    attributes: &Attributes,
+    source: &str,
+    intake: &mut Intake,
+) -> Parsed<(Record, Rank)> {
+    let mut domain = Domain::new(DomainName::parse(name)?);
+    Delegation::parse(attributes.iter(), intake).apply_to(&mut domain);
+    Ok((Record { status: Statuses::ACTIVE, ..Record::new(Body::Domain(domain), source) }, Rank::Full))
+}
+
+#[derive(Default)]
+pub struct Delegation {
+    nameservers: Vec<Host>,
+    ds: Vec<DsData>,
+}
+
+impl Delegation {
+    pub fn parse<'a>(
+        attributes: impl Iterator<Item = (&'a str, &'a str)>,
+        intake: &mut Intake,
+    ) -> Delegation {
+        let mut delegation = Delegation::default();
+        for (name, text) in attributes.filter(|(_, text)| !text.is_empty()) {
+            let added = match name {
+                "nserver" => delegation.add_nameserver(&token(text)),
+                "ds-rdata" => ds_data(&token(text)).map(|ds| delegation.ds.push(ds)),
+                _ => continue,
+            };
+            intake.or_warn(name, added);
+        }
+        delegation
+    }
+
+    /// A name, then any glue addresses. A name is repeated for each further address.
+    fn add_nameserver(&mut self, text: &str) -> Parsed {
+        let mut words = text.split_whitespace();
+        let name = DomainName::parse(words.next().unwrap_or_default())?;
+        let addresses = words.map(parse_address).collect::<Result<Vec<_>, _>>()?;
+        within_references(self.nameservers.len() + 1, "nameservers")?;
+        match self.nameservers.iter_mut().find(|host| host.name == name) {
+            Some(host) => host.addresses.extend(addresses),
+            None => self.nameservers.push(Host { name, addresses }),
+        }
+        Ok(())
+    }
+
+    fn apply_to(&self, domain: &mut Domain) {
+        (domain.nameservers, domain.ds) = (self.nameservers.clone(), self.ds.clone());
+    }
+
+    /// The reverse zones of a range, with the contacts of the network that delegates them.
+    pub fn zones(&self, range: Range, network: &Record) -> Vec<Record> {
+        if self.nameservers.is_empty() && self.ds.is_empty() {
+            return Vec::new();
+        }
+        let blocks = range.cidrs().filter_map(|(address, length)| Range::prefix(address, length));
+        let zone = |name| {
+            let mut domain = Domain::new(name);
+            self.apply_to(&mut domain);
+            let (contacts, events) = (network.contacts.clone(), network.events.clone());
+            Record {
+                status: Statuses::ACTIVE,
+                contacts,
+                events,
+                ..Record::new(Body::Domain(domain), &network.source)
+            }
+        };
+        blocks.flat_map(DomainName::zones_of).map(zone).collect()
+    }
+}
+
+/// Key tag, algorithm, digest type, and a digest that may have spaces in it.
+fn ds_data(text: &str) -> Parsed<DsData> {
+    let mut words = text.split_whitespace();
+    let mut parse = || {
+        let (key_tag, algorithm, digest_type) =
+            (words.next()?.parse().ok()?, words.next()?.parse().ok()?, words.next()?.parse().ok()?);
+        let digest: String = words.by_ref().collect::<String>().replace(['(', ')'], "");
+        let is_hex = !digest.is_empty() && digest.bytes().all(|byte| byte.is_ascii_hexdigit());
+        is_hex.then_some(DsData { key_tag, algorithm, digest_type, digest })
+    };
+    parse().ok_or_else(|| bad(format_args!("{} is not a DS record", quote(text))))
+}

@@ -1,0 +1,51 @@
+//! LACNIC's dialect: the holder is named inside each object, and `inetrev:` delegates reverse DNS.
+
+use rdap_edge::record::{Body, Card, Contact, Entity, Record, Roles};
+use rdap_edge::text::fold;
+use sha2::{Digest, Sha256};
+
+use super::dns::Delegation;
+use super::{first_token, token};
+use crate::format::value;
+use crate::staging::Intake;
+use crate::syntax::paragraphs::Attributes;
+
+pub fn is_dialect(attributes: &Attributes) -> bool {
+    attributes.iter().any(|(name, _)| matches!(name, "ownerid" | "owner-c" | "inetnum-up" | "inetrev"))
+}
+
+/// Makes the owner the record's first registrant, and returns the owner's own record.
+pub fn owner(record: &mut Record, attributes: &Attributes) -> Option<Record> {
+    let country = &record.registration()?.country;
+    let name = attributes.first("owner").map(value::clean).unwrap_or_default();
+    let mut handle = first_token(attributes, "ownerid");
+    if name.is_empty() && handle.is_empty() {
+        return None;
+    }
+    // The public dump has no owner ids. A hash keeps one owner's resources together across builds.
+    if handle.is_empty() {
+        let hash = Sha256::digest(format!("{}\n{country}", fold(&name)));
+        handle = format!("OWNER-{}-LACNIC", hex::encode_upper(&hash[..6]));
+    }
+    match record.contacts.iter_mut().find(|contact| contact.handle.eq_ignore_ascii_case(&handle)) {
+        Some(contact) => contact.roles.add(Roles::REGISTRANT),
+        None => record.contacts.insert(0, Contact { handle: handle.clone(), roles: Roles::REGISTRANT }),
+    }
+    value::add_remark(record, "city", attributes.first("city").unwrap_or_default());
+    let entity = Entity { card: Card { name, ..Card::default() }, ..Entity::default() };
+    Some(Record { handle, ..Record::new(Body::Entity(entity), &record.source) })
+}
+
+/// The zones of each `inetrev:`, whose nameservers follow it. `None` if there is no such line.
+pub fn zones(network: &Record, attributes: &Attributes, intake: &mut Intake) -> Option<Vec<Record>> {
+    attributes.first("inetrev")?;
+    let lines: Vec<_> = attributes.iter().collect();
+    let mut zones = Vec::new();
+    for group in lines.chunk_by(|_, next| next.0 != "inetrev") {
+        let [("inetrev", prefix), rest @ ..] = group else { continue };
+        if let Some(range) = intake.or_warn("inetrev", value::ip_range(&token(prefix))) {
+            zones.extend(Delegation::parse(rest.iter().copied(), intake).zones(range, network));
+        }
+    }
+    Some(zones)
+}

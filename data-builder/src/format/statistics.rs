@@ -1,0 +1,165 @@
+//! RIR statistics files: plain, extended, and the NRO's combined one.
+//!
+//! ```text
+//! version|registry|serial|records|first date|last date|offset
+//! registry|country|type|start|count or length|date|status[|opaque id[|...]]
+//! ```
+
+use std::collections::HashSet;
+
+use anyhow::{Result, bail};
+use rdap_edge::record::{Action, Body, Entity, Record, Registration, Registry, Roles, Statuses};
+use rdap_edge::resource::{Range, Space, parse_address, parse_asn};
+use rdap_edge::text::quote;
+
+use super::value;
+use crate::staging::{Intake, Parsed, Rank, Skip, bad};
+use crate::syntax::lines::Text;
+
+/// A spreadsheet may have replaced the bars.
+const SEPARATORS: [char; 4] = ['|', '\t', ';', ','];
+
+enum Line<'a> {
+    Header { registry: &'a str, records: u64, date: &'a str },
+    Summary,
+    Row,
+    Other,
+}
+
+fn fields(line: &str) -> Vec<&str> {
+    // A spreadsheet pads each line to the width of the widest, which may be a comment.
+    let line = line.trim_end().trim_end_matches([',', ';']);
+    let separator = SEPARATORS.into_iter().find(|&it| line.contains(it)).unwrap_or('|');
+    line.split(separator).map(|field| field.trim().trim_matches('"')).collect()
+}
+
+fn classify<'a>(fields: &[&'a str]) -> Line<'a> {
+    let is_type = |text: &str| ["asn", "ipv4", "ipv6"].iter().any(|it| it.eq_ignore_ascii_case(text));
+    match *fields {
+        [version, registry, _, records, _, date, ..] if version == "2" || version.starts_with("2.") => {
+            records.parse().map_or(Line::Other, |records| Line::Header { registry, records, date })
+        }
+        [_, "*", kind, "*", ..] if is_type(kind) => Line::Summary,
+        [_, _, kind, _, _, _, _, ..] if is_type(kind) => Line::Row,
+        _ => Line::Other,
+    }
+}
+
+pub fn starts_at(line: &str) -> bool {
+    !matches!(classify(&fields(line)), Line::Other)
+}
+
+pub fn read(mut text: Text, intake: &mut Intake) -> Result<()> {
+    let (mut declared, mut rows, mut produced) = (None, 0, None);
+    let mut seen = Seen::default();
+    let mut bytes = Vec::new();
+    let mut ends_inside_line = false;
+    while text.next_line(&mut bytes)? {
+        let line = text.charset.decode(&bytes);
+        let fields = fields(line.trim_start_matches('\u{feff}'));
+        if fields.iter().all(|field| field.is_empty()) || fields[0].starts_with('#') {
+            continue;
+        }
+        ends_inside_line = !bytes.ends_with(b"\n");
+        if ends_inside_line && fields.len() == 8 {
+            intake.warn("the last line has no newline: check that its holder is whole");
+        }
+        match classify(&fields) {
+            // Files may be joined end to end, each with its header.
+            Line::Header { registry, records, date } => {
+                declared.map_or(Ok(()), |declared| value::check_count(declared, rows, intake))?;
+                (declared, rows, produced) = (Some(records), 0, value::time(date).ok().flatten());
+                seen.sources.remove(&source_name(registry));
+            }
+            Line::Summary => {}
+            Line::Row | Line::Other => {
+                rows += 1;
+                intake.record(text.line, |intake| row(&fields, produced, &mut seen, intake));
+                // Cut inside its last row, a file has as many rows as it declares.
+                ends_inside_line &= fields.len() < 7 || declared > Some(rows);
+            }
+        }
+    }
+    if ends_inside_line && declared != Some(0) {
+        bail!("the file is truncated: it ends inside line {}", text.line - 1);
+    }
+    declared.map_or(Ok(()), |declared| value::check_count(declared, rows, intake))
+}
+
+#[derive(Default)]
+struct Seen {
+    sources: HashSet<String>,
+    holders: HashSet<String>,
+}
+
+fn registry_name(word: &str) -> String {
+    Registry::named_in(word).map_or_else(|| value::clean(word).to_uppercase(), |it| it.name().to_owned())
+}
+
+fn source_name(registry: &str) -> String {
+    registry_name(registry) + " statistics"
+}
+
+fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, intake: &mut Intake) -> Parsed {
+    let &[registry, country, kind, start, size, date, word, ref more @ ..] = fields else {
+        return Err(bad(format_args!("a row needs 7 fields, and this has {}", fields.len())));
+    };
+    let range = range(&kind.to_ascii_lowercase(), start, size)?;
+    let is_iana = registry.eq_ignore_ascii_case("iana");
+    let status = match word.to_ascii_lowercase().as_str() {
+        "available" | "ianapool" => return Err(Skip::Unserved("available space in statistics files".into())),
+        "reserved" | "ietf" => Statuses::RESERVED,
+        // IANA's own file names the registry that it delegated to.
+        _ if is_iana => Statuses::ADMINISTRATIVE,
+        "allocated" | "assigned" => Statuses::ACTIVE,
+        _ => return Err(bad(format_args!("{} is not a status of a statistics row", quote(word)))),
+    };
+
+    let source = source_name(registry);
+    let registration = Registration {
+        range,
+        kind: value::clean(word),
+        country: value::country(country),
+        ..Default::default()
+    };
+    let body =
+        if range.space() == Space::Asn { Body::Autnum(registration) } else { Body::Network(registration) };
+    let mut record = Record { status, ..Record::new(body, &source) };
+    value::add_event(&mut record, Action::Registration, date, intake);
+    let opaque_id = more.first().filter(|id| !id.is_empty() && !is_iana);
+    let holder = opaque_id.map(|id| format!("{}-{}", value::clean(id), registry_name(registry)));
+    if let Some(handle) = &holder {
+        record.add_contact(handle, Roles::REGISTRANT);
+    }
+    intake.keep(record, if is_iana { Rank::Iana } else { Rank::Partial })?;
+
+    if let Some(handle) = holder.filter(|handle| seen.holders.insert(handle.clone())) {
+        intake.derive(
+            Record { handle, ..Record::new(Body::Entity(Entity::default()), &source) },
+            Rank::Partial,
+        );
+    }
+    if produced.is_some() && !seen.sources.contains(&source) {
+        intake.declare_source(&source, produced);
+        seen.sources.insert(source);
+    }
+    Ok(())
+}
+
+fn range(kind: &str, start: &str, size: &str) -> Parsed<Range> {
+    let size: u64 =
+        size.parse().map_err(|_| bad(format_args!("the size {} is not a whole number", quote(size))))?;
+    let counted =
+        |space, first: u128| Range::new(space, first, first.checked_add(u128::from(size).checked_sub(1)?)?);
+    let range = match kind {
+        "asn" => counted(Space::Asn, parse_asn(start)?.into()),
+        "ipv4" => Some(value::ip_range(start)?.first())
+            .filter(|it| it.space == Space::V4)
+            .and_then(|it| counted(it.space, it.value)),
+        "ipv6" => Some(parse_address(start)?)
+            .filter(|it| it.is_ipv6())
+            .and_then(|it| Range::prefix(it, size.try_into().ok()?)),
+        _ => return Err(bad(format_args!("{} is not asn, ipv4 or ipv6", quote(kind)))),
+    };
+    range.ok_or_else(|| bad(format_args!("{} with size {size} is no {kind} range", quote(start))))
+}

@@ -1,0 +1,3 @@
+//! What is peculiar to each RIR.
+
+pub mod placeholder;

@@ -1,0 +1,5 @@
+//! The native server.
+
+mod http;
+
+pub use http::{parse_address, run};

@@ -1,0 +1,7 @@
+//! A snapshot on disk: each file's name is a key, and its bytes the value.
+
+mod directory;
+pub mod verify;
+pub mod walk;
+
+pub use directory::{Directory, Draft};

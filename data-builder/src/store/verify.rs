@@ -1,0 +1,75 @@
+//! Checks every block of a snapshot: its name, its encoding, its order and each record in it.
+
+use anyhow::{Context, Result, bail, ensure};
+use rayon::prelude::*;
+use rdap_edge::record::Class;
+use rdap_edge::snapshot::{BlockId, Mask, Object, Row, Section, TableId};
+
+use crate::store::Directory;
+use crate::store::walk;
+use crate::terminal;
+
+/// How many of the faulty blocks are named.
+const NAMED: usize = 10;
+
+struct Leaf {
+    first: Vec<u8>,
+    last: Vec<u8>,
+    objects: u64,
+}
+
+/// Returns the names of all blocks.
+pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
+    let (_, catalog) = directory.live()?;
+    let blocks = directory.blocks()?;
+    let progress = terminal::count_progress("Verifying", blocks.len() as u64);
+    let (mut faults, mut counts) = (Vec::new(), [0; Class::ALL.len()]);
+    for table in &catalog.tables {
+        let check = |id| check_leaf(directory, table.id, id).inspect(|_| progress.inc(1));
+        let mut previous = Vec::new();
+        for leaf in walk::leaves(directory, table)?.into_par_iter().map(check).collect::<Vec<_>>() {
+            match leaf {
+                Ok(leaf) if leaf.first <= previous => faults.push(format!("{} are out of order", table.id)),
+                Ok(leaf) => {
+                    counts[table.id.class as usize] += leaf.objects;
+                    previous = leaf.last;
+                }
+                Err(error) => faults.push(format!("{error:#}")),
+            }
+        }
+    }
+    if !faults.is_empty() {
+        bail!(
+            "{} of the snapshot's blocks are faulty; build it again: {}",
+            faults.len(),
+            faults[..faults.len().min(NAMED)].join("; ")
+        );
+    }
+    ensure!(
+        counts == catalog.counts,
+        "the catalog counts {:?} objects, but the tables hold {counts:?}",
+        catalog.counts
+    );
+    Ok(blocks)
+}
+
+fn check_leaf(directory: &Directory, table: TableId, id: BlockId) -> Result<Leaf> {
+    let block = walk::read_block(directory, id)?;
+    let rows = block.section(Section::Rows);
+    ensure!(block.level() == 0 && !rows.is_empty(), "block {id} is no leaf");
+    ensure!(rows.clone().map(|at| block.key(at)).is_sorted_by(|a, b| a < b), "block {id} is out of order");
+    let mut objects = 0;
+    for at in rows.clone().chain(block.section(Section::Open)).filter(|_| table.field.is_none()) {
+        let row = Row { block: block.clone(), at };
+        if !row.mask().meets(Mask::POINTER) && !row.value().is_empty() {
+            let object = Object::decode(&row).with_context(|| format!("block {id}"))?;
+            ensure!(
+                object.record.key() == row.key(),
+                "block {id} has {} under another key",
+                object.record.handle
+            );
+            objects += u64::from(rows.contains(&at));
+        }
+    }
+    Ok(Leaf { first: block.key(rows.start).to_vec(), last: block.key(rows.end - 1).to_vec(), objects })
+}

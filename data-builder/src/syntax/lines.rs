@@ -1,0 +1,38 @@
+//! A text stream that knows its line number.
+
+use std::io::{BufRead, Read};
+
+use anyhow::{Result, bail};
+
+use crate::input::charset::Charset;
+use crate::limits;
+
+pub struct Text<'a> {
+    pub bytes: &'a mut dyn BufRead,
+    pub charset: &'a Charset,
+    /// How many lines have been read.
+    pub line: u64,
+}
+
+impl Text<'_> {
+    /// Replaces `line` by the next one, with its newline if it has one. False at the end.
+    pub fn next_line(&mut self, line: &mut Vec<u8>) -> Result<bool> {
+        line.clear();
+        self.line += 1;
+        if self.bytes.take(limits::RECORD_BYTES as u64 + 1).read_until(b'\n', line)? > limits::RECORD_BYTES {
+            bail!("line {} is over the limit of {} bytes", self.line, limits::RECORD_BYTES);
+        }
+        Ok(!line.is_empty())
+    }
+
+    pub fn skip(mut self, lines: usize) -> Result<Self> {
+        for _ in 0..lines {
+            self.next_line(&mut Vec::new())?;
+        }
+        Ok(self)
+    }
+}
+
+pub fn count_newlines(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
