@@ -2,7 +2,7 @@
 
 use constant_time_eq::constant_time_eq_32;
 
-use crate::text::{is_safe_url, quote};
+use crate::text::{is_web_url, quote};
 
 const MAX_PAGE_SIZE: u64 = 1000;
 
@@ -109,10 +109,6 @@ impl<F: Fn(&str) -> Option<String>> Variables<F> {
             Some(text) => parse(text).map(Some).ok_or(SettingsError { name, value: quote(text), expected }),
         }
     }
-}
-
-fn is_web_url(url: &str) -> bool {
-    is_safe_url(url) && url.starts_with("http") && url.is_ascii()
 }
 
 fn hash(token: &str) -> [u8; 32] {

@@ -46,3 +46,13 @@ pub fn authority(url: &str) -> &str {
     let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
     rest.split(['/', '?', '#']).next().unwrap_or(rest)
 }
+
+/// Whether a URL is http or https, and can stand in a header or a link as it is.
+pub fn is_web_url(url: &str) -> bool {
+    is_safe_url(url) && url.starts_with("http") && url.is_ascii()
+}
+
+/// How many bytes two keys have in common at their start.
+pub fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
+    a.iter().zip(b).take_while(|(a, b)| a == b).count()
+}

@@ -12,6 +12,7 @@ use std::ops::Range as Span;
 
 use super::seal::MAX_RAW_BYTES;
 use super::{Error, Mask};
+use crate::text::shared_prefix;
 
 /// The three sorted runs of rows in a block. Index blocks have only the first.
 #[derive(Clone, Copy, Debug)]
@@ -152,10 +153,6 @@ impl Block {
     pub fn weight(&self) -> usize {
         self.raw.capacity() + self.keys.capacity() + self.slots.capacity() * size_of::<Slot>() + 256
     }
-}
-
-pub(super) fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
 }
 
 fn put_varint(out: &mut Vec<u8>, mut value: u64) {

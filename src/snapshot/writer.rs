@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::block::{Entry, shared_prefix};
+use super::block::Entry;
 use super::{Block, BlockId, Child, Mask, Table, TableId};
 use crate::resource::{Point, Range};
+use crate::text::shared_prefix;
 
 /// A leaf lists every range that is open at its start, and must stay under 1 MiB.
 const MAX_OPEN_ROWS: usize = 10_000;

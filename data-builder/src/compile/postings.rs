@@ -9,7 +9,7 @@ use std::collections::binary_heap::PeekMut;
 
 use rdap_edge::record::{Field, Record};
 use rdap_edge::snapshot::{Mask, Posting};
-use rdap_edge::text::{clip, fold};
+use rdap_edge::text::{clip, fold, shared_prefix};
 
 /// The postings of some records in one index, not yet sorted.
 pub struct RunBuilder {
@@ -60,7 +60,7 @@ impl RunBuilder {
         let (mut bytes, mut previous) = (Vec::with_capacity(self.keys.len()), &[][..]);
         for posting in &self.postings {
             let key = key(posting);
-            let shared = key.iter().zip(previous).take(u8::MAX.into()).take_while(|(a, b)| a == b).count();
+            let shared = shared_prefix(key, previous).min(u8::MAX.into());
             bytes.push(shared as u8);
             bytes.extend(((key.len() - shared) as u16).to_le_bytes());
             bytes.extend(&posting.2.to_le_bytes()[..3]);

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use rdap_edge::resource::Range;
 use rdap_edge::snapshot::Delegation;
-use rdap_edge::text::is_safe_url;
+use rdap_edge::text::is_web_url;
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -18,7 +18,7 @@ pub fn read(services: &Value, intake: &mut Intake) -> Result<()> {
         let parse = |entry: &String| Range::parse_asns(entry).or_else(|_| Range::parse_ip(entry)).ok();
         let ranges: Vec<Range> = entries.iter().filter_map(parse).collect();
         others += entries.len() - ranges.len();
-        let usable = urls.iter().filter(|url| is_safe_url(url) && url.is_ascii() && url.starts_with("http"));
+        let usable = urls.iter().filter(|url| is_web_url(url));
         match usable.min_by_key(|url| !url.starts_with("https:")) {
             _ if ranges.is_empty() => {}
             Some(url) => {

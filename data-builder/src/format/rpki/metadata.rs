@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, anyhow, bail};
 use rdap_edge::record::{Action, Digest, Event};
-use rdap_edge::text::{is_safe_url, quote};
+use rdap_edge::text::{is_safe_url, is_web_url, quote};
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::format::value::{clean, time};
+use crate::format::value::{clean, time, url};
 use crate::staging::{Annotation, Intake};
 
 pub const MEMBER: &str = "rpki_metadata";
@@ -50,8 +50,8 @@ fn annotation(key: &str, entry: &Value) -> Result<Annotation> {
     if !["", "hosted", "delegated", "hybrid"].contains(&&*entry.rpki_type) {
         bail!("rpkiType must be hosted, delegated or hybrid");
     }
-    let is_web_url = is_safe_url(&entry.rdap_base_url) && entry.rdap_base_url.starts_with("http");
-    if !entry.rdap_base_url.is_empty() && !is_web_url {
+    let rdap_base_url = url(&entry.rdap_base_url).unwrap_or_default();
+    if !entry.rdap_base_url.is_empty() && !is_web_url(&rdap_base_url) {
         bail!("rdapBaseUrl must be an http or https URL");
     }
     let event = |event: &EntryEvent| {
@@ -68,6 +68,6 @@ fn annotation(key: &str, entry: &Value) -> Result<Annotation> {
         name: clean(&entry.name),
         rpki_type: entry.rpki_type,
         events,
-        rdap_base_url: entry.rdap_base_url,
+        rdap_base_url,
     })
 }
