@@ -33,6 +33,9 @@
 pub mod text;
 
 #[doc(hidden)]
+pub mod base_url;
+
+#[doc(hidden)]
 pub mod resource;
 
 #[doc(hidden)]

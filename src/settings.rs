@@ -2,6 +2,7 @@
 
 use constant_time_eq::constant_time_eq_32;
 
+use crate::base_url::BaseUrl;
 use crate::text::{is_web_url, quote};
 
 const MAX_PAGE_SIZE: u64 = 1000;
@@ -9,8 +10,7 @@ const MAX_PAGE_SIZE: u64 = 1000;
 /// How a [`Service`](crate::Service) behaves. The default is that of a Worker without variables.
 #[derive(Clone)]
 pub struct Settings {
-    /// Without a trailing slash.
-    pub(crate) base_url: Option<String>,
+    pub(crate) base_url: Option<BaseUrl>,
     pub(crate) page_size: usize,
     pub(crate) terms_url: Option<String>,
     pub(crate) inaccuracy_url: Option<String>,
@@ -62,10 +62,7 @@ impl Settings {
         let number = |name, expected, range: std::ops::RangeInclusive<u64>| {
             variables.parse(name, expected, |text| text.parse().ok().filter(|number| range.contains(number)))
         };
-        let base_url = variables.parse("BASE_URL", "an http or https URL without a query", |url| {
-            let is_plain = is_web_url(url) && !url.contains(['?', '#']);
-            is_plain.then(|| url.trim_end_matches('/').to_owned())
-        })?;
+        let base_url = variables.parse("BASE_URL", "an http or https URL without a query", BaseUrl::parse)?;
         let reverse_search =
             variables.parse("REVERSE_SEARCH", "restricted, public or off", |text| {
                 match text.to_ascii_lowercase().as_str() {
@@ -87,6 +84,11 @@ impl Settings {
                 .map_or(default.refresh_ms, |seconds| seconds * 1000),
             tokens: tokens.split(',').map(str::trim).filter(|token| !token.is_empty()).map(hash).collect(),
         })
+    }
+
+    #[doc(hidden)]
+    pub fn base_url(&self) -> Option<&BaseUrl> {
+        self.base_url.as_ref()
     }
 
     pub(crate) fn accepts_token(&self, token: &str) -> bool {

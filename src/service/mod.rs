@@ -9,16 +9,19 @@ mod task;
 
 pub use host::Host;
 
+use std::borrow::Cow;
+
 use http::{Method, Request, Response, StatusCode};
 
 use self::generations::{Generations, Metered};
 use self::reply::Reply;
 use self::task::Task;
+use crate::base_url::{BaseUrl, Location};
 use crate::query::{Parameters, Query, Refusal};
 use crate::response::Context;
 use crate::settings::Settings;
 use crate::snapshot::Cache;
-use crate::text::{authority, quote};
+use crate::text::quote;
 
 const MAX_URL_BYTES: usize = 8192;
 /// Leaves room in 64 MiB for the blocks and pages of a hundred searches under way.
@@ -43,24 +46,22 @@ impl Service {
     pub async fn respond<B>(&self, request: &Request<B>, host: &impl Host) -> Response<Vec<u8>> {
         let uri = request.uri();
         let target = uri.path_and_query().map_or("/", |target| target.as_str());
-        let origin = match &self.settings.base_url {
-            Some(base) => base[..base.find("://").unwrap_or(0) + 3 + authority(base).len()].to_owned(),
-            None => [
-                uri.scheme_str().unwrap_or("http"),
-                "://",
-                uri.authority().map_or("localhost", |it| it.as_str()),
-            ]
-            .concat(),
-        };
-        let base = self.settings.base_url.as_deref().unwrap_or(&origin);
-        let context =
-            Context { base, url: &[&origin, target].concat(), settings: &self.settings, catalog: None };
-        let path = uri.path().strip_prefix(&base[origin.len()..]);
+        let base =
+            self.settings.base_url().map_or_else(|| Cow::Owned(BaseUrl::origin_of(uri)), Cow::Borrowed);
+        let url = [base.origin(), target].concat();
+        let context = Context { base: base.as_str(), url: &url, settings: &self.settings, catalog: None };
+        let location = base.locate(uri.path());
         let store = Metered::new(host);
-        let reply = self.route(request, path, context, &store).await.unwrap_or_else(|refusal| {
-            let searched = path.and_then(|path| Query::searched_class(path.strip_prefix('/')?));
+        let reply = self.route(request, location, context, &store).await.unwrap_or_else(|refusal| {
+            let searched =
+                if let Location::Below(path) = location { Query::searched_class(path) } else { None };
             // Not the URL that was asked for: it may be the very thing that is too long.
-            Reply::error(&Context { url: base, ..context }, refusal.status, &[&refusal.reason], searched)
+            Reply::error(
+                &Context { url: context.base, ..context },
+                refusal.status,
+                &[&refusal.reason],
+                searched,
+            )
         });
         reply.into_response(request, store.reads())
     }
@@ -74,7 +75,7 @@ impl Service {
     async fn route<B, H: Host>(
         &self,
         request: &Request<B>,
-        path: Option<&str>,
+        location: Location<'_>,
         context: Context<'_>,
         store: &Metered<'_, H>,
     ) -> Result<Reply, Refusal> {
@@ -89,10 +90,10 @@ impl Service {
                 format!("A URL may have {MAX_URL_BYTES} bytes."),
             ));
         }
-        let path = match path.map(|path| path.strip_prefix('/').ok_or(path)) {
-            Some(Ok(path)) => path,
-            Some(Err("")) => return Ok(Reply::redirect(&context, &format!("{}/", context.base))),
-            _ => {
+        let path = match location {
+            Location::Below(path) => path,
+            Location::WithoutSlash => return Ok(Reply::redirect(&context, &format!("{}/", context.base))),
+            Location::Outside => {
                 return Err(Refusal::new(
                     StatusCode::NOT_FOUND,
                     format!("The service is at {}.", quote(context.base)),

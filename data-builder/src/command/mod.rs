@@ -10,10 +10,11 @@ use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 use indicatif::HumanCount;
 use rdap_edge::Settings;
+use rdap_edge::base_url::BaseUrl;
 
 use crate::store::Directory;
 use crate::store::verify;
@@ -113,7 +114,8 @@ impl Cli {
                 )
             }
             Command::Export { dir } => {
-                return export::bulk::run(&Directory::open(&dir)?).map(|()| ExitCode::SUCCESS);
+                return export::bulk::run(&Directory::open(&dir)?, &export_base()?)
+                    .map(|()| ExitCode::SUCCESS);
             }
             Command::Publish(arguments) => arguments.run()?,
             Command::Rollback(namespace) => namespace.open()?.rollback()?,
@@ -132,4 +134,10 @@ impl Cli {
 
 fn settings() -> Result<Settings> {
     Ok(Settings::from_variables(|name| std::env::var(name).ok())?)
+}
+
+fn export_base() -> Result<BaseUrl> {
+    let given = std::env::var("BASE_URL").ok().filter(|url| !url.is_empty());
+    BaseUrl::parse(given.as_deref().unwrap_or("http://localhost"))
+        .context("BASE_URL is not an http or https URL without a query")
 }

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use rdap_edge::base_url::BaseUrl;
 use rdap_edge::snapshot::{BlockId, MANIFEST_KEY};
 use rdap_edge::{Host, Service, Settings, Store};
 
@@ -57,20 +58,18 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     // Whoever can read the snapshot needs no token to search it.
     let variable =
         |name: &str| std::env::var(name).ok().or_else(|| (name == "REVERSE_SEARCH").then(|| "public".into()));
-    let service = Service::new(Settings::from_variables(variable)?);
+    let settings = Settings::from_variables(variable)?;
     let path = utf8_percent_encode(&arguments.path, UNSAFE).to_string();
     let target = match path.strip_prefix("http://").or(path.strip_prefix("https://")) {
         Some(rest) => rest[rest.find('/').unwrap_or(rest.len())..].to_owned(),
         None => {
-            let base =
-                variable("BASE_URL").and_then(|base| base.parse::<http::Uri>().ok()).unwrap_or_default();
-            format!("{}/{}", base.path().trim_end_matches('/'), path.trim_start_matches('/'))
+            format!("{}/{}", settings.base_url().map_or("", BaseUrl::prefix), path.trim_start_matches('/'))
         }
     };
     let request = http::Request::get(format!("http://localhost{target}"))
         .body(())
         .context("the path cannot be part of a URL")?;
-    let response = now(service.respond(&request, &host));
+    let response = now(Service::new(settings).respond(&request, &host));
     if arguments.explain {
         explain(&host);
     }

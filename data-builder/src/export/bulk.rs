@@ -2,29 +2,24 @@
 
 use std::io::Write;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use rayon::prelude::*;
+use rdap_edge::base_url::BaseUrl;
 use rdap_edge::response::{bulk_metadata, bulk_object};
 use rdap_edge::snapshot::{BlockId, Mask, Object, Row, Section};
-use rdap_edge::text::is_safe_url;
 
 use crate::store::Directory;
 use crate::store::walk;
 
 const LEAVES_AT_ONCE: usize = 64;
 
-pub fn run(directory: &Directory) -> Result<()> {
+pub fn run(directory: &Directory, base: &BaseUrl) -> Result<()> {
     let (generation, catalog) = directory.live()?;
-    let base = std::env::var("BASE_URL")
-        .ok()
-        .filter(|it| !it.is_empty())
-        .unwrap_or_else(|| "http://localhost".into());
-    ensure!(is_safe_url(&base), "BASE_URL is not an http or https URL");
     let render = |&id: &BlockId| {
         let (block, mut text) = (walk::read_block(directory, id)?, Vec::new());
         for at in block.section(Section::Rows).filter(|&at| !block.mask(at).meets(Mask::POINTER)) {
             let object = Object::decode(&Row { block: block.clone(), at })?;
-            text.extend(framed(&bulk_object(base.trim_end_matches('/'), &catalog, &object)));
+            text.extend(framed(&bulk_object(base.as_str(), &catalog, &object)));
         }
         Ok(text)
     };
