@@ -12,9 +12,12 @@ const CHECK_BYTES: usize = 9;
 pub struct Cursor {
     /// The number of the page that the cursor leads to.
     pub page: u32,
-    /// Where to continue. Each kind of search gives these keys its own meaning.
-    pub keys: Vec<Vec<u8>>,
+    pub keys: Keys,
 }
+
+/// Where to continue, as a cursor carries it. Each search reads this into a position of its own.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Keys(pub Vec<Vec<u8>>);
 
 impl Cursor {
     /// `scope` identifies the search; the cursor is good for no other.

@@ -7,7 +7,7 @@ mod pattern;
 mod reverse;
 mod route;
 
-pub use cursor::Cursor;
+pub use cursor::{Cursor, Keys};
 pub use options::{FieldSet, Options};
 pub use parameters::Parameters;
 pub use pattern::Pattern;

@@ -1,15 +1,49 @@
 //! `rdap-bottom`: sweeps the range from its first address, and reports each object the first
 //! time that it is the smallest to hold one.
-//!
-//! A parent can be the smallest again after each of its children. So a cursor holds, after the
-//! address to continue from, the open objects that were reported: the first and last key of each
-//! run of them, which stays short however deep they nest.
 
+use std::ops::RangeInclusive;
+
+use super::position::{NextKey, Position};
 use super::relation::{Children, visible};
-use super::{Failure, Page, Resume};
+use super::{Failure, Page};
 use crate::query::{Cursor, Relative};
 use crate::resource::{Point, Range};
 use crate::snapshot::{Error, Reader, Row, Scan, Step, Store, TableId};
+
+pub(super) enum BottomPosition {
+    /// There are no results unless some object is strictly inside, and none was found so far.
+    Probing(NextKey),
+    Sweeping {
+        at: Point,
+        /// A parent can be the smallest again after each of its children, so the open objects that
+        /// were reported are kept. As runs of keys, they stay short however deep they nest.
+        reported: Vec<RangeInclusive<Vec<u8>>>,
+    },
+}
+
+impl Position for BottomPosition {
+    fn read(keys: &[Vec<u8>]) -> Option<BottomPosition> {
+        match keys {
+            [none, next] if none.is_empty() => Some(BottomPosition::Probing(NextKey(next.clone()))),
+            [at, runs @ ..] => {
+                let runs = runs.as_chunks().0.iter().cloned();
+                let reported = runs.map(|[first, last]| first..=last).collect();
+                Some(BottomPosition::Sweeping { at: Point::from_key(at)?, reported })
+            }
+            [] => None,
+        }
+    }
+
+    fn write(self) -> Vec<Vec<u8>> {
+        match self {
+            BottomPosition::Probing(NextKey(next)) => vec![Vec::new(), next],
+            BottomPosition::Sweeping { at, reported } => {
+                let ends = reported.into_iter().flat_map(|run| <[_; 2]>::from(run.into_inner()));
+                [at.key_before()].into_iter().chain(ends).collect()
+            }
+        }
+    }
+}
 
 /// An object that holds the sweep's address.
 struct Open {
@@ -21,27 +55,29 @@ struct Open {
 pub(super) async fn bottom<S: Store>(
     reader: &Reader<'_, S>,
     relative: &Relative,
-    from: &[Vec<u8>],
+    from: Option<BottomPosition>,
     page: &mut Page,
-) -> Result<Resume, Failure> {
+) -> Result<Option<BottomPosition>, Failure> {
     let Relative { class, range, .. } = *relative;
     let mask = visible(relative);
-    let (start, reported) = match from {
-        [at, reported @ ..] if !at.is_empty() => (Point::from_key(at), reported),
-        // There are no results unless some object is strictly inside. An empty first key marks a
-        // cursor that is still looking for one.
-        _ => match Children::new(reader, relative, from.get(1)).next().await? {
-            Step::End => return Ok(None),
-            Step::Paused(key) => return Ok(Some(vec![Vec::new(), key])),
-            Step::Row(_) => (Some(range.first()), &[][..]),
-        },
+    let (mut at, reported) = match from {
+        Some(BottomPosition::Sweeping { at, reported }) => (at, reported),
+        probing => {
+            let next = if let Some(BottomPosition::Probing(next)) = probing { Some(next) } else { None };
+            match Children::new(reader, relative, next).next().await? {
+                Step::End => return Ok(None),
+                Step::Paused(key) => return Ok(Some(BottomPosition::Probing(NextKey(key)))),
+                Step::Row(_) => (range.first(), Vec::new()),
+            }
+        }
     };
-    let inside = start.filter(|at| (range.first()..=range.last()).contains(at));
-    let mut at = inside.ok_or_else(|| Failure::Refused(Cursor::refusal()))?;
+    if !(range.first()..=range.last()).contains(&at) {
+        return Err(Failure::Refused(Cursor::refusal()));
+    }
 
     let here = Range::between(at, at).ok_or(Error::Inconsistent)?;
     let was_reported =
-        |key: &[u8]| reported.chunks_exact(2).any(|run| &run[0][..] <= key && key <= &run[1][..]);
+        |key: &[u8]| reported.iter().any(|run| &run.start()[..] <= key && key <= &run.end()[..]);
     let mut open: Vec<Open> = (reader.covering(class, here).await?.into_iter())
         .filter(|(_, row)| row.mask().meets(mask))
         .map(|(range, row)| Open { range, reported: was_reported(row.key()), row })
@@ -57,7 +93,7 @@ pub(super) async fn bottom<S: Store>(
                 Step::End => break None,
                 Step::Paused(key) => match Point::from_key(key) {
                     Some(start) if start > at => break Some(start),
-                    _ => return Ok(resume(at, &open)),
+                    _ => return Ok(Some(position(at, &open))),
                 },
                 Step::Row(row) if row.range()?.first() > at => break Some(row.range()?.first()),
                 Step::Row(row) => open.push(Open { range: row.range()?, row: row.clone(), reported: false }),
@@ -69,7 +105,7 @@ pub(super) async fn bottom<S: Store>(
         if let Some(smallest) = open.iter_mut().min_by_key(|it| it.range.smallest_first()) {
             if !smallest.reported {
                 if page.room() == 0 || reader.is_spent() && at > began {
-                    return Ok(resume(at, &open));
+                    return Ok(Some(position(at, &open)));
                 }
                 page.push(reader.object(class, &smallest.row).await?);
                 smallest.reported = true;
@@ -85,10 +121,7 @@ pub(super) async fn bottom<S: Store>(
     }
 }
 
-fn resume(at: Point, open: &[Open]) -> Resume {
-    let mut keys = vec![at.key_before()];
-    for run in open.split(|it| !it.reported) {
-        keys.extend(run.first().into_iter().chain(run.last()).map(|it| it.row.key().to_vec()));
-    }
-    Some(keys)
+fn position(at: Point, open: &[Open]) -> BottomPosition {
+    let keys = |run: &[Open]| Some(run.first()?.row.key().to_vec()..=run.last()?.row.key().to_vec());
+    BottomPosition::Sweeping { at, reported: open.split(|it| !it.reported).filter_map(keys).collect() }
 }

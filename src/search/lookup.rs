@@ -25,13 +25,14 @@ pub async fn lookup<S: Store>(reader: &Reader<'_, S>, lookup: &Lookup) -> Found 
             {
                 return Ok(Some(object));
             }
-            let (pattern, mut page, mut from) =
-                (Pattern::exact(term.clone()), Page::new(1), Some(Vec::new()));
+            let (pattern, mut page, mut from) = (Pattern::exact(term.clone()), Page::new(1), None);
             // A lookup has no next page, so a pause must not pass for "not found".
-            while let Some(keys) = from.filter(|_| page.objects.is_empty()) {
-                from = pattern::by_term(reader, *class, *field, &pattern, &keys, &mut page).await?;
+            loop {
+                from = pattern::by_term(reader, *class, *field, &pattern, from, &mut page).await?;
+                if from.is_none() || !page.objects.is_empty() {
+                    return Ok(page.objects.pop());
+                }
             }
-            Ok(page.objects.pop())
         }
         Lookup::Up(relative) => relation::above(reader, relative, Range::smallest_first).await,
         Lookup::Top(relative) => relation::above(reader, relative, Range::largest_first).await,

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::Page;
 use super::pattern::Postings;
-use super::{Page, Resume};
+use super::position::{NextKey, Position, Progress, start_key};
 use crate::query::Predicate;
 use crate::record::{Class, ClassSet, Field, Record};
 use crate::resource::Range;
@@ -20,29 +21,68 @@ const MAX_EXAMINED: usize = 1000;
 pub(super) async fn certificates<S: Store>(
     reader: &Reader<'_, S>,
     range: Range,
-    from: &[Vec<u8>],
+    from: Option<NextKey>,
     page: &mut Page,
-) -> Result<Resume, Error> {
+) -> Result<Option<NextKey>, Error> {
     let holds = |it: &Summary| it.extent.is_some_and(|(_, end)| end >= range.last());
     collect(reader, Class::Certificate, holds, range.first().key_after(), from, page).await
 }
 
+pub(super) enum OverlapPosition {
+    Collecting(NextKey),
+    Examining(Examined),
+}
+
+/// An RPKI object, and how far the look among the resources that it overlaps had come.
+#[derive(Default)]
+pub(super) struct Examined {
+    object: Vec<u8>,
+    resource: Vec<u8>,
+}
+
+impl Position for OverlapPosition {
+    fn read(keys: &[Vec<u8>]) -> Option<OverlapPosition> {
+        match keys {
+            [object, resource] => Some(OverlapPosition::Examining(Examined {
+                object: object.clone(),
+                resource: resource.clone(),
+            })),
+            _ => NextKey::read(keys).map(OverlapPosition::Collecting),
+        }
+    }
+
+    fn write(self) -> Vec<Vec<u8>> {
+        match self {
+            OverlapPosition::Collecting(next) => next.write(),
+            OverlapPosition::Examining(Examined { object, resource }) => vec![object, resource],
+        }
+    }
+}
+
 /// Gathers the ranges of the matching handles, and finds what overlaps them. If they are too many,
-/// it goes the other way round, and its cursors have two keys instead of one.
+/// it goes the other way round.
 pub(super) async fn by_resource<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
     related: Class,
     predicates: &[Predicate],
-    from: &[Vec<u8>],
+    from: Option<OverlapPosition>,
     page: &mut Page,
-) -> Result<Resume, Error> {
-    let spans = if from.len() < 2 { matching_spans(reader, class, related, predicates).await? } else { None };
-    let Some(spans) = spans else {
+) -> Result<Option<OverlapPosition>, Error> {
+    let next = match from {
+        Some(OverlapPosition::Examining(from)) => {
+            return examine_each(reader, class, related, predicates, from, page).await;
+        }
+        Some(OverlapPosition::Collecting(next)) => Some(next),
+        None => None,
+    };
+    let Some(spans) = matching_spans(reader, class, related, predicates).await? else {
+        let from = Examined { object: next.map(|next| next.0).unwrap_or_default(), resource: Vec::new() };
         return examine_each(reader, class, related, predicates, from, page).await;
     };
     let Some(last) = spans.last() else { return Ok(None) };
-    collect(reader, class, |it| overlaps(&spans, it), last.last().key_after(), from, page).await
+    let next = collect(reader, class, |it| overlaps(&spans, it), last.last().key_after(), next, page).await?;
+    Ok(next.map(OverlapPosition::Collecting))
 }
 
 fn overlaps(merged: &[Range], summary: &Summary) -> bool {
@@ -68,47 +108,48 @@ async fn matching_spans<S: Store>(
             }
         }
         Range::merge(&mut spans);
-        match batch.stopped {
-            Some(None) => return Ok(Some(spans)),
-            None if spans.len() <= MAX_SPANS => {}
+        match batch.progress {
+            Progress::Finished => return Ok(Some(spans)),
+            Progress::Unfinished if spans.len() <= MAX_SPANS => {}
             _ => return Ok(None),
         }
     }
 }
 
 /// Looks for a matching handle among what each RPKI object overlaps. A broad pattern soon has one.
-/// The cursor holds the object's key, and how far the look had come.
 async fn examine_each<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
     related: Class,
     predicates: &[Predicate],
-    from: &[Vec<u8>],
+    from: Examined,
     page: &mut Page,
-) -> Result<Resume, Error> {
-    let mut objects =
-        Scan::new(reader, TableId::records(class), from.first().cloned().unwrap_or_default(), vec![0xff]);
+) -> Result<Option<OverlapPosition>, Error> {
+    let position = |object: &[u8], resource| {
+        Some(OverlapPosition::Examining(Examined { object: object.to_vec(), resource }))
+    };
+    let mut objects = Scan::new(reader, TableId::records(class), from.object.clone(), vec![0xff]);
     let mut examined = 0;
     loop {
         let row = match objects.next(|it| !it.is_row || !it.mask.meets(Mask::POINTER)).await? {
             Step::End => return Ok(None),
-            Step::Paused(key) => return Ok(Some(vec![key, Vec::new()])),
+            Step::Paused(key) => return Ok(position(&key, Vec::new())),
             Step::Row(row) => row,
         };
         if page.room() == 0 || examined == MAX_EXAMINED || examined > 0 && reader.is_spent() {
-            return Ok(Some(vec![row.key().to_vec(), Vec::new()]));
+            return Ok(position(row.key(), Vec::new()));
         }
         examined += 1;
         let object = Object::decode(&row)?;
         let mut ranges = object.record.ranges();
         Range::merge(&mut ranges);
-        let resumed = from.get(1).filter(|_| from[0] == row.key()).cloned().unwrap_or_default();
+        let resumed = if from.object == row.key() { from.resource.clone() } else { Vec::new() };
         let until = ranges.last().map(|range| range.last().key_after()).unwrap_or_default();
         let mut resources = Scan::new(reader, TableId::records(related), resumed, until);
         loop {
             match resources.next(|it| overlaps(&ranges, it)).await? {
                 Step::End => break,
-                Step::Paused(key) => return Ok(Some(vec![row.key().to_vec(), key])),
+                Step::Paused(key) => return Ok(position(row.key(), key)),
                 Step::Row(resource) => {
                     let handle = fold(
                         &Record::decode(resource.key(), resource.value()).ok_or(Error::Inconsistent)?.handle,
@@ -128,20 +169,20 @@ async fn collect<S: Store>(
     class: Class,
     wanted: impl Fn(&Summary) -> bool,
     until: Vec<u8>,
-    from: &[Vec<u8>],
+    from: Option<NextKey>,
     page: &mut Page,
-) -> Result<Resume, Error> {
+) -> Result<Option<NextKey>, Error> {
     let table = TableId::records(class);
-    let mut scan = Scan::new(reader, table, from.first().cloned().unwrap_or_default(), until);
+    let mut scan = Scan::new(reader, table, start_key(Vec::new(), from), until);
     // An object with thousands of ranges is decoded once a page.
     let mut decided = BTreeSet::new();
     loop {
         let is_first_batch = decided.is_empty();
         let mut rows = Vec::new();
-        let stopped = loop {
+        let progress = loop {
             match scan.next(&wanted).await? {
-                Step::End => break Some(None),
-                Step::Paused(key) => break Some(Some(vec![key])),
+                Step::End => break Progress::Finished,
+                Step::Paused(key) => break Progress::Paused(NextKey(key)),
                 Step::Row(row) => {
                     let target =
                         if row.mask().meets(Mask::POINTER) { row.value() } else { row.key() }.to_vec();
@@ -151,11 +192,11 @@ async fn collect<S: Store>(
                 }
             }
             if rows.len() == page.room().clamp(1, PARALLEL_READS) {
-                break None;
+                break Progress::Unfinished;
             }
         };
         if let Some((row, _)) = rows.first().filter(|_| !is_first_batch && reader.is_spent()) {
-            return Ok(Some(vec![row.key().to_vec()]));
+            return Ok(Some(NextKey(row.key().to_vec())));
         }
         reader.prefetch(table, &rows.iter().map(|(_, target)| &target[..]).collect::<Vec<_>>()).await?;
         for (row, _) in &rows {
@@ -167,13 +208,15 @@ async fn collect<S: Store>(
             };
             if object.record.ranges().into_iter().find(|range| wanted(&as_row(range))) == Some(row.range()?) {
                 if page.room() == 0 {
-                    return Ok(Some(vec![row.key().to_vec()]));
+                    return Ok(Some(NextKey(row.key().to_vec())));
                 }
                 page.push(object);
             }
         }
-        if let Some(resume) = stopped {
-            return Ok(resume);
+        match progress {
+            Progress::Unfinished => {}
+            Progress::Paused(next) => return Ok(Some(next)),
+            Progress::Finished => return Ok(None),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! One page of results, bounded in objects and in bytes.
 
-use super::Resume;
+use crate::query::Keys;
 use crate::record::{Body, Holdings};
 use crate::snapshot::Object;
 
@@ -13,7 +13,8 @@ const MOST_COUNTED: usize = 2000;
 #[derive(Debug)]
 pub struct Page {
     pub objects: Vec<Object>,
-    pub next: Resume,
+    /// `None` at the end of the results.
+    pub next: Option<Keys>,
     pub total: Option<u64>,
     pub(super) found: usize,
     size: usize,

@@ -1,6 +1,9 @@
 //! Searches that walk a string index and fetch the objects that it lists.
 
-use super::{Page, Resume, start_key};
+use std::ops::Range as Span;
+
+use super::Page;
+use super::position::{NextKey, Progress, start_key};
 use crate::query::Pattern;
 use crate::record::{Class, Field};
 use crate::snapshot::{
@@ -20,12 +23,12 @@ pub(super) struct Postings<'a, S> {
 /// The keys of some postings, and how the scan stands after them.
 pub(super) struct Batch {
     pub keys: Vec<Vec<u8>>,
-    /// `Some` if the scan stopped, with the key to continue from unless it is at its end.
-    pub stopped: Option<Option<Vec<u8>>>,
+    pub progress: Progress,
 }
 
-fn bounds(field: Field, pattern: &Pattern) -> (Vec<u8>, Vec<u8>) {
-    Posting::bounds(clip(&pattern.start, field.indexed_bytes()), pattern.end.is_some())
+fn bounds(field: Field, pattern: &Pattern) -> Span<Vec<u8>> {
+    let start = clip(&pattern.start, field.indexed_bytes());
+    if pattern.end.is_some() { Posting::starting_with(start) } else { Posting::of_term(start) }
 }
 
 impl<'a, S: Store> Postings<'a, S> {
@@ -34,9 +37,9 @@ impl<'a, S: Store> Postings<'a, S> {
         (class, field): (Class, Field),
         pattern: &'a Pattern,
         masks: &'a [Mask],
-        from: Option<&Vec<u8>>,
+        from: Option<NextKey>,
     ) -> Self {
-        let (start, until) = bounds(field, pattern);
+        let Span { start, end: until } = bounds(field, pattern);
         let scan = Scan::new(reader, TableId::index(class, field), start_key(start, from), until);
         Postings { scan, pattern, field, masks }
     }
@@ -46,8 +49,8 @@ impl<'a, S: Store> Postings<'a, S> {
         let mut keys = Vec::new();
         while keys.len() < count {
             match self.scan.next(wanted).await? {
-                Step::End => return Ok(Batch { keys, stopped: Some(None) }),
-                Step::Paused(key) => return Ok(Batch { keys, stopped: Some(Some(key)) }),
+                Step::End => return Ok(Batch { keys, progress: Progress::Finished }),
+                Step::Paused(key) => return Ok(Batch { keys, progress: Progress::Paused(NextKey(key)) }),
                 Step::Row(row) => {
                     let term = Posting::read(row.key()).term;
                     let may_be_clipped = term.len() + char::MAX.len_utf8() > self.field.indexed_bytes();
@@ -57,7 +60,7 @@ impl<'a, S: Store> Postings<'a, S> {
                 }
             }
         }
-        Ok(Batch { keys, stopped: None })
+        Ok(Batch { keys, progress: Progress::Unfinished })
     }
 
     /// Adds each listed object that `accepts` takes under its term. Returns where it stopped.
@@ -67,12 +70,12 @@ impl<'a, S: Store> Postings<'a, S> {
         class: Class,
         page: &mut Page,
         accepts: impl Fn(&[u8], &Object) -> bool,
-    ) -> Result<Option<Vec<u8>>, Error> {
+    ) -> Result<Option<NextKey>, Error> {
         let mut has_moved = false;
         loop {
-            let Batch { keys, stopped } = self.take(page.room().clamp(1, PARALLEL_READS)).await?;
+            let Batch { keys, progress } = self.take(page.room().clamp(1, PARALLEL_READS)).await?;
             if has_moved && reader.is_spent() && !keys.is_empty() {
-                return Ok(keys.into_iter().next());
+                return Ok(keys.into_iter().next().map(NextKey));
             }
             let targets: Vec<_> = keys.iter().map(|key| Posting::read(key).target).collect();
             reader.prefetch(TableId::records(class), &targets).await?;
@@ -81,15 +84,16 @@ impl<'a, S: Store> Postings<'a, S> {
                 let object = reader.object_at(class, target).await?;
                 if accepts(term, &object) {
                     if page.room() == 0 {
-                        return Ok(Some(key.clone()));
+                        return Ok(Some(NextKey(key.clone())));
                     }
                     page.push(object);
                 }
             }
-            if let Some(resume) = stopped {
-                return Ok(resume);
+            match progress {
+                Progress::Unfinished => has_moved = true,
+                Progress::Paused(next) => return Ok(Some(next)),
+                Progress::Finished => return Ok(None),
             }
-            has_moved = true;
         }
     }
 }
@@ -106,14 +110,13 @@ pub(super) async fn by_term<S: Store>(
     class: Class,
     field: Field,
     pattern: &Pattern,
-    from: &[Vec<u8>],
+    from: Option<NextKey>,
     page: &mut Page,
-) -> Result<Resume, Error> {
+) -> Result<Option<NextKey>, Error> {
     let accepts = |term: &[u8], object: &Object| {
         first_match(object.record.terms(field), field, pattern).as_deref() == Some(term)
     };
-    let postings = Postings::new(reader, (class, field), pattern, &[], from.first());
-    Ok(postings.collect(reader, class, page, accepts).await?.map(|key| vec![key]))
+    Postings::new(reader, (class, field), pattern, &[], from).collect(reader, class, page, accepts).await
 }
 
 /// Counts postings, if each is sure to be a match and a different object.
@@ -132,7 +135,7 @@ pub(super) async fn count<S: Store>(
     if !is_exact || pattern.start.len() + char::MAX.len_utf8() > field.indexed_bytes() {
         return Ok(None);
     }
-    let (from, until) = bounds(field, pattern);
+    let Span { start: from, end: until } = bounds(field, pattern);
     reader.prefetch(table, &[&from, &until]).await?;
     Ok(Some(reader.rank(table, &until).await?.saturating_sub(reader.rank(table, &from).await?)))
 }

@@ -1,7 +1,8 @@
 //! Lookup, `rdap-up`, `rdap-top` and `rdap-down`, for every class whose keys are ranges.
 
-use super::{Failure, Page, Resume, start_key};
-use crate::query::{Cursor, Relative};
+use super::Page;
+use super::position::{NextKey, Position, start_key};
+use crate::query::Relative;
 use crate::record::Class;
 use crate::resource::{Point, Range};
 use crate::snapshot::{Error, Mask, Object, Reader, Scan, Step, Store, Summary, TableId};
@@ -54,7 +55,7 @@ pub(super) struct Children<'a, S> {
 }
 
 impl<'a, S: Store> Children<'a, S> {
-    pub(super) fn new(reader: &'a Reader<'a, S>, relative: &Relative, from: Option<&Vec<u8>>) -> Self {
+    pub(super) fn new(reader: &'a Reader<'a, S>, relative: &Relative, from: Option<NextKey>) -> Self {
         let range = relative.range;
         let past_itself = [range.key(), vec![0xff]].concat();
         let (from, until) = (start_key(past_itself, from), range.last().key_after());
@@ -79,24 +80,42 @@ impl<'a, S: Store> Children<'a, S> {
     }
 }
 
-/// The cursor holds the key to continue from, and where the last result ended.
+pub(super) struct DownPosition {
+    next: NextKey,
+    /// Where the last result ended, if there was one.
+    reach: Option<Point>,
+}
+
+impl Position for DownPosition {
+    fn read(keys: &[Vec<u8>]) -> Option<DownPosition> {
+        let (next, reach) = match keys {
+            [next] => (next, None),
+            [next, reach] => (next, Some(Point::from_key(reach)?)),
+            _ => return None,
+        };
+        Some(DownPosition { next: NextKey(next.clone()), reach })
+    }
+
+    fn write(self) -> Vec<Vec<u8>> {
+        [self.next.0].into_iter().chain(self.reach.map(Point::key_before)).collect()
+    }
+}
+
 pub(super) async fn down<S: Store>(
     reader: &Reader<'_, S>,
     relative: &Relative,
-    from: &[Vec<u8>],
+    from: Option<DownPosition>,
     page: &mut Page,
-) -> Result<Resume, Failure> {
-    let mut children = Children::new(reader, relative, from.first());
-    if let Some(key) = from.get(1) {
-        children.reach = Some(Point::from_key(key).ok_or_else(|| Failure::Refused(Cursor::refusal()))?);
-    }
+) -> Result<Option<DownPosition>, Error> {
+    let reach = from.as_ref().and_then(|from| from.reach);
+    let mut children = Children { reach, ..Children::new(reader, relative, from.map(|from| from.next)) };
     loop {
         let reach = children.reach;
-        let resume = |key: Vec<u8>| Some([key].into_iter().chain(reach.map(Point::key_before)).collect());
+        let position = |key| Some(DownPosition { next: NextKey(key), reach });
         match children.next().await? {
             Step::End => return Ok(None),
-            Step::Paused(key) => return Ok(resume(key)),
-            Step::Row(row) if page.room() == 0 => return Ok(resume(row.key().to_vec())),
+            Step::Paused(key) => return Ok(position(key)),
+            Step::Row(row) if page.room() == 0 => return Ok(position(row.key().to_vec())),
             Step::Row(row) => page.push(Object::decode(&row)?),
         }
     }

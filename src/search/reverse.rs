@@ -3,41 +3,66 @@
 //! The first predicate drives the search. Results come in the order of its term, then the
 //! contact's handle, then the object's key.
 
+use super::Page;
 use super::pattern::{Batch, Postings, first_match};
-use super::{Page, Resume};
+use super::position::{NextKey, Position, Progress};
 use crate::query::{Pattern, Predicate, Property};
 use crate::record::{Body, Card, Class, ClassSet, Field, Roles};
 use crate::snapshot::{Error, Mask, Object, PARALLEL_READS, Posting, Reader, Store, TableId};
 use crate::text::fold;
 
+pub(super) struct ReversePosition {
+    /// In the index that the first predicate drives.
+    driver: NextKey,
+    /// Among the objects of the entity that `driver` names, if the page ended there.
+    object: Option<NextKey>,
+}
+
+impl ReversePosition {
+    fn at(driver: NextKey) -> ReversePosition {
+        ReversePosition { driver, object: None }
+    }
+}
+
+impl Position for ReversePosition {
+    fn read(keys: &[Vec<u8>]) -> Option<ReversePosition> {
+        let mut keys = keys.iter().cloned().map(NextKey);
+        Some(ReversePosition { driver: keys.next()?, object: keys.next() })
+    }
+
+    fn write(self) -> Vec<Vec<u8>> {
+        [self.driver].into_iter().chain(self.object).map(|NextKey(key)| key).collect()
+    }
+}
+
 pub(super) async fn by_entity<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
     predicates: &[Predicate],
-    from: &[Vec<u8>],
+    from: Option<ReversePosition>,
     page: &mut Page,
-) -> Result<Resume, Error> {
+) -> Result<Option<ReversePosition>, Error> {
     let (of_entity, of_role) =
         predicates.split_at(predicates.partition_point(|it| it.property != Property::Role));
     let Some(driver) = of_entity.first() else { return Ok(None) };
     let roles: Vec<_> =
         of_role.iter().map(|it| Mask(Roles::mask_where(|role| it.pattern.matches(role)))).collect();
     let conditions = Conditions { driver, of_entity, of_role };
+    let start = from.as_ref().map(|from| from.driver.clone());
 
     // Handles need no look at the entities, and so also find contacts that the snapshot lacks.
     if of_entity.iter().all(|it| it.property == Property::Handle) {
-        let postings = Postings::new(reader, (class, Field::Contact), &driver.pattern, &roles, from.first());
+        let postings = Postings::new(reader, (class, Field::Contact), &driver.pattern, &roles, start);
         let accepts = |handle: &[u8], object: &Object| conditions.reports(object, handle, handle);
-        return Ok(postings.collect(reader, class, page, accepts).await?.map(|key| vec![key]));
+        return Ok(postings.collect(reader, class, page, accepts).await?.map(ReversePosition::at));
     }
 
-    // The cursor holds the entity's posting, then the object's.
     let named_by_class = [Mask::related(ClassSet::of(class))];
     let index = (Class::Entity, field_of(driver.property));
-    let mut entities = Postings::new(reader, index, &driver.pattern, &named_by_class, from.first());
+    let mut entities = Postings::new(reader, index, &driver.pattern, &named_by_class, start);
     let mut has_moved = false;
     loop {
-        let Batch { keys, stopped } = entities.take(PARALLEL_READS).await?;
+        let Batch { keys, progress } = entities.take(PARALLEL_READS).await?;
         let handles: Vec<_> = keys.iter().map(|key| Posting::read(key).target).collect();
         let needs_card = of_entity.len() > 1;
         if !reader.is_spent() {
@@ -50,22 +75,25 @@ pub(super) async fn by_entity<S: Store>(
         }
         for key in &keys {
             if std::mem::replace(&mut has_moved, true) && reader.is_spent() {
-                return Ok(Some(vec![key.clone()]));
+                return Ok(Some(ReversePosition::at(NextKey(key.clone()))));
             }
             let Posting { term, target: handle } = Posting::read(key);
             if needs_card && !conditions.hold_for_entity(&reader.object_at(Class::Entity, handle).await?) {
                 continue;
             }
             let pattern = Pattern::exact(String::from_utf8_lossy(handle).into_owned());
-            let resumed = from.get(1).filter(|_| from.first() == Some(key));
+            let resumed =
+                from.as_ref().filter(|from| from.driver.0 == *key).and_then(|from| from.object.clone());
             let postings = Postings::new(reader, (class, Field::Contact), &pattern, &roles, resumed);
             let accepts = |_: &[u8], object: &Object| conditions.reports(object, term, handle);
             if let Some(stop) = postings.collect(reader, class, page, accepts).await? {
-                return Ok(Some(vec![key.clone(), stop]));
+                return Ok(Some(ReversePosition { driver: NextKey(key.clone()), object: Some(stop) }));
             }
         }
-        if let Some(resume) = stopped {
-            return Ok(resume.map(|key| vec![key]));
+        match progress {
+            Progress::Unfinished => {}
+            Progress::Paused(next) => return Ok(Some(ReversePosition::at(next))),
+            Progress::Finished => return Ok(None),
         }
     }
 }

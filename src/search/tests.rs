@@ -82,7 +82,7 @@ impl Registry {
             .map(pair_of)
     }
 
-    fn page(&self, query: &Search, keys: Resume, size: usize, allowance: u32) -> Page {
+    fn page(&self, query: &Search, keys: Option<Keys>, size: usize, allowance: u32) -> Page {
         let cursor = keys.map(|keys| Cursor { page: 2, keys });
         let options = Options { cursor, count: false, field_set: FieldSet::Full, scope: String::new() };
         now(search(&Reader::new(&self.memory, &self.cache, &self.catalog, allowance), query, &options, size))
@@ -97,7 +97,7 @@ impl Registry {
             assert!(page.objects.iter().all(|it| found.insert(pair_of(it))), "{query:?} repeats an object");
             keys = page.next;
             match &keys {
-                Some(keys) => assert!(keys.len() < 64, "the cursor grows with the depth"),
+                Some(keys) => assert!(keys.0.len() < 64, "the cursor grows with the depth"),
                 None => return found,
             }
         }

@@ -1,5 +1,6 @@
 //! What the keys, masks and values of rows mean.
 
+use std::ops::Range as Span;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -88,9 +89,14 @@ impl<'a> Posting<'a> {
         }
     }
 
-    /// The keys, from and until, of the postings of one term, or of all terms that start with it.
-    pub fn bounds(term: &str, is_prefix: bool) -> (Vec<u8>, Vec<u8>) {
-        (term.into(), [term.as_bytes(), &[if is_prefix { 0xff } else { 1 }]].concat())
+    /// The keys of the postings of one term.
+    pub fn of_term(term: &str) -> Span<Vec<u8>> {
+        term.into()..[term.as_bytes(), &[1]].concat()
+    }
+
+    /// The keys of the postings of all terms with this start.
+    pub fn starting_with(start: &str) -> Span<Vec<u8>> {
+        start.into()..[start.as_bytes(), &[0xff]].concat()
     }
 }
 
