@@ -23,7 +23,11 @@ impl FieldSet {
     pub const ALL: [FieldSet; 3] = [FieldSet::Id, FieldSet::Brief, FieldSet::Full];
 
     pub fn name(self) -> &'static str {
-        ["id", "brief", "full"][self as usize]
+        match self {
+            FieldSet::Id => "id",
+            FieldSet::Brief => "brief",
+            FieldSet::Full => "full",
+        }
     }
 }
 

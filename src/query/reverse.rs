@@ -2,36 +2,11 @@
 
 use http::StatusCode;
 
-use super::{Options, Parameters, Pattern, Refusal, Search};
+use super::{Options, Parameters, Pattern, Predicate, Property, Refusal, Search};
 use crate::record::Class;
 use crate::text::quote;
 
 const MAX_PREDICATES: usize = 16;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Property {
-    Handle,
-    Email,
-    Name,
-    Role,
-}
-
-impl Property {
-    pub fn name(self) -> &'static str {
-        ["handle", "email", "fn", "role"][self as usize]
-    }
-
-    /// Whether searching by it can profile a person.
-    pub fn is_personal(self) -> bool {
-        matches!(self, Property::Email | Property::Name)
-    }
-}
-
-#[derive(Debug)]
-pub struct Predicate {
-    pub property: Property,
-    pub pattern: Pattern,
-}
 
 /// One registered reverse search.
 #[derive(Clone, Copy)]
@@ -42,21 +17,32 @@ pub struct ReverseSearch {
     pub path: &'static str,
 }
 
-/// Searchable types, related type, property, and its JSONPath as registered with IANA.
-const TABLE: [(&[Class], Class, Property, &str); 6] = [
-    (&Class::ALL, Class::Entity, Property::Name, "$.entities[*].vcardArray[1][?(@[0]=='fn')][3]"),
-    (&Class::ALL, Class::Entity, Property::Handle, "$.entities[*].handle"),
-    (&Class::ALL, Class::Entity, Property::Email, "$.entities[*].vcardArray[1][?(@[0]=='email')][3]"),
-    (&Class::ALL, Class::Entity, Property::Role, "$.entities[*].roles"),
-    (&[Class::Roa, Class::Certificate], Class::Network, Property::Handle, "$.handle"),
-    (&[Class::Aspa, Class::Certificate], Class::Autnum, Property::Handle, "$.handle"),
-];
-
 impl ReverseSearch {
+    /// Each with its JSONPath, as registered with IANA.
     pub fn all() -> impl Iterator<Item = ReverseSearch> {
-        TABLE.into_iter().flat_map(|(classes, related, property, path)| {
-            classes.iter().map(move |&searchable| ReverseSearch { searchable, related, property, path })
-        })
+        fn each(
+            searchable: &[Class],
+            related: Class,
+            property: Property,
+            path: &'static str,
+        ) -> impl Iterator<Item = ReverseSearch> {
+            searchable.iter().map(move |&searchable| ReverseSearch { searchable, related, property, path })
+        }
+        [
+            each(&Class::ALL, Class::Entity, Property::Name, "$.entities[*].vcardArray[1][?(@[0]=='fn')][3]"),
+            each(&Class::ALL, Class::Entity, Property::Handle, "$.entities[*].handle"),
+            each(
+                &Class::ALL,
+                Class::Entity,
+                Property::Email,
+                "$.entities[*].vcardArray[1][?(@[0]=='email')][3]",
+            ),
+            each(&Class::ALL, Class::Entity, Property::Role, "$.entities[*].roles"),
+            each(&[Class::Roa, Class::Certificate], Class::Network, Property::Handle, "$.handle"),
+            each(&[Class::Aspa, Class::Certificate], Class::Autnum, Property::Handle, "$.handle"),
+        ]
+        .into_iter()
+        .flatten()
     }
 }
 

@@ -4,10 +4,18 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use super::parameters::decode_path;
-use super::{Lookup, Options, Parameters, Pattern, Query, Refusal, Relative, Search, reverse};
+use super::{Lookup, Options, Parameters, Pattern, Refusal, Relative, Search, reverse};
 use crate::record::{Class, Digest, Field, Statuses};
 use crate::resource::{DomainName, Range, parse_address, parse_asn};
 use crate::text::{fold, quote};
+
+#[derive(Debug)]
+pub enum Query {
+    Help,
+    Health,
+    Lookup(Lookup),
+    Search(Search, Options),
+}
 
 impl Query {
     /// `path` is what follows the base URL and its slash, still percent-encoded.

@@ -55,7 +55,11 @@ pub enum Kind {
 
 impl Kind {
     pub fn as_str(self) -> &'static str {
-        ["org", "group", "individual"][self as usize]
+        match self {
+            Kind::Org => "org",
+            Kind::Group => "group",
+            Kind::Individual => "individual",
+        }
     }
 }
 

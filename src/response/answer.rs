@@ -13,11 +13,11 @@ use crate::search::Page;
 use crate::settings;
 use crate::snapshot::{BlockId, Catalog, FORMAT, Object};
 
-const TRUNCATED: Notice = (
-    "More results",
-    "result set truncated due to excessive load",
-    &["This page does not hold every result. Follow the next link in paging_metadata."],
-);
+const TRUNCATED: Notice = Notice {
+    title: "More results",
+    kind: "result set truncated due to excessive load",
+    lines: &["This page does not hold every result. Follow the next link in paging_metadata."],
+};
 
 impl Context<'_> {
     /// `searched` is the class of the search that was asked for, if one was.

@@ -3,6 +3,7 @@
 use crate::record::Class;
 use crate::settings::Settings;
 
+/// An identifier of `rdapConformance`.
 #[derive(Clone, Copy)]
 pub(super) enum Extension {
     Level0,
@@ -23,23 +24,24 @@ pub(super) enum Extension {
     Bulk,
 }
 
-const NAMES: [&str; 16] = [
-    "rdap_level_0",
-    "cidr0",
-    "nro_rdap_profile_0",
-    "nro_rdap_profile_asn_hierarchical_0",
-    "geofeed1",
-    "rirSearch1",
-    "ips",
-    "ipSearchResults",
-    "autnums",
-    "autnumSearchResults",
-    "reverse_search",
-    "paging",
-    "subsetting",
-    "redacted",
-    "rpki1",
-    "nroBulkRdap1",
+/// In the order that answers list them.
+const IDENTIFIERS: [(Extension, &str); 16] = [
+    (Extension::Level0, "rdap_level_0"),
+    (Extension::Cidr, "cidr0"),
+    (Extension::NroProfile, "nro_rdap_profile_0"),
+    (Extension::NroHierarchical, "nro_rdap_profile_asn_hierarchical_0"),
+    (Extension::Geofeed, "geofeed1"),
+    (Extension::RirSearch, "rirSearch1"),
+    (Extension::Ips, "ips"),
+    (Extension::IpResults, "ipSearchResults"),
+    (Extension::Autnums, "autnums"),
+    (Extension::AutnumResults, "autnumSearchResults"),
+    (Extension::ReverseSearch, "reverse_search"),
+    (Extension::Paging, "paging"),
+    (Extension::Subsetting, "subsetting"),
+    (Extension::Redacted, "redacted"),
+    (Extension::Rpki, "rpki1"),
+    (Extension::Bulk, "nroBulkRdap1"),
 ];
 
 pub(super) struct Conformance(u32);
@@ -86,6 +88,9 @@ impl Conformance {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        NAMES.into_iter().enumerate().filter(|(bit, _)| self.0 >> bit & 1 == 1).map(|(_, name)| name)
+        IDENTIFIERS
+            .into_iter()
+            .filter(|&(extension, _)| self.0 >> extension as u32 & 1 == 1)
+            .map(|(_, name)| name)
     }
 }

@@ -1,11 +1,9 @@
-//! Entities: their jCards (RFC 7095), their resources, and what was redacted (RFC 9537).
+//! Entities: their jCards (RFC 7095) and their resources.
 
 use super::Writer;
-use super::conformance::Extension;
 use super::json::Json;
-use super::object::Truncation;
-use crate::query::FieldSet;
-use crate::record::{Body, Card, Class, Entity, Redactions, Roles};
+use super::writer::Truncation;
+use crate::record::{Card, Class, Entity, Roles};
 use crate::snapshot::Object;
 
 impl Writer<'_> {
@@ -26,7 +24,7 @@ impl Writer<'_> {
             if total > listed {
                 let text =
                     format!("{listed} of {total} {name} are listed. A reverse search by handle gives all.");
-                truncations.push(("More resources", vec![text]));
+                truncations.push(Truncation { title: "More resources", lines: vec![text] });
             }
         }
         truncations
@@ -97,40 +95,6 @@ impl Writer<'_> {
         }
         json.close_array();
         json.close_array();
-    }
-
-    pub(super) fn redacted(&mut self, object: &Object, path: &str) {
-        let own = match &object.record.body {
-            Body::Entity(entity) if self.field_set > FieldSet::Id => Some((None, entity.card.redacted)),
-            _ => None,
-        };
-        let shown = if self.field_set == FieldSet::Full && !self.is_bulk { &object.cards[..] } else { &[] };
-        let nested =
-            shown.iter().enumerate().filter_map(|(at, card)| Some((Some(at), card.as_ref()?.redacted)));
-        let removed = own.into_iter().chain(nested).flat_map(|(at, Redactions { email, phone, address })| {
-            let details = [(email, "Email", "email"), (phone, "Phone", "tel"), (address, "Address", "adr")];
-            details
-                .into_iter()
-                .filter(|(is_removed, ..)| *is_removed)
-                .map(move |(_, name, property)| (at, name, property))
-        });
-        let removed = removed.map(|(at, name, property)| {
-            let entity = at.map_or(String::new(), |at| format!(".entities[{at}]"));
-            (name, "prePath", format!("{path}{entity}.vcardArray[1][?(@[0]=='{property}')]"), "removal")
-        });
-        let in_remarks = object.record.remarks_redacted && self.field_set == FieldSet::Full;
-        let cut = in_remarks.then(|| {
-            ("Details in Remarks", "postPath", format!("{path}.remarks[*].description"), "partialValue")
-        });
-        self.json.objects("redacted", removed.chain(cut), |json, (name, kind_of_path, path, method)| {
-            self.conformance.add(&[Extension::Redacted]);
-            json.open_object(Some("name"));
-            json.plain("description", &["Individual's ", name]);
-            json.close_object();
-            json.plain(kind_of_path, &[&path]);
-            json.plain("method", &[method]);
-            json.raw(Some("reason"), r#"{"description":"Personal data"}"#);
-        });
     }
 }
 

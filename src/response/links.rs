@@ -13,14 +13,19 @@ use crate::settings::ReverseSearch;
 const MAX_RESOURCE_LINKS: usize = 100;
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
-/// Relation, `rel`, and query.
-const RELATIONS: [(&str, &str, &str); 6] = [
-    ("/rirSearch1/rdap-up/", "rdap-up", ""),
-    ("/rirSearch1/rdap-down/", "rdap-down", ""),
-    ("/rirSearch1/rdap-top/", "rdap-top", ""),
-    ("/rirSearch1/rdap-bottom/", "rdap-bottom", ""),
-    ("/rirSearch1/rdap-up/", "rdap-up rdap-active", "?status=active"),
-    ("/rirSearch1/rdap-top/", "rdap-top rdap-active", "?status=active"),
+struct RelationLink {
+    path: &'static str,
+    rel: &'static str,
+    query: &'static str,
+}
+
+const RELATIONS: [RelationLink; 6] = [
+    RelationLink { path: "/rirSearch1/rdap-up/", rel: "rdap-up", query: "" },
+    RelationLink { path: "/rirSearch1/rdap-down/", rel: "rdap-down", query: "" },
+    RelationLink { path: "/rirSearch1/rdap-top/", rel: "rdap-top", query: "" },
+    RelationLink { path: "/rirSearch1/rdap-bottom/", rel: "rdap-bottom", query: "" },
+    RelationLink { path: "/rirSearch1/rdap-up/", rel: "rdap-up rdap-active", query: "?status=active" },
+    RelationLink { path: "/rirSearch1/rdap-top/", rel: "rdap-top rdap-active", query: "?status=active" },
 ];
 
 pub(super) fn escape(text: &str) -> impl Iterator<Item = &str> {
@@ -116,8 +121,8 @@ impl Writer<'_> {
     fn relation_links(&mut self, url: &str, class: Class, value: Option<String>) {
         let Some(value) = value else { return };
         self.conformance.add_search_link(class);
-        for (relation, rel, query) in RELATIONS {
-            self.link(url, rel, &[self.context.base, "/", class.search_path(), relation, &value, query]);
+        for RelationLink { path, rel, query } in RELATIONS {
+            self.link(url, rel, &[self.context.base, "/", class.search_path(), path, &value, query]);
         }
     }
 

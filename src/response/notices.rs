@@ -4,48 +4,60 @@ use super::json::Json;
 use super::{Writer, format_time};
 use crate::snapshot::Catalog;
 
-/// Title, type and lines.
-pub(super) type Notice<'a> = (&'a str, &'a str, &'a [&'a str]);
+pub(super) struct Notice<'a> {
+    pub title: &'a str,
+    /// A registered type, or empty.
+    pub kind: &'a str,
+    pub lines: &'a [&'a str],
+}
+
+/// A notice that the operator turns on by giving its link.
+struct OperatorNotice<'a> {
+    url: &'a Option<String>,
+    title: &'a str,
+    rel: &'a str,
+    text: &'a str,
+}
 
 pub(super) const HELP: [Notice; 4] = [
-    (
-        "Lookups",
-        "",
-        &[
+    Notice {
+        title: "Lookups",
+        kind: "",
+        lines: &[
             "ip/ADDRESS, ip/PREFIX/LENGTH, ip/FIRST-LAST",
             "autnum/NUMBER, autnum/FIRST-LAST",
             "domain/NAME, nameserver/NAME, entity/HANDLE",
         ],
-    ),
-    (
-        "Searches",
-        "",
-        &[
+    },
+    Notice {
+        title: "Searches",
+        kind: "",
+        lines: &[
             "ips and autnums by ?handle= or ?name=; entities by ?handle= or ?fn=",
             "domains by ?name=, ?nsLdhName= or ?nsIp=; nameservers by ?name= or ?ip=",
             "TYPE/reverse_search/entity by ?handle=, ?fn=, ?email= and ?role=",
             "A pattern may end in *. Add count=true, or fieldSet=id or brief.",
         ],
-    ),
-    (
-        "Relations",
-        "",
-        &[
+    },
+    Notice {
+        title: "Relations",
+        kind: "",
+        lines: &[
             "TYPE/rirSearch1/RELATION/VALUE, optionally with ?status=active",
             "TYPE is ips, autnums or domains. RELATION is rdap-up, rdap-top, rdap-down or rdap-bottom.",
         ],
-    ),
-    (
-        "RPKI",
-        "",
-        &[
+    },
+    Notice {
+        title: "RPKI",
+        kind: "",
+        lines: &[
             "rpki1_roa/ip/PREFIX, rpki1_aspa/autnum/NUMBER",
             "rpki1_roa, rpki1_aspa and rpki1_x509ResourceCert by /handle/HANDLE or /digest/SHA-256/HEX",
             "rpki1_roas by ?name= or ?originAutnum=; rpki1_aspas by ?name= or ?providerAutnum=",
             "rpki1_x509ResourceCerts by ?issuer=, ?subject=, ?subjectKeyIdentifier=, ?ip=, ?cidr= or ?autnum=",
             "This is registration data for people. It must not be used to steer routing.",
         ],
-    ),
+    },
 ];
 
 /// Every answer carries this list, so past this many sources the rest are left to `/health`.
@@ -80,20 +92,20 @@ impl Writer<'_> {
         json.close_object();
 
         let operator = [
-            (
-                &settings.terms_url,
-                "Terms of Service",
-                "terms-of-service",
-                "Use of this service is subject to terms.",
-            ),
-            (
-                &settings.inaccuracy_url,
-                "Inaccuracy Reports",
-                "inaccuracy-report",
-                "Report inaccurate data here.",
-            ),
+            OperatorNotice {
+                url: &settings.terms_url,
+                title: "Terms of Service",
+                rel: "terms-of-service",
+                text: "Use of this service is subject to terms.",
+            },
+            OperatorNotice {
+                url: &settings.inaccuracy_url,
+                title: "Inaccuracy Reports",
+                rel: "inaccuracy-report",
+                text: "Report inaccurate data here.",
+            },
         ];
-        for (url, title, rel, text) in operator {
+        for OperatorNotice { url, title, rel, text } in operator {
             let Some(url) = url else { continue };
             json.open_object(None);
             json.plain("title", &[title]);
@@ -106,7 +118,7 @@ impl Writer<'_> {
             });
             json.close_object();
         }
-        for &(title, kind, lines) in more {
+        for &Notice { title, kind, lines } in more {
             json.open_object(None);
             json.string("title", title);
             json.string("type", kind);

@@ -2,6 +2,7 @@
 
 use super::conformance::Extension;
 use super::links::class_of;
+use super::writer::Truncation;
 use super::{Writer, format_time};
 use crate::query::FieldSet;
 use crate::record::{Body, Holding, Record, Registration};
@@ -11,9 +12,6 @@ use crate::snapshot::Object;
 /// The title of the remark that says where an object came from.
 pub const SOURCE_REMARK: &str = "Source";
 const TRUNCATED: &str = "object truncated due to excessive load";
-
-/// A remark that the server adds to say what it left out: title and lines.
-pub(super) type Truncation = (&'static str, Vec<String>);
 
 impl Writer<'_> {
     /// `path` is the object's JSONPath in the answer.
@@ -119,7 +117,7 @@ impl Writer<'_> {
         let source = (SOURCE_REMARK, "", std::slice::from_ref(&record.source));
         let own = record.remarks.iter().map(|remark| (remark.title.as_str(), "", &remark.lines[..]));
         let own = own.chain([source]).filter(|_| self.field_set == FieldSet::Full);
-        let remarks = own.chain(truncations.iter().map(|(title, lines)| (*title, TRUNCATED, &lines[..])));
+        let remarks = own.chain(truncations.iter().map(|it| (it.title, TRUNCATED, &it.lines[..])));
         self.json.objects("remarks", remarks, |json, (title, kind, lines)| {
             json.string("title", title);
             json.string("type", kind);

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::object::Truncation;
+use super::writer::Truncation;
 use super::{Writer, format_time};
 use crate::query::FieldSet;
 use crate::record::{Aspa, Certificate, Publication, Roa};
@@ -70,7 +70,10 @@ impl Writer<'_> {
             asns.iter().flat_map(|range| range.first().value as u32..=range.last().value as u32);
         json.array("autnums", numbers.by_ref().take(MAX_AUTNUMS), |json, number| json.number(None, number));
         self.publication(&certificate.publication);
-        let ranges = |_| (AUTNUM_RANGES_REMARK, asns.iter().map(Range::to_string).collect());
+        let ranges = |_| Truncation {
+            title: AUTNUM_RANGES_REMARK,
+            lines: asns.iter().map(Range::to_string).collect(),
+        };
         numbers.next().map(ranges).into_iter().collect()
     }
 }

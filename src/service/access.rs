@@ -9,18 +9,18 @@ use super::reply::{Caching, header_text};
 use crate::query::{Refusal, Search};
 use crate::settings::{ReverseSearch, Settings};
 
-/// `Some` if the answer is for this client alone.
+/// Says how freely the answer may be cached.
 pub(super) async fn check<B>(
     search: &Search,
     request: &Request<B>,
     settings: &Settings,
     host: &impl Host,
-) -> Result<Option<Caching>, Refusal> {
+) -> Result<Caching, Refusal> {
     // First, so that guessing tokens is limited too.
     if !host.admits_search().await {
         return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, "Too many searches. Lookups still work."));
     }
-    let Search::Reverse { predicates, .. } = search else { return Ok(None) };
+    let Search::Reverse { predicates, .. } = search else { return Ok(Caching::Normal) };
     if settings.reverse_search == ReverseSearch::Off {
         return Err(Refusal::new(
             StatusCode::NOT_IMPLEMENTED,
@@ -35,13 +35,13 @@ pub(super) async fn check<B>(
     if settings.reverse_search == ReverseSearch::Public
         || !predicates.iter().any(|it| it.property.is_personal())
     {
-        return Ok(None);
+        return Ok(Caching::Normal);
     }
     match header_text(request, header::AUTHORIZATION).split_once(' ') {
         Some((scheme, token))
             if scheme.eq_ignore_ascii_case("bearer") && settings.accepts_token(token.trim()) =>
         {
-            Ok(Some(Caching::Private))
+            Ok(Caching::Private)
         }
         _ => Err(Refusal::new(
             StatusCode::UNAUTHORIZED,

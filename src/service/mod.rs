@@ -14,7 +14,7 @@ use std::borrow::Cow;
 use http::{Method, Request, Response, StatusCode};
 
 use self::generations::{Generations, Metered};
-use self::reply::Reply;
+use self::reply::{Caching, Reply};
 use self::task::Task;
 use crate::base_url::{BaseUrl, Location};
 use crate::query::{Parameters, Query, Refusal};
@@ -106,7 +106,7 @@ impl Service {
 
         let parameters = Parameters::parse(request.uri().query().unwrap_or_default());
         let query = Query::parse(path, &parameters)?;
-        let mut caching = None;
+        let mut caching = Caching::Normal;
         if let Query::Search(search, _) = &query {
             caching = access::check(search, request, &self.settings, store.host).await?;
         }

@@ -23,6 +23,17 @@ pub(super) enum Caching {
     Private,
 }
 
+impl Caching {
+    fn header(self) -> &'static str {
+        match self {
+            Caching::Normal => "public, max-age=300",
+            Caching::Brief => "public, max-age=30",
+            Caching::Never => "no-store",
+            Caching::Private => "private, no-store",
+        }
+    }
+}
+
 pub(super) struct Reply {
     status: StatusCode,
     media_type: &'static str,
@@ -63,8 +74,8 @@ impl Reply {
         Reply { media_type, ..Reply::rdap(StatusCode::OK, text.into()) }
     }
 
-    pub fn restrict(&mut self, caching: Option<Caching>) {
-        self.caching = self.caching.max(caching.unwrap_or(Caching::Normal));
+    pub fn restrict(&mut self, caching: Caching) {
+        self.caching = self.caching.max(caching);
     }
 
     pub fn into_response<B>(self, request: &Request<B>, reads: u32) -> Response<Vec<u8>> {
@@ -99,10 +110,7 @@ impl Reply {
         set(header::ACCESS_CONTROL_ALLOW_ORIGIN, "*");
         set(header::X_CONTENT_TYPE_OPTIONS, "nosniff");
         set(header::VARY, "Accept-Encoding");
-        set(
-            header::CACHE_CONTROL,
-            ["public, max-age=300", "public, max-age=30", "no-store", "private, no-store"][caching as usize],
-        );
+        set(header::CACHE_CONTROL, caching.header());
         if has_content {
             set(header::CONTENT_TYPE, media_type);
         }

@@ -58,7 +58,7 @@ impl Task<'_> {
                     Ok(reply) if failures.is_empty() => return Ok(reply),
                     Ok(mut reply) => {
                         log(store.host, "warn", "answered from another generation", &failures, "");
-                        reply.restrict(Some(Caching::Brief));
+                        reply.restrict(Caching::Brief);
                         return Ok(reply);
                     }
                     Err(Failure::Refused(refusal)) => return Err(refusal),
