@@ -19,8 +19,10 @@ pub mod format;
 
 pub mod staging;
 
+#[path = "link/settle.rs"]
 mod link;
 
+#[path = "compile/tables.rs"]
 mod compile;
 
 pub mod store;
@@ -29,6 +31,7 @@ pub mod build;
 
 mod export;
 
+#[path = "publish/target.rs"]
 mod publish;
 
 mod serve;

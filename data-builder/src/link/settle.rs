@@ -11,6 +11,7 @@ mod linker;
 mod merge;
 mod nameservers;
 mod redact;
+#[path = "rpki/settle.rs"]
 mod rpki;
 
 pub use linker::{Linked, Linker};
