@@ -19,11 +19,9 @@ pub mod format;
 
 pub mod staging;
 
-#[path = "link/settle.rs"]
 mod link;
 
-#[path = "compile/tables.rs"]
-mod compile;
+pub mod compile;
 
 pub mod store;
 
@@ -31,7 +29,6 @@ pub mod build;
 
 mod export;
 
-#[path = "publish/target.rs"]
 mod publish;
 
 mod serve;

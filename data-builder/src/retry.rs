@@ -10,14 +10,15 @@ use crate::terminal;
 const LONGEST_WAIT: Duration = Duration::from_secs(330);
 
 pub enum Failure {
-    /// With the wait that the server asked for, if it did.
-    Passing(Error, Option<Duration>),
+    Passing(Error),
+    /// Passing too, with the wait that the server asked for.
+    Postponed(Error, Duration),
     Final(Error),
 }
 
 impl<E: std::error::Error + Send + Sync + 'static> From<E> for Failure {
     fn from(error: E) -> Failure {
-        Failure::Passing(error.into(), None)
+        Failure::Passing(error.into())
     }
 }
 
@@ -32,7 +33,10 @@ impl Failure {
             return Failure::Final(error);
         }
         let asked = response.headers().get(header::RETRY_AFTER).and_then(|it| it.to_str().ok()?.parse().ok());
-        Failure::Passing(error, asked.map(Duration::from_secs))
+        match asked {
+            Some(seconds) => Failure::Postponed(error, Duration::from_secs(seconds)),
+            None => Failure::Passing(error),
+        }
     }
 }
 
@@ -41,17 +45,16 @@ pub fn retry<T>(what: &str, tries: u32, mut call: impl FnMut() -> Result<T, Fail
     let mut tried = 0;
     loop {
         tried += 1;
-        match call() {
+        let (error, wait) = match call() {
             Ok(value) => return Ok(value),
-            Err(Failure::Passing(error, asked)) if tried < tries => {
-                let wait = asked.unwrap_or(Duration::from_millis(125 << tried)).min(LONGEST_WAIT);
-                terminal::say(format!("{what}: {error:#}; trying again in {:.1} s", wait.as_secs_f64()));
-                std::thread::sleep(wait);
-            }
-            Err(Failure::Passing(error, _) | Failure::Final(error)) => {
+            Err(Failure::Passing(error)) if tried < tries => (error, Duration::from_millis(125 << tried)),
+            Err(Failure::Postponed(error, asked)) if tried < tries => (error, asked.min(LONGEST_WAIT)),
+            Err(Failure::Passing(error) | Failure::Postponed(error, _) | Failure::Final(error)) => {
                 return Err(error.context(format!("{what} failed")));
             }
-        }
+        };
+        terminal::say(format!("{what}: {error:#}; trying again in {:.1} s", wait.as_secs_f64()));
+        std::thread::sleep(wait);
     }
 }
 

@@ -9,7 +9,7 @@ use rdap_edge::snapshot::{
 use rdap_edge::{Host, Service, Settings, Store};
 use rdap_edge_cli::staging::Intake;
 use rdap_edge_cli::store::walk::now;
-use rdap_edge_cli::{build, input};
+use rdap_edge_cli::{compile, format};
 
 #[derive(Default)]
 pub struct Memory(Mutex<HashMap<String, Vec<u8>>>);
@@ -56,12 +56,12 @@ impl Host for Memory {
 
 /// `None` if an input is refused.
 fn compile(inputs: &[&[u8]]) -> Option<Memory> {
-    let options = build::Options { block_bytes: 512, ..build::Options::default() };
+    let options = compile::Options { block_bytes: 512, ..compile::Options::default() };
     let (mut intake, memory) = (Intake::default(), Memory::default());
     for bytes in inputs {
-        input::read_bytes("input", bytes, &options.input, &mut intake).ok()?;
+        format::read_bytes("input", bytes, &mut intake).ok()?;
     }
-    memory.publish(&build::compile(&mut intake, &memory, &options).expect("what was read compiles"));
+    memory.publish(&compile::compile(&mut intake, &memory, &options).expect("what was read compiles"));
     let report = &intake.report;
     assert_eq!(report.read + report.derived, report.kept + report.merged.total() + report.skipped.total());
     Some(memory)
@@ -114,7 +114,7 @@ pub fn check_reader(bytes: &[u8]) -> bool {
     if bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) % 16 == 0 {
         return check_input(bytes);
     }
-    input::read_bytes("input", bytes, &input::Options::default(), &mut Intake::default()).is_ok()
+    format::read_bytes("input", bytes, &mut Intake::default()).is_ok()
 }
 
 pub static SAMPLE: LazyLock<Memory> = LazyLock::new(|| {

@@ -3,6 +3,7 @@
 //! These types are the stored format: postcard writes their fields in order, without names.
 //! Changing one needs a new [`FORMAT`](crate::snapshot::FORMAT). An empty string is an absent member.
 
+mod by_class;
 mod dns;
 mod entity;
 mod key;
@@ -10,6 +11,7 @@ mod rpki;
 mod term;
 mod vocabulary;
 
+pub use by_class::ByClass;
 pub use dns::{Domain, DsData, Host, KeyData};
 pub use entity::{Card, Email, Entity, Holding, Holdings, Kind, Phone, PublicId, Redactions};
 pub use rpki::{Aspa, Certificate, Digest, Publication, Roa, RoaPrefix};
@@ -18,7 +20,7 @@ pub use vocabulary::{Class, ClassSet, Registry, Roles, Statuses};
 
 use serde::{Deserialize, Serialize};
 
-use crate::resource::Range;
+use crate::resource::{Range, Space};
 
 /// One RDAP object.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -220,6 +222,14 @@ impl Record {
 }
 
 impl Body {
+    /// A network or an autnum, as the range says.
+    pub fn of(registration: Registration) -> Body {
+        match registration.range.space() {
+            Space::Asn => Body::Autnum(registration),
+            Space::V4 | Space::V6 => Body::Network(registration),
+        }
+    }
+
     fn default_handle(&self) -> Option<String> {
         match self {
             Body::Network(registration) | Body::Autnum(registration) => {

@@ -36,7 +36,7 @@ pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
         json.plain("producer", &["rdap-edge"]);
         let newest = catalog.sources.iter().filter_map(|source| source.time).max();
         json.string("productionDate", &format_time(newest.unwrap_or(0)).unwrap_or_default());
-        json.number(Some("objectCount"), catalog.counts.iter().sum::<u64>());
+        json.number(Some("objectCount"), catalog.counts.values().sum::<u64>());
         json.open_object(Some(BULK_EXTRAS));
         super::notices::sources(json, catalog);
         json.array("services", &catalog.delegations, |json, delegation| {

@@ -6,15 +6,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Block, BlockId, Error, Store};
-use crate::record::{Class, Field, Registry, Statuses};
+use crate::record::{ByClass, Class, Field, Registry, Statuses};
 use crate::resource::Range;
 use crate::text::authority;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Catalog {
     pub sources: Vec<Source>,
-    /// Objects by class, in the order of [`Class::ALL`].
-    pub counts: [u64; 8],
+    pub counts: ByClass<u64>,
     /// Where IANA's bootstrap files send the queries that the mirror cannot answer.
     pub delegations: Vec<Delegation>,
     /// The registries that have active resources in this snapshot.
@@ -79,7 +78,7 @@ impl Catalog {
     }
 
     pub fn count(&self, class: Class) -> u64 {
-        self.counts[class as usize]
+        self.counts[class]
     }
 
     /// Where to send a lookup of a range, given the status of the mirror's own answer, if any.

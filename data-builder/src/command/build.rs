@@ -32,7 +32,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     /// For tests and benchmarks
-    #[arg(long, hide = true, default_value_t = compile::BLOCK_BYTES as u32, value_parser = clap::value_parser!(u32).range(2..=256 << 10))]
+    #[arg(long, hide = true, default_value_t = compile::Options::default().block_bytes as u32, value_parser = clap::value_parser!(u32).range(2..=256 << 10))]
     block_bytes: u32,
 }
 
@@ -52,8 +52,10 @@ pub fn run(arguments: Arguments) -> Result<String> {
             skip_directory: Some(arguments.out.clone()),
         },
         strict: arguments.strict,
-        keep_personal_data: arguments.keep_personal_data,
-        block_bytes: arguments.block_bytes as usize,
+        compile: compile::Options {
+            keep_personal_data: arguments.keep_personal_data,
+            block_bytes: arguments.block_bytes as usize,
+        },
     };
     let report = build::build(&inputs, &arguments.out, &options)?;
     report.messages().into_iter().for_each(terminal::say);

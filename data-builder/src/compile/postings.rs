@@ -15,9 +15,15 @@ use rdap_edge::text::{clip, fold, shared_prefix};
 pub struct RunBuilder {
     field: Field,
     keys: Vec<u8>,
-    /// Where each key starts and ends, and its mask.
-    postings: Vec<(u32, u32, u32)>,
+    postings: Vec<Unsorted>,
     one_row_per_object: bool,
+}
+
+/// Where a key lies among the keys, and its mask.
+struct Unsorted {
+    start: u32,
+    end: u32,
+    mask: u32,
 }
 
 pub struct Run {
@@ -50,12 +56,12 @@ impl RunBuilder {
         for (term, mask) in terms {
             let start = self.keys.len() as u32;
             Posting { term: term.as_bytes(), target: key }.write(&mut self.keys);
-            self.postings.push((start, self.keys.len() as u32, mask.0 as u32));
+            self.postings.push(Unsorted { start, end: self.keys.len() as u32, mask: mask.0 as u32 });
         }
     }
 
     pub fn finish(mut self) -> Run {
-        let key = |&(start, end, _): &(u32, u32, u32)| &self.keys[start as usize..end as usize];
+        let key = |&Unsorted { start, end, .. }: &Unsorted| &self.keys[start as usize..end as usize];
         self.postings.sort_unstable_by_key(key);
         let (mut bytes, mut previous) = (Vec::with_capacity(self.keys.len()), &[][..]);
         for posting in &self.postings {
@@ -63,7 +69,7 @@ impl RunBuilder {
             let shared = shared_prefix(key, previous).min(u8::MAX.into());
             bytes.push(shared as u8);
             bytes.extend(((key.len() - shared) as u16).to_le_bytes());
-            bytes.extend(&posting.2.to_le_bytes()[..3]);
+            bytes.extend(&posting.mask.to_le_bytes()[..3]);
             bytes.extend(&key[shared..]);
             previous = key;
         }

@@ -1,19 +1,15 @@
 //! Linked records to tables: each class's own, and its indexes.
 
-mod postings;
-
 use anyhow::Result;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 use rdap_edge::record::{Class, Field, Statuses};
 use rdap_edge::snapshot::{BlockSink, Mask, NewRow, Table, TableId, TableWriter, WriteError};
 
-use self::postings::{Run, RunBuilder};
+use super::postings::{self, Run, RunBuilder};
 use crate::link::{Linked, Linker};
 use crate::terminal;
 
-/// Bytes in a block before compression. `docs/performance.md` compares other sizes.
-pub const BLOCK_BYTES: usize = 24 << 10;
 /// Records that one thread links at a time, and so the length of a run of postings.
 const CHUNK: usize = 1 << 14;
 

@@ -7,9 +7,16 @@ use rdap_edge::text::is_web_url;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::staging::Intake;
+use super::reader::{Format, JsonRead};
+use super::sink::Sink;
 
-pub fn read(services: &Value, intake: &mut Intake) -> Result<()> {
+pub const FORMAT: Format = Format::json(
+    "an RDAP bootstrap file",
+    |document| document.has("services"),
+    JsonRead::Whole(|document, sink| read(&document.member("services"), sink)),
+);
+
+pub fn read(services: &Value, sink: &mut dyn Sink) -> Result<()> {
     let services =
         Vec::<Vec<Vec<String>>>::deserialize(services).context("`services` is not as RFC 9224 describes")?;
     let mut others = 0;
@@ -22,13 +29,13 @@ pub fn read(services: &Value, intake: &mut Intake) -> Result<()> {
         match usable.min_by_key(|url| !url.starts_with("https:")) {
             _ if ranges.is_empty() => {}
             Some(url) => {
-                intake.delegations.push(Delegation { url: format!("{}/", url.trim_end_matches('/')), ranges })
+                sink.keep_delegation(Delegation { url: format!("{}/", url.trim_end_matches('/')), ranges })
             }
-            None => intake.warn("a service was left out: it has no http or https URL"),
+            None => sink.warn("a service was left out: it has no http or https URL"),
         }
     }
     if others > 0 {
-        intake.warn(format_args!("{others} entries were left out: they are no prefixes or AS ranges"));
+        sink.warn(format_args!("{others} entries were left out: they are no prefixes or AS ranges"));
     }
     Ok(())
 }

@@ -1,28 +1,42 @@
-//! One reader per input format, and the choice among them by content.
+//! Chooses the reader for a stream, by its content.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufReader, Read};
 
 use anyhow::{Result, bail};
+use encoding_rs::Encoding;
 
-use super::{arin, rpki, rpsl, statistics};
+use super::reader::{Format, JsonRead, Reader, Sequence};
+use super::sink::Sink;
+use super::skip::bad;
+use super::{arin, bootstrap, iana, rdap, rpki, rpsl, statistics};
+use crate::input::Stream;
 use crate::input::charset::{self, Charset};
-use crate::staging::Intake;
+use crate::syntax::frames::Frames;
 use crate::syntax::lines::Text;
-use crate::syntax::{json, paragraphs, xml};
+use crate::syntax::{json, xml};
 
-pub const KNOWN_FORMATS: &str = "expected RPSL, RIR statistics, ARIN Bulk Whois, an NRTMv4 snapshot, RDAP JSON, \
-    an IANA registry or bootstrap file, RPKI objects, an RRDP snapshot or a validator's export";
+/// Every format. Of those with one syntax, the first that recognises the content reads it.
+const FORMATS: &[Format] = &[
+    statistics::FORMAT,
+    rpki::csv::FORMAT,
+    arin::text::FORMAT,
+    arin::xml::FORMAT,
+    rpsl::text::FORMAT,
+    rpsl::nrtm::FORMAT,
+    rdap::bulk::FORMAT,
+    rdap::answer::FORMAT,
+    iana::FORMAT,
+    bootstrap::FORMAT,
+    rpki::signed::FORMAT,
+    rpki::rrdp::FORMAT,
+    rpki::metadata::FORMAT,
+    rpki::export::FORMAT,
+];
+
 /// Formats are told apart by this much of a file's start.
-const HEAD_BYTES: u64 = 64 << 10;
-
-/// The content of one file, out of its containers.
-pub struct Stream<'a> {
-    pub name: &'a str,
-    pub bytes: &'a mut dyn BufRead,
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-}
-
-type LineReader = fn(Text, &mut Intake) -> Result<()>;
+const HEAD_BYTES: usize = 64 << 10;
+/// A file that starts with this many JSON values that no reader knows is not registry data.
+const MAX_LEADING_FAULTS: usize = 100;
 
 pub enum Outcome {
     Read,
@@ -30,70 +44,156 @@ pub enum Outcome {
     Unrecognised,
 }
 
-pub fn read(stream: Stream, intake: &mut Intake) -> Result<Outcome> {
+fn readers() -> impl Iterator<Item = &'static Reader> {
+    FORMATS.iter().map(|format| &format.reader)
+}
+
+pub fn expected_formats() -> String {
+    let mut names: Vec<&str> = Vec::new();
+    for format in FORMATS {
+        if !names.contains(&format.name) {
+            names.push(format.name);
+        }
+    }
+    let last = names.pop().unwrap_or_default();
+    format!("expected {} or {last}", names.join(", "))
+}
+
+pub fn read(stream: Stream, encoding: Option<&'static Encoding>, sink: &mut dyn Sink) -> Result<Outcome> {
+    let binary =
+        || readers().filter_map(|reader| if let Reader::Binary(it) = reader { Some(it) } else { None });
     let raw_head = head(stream.bytes)?;
     let mut raw = raw_head.as_slice().chain(stream.bytes);
-    if rpki::signed::is_der(&raw_head) {
-        return rpki::signed::read(&mut raw, stream.name, intake).map(|()| Outcome::Read);
+    if let Some(reader) = binary().find(|reader| (reader.starts_so)(&raw_head)) {
+        return (reader.read)(&mut raw, stream.name, sink).map(|()| Outcome::Read);
     }
 
-    let mut normalised = charset::normalise(&raw_head, &mut raw, stream.encoding);
+    let mut normalised = charset::normalise(&raw_head, &mut raw, encoding);
     let head = head(&mut normalised)?;
-    let charset = Charset::new(stream.encoding);
+    let charset = Charset::new(encoding);
     let mut bytes = BufReader::with_capacity(32 << 10, head.as_slice().chain(normalised));
-    let text = Text { bytes: &mut bytes, charset: &charset, line: 0 };
-    let outcome = match read_text(&head, text, intake)? {
-        // A validator's cache may hold a broken object, which must not stop a build.
-        Outcome::Empty | Outcome::Unrecognised if rpki::signed::has_object_name(stream.name) => {
-            intake.record(0, |_| rpki::signed::not_an_object(raw_head.is_empty()));
-            Outcome::Read
-        }
-        outcome => outcome,
-    };
+    let mut outcome = read_text(&head, Text { bytes: &mut bytes, charset: &charset, line: 0 }, sink)?;
+    if !matches!(outcome, Outcome::Read)
+        && let Some(reader) = binary().find(|reader| (reader.is_named_so)(stream.name))
+    {
+        (reader.read)(&mut raw_head.as_slice(), stream.name, sink)?;
+        outcome = Outcome::Read;
+    }
     if let Some(guesses) = charset.guesses() {
-        intake.warn(guesses);
+        sink.warn(guesses);
     }
     Ok(outcome)
 }
 
+fn head(stream: &mut dyn Read) -> std::io::Result<Vec<u8>> {
+    let mut head = Vec::with_capacity(4096);
+    stream.take(HEAD_BYTES as u64).read_to_end(&mut head)?;
+    Ok(head)
+}
+
 /// Goes by the first line that is data of any format, so that titles and comments may precede it.
-fn read_text(head: &[u8], mut text: Text, intake: &mut Intake) -> Result<Outcome> {
+fn read_text(head: &[u8], text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
     let head = String::from_utf8_lossy(head);
-    if head.trim().is_empty() && head.len() < HEAD_BYTES as usize {
+    if head.trim().is_empty() && head.len() < HEAD_BYTES {
         return Ok(Outcome::Empty);
     }
-    // Where the first paragraph of attributes starts, even if its class is not one we know.
-    let mut first_attribute = None;
-    let mut is_first_content = true;
-    for (number, line) in head.split('\n').enumerate() {
-        let content = line.trim();
-        if content.is_empty() || content.starts_with(['#', '%']) {
-            continue;
-        }
-        let is_first = std::mem::take(&mut is_first_content);
-        if paragraphs::attribute_name(line).is_some_and(|name| !name.contains(char::is_uppercase)) {
-            first_attribute = first_attribute.or(Some(number));
-        }
-        let (start, reader): (usize, LineReader) = match content.as_bytes() {
-            [b'<', ..] if is_first => return xml::read(text.skip(number)?, intake),
-            [b'{' | 0x1e, ..] | [b'['] | [b'[', b'{' | b' ', ..] if is_first => {
-                return json::read(text.skip(number)?, intake);
+    let is_content = |line: &str| !line.trim().is_empty() && !line.trim().starts_with(['#', '%']);
+    let lines = || head.split('\n').enumerate().filter(|(_, line)| is_content(line));
+    if let Some((number, first)) = lines().next() {
+        match first.trim().as_bytes() {
+            [b'<', ..] => return read_xml(text.skip(number)?, sink),
+            [b'{' | 0x1e, ..] | [b'['] | [b'[', b'{' | b' ', ..] => {
+                return read_json(text.skip(number)?, sink);
             }
-            _ if statistics::starts_at(content) => (number, statistics::read),
-            _ if rpki::csv::starts_at(content) => (number, rpki::csv::read),
-            _ if arin::text::starts_at(line) => (number, arin::text::read),
-            _ if rpsl::starts_at(line) => (first_attribute.unwrap_or(number), rpsl::read),
-            _ if content.to_ascii_lowercase().starts_with("<html") => bail!(xml::IS_HTML),
-            _ => continue,
-        };
-        text = text.skip(start)?;
-        return reader(text, intake).map(|()| Outcome::Read);
+            _ => {}
+        }
+    }
+    for (number, line) in lines() {
+        for reader in readers() {
+            if let Reader::Lines(reader) = reader
+                && (reader.starts_at)(line)
+            {
+                let earlier = reader.may_start_at.and_then(|is_data| lines().find(|(_, line)| is_data(line)));
+                let start = earlier.map_or(number, |(earlier, _)| earlier.min(number));
+                return (reader.read)(text.skip(start)?, sink).map(|()| Outcome::Read);
+            }
+        }
+        if line.trim().to_ascii_lowercase().starts_with("<html") {
+            bail!(xml::IS_HTML);
+        }
     }
     Ok(Outcome::Unrecognised)
 }
 
-fn head(stream: &mut dyn Read) -> std::io::Result<Vec<u8>> {
-    let mut head = Vec::with_capacity(4096);
-    stream.take(HEAD_BYTES).read_to_end(&mut head)?;
-    Ok(head)
+fn read_xml(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
+    let mut document = xml::Document::new(text);
+    let Some(root) = document.root()? else { return Ok(Outcome::Unrecognised) };
+    match root.name.to_ascii_lowercase().as_str() {
+        "html" | "head" | "body" | "title" | "h1" => bail!(xml::IS_HTML),
+        "error" => bail!("this is a server's error page, not registry data: the download failed"),
+        _ => {}
+    }
+    for reader in readers() {
+        if let Reader::Xml(reader) = reader
+            && (reader.is_root)(&root)
+        {
+            return (reader.read)(&root, &mut document, sink).map(|()| Outcome::Read);
+        }
+    }
+    Ok(Outcome::Unrecognised)
+}
+
+/// Each top-level object goes to the reader that its members call for.
+fn read_json(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
+    let charset = text.charset;
+    let (mut frames, mut frame) = (Frames::new(text), Vec::new());
+    let (mut sequence, mut is_recognised) = (None, false);
+    // Faults count as bad records only once something shows that this is registry data at all.
+    let (mut faults, mut syntax_error) = (Vec::new(), None);
+    while let Some(line) = frames.next(&mut frame)? {
+        match json::Document::parse(&charset.decode(&frame), line) {
+            Ok(document) if read_object(&document, &mut sequence, sink)? => is_recognised = true,
+            Ok(_) => faults.push((line, "the JSON object is not registry data".to_owned())),
+            Err(error) => {
+                faults.push((line, format!("the JSON is malformed: {error}")));
+                syntax_error = syntax_error.or(error.is_syntax().then_some((line, error)));
+            }
+        }
+        if is_recognised {
+            faults.drain(..).for_each(|(line, cause)| sink.record(line, |_| Err(bad(cause))));
+        } else if faults.len() == MAX_LEADING_FAULTS {
+            break;
+        }
+    }
+    if let Some(sequence) = sequence {
+        sequence.finish(sink)?;
+    }
+    match syntax_error {
+        _ if is_recognised => Ok(Outcome::Read),
+        Some((line, error)) => bail!("the JSON value at line {line} is malformed: {error}"),
+        None => Ok(if faults.is_empty() { Outcome::Empty } else { Outcome::Unrecognised }),
+    }
+}
+
+/// False if no reader knows the object.
+fn read_object(
+    document: &json::Document,
+    sequence: &mut Option<Box<dyn Sequence>>,
+    sink: &mut dyn Sink,
+) -> Result<bool> {
+    let read = readers().find_map(|reader| match reader {
+        Reader::Json(reader) if (reader.recognises)(document) => Some(&reader.read),
+        _ => None,
+    });
+    match read {
+        Some(JsonRead::Header(start)) => {
+            if let Some(ended) = sequence.replace(start(document, sink)?) {
+                ended.finish(sink)?;
+            }
+        }
+        _ if sequence.as_ref().is_some_and(|sequence| sequence.read(document, sink)) => {}
+        Some(JsonRead::Whole(read)) => read(document, sink)?,
+        None => return Ok(false),
+    }
+    Ok(true)
 }

@@ -1,29 +1,40 @@
 //! IANA's registries of addresses, AS numbers and special-purpose space: the top of the hierarchy.
 
 use anyhow::{Result, bail};
-use rdap_edge::record::{Action, Body, Record, Registration, Registry, Statuses};
+use rdap_edge::record::{Action, Body, Record, Registration, Statuses};
 use rdap_edge::text::quote;
 
-use super::value::{self, clean};
-use crate::staging::{Intake, Parsed, Rank, Skip, bad};
+use super::rank::Rank;
+use super::reader::{Format, Reader, XmlReader};
+use super::sink::Sink;
+use super::skip::{Parsed, Skip, bad};
+use super::value;
+use crate::registry::Registry;
+use crate::syntax::lines::clean;
 use crate::syntax::xml::{Document, Element};
+
+pub const FORMAT: Format = Format {
+    name: "an IANA registry",
+    reader: Reader::Xml(XmlReader { is_root: |root| root.name.eq_ignore_ascii_case("registry"), read }),
+};
 
 const SOURCE: &str = "IANA";
 
-pub fn read(registry: &str, document: &mut Document, intake: &mut Intake) -> Result<()> {
+fn read(root: &Element, document: &mut Document, sink: &mut dyn Sink) -> Result<()> {
+    let registry = root.attribute("id");
     if !["as-numbers", "ipv4-", "ipv6-"].iter().any(|part| registry.contains(part)) {
         bail!("IANA's registry {} is not one of addresses or AS numbers", quote(registry));
     }
     while let Some(element) = document.next_named(&["record", "updated"])? {
         match element.name.as_str() {
-            "updated" => intake.declare_source(SOURCE, value::time(&element.text).ok().flatten()),
-            _ => intake.record(element.line, |intake| entry(registry, &element, intake)),
+            "updated" => sink.declare_source(SOURCE, value::time(&element.text).ok().flatten()),
+            _ => sink.record(element.line, |sink| entry(registry, &element, sink)),
         }
     }
     Ok(())
 }
 
-fn entry(registry: &str, element: &Element, intake: &mut Intake) -> Parsed {
+fn entry(registry: &str, element: &Element, sink: &mut dyn Sink) -> Parsed {
     let first_of = |names: &[&str]| {
         names.iter().map(|name| element.text_of(name)).find(|it| !it.is_empty()).unwrap_or_default()
     };
@@ -56,20 +67,22 @@ fn entry(registry: &str, element: &Element, intake: &mut Intake) -> Parsed {
         let range = if is_asn { value::asn_range(text)? } else { value::ip_range(text.trim())? };
         let registration =
             Registration { range, name: name.clone(), kind: clean(word), ..Registration::default() };
-        let body = if is_asn { Body::Autnum(registration) } else { Body::Network(registration) };
-        let mut record =
-            Record { status, port43: clean(element.text_of("whois")), ..Record::new(body, SOURCE) };
+        let mut record = Record {
+            status,
+            port43: clean(element.text_of("whois")),
+            ..Record::new(Body::of(registration), SOURCE)
+        };
         let date = Some(first_of(&["date", "allocation"]))
             .filter(|it| !it.is_empty())
             .unwrap_or(element.attribute("date"));
-        value::add_event(&mut record, Action::Registration, date, intake);
+        value::add_event(&mut record, Action::Registration, date, sink);
         records.push(record);
         value::within_references(records.len(), "ranges")?;
     }
     // Where two registries list one range, the special-purpose one says more.
     let rank = if is_special { Rank::SpecialPurpose } else { Rank::Iana };
     let mut records = records.into_iter();
-    intake.keep(records.next().ok_or_else(|| bad("the record has no range"))?, rank)?;
-    records.for_each(|record| intake.derive(record, rank));
+    sink.keep(records.next().ok_or_else(|| bad("the record has no range"))?, rank)?;
+    records.for_each(|record| sink.derive(record, rank));
     Ok(())
 }

@@ -1,17 +1,23 @@
 //! One reader per input format. `detect` alone chooses among them.
 
-#[path = "arin/object.rs"]
-pub mod arin;
-pub mod bootstrap;
+mod arin;
+mod bootstrap;
 mod detect;
-pub mod iana;
-#[path = "rdap/object.rs"]
-pub mod rdap;
-#[path = "rpki/payload.rs"]
-pub mod rpki;
-#[path = "rpsl/object.rs"]
-pub mod rpsl;
+mod iana;
+mod inputs;
+mod rank;
+mod rdap;
+mod reader;
+mod records;
+mod rpki;
+mod rpsl;
+mod sink;
+mod skip;
 mod statistics;
-pub mod value;
+mod value;
 
-pub use detect::{KNOWN_FORMATS, Outcome, Stream, read};
+pub use inputs::{read, read_bytes};
+pub use rank::Rank;
+pub use rpki::found::{Annotation, Issuance, Payload, Provenance, RPKI_SOURCE};
+pub use sink::Sink;
+pub use skip::{Parsed, Skip, bad};

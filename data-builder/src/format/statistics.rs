@@ -8,13 +8,19 @@
 use std::collections::HashSet;
 
 use anyhow::{Result, bail};
-use rdap_edge::record::{Action, Body, Entity, Record, Registration, Registry, Roles, Statuses};
+use rdap_edge::record::{Action, Body, Entity, Record, Registration, Roles, Statuses};
 use rdap_edge::resource::{Range, Space, parse_address, parse_asn};
 use rdap_edge::text::quote;
 
+use super::rank::Rank;
+use super::reader::Format;
+use super::sink::Sink;
+use super::skip::{Parsed, Skip, bad};
 use super::value;
-use crate::staging::{Intake, Parsed, Rank, Skip, bad};
-use crate::syntax::lines::Text;
+use crate::registry::Registry;
+use crate::syntax::lines::{Text, clean};
+
+pub const FORMAT: Format = Format::lines("RIR statistics", starts_at, read);
 
 /// A spreadsheet may have replaced the bars.
 const SEPARATORS: [char; 4] = ['|', '\t', ';', ','];
@@ -45,11 +51,11 @@ fn classify<'a>(fields: &[&'a str]) -> Line<'a> {
     }
 }
 
-pub fn starts_at(line: &str) -> bool {
-    !matches!(classify(&fields(line)), Line::Other)
+fn starts_at(line: &str) -> bool {
+    !matches!(classify(&fields(line.trim())), Line::Other)
 }
 
-pub fn read(mut text: Text, intake: &mut Intake) -> Result<()> {
+fn read(mut text: Text, sink: &mut dyn Sink) -> Result<()> {
     let (mut declared, mut rows, mut produced) = (None, 0, None);
     let mut seen = Seen::default();
     let mut bytes = Vec::new();
@@ -62,19 +68,19 @@ pub fn read(mut text: Text, intake: &mut Intake) -> Result<()> {
         }
         ends_inside_line = !bytes.ends_with(b"\n");
         if ends_inside_line && fields.len() == 8 {
-            intake.warn("the last line has no newline: check that its holder is whole");
+            sink.warn("the last line has no newline: check that its holder is whole");
         }
         match classify(&fields) {
             // Files may be joined end to end, each with its header.
             Line::Header { registry, records, date } => {
-                declared.map_or(Ok(()), |declared| value::check_count(declared, rows, intake))?;
+                declared.map_or(Ok(()), |declared| value::check_count(declared, rows, sink))?;
                 (declared, rows, produced) = (Some(records), 0, value::time(date).ok().flatten());
                 seen.sources.remove(&source_name(registry));
             }
             Line::Summary => {}
             Line::Row | Line::Other => {
                 rows += 1;
-                intake.record(text.line, |intake| row(&fields, produced, &mut seen, intake));
+                sink.record(text.line, |sink| row(&fields, produced, &mut seen, sink));
                 // Cut inside its last row, a file has as many rows as it declares.
                 ends_inside_line &= fields.len() < 7 || declared > Some(rows);
             }
@@ -83,7 +89,7 @@ pub fn read(mut text: Text, intake: &mut Intake) -> Result<()> {
     if ends_inside_line && declared != Some(0) {
         bail!("the file is truncated: it ends inside line {}", text.line - 1);
     }
-    declared.map_or(Ok(()), |declared| value::check_count(declared, rows, intake))
+    declared.map_or(Ok(()), |declared| value::check_count(declared, rows, sink))
 }
 
 #[derive(Default)]
@@ -93,14 +99,14 @@ struct Seen {
 }
 
 fn registry_name(word: &str) -> String {
-    Registry::named_in(word).map_or_else(|| value::clean(word).to_uppercase(), |it| it.name().to_owned())
+    Registry::named_in(word).map_or_else(|| clean(word).to_uppercase(), |it| it.name().to_owned())
 }
 
 fn source_name(registry: &str) -> String {
     registry_name(registry) + " statistics"
 }
 
-fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, intake: &mut Intake) -> Parsed {
+fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, sink: &mut dyn Sink) -> Parsed {
     let &[registry, country, kind, start, size, date, word, ref more @ ..] = fields else {
         return Err(bad(format_args!("a row needs 7 fields, and this has {}", fields.len())));
     };
@@ -116,31 +122,26 @@ fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, intake: &mut Int
     };
 
     let source = source_name(registry);
-    let registration = Registration {
-        range,
-        kind: value::clean(word),
-        country: value::country(country),
-        ..Default::default()
-    };
-    let body =
-        if range.space() == Space::Asn { Body::Autnum(registration) } else { Body::Network(registration) };
-    let mut record = Record { status, ..Record::new(body, &source) };
-    value::add_event(&mut record, Action::Registration, date, intake);
+    let registration =
+        Registration { range, kind: clean(word), country: value::country(country), ..Default::default() };
+
+    let mut record = Record { status, ..Record::new(Body::of(registration), &source) };
+    value::add_event(&mut record, Action::Registration, date, sink);
     let opaque_id = more.first().filter(|id| !id.is_empty() && !is_iana);
-    let holder = opaque_id.map(|id| format!("{}-{}", value::clean(id), registry_name(registry)));
+    let holder = opaque_id.map(|id| format!("{}-{}", clean(id), registry_name(registry)));
     if let Some(handle) = &holder {
         record.add_contact(handle, Roles::REGISTRANT);
     }
-    intake.keep(record, if is_iana { Rank::Iana } else { Rank::Partial })?;
+    sink.keep(record, if is_iana { Rank::Iana } else { Rank::Partial })?;
 
     if let Some(handle) = holder.filter(|handle| seen.holders.insert(handle.clone())) {
-        intake.derive(
+        sink.derive(
             Record { handle, ..Record::new(Body::Entity(Entity::default()), &source) },
             Rank::Partial,
         );
     }
     if produced.is_some() && !seen.sources.contains(&source) {
-        intake.declare_source(&source, produced);
+        sink.declare_source(&source, produced);
         seen.sources.insert(source);
     }
     Ok(())

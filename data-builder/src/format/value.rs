@@ -7,18 +7,14 @@ use jiff::civil::{Date, DateTime};
 use jiff::tz::Offset;
 use rdap_edge::record::{Action, Event, Link, Record, Remark, Roles};
 use rdap_edge::resource::{Malformed, Range, parse_address};
-use rdap_edge::text::{is_printable_ascii, is_safe_url, quote};
+use rdap_edge::text::{is_safe_url, quote};
+use sha2::{Digest, Sha256};
 
+use super::sink::Sink;
+use super::skip::{Parsed, bad};
 use crate::limits;
-use crate::staging::{Intake, Parsed, bad};
-
-/// One trimmed line, with a space for each control character or no-break space.
-pub fn clean(text: &str) -> String {
-    match is_printable_ascii(text) {
-        true => text.trim_ascii().to_owned(),
-        false => text.replace(|c: char| c.is_control() || c == '\u{a0}', " ").trim().to_owned(),
-    }
-}
+use crate::syntax::json;
+use crate::syntax::lines::clean;
 
 /// Two upper-case letters, or nothing: `ZZ` is the statistics files' word for no country.
 pub fn country(text: &str) -> String {
@@ -98,8 +94,8 @@ pub fn time(text: &str) -> Parsed<Option<i64>> {
 }
 
 /// Sets the time of an action, and keeps the latest if there are several.
-pub fn add_event(record: &mut Record, action: Action, date: &str, intake: &mut Intake) {
-    let Some(time) = intake.or_warn("a date", time(date)).flatten() else { return };
+pub fn add_event(record: &mut Record, action: Action, date: &str, sink: &mut dyn Sink) {
+    let Some(time) = sink.or_warn("a date", time(date)).flatten() else { return };
     match record.events.iter_mut().find(|event| event.action == action && !matches!(action, Action::Other(_)))
     {
         Some(event) => event.time = event.time.max(time),
@@ -140,7 +136,7 @@ pub fn url(text: &str) -> Parsed<String> {
 }
 
 /// Links a network's geofeed: the one given, else one from a remark as RFC 9632 writes it.
-pub fn add_geofeed(record: &mut Record, given: Option<&str>, intake: &mut Intake) {
+pub fn add_geofeed(record: &mut Record, given: Option<&str>, sink: &mut dyn Sink) {
     let remarked = record.remarks.iter().flat_map(|remark| &remark.lines).find_map(|line| {
         let (word, rest) = line.split_at_checked("geofeed".len())?;
         let rest = rest.trim_start_matches([':', ' ']).split(' ').next()?;
@@ -152,13 +148,13 @@ pub fn add_geofeed(record: &mut Record, given: Option<&str>, intake: &mut Intake
     } else {
         Err(bad(format_args!("{} is not an https URL", quote(text))))
     };
-    if let Some(href) = intake.or_warn("a geofeed", href) {
+    if let Some(href) = sink.or_warn("a geofeed", href) {
         record.links.push(Link::geofeed(href));
     }
 }
 
 /// Compares a header's count with what followed it. Whole files are often slightly off.
-pub fn check_count(declared: u64, found: u64, intake: &mut Intake) -> Result<()> {
+pub fn check_count(declared: u64, found: u64, sink: &mut dyn Sink) -> Result<()> {
     if found + 2 < declared && found < declared - declared / 10 {
         bail!("the file is truncated: its header declares {declared} records, and it has {found}");
     }
@@ -168,7 +164,19 @@ pub fn check_count(declared: u64, found: u64, intake: &mut Intake) -> Result<()>
         );
     }
     if found != declared {
-        intake.warn(format_args!("the header declares {declared} records, and the file has {found}"));
+        sink.warn(format_args!("the header declares {declared} records, and the file has {found}"));
     }
     Ok(())
+}
+
+/// A number that fits `T`, given as a number or a string.
+pub fn number<T: std::str::FromStr>(object: &serde_json::Value, name: &str) -> Parsed<T> {
+    json::text(&object[name])
+        .parse()
+        .map_err(|_| bad(format_args!("{name} is missing, or not a number in range")))
+}
+
+/// A handle that stays the same from build to build as long as `identity` does.
+pub fn handle_of(identity: &[u8]) -> String {
+    hex::encode(&Sha256::digest(identity)[..16])
 }

@@ -24,7 +24,7 @@ impl Config {
     /// Paths are relative to the file, and `${NAME}` stands for an environment variable.
     pub fn load(path: &Path) -> Result<Config> {
         let load = || -> Result<Config> {
-            let text = crate::input::charset::decode_document(&std::fs::read(path)?);
+            let text = super::charset::decode_document(&std::fs::read(path)?);
             let file: File = toml::from_str(&text).map_err(|error| {
                 let line = error
                     .span()

@@ -6,16 +6,18 @@ use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::rc::Rc;
 
 use anyhow::{Context, Result, bail};
+use indicatif::ProgressBar;
 
-use super::open::{Session, Setting, is_hidden};
+use super::stream::{Setting, Stream, Visit, is_hidden};
 use crate::limits;
 
 const ZIP_MAGIC: [&[u8]; 2] = [b"PK\x03\x04", b"PK\x05\x06"];
 const XZ_MEMORY_BYTES: u64 = 512 << 20;
 
 /// Opens the layers of one file.
-pub(super) struct Unpacker<'s, 'a> {
-    session: &'s mut Session<'a>,
+pub(super) struct Unpacker<'a> {
+    progress: &'a ProgressBar,
+    visit: Visit<'a>,
     depth: usize,
     expansion: Rc<Expansion>,
 }
@@ -27,9 +29,9 @@ struct Expansion {
     expanded: Cell<u64>,
 }
 
-impl<'s, 'a> Unpacker<'s, 'a> {
-    pub fn new(session: &'s mut Session<'a>) -> Self {
-        Unpacker { session, depth: 0, expansion: Rc::default() }
+impl<'a> Unpacker<'a> {
+    pub fn new(progress: &'a ProgressBar, visit: Visit<'a>) -> Self {
+        Unpacker { progress, visit, depth: 0, expansion: Rc::default() }
     }
 
     /// A ZIP's directory is at its end, so one on disk is read by seeking.
@@ -40,14 +42,14 @@ impl<'s, 'a> Unpacker<'s, 'a> {
             file.rewind()?;
             if ZIP_MAGIC.iter().any(|magic| head.starts_with(magic)) {
                 self.expansion.stored.set(metadata.len());
-                return self.zip(name, self.session.progress.wrap_read(file));
+                return self.zip(name, self.progress.wrap_read(file));
             }
         }
         self.stream(name, &mut file, setting)
     }
 
     pub fn stream(&mut self, name: &str, stream: &mut dyn Read, setting: Setting) -> Result<()> {
-        let inner = self.session.progress.wrap_read(stream);
+        let inner = self.progress.wrap_read(stream);
         self.open(
             name,
             &mut Counted { inner, expansion: self.expansion.clone(), is_expanded: false },
@@ -88,7 +90,7 @@ impl<'s, 'a> Unpacker<'s, 'a> {
                 self.zip(name, Cursor::new(bytes))
             }
             _ if head.get(257..262) == Some(b"ustar") => self.tar(name, &mut whole),
-            _ => self.session.content(name, &mut whole, setting),
+            _ => (self.visit)(Stream { name, bytes: &mut whole, setting }),
         }
     }
 

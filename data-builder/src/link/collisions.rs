@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use rdap_edge::record::{Class, Record};
 use rdap_edge::text::{clip, fold};
 
-use super::merge::{count_loser, settle_runs};
-use crate::staging::Report;
-use crate::staging::{Origin, Rank, Staged};
+use super::merge::count_loser;
+use super::shelf::{position, settle_runs, sort};
+use crate::format::Rank;
+use crate::staging::{Origin, Report, Staged};
 
 /// By folded handle: every entity that had it, and the handle that each has now.
 pub type Aliases = HashMap<String, Vec<Alias>>;
@@ -79,7 +80,7 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
             if known.iter().any(|it| it.origin == staged.origin) { "MNTNER" } else { &record.source };
         let wanted = qualified(&record.handle, suffix);
         rename(&mut record, &wanted, report, |key| {
-            super::position(shelf, key.as_bytes()).is_none() && claimed.insert(key)
+            position(shelf, key.as_bytes()).is_none() && claimed.insert(key)
         });
         known.push(Alias {
             origin: staged.origin,
@@ -90,22 +91,35 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
     }
     if !displaced.is_empty() {
         shelf.append(&mut displaced);
-        super::merge::sort(shelf);
+        sort(shelf);
     }
     Ok(aliases)
+}
+
+/// A shadowed record's handle is part of its key, so it sorts first and keeps it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Claim {
+    handle_hash: u64,
+    is_visible: bool,
+    at: usize,
 }
 
 /// Handles made from ranges cannot collide, so only the others are compared.
 pub fn rename_resources(shelf: &mut [Staged], report: &mut Report) -> Result<()> {
     let hasher = foldhash::quality::FixedState::default();
     let own = shelf.par_iter().enumerate().filter(|(_, staged)| staged.has_own_handle());
-    // A shadowed record's handle is part of its key, so it comes first and keeps it.
-    let hashed = own.map(|(at, it)| Ok((hasher.hash_one(fold(&it.record()?.handle)), !it.is_shadowed(), at)));
+    let hashed = own.map(|(at, it)| {
+        Ok(Claim {
+            handle_hash: hasher.hash_one(fold(&it.record()?.handle)),
+            is_visible: !it.is_shadowed(),
+            at,
+        })
+    });
     let mut hashes = hashed.collect::<Result<Vec<_>>>()?;
     hashes.par_sort_unstable();
     let mut claimed = HashSet::default();
-    for run in hashes.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
-        for (place, &(_, is_visible, at)) in run.iter().enumerate() {
+    for run in hashes.chunk_by(|a, b| a.handle_hash == b.handle_hash).filter(|run| run.len() > 1) {
+        for (place, &Claim { is_visible, at, .. }) in run.iter().enumerate() {
             let mut record = shelf[at].record()?;
             if claimed.insert(fold(&record.handle)) || !is_visible {
                 continue;
@@ -113,8 +127,9 @@ pub fn rename_resources(shelf: &mut [Staged], report: &mut Report) -> Result<()>
             // Numbering from the place in the run keeps a long run from being searched each time.
             let wanted = qualified(&record.handle, &record.source)
                 + &if place > 1 { format!("-{place}") } else { String::new() };
-            let is_free =
-                |key: &String| hashes.binary_search_by_key(&hasher.hash_one(key), |it| it.0).is_err();
+            let is_free = |key: &String| {
+                hashes.binary_search_by_key(&hasher.hash_one(key), |it| it.handle_hash).is_err()
+            };
             rename(&mut record, &wanted, report, |key| is_free(&key) && claimed.insert(key));
             shelf[at] = Staged::new(&mut record, shelf[at].rank);
         }

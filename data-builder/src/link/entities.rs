@@ -5,17 +5,19 @@ use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use anyhow::Result;
 use foldhash::HashMap;
 use rayon::prelude::*;
-use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Registry, Roles};
+use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Roles};
 use rdap_edge::text::fold;
 
 use super::collisions::{Aliases, qualified};
-use super::{Settled, redact};
+use super::redact;
+use super::settle::Settled;
+use crate::registry::Registry;
 use crate::staging::{Origin, Staged};
 
 /// An entity's position among all entities.
 pub type EntityId = u32;
 
-pub struct Directory<'a> {
+pub struct Entities<'a> {
     shelf: &'a [Staged],
     aliases: &'a Aliases,
     ids: HashMap<&'a [u8], EntityId>,
@@ -36,10 +38,10 @@ struct Entry {
     abuse: Option<Box<str>>,
 }
 
-impl<'a> Directory<'a> {
-    pub fn new(settled: &'a Settled, keep_personal_data: bool) -> Result<Directory<'a>> {
+impl<'a> Entities<'a> {
+    pub fn new(settled: &'a Settled, keep_personal_data: bool) -> Result<Entities<'a>> {
         let shelf = settled.of(Class::Entity);
-        let mut directory = Directory {
+        let mut entities = Entities {
             shelf,
             aliases: &settled.aliases,
             ids: shelf.iter().map(Staged::key).zip(0..).collect(),
@@ -50,29 +52,29 @@ impl<'a> Directory<'a> {
             removed_emails: Vec::new(),
             redacted_individuals: 0,
         };
-        for shelf in &settled.shelves {
+        for shelf in settled.shelves.values() {
             shelf
                 .par_iter()
                 .filter(|it| it.names_abuse_contact())
-                .try_for_each(|it| directory.mark_abuse_contacts(it))?;
+                .try_for_each(|it| entities.mark_abuse_contacts(it))?;
         }
         let mut public_emails = Vec::new();
-        directory.entries.reserve_exact(shelf.len());
+        entities.entries.reserve_exact(shelf.len());
         // In parts, so that the by-products of only some are held at once.
         for start in (0..shelf.len()).step_by(1 << 16) {
             let part =
-                (start..shelf.len().min(start + (1 << 16))).into_par_iter().map(|id| directory.prepare(id));
+                (start..shelf.len().min(start + (1 << 16))).into_par_iter().map(|id| entities.prepare(id));
             for prepared in part.collect::<Result<Vec<_>>>()? {
-                directory.entries.push(prepared.entry);
-                directory.removed_emails.extend(prepared.removed_emails);
-                directory.redacted_individuals += u64::from(prepared.is_redacted);
+                entities.entries.push(prepared.entry);
+                entities.removed_emails.extend(prepared.removed_emails);
+                entities.redacted_individuals += u64::from(prepared.is_redacted);
                 public_emails.extend(prepared.public_emails);
             }
         }
         public_emails.par_sort_unstable();
-        directory.removed_emails.par_sort_unstable();
-        directory.removed_emails.retain(|email| public_emails.binary_search(email).is_err());
-        Ok(directory)
+        entities.removed_emails.par_sort_unstable();
+        entities.removed_emails.retain(|email| public_emails.binary_search(email).is_err());
+        Ok(entities)
     }
 
     fn mark_abuse_contacts(&self, staged: &Staged) -> Result<()> {

@@ -6,21 +6,22 @@ use rdap_edge::record::{Record, Roles};
 use rdap_edge::text::fold;
 
 use super::coverage::Coverage;
-use super::entities::Directory;
+use super::entities::Entities;
 use super::merge::MAX_ON_ONE_RANGE;
+use super::shelf::position;
 use crate::staging::Staged;
 
 /// Walks one class. Neighbours share their ancestors, so it remembers those it has seen.
 pub struct Hierarchy<'a> {
     coverage: &'a Coverage<'a>,
-    directory: &'a Directory<'a>,
+    entities: &'a Entities<'a>,
     handles: HashMap<usize, String>,
     abuse_contacts: HashMap<usize, Vec<String>>,
 }
 
 impl<'a> Hierarchy<'a> {
-    pub fn new(coverage: &'a Coverage<'a>, directory: &'a Directory<'a>) -> Self {
-        Hierarchy { coverage, directory, handles: HashMap::default(), abuse_contacts: HashMap::default() }
+    pub fn new(coverage: &'a Coverage<'a>, entities: &'a Entities<'a>) -> Self {
+        Hierarchy { coverage, entities, handles: HashMap::default(), abuse_contacts: HashMap::default() }
     }
 
     /// The parent that has the very same range, if the record names one.
@@ -30,7 +31,7 @@ impl<'a> Hierarchy<'a> {
         let has_twins = record.shadowed || shelf.get(at + 1)?.is_shadowed();
         let key = has_twins
             .then(|| [registration.range.key(), fold(&registration.parent).into_bytes()].concat())?;
-        super::position(shelf, &key).filter(|&twin| twin != at && shelf[twin].is_shadowed())
+        position(shelf, &key).filter(|&twin| twin != at && shelf[twin].is_shadowed())
     }
 
     pub fn parent_handle(&mut self, at: usize, record: &Record) -> Result<String> {
@@ -62,8 +63,8 @@ impl<'a> Hierarchy<'a> {
                 break;
             }
             let mut ancestor = self.coverage.shelf[at].record()?;
-            self.directory.disambiguate(&mut ancestor);
-            found = abuse_contacts(&ancestor, self.directory);
+            self.entities.disambiguate(&mut ancestor);
+            found = abuse_contacts(&ancestor, self.entities);
             next = self.active_ancestor(at, &ancestor, &path);
             path.push(at);
         }
@@ -73,12 +74,12 @@ impl<'a> Hierarchy<'a> {
 }
 
 /// The object's own abuse contacts, else its organisation's.
-pub fn abuse_contacts(record: &Record, directory: &Directory) -> Vec<String> {
+pub fn abuse_contacts(record: &Record, entities: &Entities) -> Vec<String> {
     let own: Vec<_> = record.contacts_with(&Roles::ABUSE).map(|contact| contact.handle.clone()).collect();
     if !own.is_empty() {
         return own;
     }
     let of_organisation =
-        record.contacts_with(&Roles::REGISTRANT).find_map(|it| directory.abuse_contact_of(&it.handle));
+        record.contacts_with(&Roles::REGISTRANT).find_map(|it| entities.abuse_contact_of(&it.handle));
     of_organisation.into_iter().map(str::to_owned).collect()
 }

@@ -1,21 +1,18 @@
 //! Completes each settled record with what other records say about it.
 
 use std::ops::Range as Span;
-use std::sync::{Mutex, OnceLock, PoisonError};
 
 use anyhow::Result;
 use rayon::prelude::*;
 use rdap_edge::record::{Body, Class, Domain, Entity, Holding, Record, Roles, Statuses};
 use rdap_edge::resource::{Range, Space};
 
-use super::coverage::Coverage;
-use super::entities::{Directory, EntityId};
+use super::entities::Entities;
 use super::hierarchy::{Hierarchy, abuse_contacts};
-use super::{Settled, position};
+use super::holdings::{Held, Resources};
+use super::settle::Settled;
+use super::shelf::position;
 use crate::staging::Staged;
-
-/// How many networks, and how many autnums, an entity's own answer lists.
-const LISTED_HOLDINGS: usize = 100;
 
 pub struct Linked<'a> {
     pub record: Record,
@@ -25,16 +22,11 @@ pub struct Linked<'a> {
     pub hidden_statuses: Statuses,
 }
 
-/// A registrant, and the position of a resource that it holds.
-type Held = (EntityId, u32);
-
 pub struct Linker<'a> {
     settled: &'a Settled,
-    directory: Directory<'a>,
-    /// Networks, then autnums, here and below.
-    coverage: [Coverage<'a>; 2],
-    held: [Mutex<Vec<Held>>; 2],
-    sorted_held: OnceLock<[Vec<Held>; 2]>,
+    entities: Entities<'a>,
+    networks: Resources<'a>,
+    autnums: Resources<'a>,
     /// The merged resources of each RPKI class.
     rpki: Vec<(Class, Vec<Range>)>,
 }
@@ -64,17 +56,16 @@ impl<'a> Linker<'a> {
             ranges.shrink_to_fit();
             Ok((class, ranges))
         };
-        let (directory, coverage) = rayon::join(
-            || Directory::new(settled, keep_personal_data),
-            || [Class::Network, Class::Autnum].map(|class| Coverage::new(settled.of(class))),
+        let (entities, (networks, autnums)) = rayon::join(
+            || Entities::new(settled, keep_personal_data),
+            || (Resources::new(settled.of(Class::Network)), Resources::new(settled.of(Class::Autnum))),
         );
         Ok(Linker {
             settled,
             rpki: Class::RPKI.into_iter().map(resources).collect::<Result<_>>()?,
-            directory: directory?,
-            coverage,
-            held: Default::default(),
-            sorted_held: OnceLock::new(),
+            entities: entities?,
+            networks,
+            autnums,
         })
     }
 
@@ -83,7 +74,7 @@ impl<'a> Linker<'a> {
     }
 
     pub fn redacted_individuals(&self) -> u64 {
-        self.directory.redacted_individuals
+        self.entities.redacted_individuals
     }
 
     /// Links a span of one class's records, in key order. Classes must come in [`Linker::ORDER`].
@@ -94,12 +85,12 @@ impl<'a> Linker<'a> {
         mut take: impl FnMut(Linked<'s>),
     ) -> Result<()> {
         let shelf = self.settled.of(class);
-        let kind = usize::from(class == Class::Autnum);
-        let mut hierarchy = Hierarchy::new(&self.coverage[kind], &self.directory);
+        let resources = if class == Class::Autnum { &self.autnums } else { &self.networks };
+        let mut hierarchy = Hierarchy::new(&resources.coverage, &self.entities);
         let mut held = Vec::new();
         for at in span {
             let mut record = shelf[at].record()?;
-            self.directory.disambiguate(&mut record);
+            self.entities.disambiguate(&mut record);
             match class {
                 Class::Network | Class::Autnum => self.complete_resource(at, &mut record, &mut hierarchy)?,
                 Class::Entity => self.complete_entity(at, &mut record)?,
@@ -107,28 +98,28 @@ impl<'a> Linker<'a> {
                 Class::Nameserver => {}
                 Class::Roa | Class::Aspa | Class::Certificate => self.name_holders(&mut record)?,
             }
-            self.directory.scrub(&mut record)?;
+            self.entities.scrub(&mut record)?;
 
             let is_resource = record.registration().is_some();
             let mut cards = Vec::with_capacity(record.contacts.len());
             for contact in &mut record.contacts {
-                let Some(id) = self.directory.id(&contact.handle) else { continue };
-                let card = self.directory.card(id);
+                let Some(id) = self.entities.id(&contact.handle) else { continue };
+                let card = self.entities.card(id);
                 card.0.clone_into(&mut contact.handle);
                 cards.push(card);
-                self.directory.note_use(id, class);
+                self.entities.note_use(id, class);
                 if is_resource && contact.roles.mask() & Roles::REGISTRANT.mask() != 0 {
-                    held.push((id, at as u32));
+                    held.push(Held { registrant: id, resource: at as u32 });
                 }
             }
             take(Linked { hidden_statuses: hidden_statuses(shelf, at, &record)?, record, cards });
         }
-        self.held[kind].lock().unwrap_or_else(PoisonError::into_inner).extend(held);
+        resources.note_held(held);
         Ok(())
     }
 
     fn complete_resource(&self, at: usize, record: &mut Record, hierarchy: &mut Hierarchy) -> Result<()> {
-        let mut abuse = abuse_contacts(record, &self.directory);
+        let mut abuse = abuse_contacts(record, &self.entities);
         if abuse.is_empty() {
             abuse = hierarchy.inherited_abuse_contacts(at, record)?;
         }
@@ -148,33 +139,20 @@ impl<'a> Linker<'a> {
     }
 
     fn complete_entity(&self, at: usize, record: &mut Record) -> Result<()> {
-        self.directory.redact(at, record);
-        record.related = self.directory.named_by(at);
+        self.entities.redact(at, record);
+        record.related = self.entities.named_by(at);
         let Body::Entity(Entity { networks, autnums, .. }) = &mut record.body else { return Ok(()) };
-        let sorted = self.sorted_held.get_or_init(|| {
-            self.held.each_ref().map(|held| {
-                let mut held = std::mem::take(&mut *held.lock().unwrap_or_else(PoisonError::into_inner));
-                held.sort_unstable();
-                held
-            })
-        });
-        for ((holdings, held), coverage) in [networks, autnums].into_iter().zip(sorted).zip(&self.coverage) {
-            let own = &held
-                [held.partition_point(|it| it.0 < at as u32)..held.partition_point(|it| it.0 <= at as u32)];
-            holdings.total = own.len() as u32;
-            for &(_, resource) in own.iter().take(LISTED_HOLDINGS) {
-                holdings.listed.extend(Holding::of(&coverage.shelf[resource as usize].record()?));
-            }
-        }
+        *networks = self.networks.held_by(at as u32)?;
+        *autnums = self.autnums.held_by(at as u32)?;
         Ok(())
     }
 
     fn complete_domain(&self, record: &mut Record) -> Result<()> {
-        abuse_contacts(record, &self.directory)
+        abuse_contacts(record, &self.entities)
             .iter()
             .for_each(|handle| record.add_contact(handle, Roles::ABUSE));
         let Body::Domain(Domain { name, nameservers, network, .. }) = &mut record.body else { return Ok(()) };
-        let (hosts, networks) = (self.settled.of(Class::Nameserver), &self.coverage[0]);
+        let (hosts, networks) = (self.settled.of(Class::Nameserver), &self.networks.coverage);
         for host in nameservers {
             if let Some(at) = position(hosts, host.name.as_str().as_bytes())
                 && let Body::Nameserver(merged) = hosts[at].record()?.body
@@ -195,10 +173,10 @@ impl<'a> Linker<'a> {
             return Ok(());
         }
         for range in record.ranges() {
-            let coverage = &self.coverage[usize::from(range.space() == Space::Asn)];
+            let coverage = &if range.space() == Space::Asn { &self.autnums } else { &self.networks }.coverage;
             let Some(at) = coverage.smallest(range, Staged::is_active) else { continue };
             let mut resource = coverage.shelf[at].record()?;
-            self.directory.disambiguate(&mut resource);
+            self.entities.disambiguate(&mut resource);
             let holder = resource.contacts_with(&Roles::REGISTRANT).next();
             if let Some(holder) = holder.filter(|_| record.contacts.len() < crate::limits::REFERENCES) {
                 record.add_contact(&holder.handle, Roles::REGISTRANT);

@@ -7,14 +7,9 @@ use rdap_edge::resource::Range;
 use rdap_edge::text::fold;
 
 use super::coverage::Coverage;
-use crate::staging::Report;
-use crate::staging::{Rank, Staged};
-
-/// Stable, so records with one key stay in the order read.
-pub fn sort(shelf: &mut Vec<Staged>) {
-    shelf.shrink_to_fit();
-    shelf.par_sort_by(Staged::compare);
-}
+use super::shelf::settle_runs;
+use crate::format::Rank;
+use crate::staging::{Report, Staged};
 
 /// Lookups take the smallest range. So an administrative block that overlaps an active record of
 /// another registry, and is no larger, would hide it.
@@ -36,36 +31,6 @@ pub fn drop_hiding_placeholders(shelf: &mut Vec<Staged>, report: &mut Report) {
     );
     let mut dropped = dropped.into_iter();
     shelf.retain(|_| dropped.next() != Some(true));
-}
-
-/// Replaces each run of records with one key by what `settle` makes of it.
-pub fn settle_runs(
-    shelf: &mut Vec<Staged>,
-    mut settle: impl FnMut(Vec<Staged>) -> Result<Vec<Staged>>,
-) -> Result<()> {
-    let mut settled = Vec::with_capacity(shelf.len());
-    let mut records = std::mem::take(shelf).into_iter().peekable();
-    let mut has_new_keys = false;
-    while let Some(first) = records.next() {
-        let mut run: Vec<_> =
-            std::iter::from_fn(|| records.next_if(|next| next.compare(&first).is_eq())).collect();
-        if run.is_empty() {
-            settled.push(first);
-            continue;
-        }
-        run.insert(0, first);
-        // The winner comes first.
-        run.sort_by_key(|staged| staged.rank);
-        run.reverse();
-        let kept = settle(run)?;
-        has_new_keys |= kept.len() > 1;
-        settled.extend(kept);
-    }
-    *shelf = settled;
-    if has_new_keys {
-        sort(shelf);
-    }
-    Ok(())
 }
 
 pub fn count_loser(class: Class, winner: Rank, loser: Rank, report: &mut Report) {

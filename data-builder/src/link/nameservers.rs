@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use rdap_edge::record::{Body, Record};
 
+use crate::format::Rank;
 use crate::limits;
-use crate::staging::Report;
-use crate::staging::{Rank, Staged};
+use crate::staging::{Report, Staged};
 
-pub fn derive(domains: &[Staged], hosts: &mut Vec<Staged>, report: &mut Report) -> Result<()> {
+pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Result<Vec<Staged>> {
     let mut by_key =
         hosts.iter().map(|it| Ok((it.key().to_vec(), it.record()?))).collect::<Result<BTreeMap<_, _>>>()?;
     for staged in domains {
@@ -37,6 +37,5 @@ pub fn derive(domains: &[Staged], hosts: &mut Vec<Staged>, report: &mut Report) 
         }
         Staged::new(&mut record, Rank::Full)
     };
-    *hosts = by_key.into_values().map(stage).collect();
-    Ok(())
+    Ok(by_key.into_values().map(stage).collect())
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use anyhow::Result;
-use rdap_edge::snapshot::BlockId;
+use rdap_edge::snapshot::{BlockId, MANIFEST_KEY, Manifest};
 
 use super::Target;
 use super::namespace::Pair;
@@ -28,6 +28,14 @@ impl Target {
     /// A pending claim protects a generation whatever a prune's grace period.
     pub(super) fn claim(&self, generation: BlockId, pending: bool) -> Result<()> {
         self.namespace.put(&[Pair::new(format!("{CLAIM}{generation}"), b"1").pending(pending)])
+    }
+
+    /// First claims the generation that goes, since some locations will serve it for a while yet.
+    pub(super) fn switch(&self, from: Option<&Manifest>, to: &Manifest) -> Result<()> {
+        if let Some(from) = from.filter(|from| from.generation != to.generation) {
+            self.claim(from.generation, false)?;
+        }
+        self.namespace.put(&[Pair::new(MANIFEST_KEY.into(), &to.encode())])
     }
 
     /// Waits until what was written can be seen everywhere.

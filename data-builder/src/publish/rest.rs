@@ -87,7 +87,7 @@ impl Rest {
         let envelope: Value = serde_json::from_slice(&self.call(method, path, body)?.unwrap_or_default())?;
         match envelope["success"].as_bool() {
             Some(true) => Ok(envelope),
-            _ => Err(Failure::Passing(anyhow!("the API reported no success{}", messages(&envelope)), None)),
+            _ => Err(Failure::Passing(anyhow!("the API reported no success{}", messages(&envelope)))),
         }
     }
 
@@ -114,7 +114,7 @@ impl Rest {
                 let left: Vec<&T> =
                     pending.iter().copied().filter(|item| failed.contains(key(item))).collect();
                 if left.len() == pending.len() {
-                    return Err(Failure::Passing(anyhow!("{} keys were unsuccessful", left.len()), None));
+                    return Err(Failure::Passing(anyhow!("{} keys were unsuccessful", left.len())));
                 }
                 Ok(left)
             })?;

@@ -1,28 +1,18 @@
-//! Generations in a KV namespace: publishing one, going back, and deleting what none uses.
-
-mod claims;
-mod namespace;
-mod prune;
-mod rest;
-mod rollback;
-mod upload;
-mod wrangler;
-
-pub use upload::Flags;
+//! The namespace that a command works on, and its manifest.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use rdap_edge::snapshot::{Error, MANIFEST_KEY, Manifest};
+use rdap_edge::snapshot::{Error, Manifest};
 
-use self::namespace::{Namespace, Pair};
-use self::rest::Rest;
-use self::wrangler::{Configuration, Local};
+use super::namespace::Namespace;
+use super::rest::Rest;
+use super::wrangler::{Configuration, Local};
 use crate::store::walk::now;
 
 /// How many generations the manifest keeps behind the live one.
-const PREVIOUS_KEPT: usize = 2;
+pub(super) const PREVIOUS_KEPT: usize = 2;
 
 /// Which namespace to work on.
 pub struct Location {
@@ -35,8 +25,8 @@ pub struct Location {
 }
 
 pub struct Target {
-    namespace: Box<dyn Namespace>,
-    propagation: Duration,
+    pub(super) namespace: Box<dyn Namespace>,
+    pub(super) propagation: Duration,
 }
 
 impl Target {
@@ -58,19 +48,11 @@ impl Target {
         Ok(Target { namespace, propagation: location.propagation })
     }
 
-    fn store(&self) -> &dyn Namespace {
+    pub(super) fn store(&self) -> &dyn Namespace {
         &*self.namespace
     }
 
-    fn manifest(&self) -> Result<Manifest, Error> {
+    pub(super) fn manifest(&self) -> Result<Manifest, Error> {
         now(Manifest::fetch(&self.store()))
-    }
-
-    /// First claims the generation that goes, since some locations will serve it for a while yet.
-    fn switch(&self, from: Option<&Manifest>, to: &Manifest) -> Result<()> {
-        if let Some(from) = from.filter(|from| from.generation != to.generation) {
-            self.claim(from.generation, false)?;
-        }
-        self.namespace.put(&[Pair::new(MANIFEST_KEY.into(), &to.encode())])
     }
 }

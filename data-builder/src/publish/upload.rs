@@ -10,7 +10,7 @@ use rdap_edge::snapshot::{BlockId, Catalog, Error, Manifest};
 
 use super::claims::PUBLISH_LEASE;
 use super::namespace::Pair;
-use super::{PREVIOUS_KEPT, Target};
+use super::target::{PREVIOUS_KEPT, Target};
 use crate::store::Directory;
 use crate::store::verify;
 use crate::store::walk::now;

@@ -1,165 +1,124 @@
-//! What readers put their records into, and the accounting that goes with it.
+//! The sink of every reader: counts each record, and keeps it until all inputs are read.
 
-use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use rayon::prelude::*;
-use rdap_edge::record::{Action, Body, MAX_TERM_BYTES, Record};
-use rdap_edge::resource::Malformed;
-use rdap_edge::snapshot::{Delegation, Source};
+use rdap_edge::record::{Action, Body, ByClass, MAX_TERM_BYTES, Record};
+use rdap_edge::snapshot::Delegation;
 use rdap_edge::text::{fold, quote};
 
-use super::{Provenance, Rank, RpkiIntake, RpkiObject, Staged};
+use super::report::{Place, Report};
+use super::rpki::{RpkiIntake, RpkiObject};
+use super::sources::Sources;
+use super::staged::Staged;
+use crate::format::{Annotation, Parsed, Payload, Provenance, RPKI_SOURCE, Rank, Sink, bad};
 use crate::limits;
-use crate::staging::Report;
-
-/// Why a record is left out.
-#[derive(Debug)]
-pub enum Skip {
-    /// The record is faulty. `--strict` makes this an error.
-    Bad(String),
-    /// The record is fine, but not something that RDAP serves. The text is a cause in the report.
-    Unserved(String),
-}
-
-pub type Parsed<T = ()> = Result<T, Skip>;
-
-pub fn bad(cause: impl Display) -> Skip {
-    Skip::Bad(cause.to_string())
-}
-
-impl From<Malformed> for Skip {
-    fn from(malformed: Malformed) -> Skip {
-        bad(malformed)
-    }
-}
 
 #[derive(Default)]
 pub struct Intake {
-    /// By class, in the order read. RPKI objects wait in `rpki` first.
-    pub shelves: [Vec<Staged>; 8],
+    /// In the order read. RPKI objects wait in `rpki` first.
+    pub shelves: ByClass<Vec<Staged>>,
     pub rpki: RpkiIntake,
     pub delegations: Vec<Delegation>,
+    pub sources: Sources,
     pub report: Report,
-    sources: BTreeMap<String, Age>,
-    file: String,
-    files_entered: u64,
-    /// 0 in a file that has no lines.
-    line: u64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Age {
-    /// What a header says. `Some(None)` is a header that says the source is undated.
-    declared: Option<Option<i64>>,
-    newest_change: Option<i64>,
+    place: Place,
 }
 
 impl Intake {
-    /// Names the file that the next records come from.
-    pub fn enter(&mut self, file: &str) {
-        (self.file, self.line) = (file.to_owned(), 0);
-        self.files_entered += 1;
+    pub fn is_empty(&self) -> bool {
+        self.shelves.values().all(Vec::is_empty)
+            && self.rpki.objects.is_empty()
+            && self.rpki.payloads.is_empty()
+            && self.delegations.is_empty()
     }
 
-    /// Reads the parts of a file on every core, with the same result as one after another.
-    pub fn in_parallel<T: Send>(
-        &mut self,
-        parts: impl IntoParallelIterator<Item = T>,
-        read: impl Fn(T, &mut Intake) + Sync,
-    ) {
-        let read_apart = |part| {
-            let mut fork =
-                Intake { file: self.file.clone(), files_entered: self.files_entered, ..Intake::default() };
-            read(part, &mut fork);
-            fork
-        };
-        let forks: Vec<Intake> = parts.into_par_iter().map(read_apart).collect();
-        forks.into_iter().for_each(|fork| self.absorb(fork));
-    }
-
-    /// Records add nothing else: headers and whole-file formats are never read in parts.
-    fn absorb(&mut self, fork: Intake) {
-        self.rpki.objects.extend(fork.rpki.objects);
-        self.rpki.payloads.extend(fork.rpki.payloads);
-        self.shelves.iter_mut().zip(fork.shelves).for_each(|(shelf, more)| shelf.extend(more));
-        fork.sources.iter().for_each(|(name, age)| self.note_change(name, age.newest_change));
-        self.report.absorb(fork.report);
-    }
-
-    pub fn place(&self) -> String {
-        if self.line == 0 { self.file.clone() } else { format!("{}:{}", self.file, self.line) }
-    }
-
-    /// Counts one record of the input. `parse` either keeps exactly one thing or says why not.
-    pub fn record(&mut self, line: u64, parse: impl FnOnce(&mut Intake) -> Parsed) {
-        self.line = line;
-        self.report.read += 1;
-        match parse(self) {
-            Ok(()) => {}
-            Err(Skip::Unserved(cause)) => self.report.skipped.add(&cause, 1),
-            Err(Skip::Bad(cause)) => {
-                self.report.skipped.add("malformed", 1);
-                self.report.malformed.add(format_args!("{}: {cause}", self.place()));
-            }
+    fn absorb(&mut self, part: Intake) {
+        for (class, more) in part.shelves {
+            self.shelves[class].extend(more);
         }
-        self.line = 0;
+        self.rpki.objects.extend(part.rpki.objects);
+        self.rpki.payloads.extend(part.rpki.payloads);
+        self.rpki.annotations.extend(part.rpki.annotations);
+        self.delegations.extend(part.delegations);
+        self.sources.absorb(part.sources);
+        self.report.absorb(part.report);
+    }
+}
+
+impl Sink for Intake {
+    fn enter_file(&mut self, name: &str) {
+        self.place =
+            Place { file: name.into(), file_number: self.place.file_number.wrapping_add(1), line: 0 };
     }
 
-    /// Reports a fault that costs a part of a record, or nothing.
-    pub fn warn(&mut self, message: impl Display) {
-        self.report.warnings.add(format_args!("{}: {message}", self.place()));
+    fn begin_record(&mut self, line: u64) {
+        self.place.line = line;
+        self.report.read += 1;
     }
 
-    /// The value, or else a warning that this member is left out.
-    pub fn or_warn<T>(&mut self, member: &str, parsed: Parsed<T>) -> Option<T> {
-        parsed
-            .map_err(|(Skip::Bad(cause) | Skip::Unserved(cause))| {
-                self.warn(format_args!("{member} left out: {cause}"))
-            })
-            .ok()
+    fn end_record(&mut self, outcome: Parsed) {
+        if let Err(skip) = outcome {
+            self.report.skip(&self.place, skip);
+        }
+        self.place.line = 0;
     }
 
-    pub fn keep(&mut self, mut record: Record, rank: Rank) -> Parsed {
+    fn records_read(&self) -> u64 {
+        self.report.read
+    }
+
+    fn count_derived(&mut self) {
+        self.report.derived += 1;
+    }
+
+    fn add_warning(&mut self, message: &dyn Display) {
+        self.report.warnings.add(format_args!("{}: {message}", self.place));
+    }
+
+    fn keep(&mut self, mut record: Record, rank: Rank) -> Parsed {
         let staged = stage(&mut record, rank)?;
         let changes = record.events.iter().filter(|event| !matches!(event.action, Action::Other(_)));
-        self.note_change(&record.source, changes.map(|event| event.time).max());
-        self.shelves[record.class() as usize].push(staged);
+        self.sources.note_change(&record.source, changes.map(|event| event.time).max());
+        self.shelves[record.class()].push(staged);
         Ok(())
     }
 
-    /// Keeps a further object that the current record implies.
-    pub fn derive(&mut self, record: Record, rank: Rank) {
-        let kept = self.keep(record, rank);
-        self.report.derived += u64::from(self.or_warn("a related object", kept).is_some());
-    }
-
-    pub fn keep_rpki(&mut self, mut record: Record, provenance: Provenance) -> Parsed {
+    fn keep_rpki(&mut self, mut record: Record, provenance: Provenance) -> Parsed {
         stage(&mut record, Rank::Full)?;
-        self.note_change(&record.source, record.publication().and_then(|it| it.not_before));
-        self.rpki.objects.push(RpkiObject { record, provenance, file: self.files_entered });
+        self.sources.note_change(&record.source, record.publication().and_then(|it| it.not_before));
+        self.rpki.objects.push(RpkiObject { record, provenance, place: self.place.clone() });
         Ok(())
     }
 
-    pub fn note_change(&mut self, source: &str, time: Option<i64>) {
-        match self.sources.get_mut(source) {
-            Some(age) => age.newest_change = age.newest_change.max(time),
-            None => _ = self.sources.insert(source.to_owned(), Age { declared: None, newest_change: time }),
+    fn keep_payload(&mut self, payload: Payload) {
+        self.sources.note_change(RPKI_SOURCE, None);
+        self.rpki.payloads.push(payload);
+    }
+
+    fn keep_annotation(&mut self, annotation: Annotation) {
+        self.rpki.annotations.push((annotation, self.place.clone()));
+    }
+
+    fn keep_delegation(&mut self, delegation: Delegation) {
+        self.delegations.push(delegation);
+    }
+
+    fn declare_source(&mut self, source: &str, time: Option<i64>) {
+        self.sources.declare(source, time);
+    }
+
+    fn in_parts(&mut self, count: usize, read: &(dyn Fn(usize, &mut dyn Sink) + Sync)) {
+        if count == 1 {
+            return read(0, self);
         }
-    }
-
-    /// Records the date that a file gives for itself.
-    pub fn declare_source(&mut self, source: &str, time: Option<i64>) {
-        let age = self.sources.entry(source.to_owned()).or_default();
-        age.declared = age.declared.max(Some(time));
-    }
-
-    pub fn sources(&self) -> Vec<Source> {
-        let source = |(name, age): (&String, &Age)| Source {
-            name: name.clone(),
-            time: age.declared.unwrap_or(age.newest_change),
+        let read_apart = |number| {
+            let mut part = Intake { place: self.place.clone(), ..Intake::default() };
+            read(number, &mut part);
+            part
         };
-        self.sources.iter().map(source).collect()
+        let parts: Vec<Intake> = (0..count).into_par_iter().map(read_apart).collect();
+        parts.into_iter().for_each(|part| self.absorb(part));
     }
 }
 

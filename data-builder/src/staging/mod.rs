@@ -2,10 +2,11 @@
 
 mod intake;
 mod report;
+mod rpki;
+mod sources;
 mod staged;
 
-pub use intake::{Intake, Parsed, Skip, bad};
-pub use report::Report;
-pub use staged::{Origin, Rank, Staged};
-
-pub use crate::format::rpki::found::{Annotation, Issuance, Payload, Provenance, RpkiIntake, RpkiObject};
+pub use intake::Intake;
+pub use report::{Place, Report};
+pub use rpki::{RpkiIntake, RpkiObject};
+pub use staged::{Origin, Staged};

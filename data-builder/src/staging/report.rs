@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
+use std::sync::Arc;
 
 use indicatif::{HumanBytes, HumanCount};
 use serde::Serialize;
 
+use crate::format::Skip;
 use crate::terminal::printable;
 
 /// Messages of one kind that are kept word for word. The rest are only counted.
@@ -34,6 +36,22 @@ pub struct Report {
     pub blocks: u64,
     pub bytes: u64,
     pub seconds: f64,
+}
+
+/// Where a record stands in the inputs.
+#[derive(Clone, Default)]
+pub struct Place {
+    pub file: Arc<str>,
+    /// Counts the files read, since one may be read twice.
+    pub file_number: u32,
+    /// 0 outside a record, and in a file that has no lines.
+    pub line: u64,
+}
+
+impl Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.line == 0 { f.write_str(&self.file) } else { write!(f, "{}:{}", self.file, self.line) }
+    }
 }
 
 /// Counts by cause.
@@ -75,6 +93,16 @@ impl Messages {
 }
 
 impl Report {
+    pub fn skip(&mut self, place: &Place, skip: Skip) {
+        match skip {
+            Skip::Unserved(cause) => self.skipped.add(&cause, 1),
+            Skip::Bad(cause) => {
+                self.skipped.add("malformed", 1);
+                self.malformed.add(format_args!("{place}: {cause}"));
+            }
+        }
+    }
+
     /// Adds what was counted on another thread.
     pub fn absorb(&mut self, later: Report) {
         self.read += later.read;

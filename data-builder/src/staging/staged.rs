@@ -1,24 +1,11 @@
 //! A record while it waits to be linked: encoded, because ten million decoded ones would not fit.
 
 use anyhow::Context;
-use rdap_edge::record::{Record, Registry, Roles, Statuses};
+use rdap_edge::record::{Record, Roles, Statuses};
 use rdap_edge::resource::Range;
 
-/// Of two records with one key, the higher rank wins, and among equals the later one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rank {
-    /// Says by its name that it stands for another registry's space.
-    Placeholder,
-    Iana,
-    SpecialPurpose,
-    /// A reverse zone that a network delegates. The network with the longest prefix wins.
-    Delegated(u8),
-    /// A statistics row, or what one record says about another object.
-    Partial,
-    /// An RPSL maintainer. Its name may also be a contact's handle, since RPSL keeps the two apart.
-    Maintainer,
-    Full,
-}
+use crate::format::Rank;
+use crate::registry::Registry;
 
 /// Who a record comes from. A registry's statistics and its database are one origin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,21 +1,14 @@
-//! A snapshot on disk: each file's name is a key, and its bytes the value.
+//! Reads a snapshot from a directory.
 
-use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
+use std::{fs, io};
 
 use anyhow::{Context, Result, bail};
-use rayon::prelude::*;
-use rdap_edge::snapshot::{BlockId, BlockSink, Catalog, Error, MANIFEST_KEY, Manifest, seal};
+use rdap_edge::snapshot::{BlockId, Catalog, Error, MANIFEST_KEY, Manifest};
 use rdap_edge::{Host, Store};
 
-use crate::store::walk::{self, now};
-
-const PARTIAL: &str = ".partial-";
+use super::walk::{self, now};
 
 pub struct Directory {
     path: PathBuf,
@@ -73,113 +66,5 @@ impl Host for Directory {
 
     fn log(&self, line: &str) {
         crate::terminal::say(line);
-    }
-}
-
-/// A snapshot being written beside the previous one, which stays whole until [`Draft::commit`].
-pub struct Draft {
-    path: PathBuf,
-    /// Locked against a second build.
-    handle: File,
-    sizes: Mutex<HashMap<BlockId, u64>>,
-    partials: AtomicU64,
-}
-
-pub struct Written {
-    pub generation: BlockId,
-    pub blocks: u64,
-    pub bytes: u64,
-}
-
-impl Draft {
-    /// Refuses a directory with files that no build wrote, unless it also has a manifest.
-    pub fn check_target(path: &Path) -> Result<()> {
-        let entries = match fs::read_dir(path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
-            entries => entries.with_context(|| format!("cannot write to {}", path.display()))?,
-        };
-        if fs::read(path.join(MANIFEST_KEY)).is_ok_and(|bytes| Manifest::decode(&bytes).is_ok()) {
-            return Ok(());
-        }
-        let names = entries
-            .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
-            .collect::<io::Result<Vec<_>>>()?;
-        // Beside blocks, a manifest that does not decode is a damaged one of ours.
-        let has_blocks = names.iter().any(|name| BlockId::from_key(name).is_some());
-        if let Some(foreign) =
-            names.iter().find(|name| !is_ours(name) && (*name != MANIFEST_KEY || !has_blocks))
-        {
-            bail!("{} is not a snapshot: it holds {foreign}. Name a new or empty directory", path.display());
-        }
-        Ok(())
-    }
-
-    pub fn start(path: &Path) -> Result<Draft> {
-        let cannot = || format!("cannot write to {}", path.display());
-        fs::create_dir_all(path).with_context(cannot)?;
-        let handle = File::open(path).with_context(cannot)?;
-        if let Err(fs::TryLockError::WouldBlock) = handle.try_lock() {
-            bail!("another build is writing to {}", path.display());
-        }
-        Ok(Draft { path: path.to_owned(), handle, sizes: Mutex::default(), partials: AtomicU64::new(0) })
-    }
-
-    /// Through a rename, so that no reader ever sees half a file.
-    fn put(&self, key: &str, bytes: &[u8]) -> io::Result<()> {
-        let partial = self.path.join(format!("{PARTIAL}{}", self.partials.fetch_add(1, Relaxed)));
-        let named = |error: io::Error| {
-            io::Error::new(error.kind(), format!("cannot write to {}: {error}", self.path.display()))
-        };
-        fs::write(&partial, bytes).and_then(|()| fs::rename(partial, self.path.join(key))).map_err(named)
-    }
-
-    fn put_block(&self, raw: &[u8]) -> io::Result<BlockId> {
-        let (id, sealed) = seal(raw)?;
-        let key = id.to_string();
-        // No manifest names a new block yet, so it needs no rename. If a build dies while writing
-        // one, the next finds that it differs.
-        let is_new =
-            File::create_new(self.path.join(&key)).and_then(|mut file| file.write_all(&sealed)).is_ok();
-        if !is_new && fs::read(self.path.join(&key)).ok().as_ref() != Some(&sealed) {
-            self.put(&key, &sealed)?;
-        }
-        self.sizes.lock().unwrap_or_else(PoisonError::into_inner).insert(id, sealed.len() as u64);
-        Ok(id)
-    }
-
-    /// Switches to the new snapshot, then removes the blocks that it does not use.
-    pub fn commit(self, catalog: &Catalog) -> Result<Written> {
-        let generation = self.put_block(&catalog.encode())?;
-        let manifest = Manifest { generation, previous: Vec::new() }.encode();
-        let partial = self.path.join(format!("{PARTIAL}{MANIFEST_KEY}"));
-        fs::write(&partial, &manifest)?;
-        // After a power cut, the manifest must not name blocks that never reached the disk.
-        #[cfg(target_os = "linux")]
-        rustix::fs::syncfs(&self.handle)?;
-        fs::rename(partial, self.path.join(MANIFEST_KEY))?;
-        self.handle.sync_all()?;
-
-        let sizes = self.sizes.into_inner().unwrap_or_else(PoisonError::into_inner);
-        for entry in fs::read_dir(&self.path)? {
-            let name = entry?.file_name().to_string_lossy().into_owned();
-            if is_ours(&name) && BlockId::from_key(&name).is_none_or(|id| !sizes.contains_key(&id)) {
-                fs::remove_file(self.path.join(name))?;
-            }
-        }
-        Ok(Written {
-            generation,
-            blocks: sizes.len() as u64,
-            bytes: sizes.values().sum::<u64>() + manifest.len() as u64,
-        })
-    }
-}
-
-fn is_ours(name: &str) -> bool {
-    name.starts_with(PARTIAL) || BlockId::from_key(name).is_some()
-}
-
-impl BlockSink for Draft {
-    fn store(&self, raw_blocks: Vec<Vec<u8>>) -> io::Result<Vec<BlockId>> {
-        raw_blocks.into_par_iter().map(|raw| self.put_block(&raw)).collect()
     }
 }

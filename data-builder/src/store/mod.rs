@@ -1,7 +1,9 @@
 //! A snapshot on disk: each file's name is a key, and its bytes the value.
 
 mod directory;
+mod draft;
 pub mod verify;
 pub mod walk;
 
-pub use directory::{Directory, Draft};
+pub use directory::Directory;
+pub use draft::Draft;

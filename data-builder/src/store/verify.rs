@@ -2,11 +2,10 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
-use rdap_edge::record::Class;
+use rdap_edge::record::ByClass;
 use rdap_edge::snapshot::{BlockId, Mask, Object, Row, Section, TableId};
 
-use crate::store::Directory;
-use crate::store::walk;
+use super::{Directory, walk};
 use crate::terminal;
 
 /// How many of the faulty blocks are named.
@@ -23,7 +22,7 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     let (_, catalog) = directory.live()?;
     let blocks = directory.blocks()?;
     let progress = terminal::count_progress("Verifying", blocks.len() as u64);
-    let (mut faults, mut counts) = (Vec::new(), [0; Class::ALL.len()]);
+    let (mut faults, mut counts) = (Vec::new(), ByClass::<u64>::default());
     for table in &catalog.tables {
         let check = |id| check_leaf(directory, table.id, id).inspect(|_| progress.inc(1));
         let mut previous = Vec::new();
@@ -31,7 +30,7 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
             match leaf {
                 Ok(leaf) if leaf.first <= previous => faults.push(format!("{} are out of order", table.id)),
                 Ok(leaf) => {
-                    counts[table.id.class as usize] += leaf.objects;
+                    counts[table.id.class] += leaf.objects;
                     previous = leaf.last;
                 }
                 Err(error) => faults.push(format!("{error:#}")),

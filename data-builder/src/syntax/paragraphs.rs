@@ -1,94 +1,68 @@
-//! Paragraphs of `name: value` lines, as RPSL and ARIN's text have them, parsed on every core.
+//! Paragraphs of `name: value` lines, as RPSL and ARIN's text have them, in chunks for every core.
 
-use std::borrow::Cow;
 use std::io::Read;
 use std::sync::mpsc::sync_channel;
 
 use anyhow::{Result, anyhow, bail};
 
 use super::lines::{Text, count_newlines};
-use crate::input::charset::Charset;
 use crate::limits;
-use crate::staging::{Intake, Parsed, bad};
 
 const CHUNK_BYTES: u64 = 512 << 10;
 const CHUNKS_AT_ONCE: usize = 32;
 
-/// A format made of paragraphs.
-pub struct Dialect<'a> {
-    /// Whether a line is the first of an object.
-    pub starts_at: fn(&str) -> bool,
-    pub parse: &'a (dyn Fn(&Attributes, &mut Intake) -> Parsed + Sync),
-}
-
-/// Names in lower case. The lines of a continued value are joined by newlines.
-#[derive(Default)]
-pub struct Attributes<'a>(pub Vec<(Cow<'a, str>, Cow<'a, str>)>);
-
-pub fn attribute_name(line: &str) -> Option<&str> {
-    let end = line.bytes().position(|byte| !byte.is_ascii_alphanumeric() && !b"-_/*".contains(&byte))?;
-    (end > 0 && line.as_bytes()[end] == b':').then(|| &line[..end])
-}
-
-impl<'a> Attributes<'a> {
-    pub fn parse(paragraph: &'a str, intake: &mut Intake) -> Parsed<Attributes<'a>> {
-        let mut attributes: Vec<(Cow<str>, Cow<str>)> = Vec::with_capacity(24);
-        let is_content = |line: &str| !line.starts_with(['#', '%']) && !line.trim_ascii_start().is_empty();
-        for line in paragraph.trim_start_matches('\u{feff}').lines().filter(|line| is_content(line)) {
-            match (attribute_name(line), attributes.last_mut()) {
-                (Some(name), _) => {
-                    let value = line[name.len() + 1..].trim_ascii().into();
-                    let has_capitals = name.bytes().any(|byte| byte.is_ascii_uppercase());
-                    attributes.push((
-                        if has_capitals { name.to_ascii_lowercase().into() } else { name.into() },
-                        value,
-                    ));
-                }
-                (None, Some((name, value))) => {
-                    let continued = line.strip_prefix([' ', '\t', '+']);
-                    if continued.is_none() {
-                        intake.warn(format_args!("a line without a name was read as more of {name}"));
-                    }
-                    let separator = if value.is_empty() { "" } else { "\n" };
-                    value.to_mut().extend([separator, continued.unwrap_or(line).trim_ascii()]);
-                }
-                (None, None) => return Err(bad("the paragraph does not start with `name: value`")),
-            }
-        }
-        Ok(Attributes(attributes))
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (&**name, &**value))
-    }
-
-    /// The values of an attribute that are not empty.
-    pub fn all(&self, name: &str) -> impl Iterator<Item = &str> {
-        self.iter().filter(move |(given, value)| *given == name && !value.is_empty()).map(|(_, value)| value)
-    }
-
-    pub fn first(&self, name: &str) -> Option<&str> {
-        self.all(name).next()
-    }
-}
+/// Whether a line is the first of an object.
+pub type StartsAt = fn(&str) -> bool;
 
 /// Whole paragraphs, and the number of lines before them.
-struct Chunk {
+pub struct Chunk {
     bytes: Vec<u8>,
     line: u64,
+    ends_file: bool,
 }
 
-pub fn read(text: Text, dialect: &Dialect, intake: &mut Intake) -> Result<()> {
-    let tail = read_chunks(text, dialect, intake)?;
-    if !tail.is_empty() && !tail.ends_with(b"\n") {
-        if is_cut_short(&String::from_utf8_lossy(&tail).to_ascii_lowercase().replace('\r', "")) {
-            bail!("the file is truncated: it ends inside its last object, before the end of its `source:`");
-        }
-        if !tail.rsplit(|&byte| byte == b'\n').next().is_some_and(names_source) {
-            intake.warn("the last line has no newline: check that the file is whole");
-        }
+pub enum Ending {
+    Whole,
+    /// The last line has no newline, and nothing shows that it is whole.
+    Doubtful,
+}
+
+/// Hands the chunks to `take` a batch at a time, while the next batch is read.
+pub fn read(mut text: Text, starts_at: StartsAt, mut take: impl FnMut(&[Chunk]) + Send) -> Result<Ending> {
+    let mut rest = Vec::new();
+    let first = next_chunk(&mut text, &mut rest, starts_at)?;
+    // A registry with a file for each object needs no threads.
+    if first.ends_file {
+        take(std::slice::from_ref(&first));
+        return ending(&first.bytes);
     }
-    Ok(())
+    std::thread::scope(|scope| {
+        let (sender, receiver) = sync_channel::<Vec<Chunk>>(1);
+        scope.spawn(move || receiver.into_iter().for_each(|chunks| take(&chunks)));
+        let mut chunks = vec![first];
+        loop {
+            let chunk = next_chunk(&mut text, &mut rest, starts_at)?;
+            let end = chunk.ends_file.then(|| ending(&chunk.bytes));
+            chunks.push(chunk);
+            if end.is_some() || chunks.len() == CHUNKS_AT_ONCE {
+                sender.send(std::mem::take(&mut chunks)).map_err(|_| anyhow!("the parser stopped"))?;
+            }
+            if let Some(end) = end {
+                return end;
+            }
+        }
+    })
+}
+
+fn ending(tail: &[u8]) -> Result<Ending> {
+    if tail.is_empty() || tail.ends_with(b"\n") {
+        return Ok(Ending::Whole);
+    }
+    if is_cut_short(&String::from_utf8_lossy(tail).to_ascii_lowercase().replace('\r', "")) {
+        bail!("the file is truncated: it ends inside its last object, before the end of its `source:`");
+    }
+    let ends_with_source = tail.rsplit(|&byte| byte == b'\n').next().is_some_and(names_source);
+    Ok(if ends_with_source { Ending::Whole } else { Ending::Doubtful })
 }
 
 fn names_source(line: &[u8]) -> bool {
@@ -114,49 +88,16 @@ fn is_cut_short(tail: &str) -> bool {
     }
 }
 
-/// Returns the file's last chunk.
-fn read_chunks(mut text: Text, dialect: &Dialect, intake: &mut Intake) -> Result<Vec<u8>> {
-    let (charset, starts_at) = (text.charset, dialect.starts_at);
-    let mut rest = Vec::new();
-    let (first, mut is_last) = next_chunk(&mut text, &mut rest, starts_at)?;
-    // DN42 is thousands of tiny files, which need no threads.
-    if is_last {
-        parse_chunk(&first, charset, dialect, intake);
-        return Ok(first.bytes);
-    }
-    std::thread::scope(|scope| {
-        let (sender, receiver) = sync_channel::<Vec<Chunk>>(1);
-        scope.spawn(move || {
-            for chunks in receiver {
-                intake.in_parallel(&chunks, |chunk, intake| parse_chunk(chunk, charset, dialect, intake));
-            }
-        });
-        let (mut chunks, mut last) = (vec![first], Vec::new());
-        while !is_last {
-            let chunk;
-            (chunk, is_last) = next_chunk(&mut text, &mut rest, starts_at)?;
-            if is_last {
-                last.clone_from(&chunk.bytes);
-            }
-            chunks.push(chunk);
-            if is_last || chunks.len() == CHUNKS_AT_ONCE {
-                sender.send(std::mem::take(&mut chunks)).map_err(|_| anyhow!("the parser stopped"))?;
-            }
-        }
-        Ok(last)
-    })
-}
-
-/// Also says whether the file ends with it. `rest` carries a partial paragraph between calls.
-fn next_chunk(text: &mut Text, rest: &mut Vec<u8>, starts_at: fn(&str) -> bool) -> Result<(Chunk, bool)> {
+/// `rest` carries a partial paragraph between calls.
+fn next_chunk(text: &mut Text, rest: &mut Vec<u8>, starts_at: StartsAt) -> Result<Chunk> {
     let (mut bytes, line) = (std::mem::take(rest), text.line);
     loop {
-        let is_last = (text.bytes.take(CHUNK_BYTES).read_to_end(&mut bytes)? as u64) < CHUNK_BYTES;
-        let end = if is_last { Some(bytes.len()) } else { last_break(&bytes, starts_at) };
+        let ends_file = (text.bytes.take(CHUNK_BYTES).read_to_end(&mut bytes)? as u64) < CHUNK_BYTES;
+        let end = if ends_file { Some(bytes.len()) } else { last_break(&bytes, starts_at) };
         if let Some(end) = end {
             *rest = bytes.split_off(end);
             text.line += count_newlines(&bytes);
-            return Ok((Chunk { bytes, line }, is_last));
+            return Ok(Chunk { bytes, line, ends_file });
         }
         if bytes.len() > limits::RECORD_BYTES {
             bail!("the record at line {} is over the limit of {} bytes", line + 1, limits::RECORD_BYTES);
@@ -166,7 +107,7 @@ fn next_chunk(text: &mut Text, rest: &mut Vec<u8>, starts_at: fn(&str) -> bool) 
 
 /// An empty line ends a paragraph. One of white space may also continue a value, so it ends a
 /// paragraph only if an object starts after it.
-fn is_break(line: &[u8], after: &[u8], starts_at: fn(&str) -> bool) -> bool {
+fn is_break(line: &[u8], after: &[u8], starts_at: StartsAt) -> bool {
     match line {
         b"\n" | b"\r\n" | b"\r\r\n" => true,
         [b' ' | b'\t', ..] if line.trim_ascii().is_empty() => {
@@ -179,7 +120,7 @@ fn is_break(line: &[u8], after: &[u8], starts_at: fn(&str) -> bool) -> bool {
     }
 }
 
-fn last_break(bytes: &[u8], starts_at: fn(&str) -> bool) -> Option<usize> {
+fn last_break(bytes: &[u8], starts_at: StartsAt) -> Option<usize> {
     let ends = || memchr::memrchr_iter(b'\n', bytes).map(|at| at + 1);
     let mut lines = ends().skip(1).zip(ends());
     lines.find(|&(start, end)| is_break(&bytes[start..end], &bytes[end..], starts_at)).map(|(_, end)| end)
@@ -189,42 +130,47 @@ fn has_same_name(line: &[u8], other: &[u8]) -> bool {
     line.iter().zip(other).take_while(|(a, b)| a == b).any(|(&byte, _)| byte == b':')
 }
 
-fn parse_chunk(Chunk { bytes, line }: &Chunk, charset: &Charset, dialect: &Dialect, intake: &mut Intake) {
-    let mut parse = |paragraph: &[u8], line: u64| {
-        let paragraph = charset.decode(paragraph);
-        intake.record(line, |intake| (dialect.parse)(&Attributes::parse(&paragraph, intake)?, intake));
-    };
-    // Where the open paragraph starts, and on which line.
-    let mut open: Option<(usize, u64)> = None;
-    let mut has_source = false;
-    let mut start = 0;
-    for (number, end) in
-        (line + 1..).zip(memchr::memchr_iter(b'\n', bytes).map(|at| at + 1).chain([bytes.len()]))
-    {
-        let text = &bytes[start..end];
-        match open {
-            Some((from, line)) if is_break(text, &bytes[end..], dialect.starts_at) => {
-                parse(&bytes[from..start], line);
-                open = None;
-            }
-            // Files joined end to end may have no empty line between them.
-            Some((from, line))
-                if (has_source || has_same_name(text, &bytes[from..]))
-                    && (dialect.starts_at)(&String::from_utf8_lossy(text)) =>
-            {
-                parse(&bytes[from..start], line);
-                open = Some((start, number));
-            }
-            None if !matches!(text.trim_ascii(), [] | [b'#' | b'%', ..] | b"EOF") => {
-                open = Some((start, number))
-            }
-            _ => {}
-        }
+/// Where a paragraph starts.
+#[derive(Clone, Copy)]
+struct Start {
+    offset: usize,
+    line: u64,
+}
 
-        has_source = open.is_some_and(|(from, _)| from < start) && (has_source || names_source(text));
-        start = end;
-    }
-    if let Some((from, line)) = open {
-        parse(&bytes[from..], line);
+impl Chunk {
+    /// Calls `take` with each paragraph and its first line's number.
+    pub fn paragraphs(&self, starts_at: StartsAt, mut take: impl FnMut(&[u8], u64)) {
+        let bytes = &self.bytes;
+        let line_ends = memchr::memchr_iter(b'\n', bytes).map(|at| at + 1).chain([bytes.len()]);
+        let mut open: Option<Start> = None;
+        let mut has_source = false;
+        let mut offset = 0;
+        for (line, end) in (self.line + 1..).zip(line_ends) {
+            let text = &bytes[offset..end];
+            match open {
+                Some(start) if is_break(text, &bytes[end..], starts_at) => {
+                    take(&bytes[start.offset..offset], start.line);
+                    open = None;
+                }
+                // Files joined end to end may have no empty line between them.
+                Some(start)
+                    if (has_source || has_same_name(text, &bytes[start.offset..]))
+                        && starts_at(&String::from_utf8_lossy(text)) =>
+                {
+                    take(&bytes[start.offset..offset], start.line);
+                    open = Some(Start { offset, line });
+                }
+                None if !matches!(text.trim_ascii(), [] | [b'#' | b'%', ..] | b"EOF") => {
+                    open = Some(Start { offset, line })
+                }
+                _ => {}
+            }
+            has_source =
+                open.is_some_and(|start| start.offset < offset) && (has_source || names_source(text));
+            offset = end;
+        }
+        if let Some(start) = open {
+            take(&bytes[start.offset..], start.line);
+        }
     }
 }

@@ -8,32 +8,10 @@ use quick_xml::{Reader, XmlVersion};
 use rdap_edge::text::quote;
 
 use super::lines::{Text, count_newlines};
-use crate::format::{Outcome, arin, iana, rpki};
 use crate::limits;
-use crate::staging::Intake;
 
 pub const IS_HTML: &str =
     "this is an HTML page, not registry data: the download probably failed or needs a login";
-
-pub fn read(text: Text, intake: &mut Intake) -> Result<Outcome> {
-    let mut document = Document::new(text);
-    let Some(root) = document.root()? else { return Ok(Outcome::Unrecognised) };
-    match root.name.to_ascii_lowercase().as_str() {
-        "html" | "head" | "body" | "title" | "h1" => bail!(IS_HTML),
-        "error" => bail!("this is a server's error page, not registry data: the download failed"),
-        "bulkwhois" => arin::xml::read(&mut document, intake)?,
-        _ if root.attribute("xmlns").contains("arin.net/bulkwhois") => {
-            arin::xml::read(&mut document, intake)?
-        }
-        "registry" => iana::read(root.attribute("id"), &mut document, intake)?,
-        "snapshot" => rpki::rrdp::read(&mut document, intake)?,
-        "delta" | "notification" => {
-            bail!("this is an RRDP {}, and only a snapshot holds a whole repository", root.name)
-        }
-        _ => return Ok(Outcome::Unrecognised),
-    }
-    Ok(Outcome::Read)
-}
 
 /// Names are without their namespace prefix.
 #[derive(Default)]
@@ -78,14 +56,14 @@ pub struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    fn new(text: Text<'a>) -> Self {
+    pub fn new(text: Text<'a>) -> Self {
         let mut reader = Reader::from_reader(Source { text, decoded: Vec::new(), at: 0, record_bytes: 0 });
         reader.config_mut().expand_empty_elements = true;
         Document { reader, buffer: Vec::new(), depth: 0 }
     }
 
     /// The root's name and attributes. `None` if the file is no XML after all.
-    fn root(&mut self) -> Result<Option<Element>> {
+    pub fn root(&mut self) -> Result<Option<Element>> {
         loop {
             match self.token()? {
                 Token::Open(root) => return Ok(Some(root)),

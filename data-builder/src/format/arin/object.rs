@@ -1,34 +1,33 @@
-//! ARIN's Bulk Whois. Its text and its XML both become the attributes of the text form.
+//! One record of Bulk Whois, from the attributes of its text form.
 
-pub mod text;
-pub mod xml;
-
-use rdap_edge::record::{
-    Action, Body, Card, Email, Entity, Kind, Phone, Record, Registration, Roles, Statuses,
-};
+use rdap_edge::record::{Action, Body, Card, Email, Entity, Kind, Phone, Record, Registration, Roles};
 use rdap_edge::text::quote;
 
-use super::value::{self, clean};
-use crate::registry::placeholder;
-use crate::staging::{Intake, Parsed, Rank, bad};
-use crate::syntax::paragraphs::Attributes;
+use crate::format::rank::{Rank, Ranked};
+use crate::format::sink::Sink;
+use crate::format::skip::{Parsed, bad};
+use crate::format::value;
+use crate::registry::{Registry, arin};
+use crate::syntax::attributes::Attributes;
+use crate::syntax::lines::clean;
 
-const SOURCE: &str = "ARIN";
-/// The `OrgID`s under which ARIN lists the space of the other RIRs.
-const OTHER_REGISTRIES: [&str; 4] = ["RIPE", "APNIC", "LACNIC", "AFRINIC"];
+pub const NAME: &str = "ARIN Bulk Whois";
 
 fn first(attributes: &Attributes, name: &str) -> String {
     attributes.first(name).map(clean).unwrap_or_default()
 }
 
-fn object(attributes: &Attributes, intake: &mut Intake) -> Parsed {
+pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     let (class, handle) = attributes.iter().next().ok_or_else(|| bad("the record is empty"))?;
-    let (body, (status, rank)) = match class {
+    let Ranked { mut record, rank } = match class {
         "nethandle" | "v6nethandle" | "ashandle" => resource(class == "ashandle", attributes)?,
-        "orgid" | "pochandle" => (entity(class == "orgid", attributes), (Statuses::default(), Rank::Full)),
+        "orgid" | "pochandle" => {
+            let record = Record::new(entity(class == "orgid", attributes), Registry::Arin.name());
+            Ranked { record, rank: Rank::Full }
+        }
         _ => return Err(bad(format_args!("{} does not start a Bulk Whois record", quote(class)))),
     };
-    let mut record = Record { handle: clean(handle), status, ..Record::new(body, SOURCE) };
+    record.handle = clean(handle);
     if record.registration().is_some() {
         value::add_contact(&mut record, &first(attributes, "orgid"), Roles::REGISTRANT)?;
     }
@@ -40,19 +39,19 @@ fn object(attributes: &Attributes, intake: &mut Intake) -> Parsed {
             }
             "abusehandle" => value::add_contact(&mut record, text, Roles::ABUSE)?,
             "nochandle" => value::add_contact(&mut record, text, Roles::NOC)?,
-            "regdate" => value::add_event(&mut record, Action::Registration, text, intake),
-            "updated" => value::add_event(&mut record, Action::LastChanged, text, intake),
+            "regdate" => value::add_event(&mut record, Action::Registration, text, sink),
+            "updated" => value::add_event(&mut record, Action::LastChanged, text, sink),
             "comment" => value::add_remark(&mut record, "Registration Comments", text),
             _ => {}
         }
     }
     if let Body::Network(_) = record.body {
-        value::add_geofeed(&mut record, None, intake);
+        value::add_geofeed(&mut record, None, sink);
     }
-    intake.keep(record, rank)
+    sink.keep(record, rank)
 }
 
-fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<(Body, (Statuses, Rank))> {
+fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<Ranked> {
     let required = |name: &str, shown: &str| {
         attributes.first(name).ok_or_else(|| bad(format_args!("the record has no {shown}")))
     };
@@ -66,19 +65,8 @@ fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<(Body, (Statuses
         country: value::country(&first(attributes, "country")),
         parent: first(attributes, "parent"),
     };
-    let (kind, holder) =
-        (registration.kind.to_ascii_lowercase(), first(attributes, "orgid").to_ascii_uppercase());
-    let standing = match () {
-        () if kind.contains("reserved") || kind.contains("special") || holder == "IANA" => {
-            (Statuses::RESERVED, Rank::Full)
-        }
-        () if OTHER_REGISTRIES.contains(&&*holder) => (Statuses::ADMINISTRATIVE, Rank::Placeholder),
-        () if placeholder::is_delegation_type(&kind) => {
-            (Statuses::ADMINISTRATIVE, if kind.contains("arin") { Rank::Full } else { Rank::Placeholder })
-        }
-        () => (Statuses::ACTIVE, Rank::Full),
-    };
-    Ok((if is_autnum { Body::Autnum(registration) } else { Body::Network(registration) }, standing))
+    let standing = arin::standing(&registration.kind, &first(attributes, "orgid"));
+    Ok(Ranked::registration(registration, standing, Registry::Arin.name()))
 }
 
 fn entity(is_organisation: bool, attributes: &Attributes) -> Body {

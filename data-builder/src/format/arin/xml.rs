@@ -3,10 +3,16 @@
 use anyhow::Result;
 use rdap_edge::resource::Range;
 
+use super::object::{NAME, object};
+use crate::format::reader::{Format, Reader, XmlReader};
+use crate::format::sink::Sink;
+use crate::format::skip::{Parsed, bad};
 use crate::format::value;
-use crate::staging::{Intake, Parsed, bad};
-use crate::syntax::paragraphs::Attributes;
+use crate::registry::arin;
+use crate::syntax::attributes::Attributes;
 use crate::syntax::xml::{Document, Element};
+
+pub const FORMAT: Format = Format { name: NAME, reader: Reader::Xml(XmlReader { is_root, read }) };
 
 /// Paths in the XML, and the names of the same values in the text.
 const NAMES: [(&[&str], &str); 20] = [
@@ -32,14 +38,18 @@ const NAMES: [(&[&str], &str); 20] = [
     (&["name"], "orgname"),
 ];
 
-pub fn read(document: &mut Document, intake: &mut Intake) -> Result<()> {
+fn is_root(root: &Element) -> bool {
+    root.name.eq_ignore_ascii_case("bulkwhois") || root.attribute("xmlns").contains("arin.net/bulkwhois")
+}
+
+fn read(_root: &Element, document: &mut Document, sink: &mut dyn Sink) -> Result<()> {
     while let Some(element) = document.next_named(&["net", "asn", "org", "customer", "poc"])? {
-        intake.record(element.line, |intake| record(&element, intake));
+        sink.record(element.line, |sink| record(&element, sink));
     }
     Ok(())
 }
 
-fn record(element: &Element, intake: &mut Intake) -> Parsed {
+fn record(element: &Element, sink: &mut dyn Sink) -> Parsed {
     let (class, places) = match element.name.as_str() {
         "net" => ("nethandle", net_ranges(element)?.iter().map(|it| ("netrange", it.to_string())).collect()),
         "asn" => {
@@ -77,17 +87,19 @@ fn record(element: &Element, intake: &mut Intake) -> Parsed {
         add(if is_fax { "faxphone" } else { "officephone" }, number);
     }
     if let Some(block) = net_blocks(element).first() {
-        add("nettype", net_type(block.text_of("type")));
+        add("nettype", arin::net_type(block.text_of("type")));
     }
 
     // Blocks with gaps between them are separate networks in RDAP.
     let mut places = places.into_iter().map(|(name, text)| (name.into(), text.into()));
     attributes.0.extend(places.next());
-    super::object(&attributes, intake)?;
+    object(&attributes, sink)?;
     for place in places {
         attributes.0.pop();
         attributes.0.push(place);
-        intake.report.derived += u64::from(super::object(&attributes, intake).is_ok());
+        if object(&attributes, sink).is_ok() {
+            sink.count_derived();
+        }
     }
     Ok(())
 }
@@ -115,28 +127,4 @@ fn net_ranges(net: &Element) -> Parsed<Vec<Range>> {
     };
     Range::merge(&mut ranges);
     Ok(ranges)
-}
-
-fn net_type(code: &str) -> &str {
-    match code {
-        "DA" => "Direct Allocation",
-        "DS" => "Direct Assignment",
-        "A" => "Reallocated",
-        "S" => "Reassigned",
-        "AR" => "Allocated to ARIN",
-        "AV" => "Early Registrations, Maintained by ARIN",
-        "AF" => "Allocated to AFRINIC",
-        "AP" => "Allocated to APNIC",
-        "LN" => "Allocated to LACNIC",
-        "RN" => "Allocated to RIPE NCC",
-        "FX" => "Transferred to AFRINIC",
-        "PX" => "Transferred to APNIC",
-        "LX" => "Transferred to LACNIC",
-        "RX" => "Transferred to RIPE NCC",
-        "PV" => "Early Registrations, Maintained by APNIC",
-        "RV" => "Early Registrations, Maintained by RIPE NCC",
-        "IR" => "IANA Reserved",
-        "IU" => "IANA Special Use",
-        other => other,
-    }
 }

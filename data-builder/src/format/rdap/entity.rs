@@ -3,17 +3,15 @@
 use rdap_edge::record::{Card, Email, Entity, Kind, Phone, PublicId};
 use serde_json::Value;
 
-use crate::format::value::clean;
+use crate::format::value::handle_of;
 use crate::syntax::json::{items, text};
+use crate::syntax::lines::clean;
 
 /// The given handle. An entity without one is named after its card, or cannot be referred to.
 pub fn handle(entity: &Value) -> String {
     match (text(&entity["handle"]), &entity["vcardArray"]) {
         (handle, card) if handle.is_empty() && card.is_array() => {
-            format!(
-                "ENTITY-{}",
-                crate::format::rpki::handle_of(card.to_string().as_bytes())[..16].to_uppercase()
-            )
+            format!("ENTITY-{}", handle_of(card.to_string().as_bytes())[..16].to_uppercase())
         }
         (handle, _) => handle,
     }

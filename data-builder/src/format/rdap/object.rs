@@ -1,60 +1,30 @@
-//! RDAP JSON: single answers, search results, JSON Lines and Bulk RDAP.
+//! One RDAP object, and the objects inside it.
 
-mod dns;
-mod entity;
-mod rpki;
-
-use anyhow::Result;
-use rdap_edge::record::{Action, Body, Link, Record, Registration, Registry, Remark, Roles, Statuses};
-use rdap_edge::response::{BULK_EXTRAS, SOURCE_REMARK};
+use rdap_edge::record::{Action, Body, Link, Record, Registration, Remark, Roles, Statuses};
+use rdap_edge::response::SOURCE_REMARK;
 use rdap_edge::text::{authority, quote};
 use serde_json::Value;
 
-use super::{bootstrap, value};
-use crate::registry::placeholder;
-use crate::staging::{Intake, Parsed, Provenance, Rank, bad};
+use super::{dns, entity, rpki};
+use crate::format::rank::Rank;
+use crate::format::rpki::found::Provenance;
+use crate::format::sink::Sink;
+use crate::format::skip::{Parsed, bad};
+use crate::format::value;
+use crate::registry::{self, Registry};
 use crate::syntax::json::{items, text};
 
 /// Links that say something about the object. The others lead through the server that it came from.
 const KEPT_LINKS: [&str; 4] = ["rdap-help", "alternate", "about", "describedby"];
 
-/// The metadata of a Bulk RDAP file.
-pub struct Bulk {
-    producer: String,
-    /// Written by `rdap-edge export`.
-    is_own: bool,
-    declared: u64,
-    read_before: u64,
+/// Who wrote a Bulk RDAP file.
+pub struct Producer {
+    pub name: String,
+    /// `rdap-edge export`.
+    pub is_own: bool,
 }
 
-impl Bulk {
-    pub fn start(metadata: &Value, intake: &mut Intake) -> Result<Bulk> {
-        let date = |date: &Value| value::time(&text(date)).ok().flatten();
-        let (producer, extras) = (source_name(&text(&metadata["producer"])), &metadata[BULK_EXTRAS]);
-        if extras.is_object() {
-            items(&extras["sources"])
-                .iter()
-                .for_each(|it| intake.declare_source(&text(&it["name"]), date(&it["date"])));
-            if extras["services"].is_array() {
-                bootstrap::read(&extras["services"], intake)?;
-            }
-        } else if let Some(time) = date(&metadata["productionDate"]) {
-            intake.declare_source(&producer, Some(time));
-        }
-        let declared = text(&metadata["objectCount"]).parse().unwrap_or(0);
-        Ok(Bulk { producer, is_own: extras.is_object(), declared, read_before: intake.report.read })
-    }
-
-    pub fn finish(self, intake: &mut Intake) -> Result<()> {
-        let found = intake.report.read - self.read_before;
-        if self.is_own && found < self.declared {
-            anyhow::bail!("the export is truncated: it declares {} records, and has {found}", self.declared);
-        }
-        value::check_count(self.declared, found, intake)
-    }
-}
-
-fn source_name(name: &str) -> String {
+pub fn source_name(name: &str) -> String {
     let name = Registry::named_in(name).map_or(name, |registry| registry.name());
     if name.is_empty() { "RDAP" } else { name }.to_owned()
 }
@@ -65,12 +35,12 @@ struct Context {
     is_own: bool,
 }
 
-pub fn object(object: &Value, bulk: Option<&Bulk>, intake: &mut Intake) -> Parsed {
+pub fn object(object: &Value, producer: Option<&Producer>, sink: &mut dyn Sink) -> Parsed {
     let stated = items(&object["remarks"]).iter().rfind(|remark| is_source_remark(remark));
     let source =
-        match (stated, bulk) {
+        match (stated, producer) {
             (Some(remark), _) => text(&remark["description"][0]),
-            (None, Some(bulk)) => bulk.producer.clone(),
+            (None, Some(producer)) => producer.name.clone(),
             (None, None) => {
                 let own_link = items(&object["links"]).iter().find(|link| link["rel"] == "self");
                 source_name(&own_link.map_or_else(
@@ -79,23 +49,22 @@ pub fn object(object: &Value, bulk: Option<&Bulk>, intake: &mut Intake) -> Parse
                 ))
             }
         };
-    let context = Context { source, is_own: bulk.is_some_and(|bulk| bulk.is_own) };
-    let mut record = parse(object, &text(&object["objectClassName"]).to_ascii_lowercase(), &context, intake)?;
+    let context = Context { source, is_own: producer.is_some_and(|producer| producer.is_own) };
+    let mut record = parse(object, &text(&object["objectClassName"]).to_ascii_lowercase(), &context, sink)?;
     // The RIRs' own servers call their placeholders active. An export has been through this already.
-    let stands_in =
-        |it: &Registration| placeholder::has_name(&it.name) || placeholder::is_delegation_type(&it.kind);
-    let is_placeholder = !context.is_own && record.registration().is_some_and(stands_in);
+
+    let is_placeholder = !context.is_own && record.registration().is_some_and(registry::stands_in);
     if is_placeholder && record.status.contains(Statuses::ACTIVE) {
         record.status = Statuses::ADMINISTRATIVE;
     }
     let handle = record.handle.clone();
     match record.class().is_rpki() {
-        true => intake.keep_rpki(record, Provenance::Registered)?,
-        false => intake.keep(record, if is_placeholder { Rank::Placeholder } else { Rank::Full })?,
+        true => sink.keep_rpki(record, Provenance::Registered)?,
+        false => sink.keep(record, if is_placeholder { Rank::Placeholder } else { Rank::Full })?,
     }
-    nested_entities(object, &context, intake);
+    nested_entities(object, &context, sink);
     if !context.is_own {
-        holdings(object, &handle, &context, intake);
+        holdings(object, &handle, &context, sink);
     }
     Ok(())
 }
@@ -107,58 +76,56 @@ fn is_source_remark(remark: &Value) -> bool {
 }
 
 /// The networks and autnums that an entity's answer lists, unless they are bare references.
-fn holdings(entity: &Value, holder: &str, context: &Context, intake: &mut Intake) {
+fn holdings(entity: &Value, holder: &str, context: &Context, sink: &mut dyn Sink) {
     for (member, class, start) in
         [("networks", "ip network", "startAddress"), ("autnums", "autnum", "startAutnum")]
     {
         for nested in items(&entity[member]).iter().filter(|nested| !nested[start].is_null()) {
-            let parsed = parse(nested, class, context, intake);
-            if let Some(mut record) = intake.or_warn(member, parsed) {
+            let parsed = parse(nested, class, context, sink);
+            if let Some(mut record) = sink.or_warn(member, parsed) {
                 record.add_contact(holder, Roles::REGISTRANT);
-                intake.derive(record, Rank::Partial);
+                sink.derive(record, Rank::Partial);
             }
         }
     }
 }
 
 /// An entity inside another object is all that some inputs say of it.
-fn nested_entities(object: &Value, context: &Context, intake: &mut Intake) {
+fn nested_entities(object: &Value, context: &Context, sink: &mut dyn Sink) {
     for nested in items(&object["entities"]) {
         if nested["vcardArray"].is_array() {
-            let record = parse(nested, "entity", context, intake);
-            if let Some(record) = intake.or_warn("an entity", record) {
-                intake.derive(record, Rank::Partial);
+            let record = parse(nested, "entity", context, sink);
+            if let Some(record) = sink.or_warn("an entity", record) {
+                sink.derive(record, Rank::Partial);
             }
         }
-        nested_entities(nested, context, intake);
+        nested_entities(nested, context, sink);
     }
 }
 
-fn parse(object: &Value, class: &str, context: &Context, intake: &mut Intake) -> Parsed<Record> {
+fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink) -> Parsed<Record> {
     let body = match class {
         "ip network" => Body::Network(registration(object, network_range(object)?)),
         "autnum" => Body::Autnum(registration(object, autnum_range(object)?)),
-        "domain" => Body::Domain(dns::domain(object, intake)?),
-        "nameserver" => Body::Nameserver(dns::host(object, intake)?),
+        "domain" => Body::Domain(dns::domain(object, sink)?),
+        "nameserver" => Body::Nameserver(dns::host(object, sink)?),
         "entity" => Body::Entity(entity::entity(object, context.is_own)),
-        "rpki1_roa" => rpki::roa(object, intake)?,
-        "rpki1_aspa" => rpki::aspa(object, intake)?,
-        "rpki1_x509resourcecert" => rpki::certificate(object, intake)?,
+        "rpki1_roa" => rpki::roa(object, sink)?,
+        "rpki1_aspa" => rpki::aspa(object, sink)?,
+        "rpki1_x509resourcecert" => rpki::certificate(object, sink)?,
         _ => return Err(bad(format_args!("{} is not an RDAP object class", quote(class)))),
     };
     let mut record = Record { port43: text(&object["port43"]), ..Record::new(body, &context.source) };
     match (text(&object["handle"]), &record.body) {
         (handle, _) if !handle.is_empty() => record.handle = handle,
         (_, Body::Entity(_)) => record.handle = entity::handle(object),
-        _ if record.class().is_rpki() => {
-            record.handle = super::rpki::handle_of(object.to_string().as_bytes())
-        }
+        _ if record.class().is_rpki() => record.handle = value::handle_of(object.to_string().as_bytes()),
         _ => {}
     }
     for name in items(&object["status"]).iter().map(text) {
         let status =
             Statuses::parse(&name).ok_or_else(|| bad(format_args!("{} is not registered", quote(&name))));
-        record.status.0 |= intake.or_warn("a status", status).unwrap_or_default().0;
+        record.status.0 |= sink.or_warn("a status", status).unwrap_or_default().0;
     }
     if record.status == Statuses::default() && (record.registration().is_some() || class == "domain") {
         let is_unspecified = text(&object["type"]).eq_ignore_ascii_case("allocated unspecified");
@@ -170,16 +137,16 @@ fn parse(object: &Value, class: &str, context: &Context, intake: &mut Intake) ->
             &mut record,
             Action::parse(&text(&event["eventAction"])),
             &text(&event["eventDate"]),
-            intake,
+            sink,
         );
     }
     remarks(object, &mut record);
-    links(object, &mut record, intake);
+    links(object, &mut record, sink);
     // Drafts of the geofeed extension called the relation "geo".
     let geofeed =
         items(&object["links"]).iter().find(|link| link["rel"] == Link::GEOFEED || link["rel"] == "geo");
     if class == "ip network" && (geofeed.is_some() || !context.is_own) {
-        value::add_geofeed(&mut record, geofeed.and_then(|link| link["href"].as_str()), intake);
+        value::add_geofeed(&mut record, geofeed.and_then(|link| link["href"].as_str()), sink);
     }
     record.remarks_redacted =
         items(&object["redacted"]).iter().any(|it| text(&it["postPath"]).starts_with("$.remarks"));
@@ -242,11 +209,11 @@ fn remarks(object: &Value, record: &mut Record) {
     }
 }
 
-fn links(object: &Value, record: &mut Record, intake: &mut Intake) {
+fn links(object: &Value, record: &mut Record, sink: &mut dyn Sink) {
     for link in items(&object["links"]) {
         let rel = text(&link["rel"]);
         if KEPT_LINKS.contains(&&*rel) {
-            let href = intake.or_warn("a link", value::url(link["href"].as_str().unwrap_or_default()));
+            let href = sink.or_warn("a link", value::url(link["href"].as_str().unwrap_or_default()));
             record.links.extend(href.map(|href| Link { rel, href, media_type: text(&link["type"]) }));
         }
     }

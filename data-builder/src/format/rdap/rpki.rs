@@ -7,23 +7,24 @@ use rdap_edge::resource::{Range, parse_asn};
 use rdap_edge::response::AUTNUM_RANGES_REMARK;
 use serde_json::Value;
 
-use crate::format::rpki::roa_prefix;
+use crate::format::rpki::payload::roa_prefix;
+use crate::format::sink::Sink;
+use crate::format::skip::{Parsed, bad};
 use crate::format::value;
-use crate::staging::{Intake, Parsed, bad};
 use crate::syntax::json::{items, text};
 
-fn publication(object: &Value, intake: &mut Intake) -> Publication {
-    let mut time = |name: &str| intake.or_warn(name, value::time(&text(&object[name]))).flatten();
+fn publication(object: &Value, sink: &mut dyn Sink) -> Publication {
+    let mut time = |name: &str| sink.or_warn(name, value::time(&text(&object[name]))).flatten();
     let (not_before, not_after) = (time("notValidBefore"), time("notValidAfter"));
     let mut url = |name: &str| {
-        object[name].as_str().and_then(|url| intake.or_warn(name, value::url(url))).unwrap_or_default()
+        object[name].as_str().and_then(|url| sink.or_warn(name, value::url(url))).unwrap_or_default()
     };
     let (uri, notification_uri) = (url("publicationUri"), url("notificationUri"));
     let digest = |it: &Value| {
         Digest::from_hex(&text(&it["digest"])).ok_or_else(|| bad("it is no SHA-256 or SHA-512 in hex"))
     };
     let digests =
-        items(&object["digests"]).iter().filter_map(|it| intake.or_warn("a digest", digest(it))).collect();
+        items(&object["digests"]).iter().filter_map(|it| sink.or_warn("a digest", digest(it))).collect();
     Publication {
         name: text(&object["name"]),
         digests,
@@ -35,7 +36,7 @@ fn publication(object: &Value, intake: &mut Intake) -> Publication {
     }
 }
 
-pub fn roa(object: &Value, intake: &mut Intake) -> Parsed<Body> {
+pub fn roa(object: &Value, sink: &mut dyn Sink) -> Parsed<Body> {
     let prefixes: Vec<_> = items(&object["roaIps"])
         .iter()
         .map(|it| roa_prefix(&text(&it["ip"]), &text(&it["maxLength"])))
@@ -46,21 +47,21 @@ pub fn roa(object: &Value, intake: &mut Intake) -> Parsed<Body> {
     Ok(Body::Roa(Roa {
         origin: parse_asn(&text(&object["originAutnum"]))?,
         prefixes,
-        publication: publication(object, intake),
+        publication: publication(object, sink),
     }))
 }
 
-pub fn aspa(object: &Value, intake: &mut Intake) -> Parsed<Body> {
+pub fn aspa(object: &Value, sink: &mut dyn Sink) -> Parsed<Body> {
     let providers =
         items(&object["providerAutnums"]).iter().map(|it| parse_asn(&text(it))).collect::<Result<_, _>>()?;
     Ok(Body::Aspa(Aspa {
         customer: parse_asn(&text(&object["customerAutnum"]))?,
         providers,
-        publication: publication(object, intake),
+        publication: publication(object, sink),
     }))
 }
 
-pub fn certificate(object: &Value, intake: &mut Intake) -> Parsed<Body> {
+pub fn certificate(object: &Value, sink: &mut dyn Sink) -> Parsed<Body> {
     let all_asns = items(&object["remarks"])
         .iter()
         .filter(|it| it["title"] == AUTNUM_RANGES_REMARK)
@@ -76,8 +77,8 @@ pub fn certificate(object: &Value, intake: &mut Intake) -> Parsed<Body> {
     let identifier = hex::decode(identifier.replace(':', "")).or_else(|_| STANDARD.decode(&identifier));
     let key = &object["subjectPublicKeyInfo"];
     Ok(Body::Certificate(Box::new(Certificate {
-        key_identifier: intake.or_warn("subjectKeyIdentifier", identifier.map_err(bad)).unwrap_or_default(),
-        publication: publication(object, intake),
+        key_identifier: sink.or_warn("subjectKeyIdentifier", identifier.map_err(bad)).unwrap_or_default(),
+        publication: publication(object, sink),
         serial_number: text(&object["serialNumber"]),
         issuer: text(&object["issuer"]),
         subject: text(&object["subject"]),

@@ -1,21 +1,8 @@
-//! RPKI data as it is read. It becomes records only once all inputs are known.
+//! What the readers find in RPKI data, besides records.
 
-use rdap_edge::record::{Event, Record, RoaPrefix};
+use rdap_edge::record::{Event, RoaPrefix};
 
-#[derive(Default)]
-pub struct RpkiIntake {
-    pub objects: Vec<RpkiObject>,
-    pub payloads: Vec<Payload>,
-    pub annotations: Vec<Annotation>,
-}
-
-/// A ROA, ASPA or certificate, or what an export says of one.
-pub struct RpkiObject {
-    pub record: Record,
-    pub provenance: Provenance,
-    /// Counts the files read. Rows are joined only within one.
-    pub file: u64,
-}
+pub const RPKI_SOURCE: &str = "RPKI";
 
 pub enum Provenance {
     Signed(Box<Issuance>),
@@ -53,8 +40,6 @@ pub struct Payload {
 pub struct Annotation {
     /// A publication URI, or a digest in lower-case hex.
     pub key: String,
-    /// The file and entry, for messages.
-    pub place: String,
     pub name: String,
     pub rpki_type: String,
     pub events: Vec<Event>,

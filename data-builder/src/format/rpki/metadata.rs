@@ -8,10 +8,17 @@ use rdap_edge::text::{is_safe_url, is_web_url, quote};
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::format::value::{clean, time, url};
-use crate::staging::{Annotation, Intake};
+use super::found::Annotation;
+use crate::format::reader::{Format, JsonRead};
+use crate::format::sink::Sink;
+use crate::format::value::{time, url};
+use crate::syntax::json::Document;
+use crate::syntax::lines::clean;
 
-pub const MEMBER: &str = "rpki_metadata";
+pub const FORMAT: Format =
+    Format::json("RPKI metadata", |document| document.has(MEMBER), JsonRead::Whole(read));
+
+const MEMBER: &str = "rpki_metadata";
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
@@ -30,12 +37,12 @@ struct EntryEvent {
 }
 
 /// The operator writes this file, so any fault in it is an error.
-pub fn read(entries: &Value, intake: &mut Intake) -> Result<()> {
-    let entries = BTreeMap::<String, Value>::deserialize(entries)
+fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
+    let entries = BTreeMap::<String, Value>::deserialize(document.member(MEMBER))
         .with_context(|| format!("`{MEMBER}` is not an object"))?;
     for (key, entry) in entries {
         let annotation = annotation(&key, &entry).with_context(|| format!("the entry {}", quote(&key)))?;
-        intake.rpki.annotations.push(Annotation { place: intake.place(), ..annotation });
+        sink.keep_annotation(annotation);
     }
     Ok(())
 }
@@ -62,12 +69,5 @@ fn annotation(key: &str, entry: &Value) -> Result<Annotation> {
         Ok(Event { action: Action::parse(&clean(&event.event_action)), time })
     };
     let events = entry.events.iter().map(event).collect::<Result<_>>()?;
-    Ok(Annotation {
-        key,
-        place: String::new(),
-        name: clean(&entry.name),
-        rpki_type: entry.rpki_type,
-        events,
-        rdap_base_url,
-    })
+    Ok(Annotation { key, name: clean(&entry.name), rpki_type: entry.rpki_type, events, rdap_base_url })
 }

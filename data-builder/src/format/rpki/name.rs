@@ -4,7 +4,7 @@ use bcder::encode::Values;
 use bcder::{Mode, Oid};
 use rpki::repository::x509::Name;
 
-use crate::format::value::clean;
+use crate::syntax::lines::clean;
 
 /// Attributes in the certificate's own order, such as `CN=ca,serialNumber=1F`.
 pub fn format(name: &Name) -> String {

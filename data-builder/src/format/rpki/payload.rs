@@ -1,26 +1,13 @@
-//! RPKI data: signed objects, and the exports of validators. Nothing here validates a chain.
-
-pub mod csv;
-pub mod export;
-pub mod found;
-pub mod metadata;
-mod name;
-pub mod rrdp;
-pub mod signed;
+//! One prefix of a ROA, as every RPKI reader meets it.
 
 use rdap_edge::record::{Body, Publication, Record, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::text::quote;
-use sha2::{Digest, Sha256};
 
-use crate::staging::{Intake, Parsed, Payload, Provenance, bad};
-
-pub const SOURCE: &str = "RPKI";
-
-/// A handle that stays the same from build to build as long as `identity` does.
-pub fn handle_of(identity: &[u8]) -> String {
-    hex::encode(&Sha256::digest(identity)[..16])
-}
+use super::found::{Payload, Provenance, RPKI_SOURCE};
+use crate::format::sink::Sink;
+use crate::format::skip::{Parsed, bad};
+use crate::format::value::handle_of;
 
 /// An empty `max_length` means the prefix's own.
 pub fn roa_prefix(prefix: &str, max_length: &str) -> Parsed<RoaPrefix> {
@@ -40,20 +27,19 @@ pub fn roa_prefix(prefix: &str, max_length: &str) -> Parsed<RoaPrefix> {
 }
 
 /// Keeps one row of an export. With a URI it is part of that object, and otherwise stands alone.
-fn keep_payload(
+pub fn keep_payload(
     origin: u32,
     prefix: RoaPrefix,
     publication: Publication,
     trust_anchor: &str,
-    intake: &mut Intake,
+    sink: &mut dyn Sink,
 ) -> Parsed {
     if publication.uri.is_empty() {
-        intake.note_change(SOURCE, None);
         let trust_anchor = if trust_anchor.eq_ignore_ascii_case("n/a") { "" } else { trust_anchor }.into();
-        intake.rpki.payloads.push(Payload { prefix, origin, trust_anchor });
+        sink.keep_payload(Payload { prefix, origin, trust_anchor });
         return Ok(());
     }
     let handle = handle_of(publication.uri.as_bytes());
     let body = Body::Roa(Roa { publication, origin, prefixes: vec![prefix] });
-    intake.keep_rpki(Record { handle, ..Record::new(body, SOURCE) }, Provenance::ExportedWithUri)
+    sink.keep_rpki(Record { handle, ..Record::new(body, RPKI_SOURCE) }, Provenance::ExportedWithUri)
 }

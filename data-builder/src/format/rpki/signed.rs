@@ -12,10 +12,19 @@ use rpki::repository::resources::IpResources;
 use rpki::repository::{self, Cert};
 use sha2::{Digest as _, Sha256, Sha512};
 
-use super::{SOURCE, handle_of, name, roa_prefix};
-use crate::format::value;
+use super::found::{Issuance, Provenance, RPKI_SOURCE};
+use super::name;
+use super::payload::roa_prefix;
+use crate::format::reader::{BinaryReader, Format, Reader};
+use crate::format::sink::Sink;
+use crate::format::skip::{Parsed, Skip, bad};
+use crate::format::value::{self, handle_of};
 use crate::limits;
-use crate::staging::{Intake, Issuance, Parsed, Provenance, Skip, bad};
+
+pub const FORMAT: Format = Format {
+    name: "RPKI objects",
+    reader: Reader::Binary(BinaryReader { starts_so: is_der, is_named_so: has_object_name, read }),
+};
 
 /// The encoded OID id-ct, 1.2.840.113549.1.9.16.1. One more byte gives a signed object's type.
 const CONTENT_TYPE: &[u8] = b"\x06\x0b\x2a\x86\x48\x86\xf7\x0d\x01\x09\x10\x01";
@@ -24,30 +33,29 @@ const MANIFEST: u8 = 26;
 const ASPA: u8 = 49;
 
 /// A SEQUENCE with a long or indefinite length. No text starts so.
-pub fn is_der(head: &[u8]) -> bool {
+fn is_der(head: &[u8]) -> bool {
     matches!(head, [0x30, 0x80..=0x84, ..])
 }
 
-pub fn has_object_name(name: &str) -> bool {
+/// A validator's cache may hold a broken object, which must not stop a build.
+fn has_object_name(name: &str) -> bool {
     [".roa", ".asa", ".cer", ".mft", ".crl", ".gbr"].iter().any(|ending| name.ends_with(ending))
 }
 
-pub fn not_an_object(is_empty: bool) -> Parsed {
-    Err(bad(if is_empty { "the RPKI object is empty" } else { "the RPKI object is not DER" }))
-}
-
-pub fn read(stream: &mut dyn Read, path: &str, intake: &mut Intake) -> Result<()> {
+fn read(stream: &mut dyn Read, path: &str, sink: &mut dyn Sink) -> Result<()> {
     let mut der = Vec::new();
     stream.take(limits::RECORD_BYTES as u64 + 1).read_to_end(&mut der)?;
-    intake.record(0, |intake| match der.len() > limits::RECORD_BYTES {
-        true => Err(bad(format_args!("the RPKI object is over the limit of {} bytes", limits::RECORD_BYTES))),
-        false => object(&der, "", path, intake),
+    sink.record(0, |sink| match der.len() {
+        0 => Err(bad("the RPKI object is empty")),
+        _ if !is_der(&der) => Err(bad("the RPKI object is not DER")),
+        1..=limits::RECORD_BYTES => object(&der, "", path, sink),
+        _ => Err(bad(format_args!("the RPKI object is over the limit of {} bytes", limits::RECORD_BYTES))),
     });
     Ok(())
 }
 
 /// `uri` is where the object is known to be published, and `path` its file. Either may be empty.
-pub fn object(der: &[u8], uri: &str, path: &str, intake: &mut Intake) -> Parsed {
+pub fn object(der: &[u8], uri: &str, path: &str, sink: &mut dyn Sink) -> Parsed {
     let head = &der[..der.len().min(96)];
     let content_type =
         memchr::memmem::find(head, CONTENT_TYPE).and_then(|at| der.get(at + CONTENT_TYPE.len()));
@@ -82,14 +90,14 @@ pub fn object(der: &[u8], uri: &str, path: &str, intake: &mut Intake) -> Parsed 
             Body::Certificate(Box::new(certificate(&cert, publication, &mut issuance)))
         }
     };
-    let mut record = Record::new(body, SOURCE);
+    let mut record = Record::new(body, RPKI_SOURCE);
     // A reissued object keeps its URI, and a reissued certificate its key.
     record.handle = match (&record.body, record.publication()) {
         (Body::Certificate(certificate), _) => hex::encode(&certificate.key_identifier),
         (_, Some(publication)) if !publication.uri.is_empty() => handle_of(publication.uri.as_bytes()),
         _ => handle_of(der),
     };
-    intake.keep_rpki(record, Provenance::Signed(Box::new(issuance)))
+    sink.keep_rpki(record, Provenance::Signed(Box::new(issuance)))
 }
 
 /// Inside two SEQUENCEs, a CRL starts with its version 2, and a certificate with a tagged one.

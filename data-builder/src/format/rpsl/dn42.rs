@@ -3,10 +3,10 @@
 use rdap_edge::record::Record;
 
 use super::dns::Delegation;
-use crate::staging::Intake;
-use crate::syntax::paragraphs::Attributes;
+use crate::format::sink::Sink;
+use crate::syntax::attributes::Attributes;
 
-pub fn zones(network: &Record, attributes: &Attributes, intake: &mut Intake) -> Vec<Record> {
-    let delegation = Delegation::parse(attributes.iter(), intake);
+pub fn zones(network: &Record, attributes: &Attributes, sink: &mut dyn Sink) -> Vec<Record> {
+    let delegation = Delegation::parse(attributes.iter(), sink);
     network.registration().map(|it| delegation.zones(it.range, network)).unwrap_or_default()
 }

@@ -4,20 +4,18 @@ use rdap_edge::record::{Body, Domain, DsData, Host, Record, Statuses};
 use rdap_edge::resource::{DomainName, Range, parse_address};
 use rdap_edge::text::quote;
 
-use super::token;
+use super::token::token;
+use crate::format::rank::{Rank, Ranked};
+use crate::format::sink::Sink;
+use crate::format::skip::{Parsed, bad};
 use crate::format::value::within_references;
-use crate::staging::{Intake, Parsed, Rank, bad};
-use crate::syntax::paragraphs::Attributes;
+use crate::syntax::attributes::Attributes;
 
-pub fn domain(
-    name: &str,
-    attributes: &Attributes,
-    source: &str,
-    intake: &mut Intake,
-) -> Parsed<(Record, Rank)> {
+pub fn domain(name: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sink) -> Parsed<Ranked> {
     let mut domain = Domain::new(DomainName::parse(name)?);
-    Delegation::parse(attributes.iter(), intake).apply_to(&mut domain);
-    Ok((Record { status: Statuses::ACTIVE, ..Record::new(Body::Domain(domain), source) }, Rank::Full))
+    Delegation::parse(attributes.iter(), sink).apply_to(&mut domain);
+    let record = Record { status: Statuses::ACTIVE, ..Record::new(Body::Domain(domain), source) };
+    Ok(Ranked { record, rank: Rank::Full })
 }
 
 #[derive(Default)]
@@ -29,7 +27,7 @@ pub struct Delegation {
 impl Delegation {
     pub fn parse<'a>(
         attributes: impl Iterator<Item = (&'a str, &'a str)>,
-        intake: &mut Intake,
+        sink: &mut dyn Sink,
     ) -> Delegation {
         let mut delegation = Delegation::default();
         for (name, text) in attributes.filter(|(_, text)| !text.is_empty()) {
@@ -38,7 +36,7 @@ impl Delegation {
                 "ds-rdata" => ds_data(&token(text)).map(|ds| delegation.ds.push(ds)),
                 _ => continue,
             };
-            intake.or_warn(name, added);
+            sink.or_warn(name, added);
         }
         delegation
     }

@@ -2,12 +2,13 @@
 
 use rdap_edge::record::{Body, Card, Email, Entity, Kind, Phone, Record};
 
-use super::{first_token, token};
-use crate::format::value::clean;
-use crate::staging::{Parsed, Rank, bad};
-use crate::syntax::paragraphs::Attributes;
+use super::token::{first_token, token};
+use crate::format::rank::{Rank, Ranked};
+use crate::format::skip::{Parsed, bad};
+use crate::syntax::attributes::Attributes;
+use crate::syntax::lines::clean;
 
-pub fn parse(class: &str, attributes: &Attributes, source: &str) -> Parsed<(Record, Rank)> {
+pub fn parse(class: &str, attributes: &Attributes, source: &str) -> Parsed<Ranked> {
     let (handle_in, name_in, kind) = match class {
         "organisation" => (class, "org-name", Kind::Org),
         // LACNIC's contacts start with their handle.
@@ -35,5 +36,5 @@ pub fn parse(class: &str, attributes: &Attributes, source: &str) -> Parsed<(Reco
         card.emails.extend(addresses.map(|address| Email { address, abuse }));
     }
     let record = Record { handle, ..Record::new(Body::Entity(Entity { card, ..Entity::default() }), source) };
-    Ok((record, if class == "mntner" { Rank::Maintainer } else { Rank::Full }))
+    Ok(Ranked { record, rank: if class == "mntner" { Rank::Maintainer } else { Rank::Full } })
 }

@@ -5,10 +5,11 @@ use rdap_edge::text::fold;
 use sha2::{Digest, Sha256};
 
 use super::dns::Delegation;
-use super::{first_token, token};
+use super::token::{first_token, token};
+use crate::format::sink::Sink;
 use crate::format::value;
-use crate::staging::Intake;
-use crate::syntax::paragraphs::Attributes;
+use crate::syntax::attributes::Attributes;
+use crate::syntax::lines::clean;
 
 pub fn is_dialect(attributes: &Attributes) -> bool {
     attributes.iter().any(|(name, _)| matches!(name, "ownerid" | "owner-c" | "inetnum-up" | "inetrev"))
@@ -17,7 +18,7 @@ pub fn is_dialect(attributes: &Attributes) -> bool {
 /// Makes the owner the record's first registrant, and returns the owner's own record.
 pub fn owner(record: &mut Record, attributes: &Attributes) -> Option<Record> {
     let country = &record.registration()?.country;
-    let name = attributes.first("owner").map(value::clean).unwrap_or_default();
+    let name = attributes.first("owner").map(clean).unwrap_or_default();
     let mut handle = first_token(attributes, "ownerid");
     if name.is_empty() && handle.is_empty() {
         return None;
@@ -37,14 +38,14 @@ pub fn owner(record: &mut Record, attributes: &Attributes) -> Option<Record> {
 }
 
 /// The zones of each `inetrev:`, whose nameservers follow it. `None` if there is no such line.
-pub fn zones(network: &Record, attributes: &Attributes, intake: &mut Intake) -> Option<Vec<Record>> {
+pub fn zones(network: &Record, attributes: &Attributes, sink: &mut dyn Sink) -> Option<Vec<Record>> {
     attributes.first("inetrev")?;
     let lines: Vec<_> = attributes.iter().collect();
     let mut zones = Vec::new();
     for group in lines.chunk_by(|_, next| next.0 != "inetrev") {
         let [("inetrev", prefix), rest @ ..] = group else { continue };
-        if let Some(range) = intake.or_warn("inetrev", value::ip_range(&token(prefix))) {
-            zones.extend(Delegation::parse(rest.iter().copied(), intake).zones(range, network));
+        if let Some(range) = sink.or_warn("inetrev", value::ip_range(&token(prefix))) {
+            zones.extend(Delegation::parse(rest.iter().copied(), sink).zones(range, network));
         }
     }
     Some(zones)

@@ -1,21 +1,42 @@
 //! NRTMv4 snapshots: a JSON header, then each RPSL object as a JSON string.
 
 use anyhow::{Result, bail};
-use serde_json::Value;
 
-use crate::format::value::clean;
-use crate::staging::{Intake, Parsed, bad};
-use crate::syntax::paragraphs::Attributes;
+use super::object::{DEFAULT_SOURCE, object};
+use crate::format::reader::{Format, JsonRead, Sequence};
+use crate::format::records::attributes;
+use crate::format::sink::Sink;
+use crate::format::skip::bad;
+use crate::syntax::json::Document;
+use crate::syntax::lines::clean;
 
-/// The source that the header names.
-pub fn header(header: &Value) -> Result<String> {
+pub const FORMAT: Format =
+    Format::json("an NRTMv4 snapshot", |document| document.has("nrtm_version"), JsonRead::Header(header));
+
+struct Snapshot {
+    source: String,
+}
+
+fn header(document: &Document, _: &mut dyn Sink) -> Result<Box<dyn Sequence>> {
+    let header = document.whole()?;
     if header["type"] != "snapshot" {
         bail!("this NRTMv4 file is a {}, and only a snapshot holds a whole database", header["type"]);
     }
-    Ok(clean(header["source"].as_str().unwrap_or(super::DEFAULT_SOURCE)).to_uppercase())
+    Ok(Box::new(Snapshot {
+        source: clean(header["source"].as_str().unwrap_or(DEFAULT_SOURCE)).to_uppercase(),
+    }))
 }
 
-pub fn object(document: &Value, source: &str, intake: &mut Intake) -> Parsed {
-    let text = document["object"].as_str().ok_or_else(|| bad("the record has no `object` string"))?;
-    super::object(&Attributes::parse(text.trim_start(), intake)?, source, intake)
+impl Sequence for Snapshot {
+    fn read(&self, document: &Document, sink: &mut dyn Sink) -> bool {
+        if !document.has("object") {
+            return false;
+        }
+        sink.record(document.line, |sink| {
+            let entry = document.whole().map_err(bad)?;
+            let text = entry["object"].as_str().ok_or_else(|| bad("the record has no `object` string"))?;
+            object(&attributes(text.trim_start(), sink)?, &self.source, sink)
+        });
+        true
+    }
 }

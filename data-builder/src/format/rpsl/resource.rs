@@ -1,15 +1,15 @@
 //! inetnum, inet6num, aut-num and as-block.
 
-use rdap_edge::record::{Body, Record, Registration, Registry, Statuses};
-use rdap_edge::resource::{Range, Space};
+use rdap_edge::record::Registration;
 
-use super::first_token;
+use super::token::{first_token, token};
+use crate::format::rank::Ranked;
+use crate::format::skip::{Parsed, Skip};
 use crate::format::value;
-use crate::registry::placeholder;
-use crate::staging::{Parsed, Rank, Skip};
-use crate::syntax::paragraphs::Attributes;
+use crate::registry::Standing;
+use crate::syntax::attributes::Attributes;
 
-pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> Parsed<(Record, Rank)> {
+pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> Parsed<Ranked> {
     // LACNIC writes IPv6 under `inetnum:`, so the value decides the family.
     let is_network = class.starts_with("inet");
     let range = if is_network { value::ip_range(key)? } else { value::asn_range(key)? };
@@ -20,26 +20,11 @@ pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> P
         country: value::country(&first_token(attributes, "country")),
         parent: String::new(),
     };
-    let is = |word: &str| registration.kind.eq_ignore_ascii_case(word);
-    if is("available") {
+    if registration.kind.eq_ignore_ascii_case("available") {
         return Err(Skip::Unserved("available space in RPSL".into()));
     }
-    let name = registration.name.to_ascii_uppercase();
-    let is_placeholder = range.is_whole_space()
-        || placeholder::has_name(&name)
-        || name.starts_with("STUB-") && source == "APNIC";
-    let status = match () {
-        () if is("reserved") || name.starts_with("IETF-RESERVED") => Statuses::RESERVED,
-        () if is_placeholder || class == "as-block" || is("allocated unspecified") => {
-            Statuses::ADMINISTRATIVE
-        }
-        () if is_delegation_from_iana(range, &name) => Statuses::ADMINISTRATIVE,
-        () if is("inactive") => Statuses::INACTIVE,
-        () => Statuses::ACTIVE,
-    };
-
-    let body = if is_network { Body::Network(registration) } else { Body::Autnum(registration) };
-    let mut record = Record { status, ..Record::new(body, source) };
+    let standing = Standing::in_rpsl(&registration, class == "as-block", source);
+    let Ranked { mut record, rank } = Ranked::registration(registration, standing, source);
     // An aut-num may have the same single number, and needs the shorter handle.
     if class == "as-block" {
         record.handle = format!("AS{} - AS{}", range.first(), range.last());
@@ -50,17 +35,8 @@ pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> P
         value::add_remark(
             &mut record,
             "countries",
-            &countries.into_iter().map(super::token).collect::<Vec<_>>().join(" "),
+            &countries.into_iter().map(token).collect::<Vec<_>>().join(" "),
         );
     }
-    // RIPE-NONAUTH holds copies of what other registries assigned.
-    Ok((record, if is_placeholder || source.ends_with("-NONAUTH") { Rank::Placeholder } else { Rank::Full }))
-}
-
-/// A block as large as those that IANA hands out, under an RIR's own name: `APNIC-AP`, `EU-ZZ-2A00`.
-fn is_delegation_from_iana(range: Range, name: &str) -> bool {
-    let longest = if range.space() == Space::V6 { 23 } else { 8 };
-    let is_large =
-        range.space() != Space::Asn && range.prefix_length().is_some_and(|length| length <= longest);
-    is_large && (Registry::named_in(name).is_some() || name.starts_with("EU-ZZ-"))
+    Ok(Ranked { record, rank })
 }

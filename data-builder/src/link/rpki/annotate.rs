@@ -3,11 +3,11 @@
 use foldhash::HashMap;
 use rdap_edge::record::{Class, Link, Record};
 
-use crate::staging::Annotation;
-use crate::staging::Report;
+use crate::format::Annotation;
+use crate::staging::{Place, Report};
 
-pub fn apply(annotations: &[Annotation], records: &mut [Record], report: &mut Report) {
-    let by_key: HashMap<&str, usize> = annotations.iter().map(|it| it.key.as_str()).zip(0..).collect();
+pub fn apply(annotations: &[(Annotation, Place)], records: &mut [Record], report: &mut Report) {
+    let by_key: HashMap<&str, usize> = annotations.iter().map(|(it, _)| it.key.as_str()).zip(0..).collect();
     let mut is_used = vec![false; annotations.len()];
     for record in records.iter_mut().filter(|_| !annotations.is_empty()) {
         let Some(publication) = record.publication() else { continue };
@@ -17,11 +17,11 @@ pub fn apply(annotations: &[Annotation], records: &mut [Record], report: &mut Re
             .chain(publication.digests.iter().map(|it| hex::encode(&it.0)));
         for at in keys.filter_map(|key| by_key.get(key.as_str()).copied()).collect::<Vec<_>>() {
             is_used[at] = true;
-            annotate(record, &annotations[at]);
+            annotate(record, &annotations[at].0);
         }
     }
-    for annotation in annotations.iter().filter(|it| !is_used[by_key[it.key.as_str()]]) {
-        report.warnings.add(format_args!("{}: no RPKI object is {}", annotation.place, annotation.key));
+    for (annotation, place) in annotations.iter().filter(|(it, _)| !is_used[by_key[it.key.as_str()]]) {
+        report.warnings.add(format_args!("{place}: no RPKI object is {}", annotation.key));
     }
 }
 

@@ -4,7 +4,8 @@ use foldhash::HashMap;
 use rdap_edge::record::Body;
 use rdap_edge::resource::Range;
 
-use crate::staging::{Issuance, Provenance, RpkiObject};
+use crate::format::{Issuance, Provenance};
+use crate::staging::RpkiObject;
 
 /// Validators stop at about this depth.
 const MAX_CHAIN: usize = 32;

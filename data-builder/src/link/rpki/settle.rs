@@ -1,7 +1,4 @@
-//! From signed objects and exports to one record per ROA, ASPA and certificate.
-
-mod annotate;
-mod issuers;
+//! Which RPKI objects and payloads stay, and under which handles.
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
@@ -9,10 +6,10 @@ use rdap_edge::record::{Body, Record, Remark, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::text::fold;
 
-use super::collisions::rename;
-use crate::format::rpki::SOURCE as RPKI_SOURCE;
-use crate::staging::Report;
-use crate::staging::{Payload, Provenance, RpkiIntake, RpkiObject};
+use super::{annotate, issuers};
+use crate::format::{Payload, Provenance, RPKI_SOURCE};
+use crate::link::collisions::rename;
+use crate::staging::{Report, RpkiIntake, RpkiObject};
 
 const EXPORT_REMARK: &str = "Validated payload";
 
@@ -45,7 +42,7 @@ fn regroup(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<RpkiObject> {
             grouped.push(object);
             continue;
         };
-        if is_whole || known.file != object.file {
+        if is_whole || known.place.file_number != object.place.file_number {
             report.merged.add("RPKI objects that were read twice", 1);
             // A certificate does not say where it is published, so one copy may know more.
             if let (Some(new), Some(old)) = (object.record.publication_mut(), known.record.publication())

@@ -1,0 +1,50 @@
+//! From all that was read to a catalog, whose tables are written on the way.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use rdap_edge::record::{ByClass, Class};
+use rdap_edge::snapshot::{BlockSink, Catalog};
+
+use super::tables::tables;
+use crate::link::{self, Linker};
+use crate::staging::{Intake, Origin};
+use crate::terminal;
+
+pub struct Options {
+    pub keep_personal_data: bool,
+    /// Before compression.
+    pub block_bytes: usize,
+}
+
+impl Default for Options {
+    /// `docs/performance.md` compares other sizes of block.
+    fn default() -> Options {
+        Options { keep_personal_data: false, block_bytes: 24 << 10 }
+    }
+}
+
+/// Links all that was read, and writes its tables.
+pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Options) -> Result<Catalog> {
+    let sorting = terminal::count_progress("Sorting", intake.report.read);
+    let settled = link::settle(intake)?;
+    let linker = Linker::new(&settled, options.keep_personal_data)?;
+    drop(sorting);
+
+    let counts = ByClass::from_fn(|class| linker.count(class) as u64);
+    intake.report.objects = counts.iter().map(|(class, &count)| (class.name(), count)).collect();
+    intake.report.kept = counts.values().sum();
+    intake.report.redacted_individuals = linker.redacted_individuals();
+    let active =
+        settled.of(Class::Network).iter().chain(settled.of(Class::Autnum)).filter(|it| it.is_active());
+    let held: BTreeSet<_> = active
+        .filter_map(|it| if let Origin::Registry(registry) = it.origin { Some(registry) } else { None })
+        .collect();
+    Ok(Catalog {
+        sources: intake.sources.dated(),
+        counts,
+        delegations: std::mem::take(&mut intake.delegations),
+        held: held.into_iter().filter_map(|it| rdap_edge::record::Registry::named_in(it.name())).collect(),
+        tables: tables(&linker, sink, options.block_bytes)?,
+    })
+}

@@ -1,0 +1,7 @@
+//! Linked records to the blocks and catalog of a snapshot.
+
+mod catalog;
+mod postings;
+mod tables;
+
+pub use catalog::{Options, compile};

@@ -1,0 +1,37 @@
+//! What an RDAP server answers: an object, search results or an error.
+
+use anyhow::{Result, bail};
+
+use super::object::object;
+use crate::format::reader::{Format, JsonRead};
+use crate::format::records::each_element;
+use crate::format::sink::Sink;
+use crate::format::skip::bad;
+use crate::syntax::json::Document;
+
+pub const FORMAT: Format = Format::json("RDAP JSON", is_answer, JsonRead::Whole(read));
+
+fn results<'a>(document: &'a Document) -> impl Iterator<Item = &'a str> {
+    document.names().filter(|name| name.ends_with("SearchResults"))
+}
+
+fn is_answer(document: &Document) -> bool {
+    document.has("objectClassName")
+        || results(document).next().is_some()
+        || document.has("errorCode") && document.line == 1
+}
+
+fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
+    if document.has("objectClassName") {
+        sink.record(document.line, |sink| object(&document.whole().map_err(bad)?, None, sink));
+        return Ok(());
+    }
+    if results(document).next().is_none() {
+        bail!(
+            "this is an RDAP error ({}), not registry data: the download failed",
+            document.member("errorCode")
+        );
+    }
+    results(document)
+        .try_for_each(|name| each_element(document, name, sink, |found, sink| object(found, None, sink)))
+}

@@ -1,0 +1,60 @@
+//! Bulk RDAP: a metadata object, then one object per record.
+
+use anyhow::{Result, bail};
+use rdap_edge::response::BULK_EXTRAS;
+use serde_json::Value;
+
+use super::object::{Producer, object, source_name};
+use crate::format::reader::{Format, JsonRead, Sequence};
+use crate::format::sink::Sink;
+use crate::format::skip::bad;
+use crate::format::{bootstrap, value};
+use crate::syntax::json::{Document, items, text};
+
+pub const FORMAT: Format =
+    Format::json("RDAP JSON", |document| document.has("objectCount"), JsonRead::Header(start));
+
+struct Bulk {
+    producer: Producer,
+    declared: u64,
+    read_before: u64,
+}
+
+fn start(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Sequence>> {
+    let metadata = document.whole()?;
+    let date = |date: &Value| value::time(&text(date)).ok().flatten();
+    let extras = &metadata[BULK_EXTRAS];
+    let producer = Producer { name: source_name(&text(&metadata["producer"])), is_own: extras.is_object() };
+    if producer.is_own {
+        for source in items(&extras["sources"]) {
+            sink.declare_source(&text(&source["name"]), date(&source["date"]));
+        }
+        if extras["services"].is_array() {
+            bootstrap::read(&extras["services"], sink)?;
+        }
+    } else if let Some(time) = date(&metadata["productionDate"]) {
+        sink.declare_source(&producer.name, Some(time));
+    }
+    let declared = text(&metadata["objectCount"]).parse().unwrap_or(0);
+    Ok(Box::new(Bulk { producer, declared, read_before: sink.records_read() }))
+}
+
+impl Sequence for Bulk {
+    fn read(&self, document: &Document, sink: &mut dyn Sink) -> bool {
+        if !document.has("objectClassName") {
+            return false;
+        }
+        sink.record(document.line, |sink| {
+            object(&document.whole().map_err(bad)?, Some(&self.producer), sink)
+        });
+        true
+    }
+
+    fn finish(&self, sink: &mut dyn Sink) -> Result<()> {
+        let found = sink.records_read() - self.read_before;
+        if self.producer.is_own && found < self.declared {
+            bail!("the export is truncated: it declares {} records, and has {found}", self.declared);
+        }
+        value::check_count(self.declared, found, sink)
+    }
+}

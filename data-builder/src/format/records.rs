@@ -1,0 +1,58 @@
+//! The units of a syntax as counted records, read on every core.
+
+use anyhow::Result;
+use serde_json::Value;
+
+use super::sink::Sink;
+use super::skip::{Parsed, bad};
+use crate::syntax::attributes::Attributes;
+use crate::syntax::json::Document;
+use crate::syntax::lines::Text;
+use crate::syntax::paragraphs::{self, Ending, StartsAt};
+
+const ELEMENTS_AT_ONCE: usize = 4096;
+
+pub fn attributes<'a>(paragraph: &'a str, sink: &mut dyn Sink) -> Parsed<Attributes<'a>> {
+    let on_stray = |name: &str| sink.warn(format_args!("a line without a name was read as more of {name}"));
+    Attributes::parse(paragraph, on_stray)
+        .ok_or_else(|| bad("the paragraph does not start with `name: value`"))
+}
+
+/// Reads each paragraph as one record.
+pub fn each_paragraph(
+    text: Text,
+    starts_at: StartsAt,
+    sink: &mut dyn Sink,
+    parse: impl Fn(&Attributes, &mut dyn Sink) -> Parsed + Sync,
+) -> Result<()> {
+    let charset = text.charset;
+    let ending = paragraphs::read(text, starts_at, |chunks| {
+        sink.in_parts(chunks.len(), &|part, sink| {
+            chunks[part].paragraphs(starts_at, |paragraph, line| {
+                let paragraph = charset.decode(paragraph);
+                sink.record(line, |sink| parse(&attributes(&paragraph, sink)?, sink));
+            })
+        })
+    })?;
+    if let Ending::Doubtful = ending {
+        sink.warn("the last line has no newline: check that the file is whole");
+    }
+    Ok(())
+}
+
+/// Reads each element of an array member as one record.
+pub fn each_element(
+    document: &Document,
+    member: &str,
+    sink: &mut dyn Sink,
+    parse: impl Fn(&Value, &mut dyn Sink) -> Parsed + Sync,
+) -> Result<()> {
+    let elements = document.elements(member)?;
+    let parts: Vec<_> = elements.chunks(ELEMENTS_AT_ONCE).collect();
+    sink.in_parts(parts.len(), &|part, sink| {
+        for element in parts[part] {
+            sink.record(element.line, |sink| parse(&serde_json::from_str(element.text).map_err(bad)?, sink));
+        }
+    });
+    Ok(())
+}

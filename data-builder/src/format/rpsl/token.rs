@@ -1,0 +1,22 @@
+//! Values that are not free text.
+
+use crate::syntax::attributes::Attributes;
+use crate::syntax::lines::clean;
+
+/// The value of an attribute that is not free text: one line, without comments.
+pub fn token(value: &str) -> String {
+    if !value.contains(['#', '\n']) {
+        return clean(value);
+    }
+    clean(
+        &value
+            .lines()
+            .map(|line| line.split('#').next().unwrap_or_default().trim())
+            .collect::<Vec<_>>()
+            .join(" "),
+    )
+}
+
+pub fn first_token(attributes: &Attributes, name: &str) -> String {
+    attributes.first(name).map(token).unwrap_or_default()
+}

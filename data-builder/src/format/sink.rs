@@ -1,0 +1,63 @@
+//! Where a reader puts what it finds. Staging is the sink, and no reader needs to know it.
+
+use std::fmt::Display;
+
+use rdap_edge::record::Record;
+use rdap_edge::snapshot::Delegation;
+
+use super::rank::Rank;
+use super::rpki::found::{Annotation, Payload, Provenance};
+use super::skip::{Parsed, Skip};
+
+pub trait Sink: Send {
+    /// Names the file that the next records come from.
+    fn enter_file(&mut self, name: &str);
+    /// `line` is 0 in a file that has no lines.
+    fn begin_record(&mut self, line: u64);
+    fn end_record(&mut self, outcome: Parsed);
+    fn records_read(&self) -> u64;
+    /// Counts a further object that the current record gave.
+    fn count_derived(&mut self);
+    fn add_warning(&mut self, message: &dyn Display);
+
+    fn keep(&mut self, record: Record, rank: Rank) -> Parsed;
+    fn keep_rpki(&mut self, record: Record, provenance: Provenance) -> Parsed;
+    fn keep_payload(&mut self, payload: Payload);
+    fn keep_annotation(&mut self, annotation: Annotation);
+    fn keep_delegation(&mut self, delegation: Delegation);
+    /// Records the date that a file gives for a source, or that it says there is none.
+    fn declare_source(&mut self, source: &str, time: Option<i64>);
+
+    /// Reads the numbered parts of a file on every core, with the same result as one after another.
+    fn in_parts(&mut self, count: usize, read: &(dyn Fn(usize, &mut dyn Sink) + Sync));
+}
+
+impl dyn Sink + '_ {
+    /// Counts one record of the input. `parse` either keeps exactly one thing or says why not.
+    pub fn record(&mut self, line: u64, parse: impl FnOnce(&mut dyn Sink) -> Parsed) {
+        self.begin_record(line);
+        let outcome = parse(self);
+        self.end_record(outcome);
+    }
+
+    /// Reports a fault that costs a part of a record, or nothing.
+    pub fn warn(&mut self, message: impl Display) {
+        self.add_warning(&message);
+    }
+
+    /// The value, or else a warning that this member is left out.
+    pub fn or_warn<T>(&mut self, member: &str, parsed: Parsed<T>) -> Option<T> {
+        if let Err(Skip::Bad(cause) | Skip::Unserved(cause)) = &parsed {
+            self.warn(format_args!("{member} left out: {cause}"));
+        }
+        parsed.ok()
+    }
+
+    /// Keeps a further object that the current record implies.
+    pub fn derive(&mut self, record: Record, rank: Rank) {
+        let kept = self.keep(record, rank);
+        if self.or_warn("a related object", kept).is_some() {
+            self.count_derived();
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The networks, or the autnums, and which of them each registrant holds.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use anyhow::Result;
+use rdap_edge::record::{Holding, Holdings};
+
+use super::coverage::Coverage;
+use super::entities::EntityId;
+use crate::staging::Staged;
+
+/// How many networks, and how many autnums, an entity's own answer lists.
+const LISTED_HOLDINGS: usize = 100;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Held {
+    pub registrant: EntityId,
+    /// The position on its shelf.
+    pub resource: u32,
+}
+
+pub struct Resources<'a> {
+    pub coverage: Coverage<'a>,
+    noted: Mutex<Vec<Held>>,
+    sorted: OnceLock<Vec<Held>>,
+}
+
+impl<'a> Resources<'a> {
+    pub fn new(shelf: &'a [Staged]) -> Resources<'a> {
+        Resources { coverage: Coverage::new(shelf), noted: Mutex::default(), sorted: OnceLock::new() }
+    }
+
+    pub fn note_held(&self, held: Vec<Held>) {
+        self.noted.lock().unwrap_or_else(PoisonError::into_inner).extend(held);
+    }
+
+    /// Knows what was noted before the first call.
+    pub fn held_by(&self, registrant: EntityId) -> Result<Holdings> {
+        let all = self.sorted.get_or_init(|| {
+            let mut held = std::mem::take(&mut *self.noted.lock().unwrap_or_else(PoisonError::into_inner));
+            held.sort_unstable();
+            held
+        });
+        let own = &all[all.partition_point(|held| held.registrant < registrant)..];
+        let own = &own[..own.partition_point(|held| held.registrant == registrant)];
+        let mut listed = Vec::new();
+        for held in own.iter().take(LISTED_HOLDINGS) {
+            listed.extend(Holding::of(&self.coverage.shelf[held.resource as usize].record()?));
+        }
+        Ok(Holdings { listed, total: own.len() as u32 })
+    }
+}

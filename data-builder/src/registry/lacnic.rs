@@ -1,0 +1,5 @@
+//! LACNIC.
+
+use super::facts::Facts;
+
+pub const FACTS: Facts = Facts { name: "LACNIC", ..Facts::NONE };
