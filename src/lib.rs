@@ -35,6 +35,8 @@ pub mod text;
 #[doc(hidden)]
 pub mod base_url;
 
+mod wire;
+
 #[doc(hidden)]
 pub mod resource;
 

@@ -47,7 +47,7 @@ test("there are a million networks, and no value is over 1 MiB", () => {
   assert.ok(readdirSync(directory).every((name) => statSync(join(directory, name)).size <= 2 ** 20));
 });
 
-test("a lookup in a fresh isolate takes at most 6 reads", async () => {
+test("a lookup in a fresh isolate takes 3 reads, or 5 through an index", async () => {
   const { roas } = JSON.parse(readFileSync(join(data, "rpki.json")));
   const roa = JSON.parse(await succeeds(cli(["query", directory, `rpki1_roa/ip/${roas[0].prefix}`])));
   const zone = /^domain: +(.*)/m.exec(await succeeds(exec("grep", ["-m1", "^domain:", join(data, "registry.db")])))[1];
@@ -65,10 +65,10 @@ test("a lookup in a fresh isolate takes at most 6 reads", async () => {
   ]) {
     const client = await metered();
     const { reads, status } = await client.cost(path);
-    assert.ok(status === 200 && reads <= 6, `${path}: ${status} in ${reads} reads`);
+    assert.ok(status === 200 && reads <= (path.includes("/handle/") ? 5 : 3), `${path}: ${status} in ${reads} reads`);
     await client.stop();
   }
-  assert.match((await cli(["query", directory, probes[0], "--explain"])).stderr, /\n[1-6] reads, /);
+  assert.match((await cli(["query", directory, probes[0], "--explain"])).stderr, /\n3 reads, /);
 });
 
 test("with the index cached, a lookup takes at most 1.5 reads on average", async () => {

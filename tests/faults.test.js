@@ -31,7 +31,7 @@ for (const path of [
     atEnd(kv.stop);
     await (await worker({ kvAddress: kv.address, variables })).get(path);
     const positions = reads;
-    assert.ok(positions >= 4);
+    assert.ok(positions >= 3);
     for (faultAt = 0; faultAt < positions; faultAt++) {
       for (fault of Object.values(FAULTS)) {
         reads = 0;
@@ -106,5 +106,5 @@ test("with no variables set, a new manifest is noticed in time, and unchanged bl
   await succeeds(cloudflare.run("publish", snapshot.directory));
   await readsAt(0);
   await succeeds(cloudflare.run("publish", next.directory));
-  assert.deepEqual([await readsAt(1000), await readsAt(30_000)], [[], ["current", next.report.generation]]);
+  assert.deepEqual([await readsAt(1000), await readsAt(30_000)], [[], ["current"]]);
 });

@@ -158,7 +158,8 @@ test("the Worker never falls back on a generation that was rolled back", async (
   const client = await cloudflare.worker();
   assert.equal(await checkAnswer(client, "autnum/0"), 1);
   await succeeds(cloudflare.run("rollback"));
-  cloudflare.write(editions[0].report.generation, undefined);
+  for (const key of blocksOf(editions[0]).filter((it) => !readKey(editions[1].directory, it)))
+    cloudflare.write(key, undefined);
   assert.equal(await client.status("autnum/0"), 503);
 });
 

@@ -12,7 +12,6 @@ use crate::{compile, format, terminal};
 
 pub struct Options {
     pub input: input::Options,
-    pub strict: bool,
     pub compile: compile::Options,
 }
 
@@ -22,10 +21,7 @@ pub fn build(inputs: &[Input], out: &Path, options: &Options) -> Result<Report> 
     let mut intake = Intake::default();
     for input in inputs {
         format::read(input, &options.input, &mut intake)?;
-        let malformed = &intake.report.malformed;
-        if let Some(first) = malformed.first.first().filter(|_| options.strict) {
-            bail!("{first} (--strict allows no bad records, and there are {})", malformed.count);
-        }
+        intake.report.ensure_sound(options.compile.strict)?;
     }
     if intake.is_empty() {
         intake.report.messages().into_iter().for_each(terminal::say);

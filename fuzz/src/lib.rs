@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};
 
 use rdap_edge::snapshot::{
-    Block, BlockId, BlockSink, Catalog, Child, MANIFEST_KEY, Manifest, Object, Row, Section, seal, unseal,
+    Block, BlockId, BlockSink, Catalog, Format, MANIFEST_KEY, Manifest, Row, Section, seal, unseal,
 };
 use rdap_edge::{Host, Service, Settings, Store};
 use rdap_edge_cli::staging::Intake;
@@ -22,7 +22,9 @@ impl Memory {
     }
 
     fn publish(&self, catalog: &Catalog) {
-        let manifest = Manifest { generation: self.put(&catalog.encode()).unwrap(), previous: Vec::new() };
+        let (generation, sealed) = seal(&catalog.encode()).unwrap();
+        self.put(&catalog.encode()).unwrap();
+        let manifest = Manifest::new(generation, &sealed, Vec::new()).unwrap();
         self.0.lock().unwrap().insert(MANIFEST_KEY.into(), manifest.encode());
     }
 
@@ -142,10 +144,15 @@ pub fn check_block(bytes: &[u8]) -> bool {
     let Ok(block) = Block::decode(bytes.to_vec()).map(Arc::new) else { return false };
     assert_eq!(block.raw(), bytes);
     for at in 0..block.section(Section::Cards).end {
-        let _ = (Child::at(&block, at), block.find(Section::Rows, block.key(at)));
-        if let Ok(object) = Object::decode(&Row { block: block.clone(), at }) {
-            let json = rdap_edge::response::bulk_object("https://rdap.example", &Catalog::default(), &object);
-            serde_json::from_slice::<serde_json::Value>(&json).expect("the object is JSON");
+        let row = Row { block: block.clone(), at };
+        let _ = block.find(Section::Rows, row.key());
+        for format in [Format::One, Format::Two] {
+            let _ = (format.child(&block, at), format.pointer(&row));
+            if let Ok(object) = format.object(&row) {
+                let json =
+                    rdap_edge::response::bulk_object("https://rdap.example", &Catalog::default(), &object);
+                serde_json::from_slice::<serde_json::Value>(&json).expect("the object is JSON");
+            }
         }
     }
     true

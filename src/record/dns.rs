@@ -2,12 +2,11 @@
 
 use std::net::IpAddr;
 
-use serde::{Deserialize, Serialize};
-
 use super::Holding;
 use crate::resource::DomainName;
+use crate::wire::message;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Domain {
     pub name: DomainName,
     pub nameservers: Vec<Host>,
@@ -17,20 +16,24 @@ pub struct Domain {
     pub network: Option<Holding>,
 }
 
+message!(Domain { 1: name, 2: nameservers, 3: ds, 4: keys, 5: network });
+
 impl Domain {
     pub fn new(name: DomainName) -> Domain {
-        Domain { name, nameservers: Vec::new(), ds: Vec::new(), keys: Vec::new(), network: None }
+        Domain { name, ..Domain::default() }
     }
 }
 
 /// A nameserver.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Host {
     pub name: DomainName,
     pub addresses: Vec<IpAddr>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+message!(Host { 1: name, 2: addresses });
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct DsData {
     pub key_tag: u16,
     pub algorithm: u8,
@@ -38,10 +41,14 @@ pub struct DsData {
     pub digest: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+message!(DsData { 1: key_tag, 2: algorithm, 3: digest_type, 4: digest });
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct KeyData {
     pub flags: u16,
     pub protocol: u8,
     pub algorithm: u8,
     pub public_key: String,
 }
+
+message!(KeyData { 1: flags, 2: protocol, 3: algorithm, 4: public_key });

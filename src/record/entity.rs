@@ -1,11 +1,10 @@
 //! Organisations, roles, people and maintainers.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Link, Record, Statuses};
+use super::{Handle, Link, Statuses};
 use crate::resource::Range;
+use crate::wire::{self, Raw, message, stored_as};
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Entity {
     pub card: Card,
     pub public_ids: Vec<PublicId>,
@@ -13,8 +12,10 @@ pub struct Entity {
     pub autnums: Holdings,
 }
 
+message!(Entity { 1: card, 2: public_ids, 3: networks, 4: autnums });
+
 /// The part of an entity that is shown inside other objects, and copied into their blocks.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Card {
     pub kind: Kind,
     pub name: String,
@@ -26,13 +27,24 @@ pub struct Card {
     pub redacted: Redactions,
 }
 
+message!(Card { 1: kind, 2: name, 3: organisation, 4: emails, 5: phones, 6: addresses, 7: redacted });
+
 impl Card {
     pub fn encode(&self) -> Vec<u8> {
-        postcard::to_allocvec(self).unwrap_or_default()
+        wire::encode(self)
     }
 
     pub fn decode(bytes: &[u8]) -> Option<Card> {
-        postcard::from_bytes(bytes).ok()
+        wire::decode(bytes)
+    }
+
+    /// The bytes of its text, and two for each piece.
+    pub fn weight(&self) -> usize {
+        let emails = self.emails.iter().map(|email| &email.address);
+        let phones = self.phones.iter().map(|phone| &phone.number);
+        let texts =
+            [&self.name, &self.organisation].into_iter().chain(emails).chain(phones).chain(&self.addresses);
+        texts.map(|text| text.len() + 2).sum()
     }
 
     pub fn is_redacted(&self) -> bool {
@@ -45,15 +57,22 @@ impl Card {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Kind {
     #[default]
-    Org,
-    Group,
-    Individual,
+    Org = 0,
+    Group = 1,
+    Individual = 2,
 }
 
+stored_as!(Kind, |kind| Raw::Number(*kind as u64), |raw| Some(Kind::numbered(raw.number()?)));
+
 impl Kind {
+    /// A kind of a later release counts as absent.
+    pub fn numbered(number: u64) -> Kind {
+        [Kind::Group, Kind::Individual].into_iter().find(|&kind| kind as u64 == number).unwrap_or_default()
+    }
+
     pub fn as_str(self) -> &'static str {
         match self {
             Kind::Org => "org",
@@ -63,67 +82,68 @@ impl Kind {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Email {
     pub address: String,
     /// Published for abuse reports.
     pub abuse: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+message!(Email { 1: address, 2: abuse });
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Phone {
     pub number: String,
     pub fax: bool,
 }
 
+message!(Phone { 1: number, 2: fax });
+
 /// Which details the builder removed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Redactions {
     pub email: bool,
     pub phone: bool,
     pub address: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+message!(Redactions { 1: email, 2: phone, 3: address });
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct PublicId {
     pub kind: String,
     pub identifier: String,
 }
 
+message!(PublicId { 1: kind, 2: identifier });
+
 /// The first resources of which an entity is a registrant, and how many there are in all.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Holdings {
     pub listed: Vec<Holding>,
     pub total: u32,
 }
 
+message!(Holdings { 1: listed, 2: total });
+
 /// A network or autnum as it is shown inside another object.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Holding {
     pub range: Range,
-    /// Empty when the range implies it.
-    handle: String,
+    pub handle: Handle,
     pub shadowed: bool,
     pub name: String,
     pub status: Statuses,
     pub geofeed: Option<Link>,
 }
 
-impl Holding {
-    pub fn of(record: &Record) -> Option<Holding> {
-        let registration = record.registration()?;
-        let implied = record.handle == registration.range.default_handle();
-        Some(Holding {
-            range: registration.range,
-            handle: if implied { String::new() } else { record.handle.clone() },
-            shadowed: record.shadowed,
-            name: registration.name.clone(),
-            status: record.status,
-            geofeed: record.geofeed().cloned(),
-        })
-    }
+message!(Holding { 1: range, 2: handle, 3: shadowed, 4: name, 5: status, 6: geofeed });
 
+impl Holding {
     pub fn handle(&self) -> String {
-        if self.handle.is_empty() { self.range.default_handle() } else { self.handle.clone() }
+        match &self.handle {
+            Handle::Own(handle) => handle.clone(),
+            Handle::Implied => self.range.default_handle(),
+        }
     }
 }

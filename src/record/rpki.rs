@@ -1,11 +1,10 @@
 //! ROAs, ASPAs and resource certificates, as draft-ietf-regext-rdap-rpki-03 describes them.
 
-use serde::{Deserialize, Serialize};
-
 use crate::resource::{Range, parse_asn};
+use crate::wire::{Raw, message, stored_as};
 
 /// The members that all three classes share.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Publication {
     pub name: String,
     pub digests: Vec<Digest>,
@@ -17,9 +16,21 @@ pub struct Publication {
     pub rpki_type: String,
 }
 
+message!(Publication {
+    1: name,
+    2: digests,
+    3: not_before,
+    4: not_after,
+    5: uri,
+    6: notification_uri,
+    7: rpki_type
+});
+
 /// A hash of a whole object. Its length tells the algorithm.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Digest(pub Vec<u8>);
+
+stored_as!(Digest, |digest| Raw::Bytes(&digest.0), |raw| Some(Digest(raw.bytes()?.to_vec())));
 
 impl Digest {
     pub fn from_hex(text: &str) -> Option<Digest> {
@@ -31,12 +42,14 @@ impl Digest {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Roa {
     pub publication: Publication,
     pub origin: u32,
     pub prefixes: Vec<RoaPrefix>,
 }
+
+message!(Roa { 1: publication, 2: origin, 3: prefixes });
 
 /// Follows the range in a payload's key. No folded handle starts with it.
 const PAYLOAD_TAG: u8 = 1;
@@ -44,6 +57,9 @@ const PAYLOAD_TAG: u8 = 1;
 /// Most ROAs of a mirror are single payloads from a validator's export. The handle and the key of
 /// such a one spell out all of it, so it needs no index by handle, and its row is nearly empty.
 impl Roa {
+    /// The number of `publication`, which is all that the row of a single payload holds.
+    pub(super) const PUBLICATION: u64 = 1;
+
     pub fn payload(origin: u32, prefix: RoaPrefix) -> Roa {
         Roa { publication: Publication::default(), origin, prefixes: vec![prefix] }
     }
@@ -87,20 +103,24 @@ impl Roa {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RoaPrefix {
     pub range: Range,
     pub max_length: u8,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+message!(RoaPrefix { 1: range, 2: max_length });
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Aspa {
     pub publication: Publication,
     pub customer: u32,
     pub providers: Vec<u32>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+message!(Aspa { 1: publication, 2: customer, 3: providers });
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Certificate {
     pub publication: Publication,
     pub serial_number: String,
@@ -114,3 +134,15 @@ pub struct Certificate {
     /// Addresses and AS numbers, [merged](Range::merge).
     pub resources: Vec<Range>,
 }
+
+message!(Certificate {
+    1: publication,
+    2: serial_number,
+    3: issuer,
+    4: subject,
+    5: signature_algorithm,
+    6: key_algorithm,
+    7: public_key,
+    8: key_identifier,
+    9: resources
+});

@@ -2,8 +2,6 @@
 //!
 //! The builder indexes [`Record::terms`], and a search checks its results with the same function.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Body, Class, Record};
 use crate::resource::DomainName;
 use crate::text::fold;
@@ -11,8 +9,7 @@ use crate::text::fold;
 /// The longest handle, and the most of any term that an index keeps.
 pub const MAX_TERM_BYTES: usize = 255;
 
-/// Stored by position: add new fields at the end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Field {
     Handle,
     Name,
@@ -47,6 +44,25 @@ impl Field {
         }
     }
 
+    /// Part of the name under which its indexes are stored.
+    pub fn name(self) -> &'static str {
+        match self {
+            Field::Handle => "Handle",
+            Field::Name => "Name",
+            Field::NameSuffix => "NameSuffix",
+            Field::Contact => "Contact",
+            Field::Email => "Email",
+            Field::Nameserver => "Nameserver",
+            Field::NameserverSuffix => "NameserverSuffix",
+            Field::Address => "Address",
+            Field::Digest => "Digest",
+            Field::Asn => "Asn",
+            Field::Issuer => "Issuer",
+            Field::Subject => "Subject",
+            Field::KeyIdentifier => "KeyIdentifier",
+        }
+    }
+
     /// How much of a term the index keeps. Digests do not compress, and their start is enough.
     pub fn indexed_bytes(self) -> usize {
         if self == Field::Digest { 16 } else { MAX_TERM_BYTES }
@@ -59,7 +75,7 @@ impl Record {
         let backwards = |field| self.terms(field).iter().map(|term| term.chars().rev().collect()).collect();
         let mut terms: Vec<String> = match (field, &self.body) {
             (Field::Handle, Body::Roa(_)) if !self.has_own_handle() => Vec::new(),
-            (Field::Handle, _) => vec![fold(&self.handle)],
+            (Field::Handle, _) => vec![fold(&self.handle())],
             (Field::Contact, _) => self.contacts.iter().map(|contact| fold(&contact.handle)).collect(),
             (Field::NameSuffix, _) => backwards(Field::Name),
             (Field::NameserverSuffix, _) => backwards(Field::Nameserver),

@@ -1,10 +1,11 @@
-//! The fixed words of RDAP: classes, statuses and roles, and the registries.
+//! The fixed words of RDAP: classes, statuses and roles.
 //!
-//! All are stored by position: add new ones at the end.
+//! Sets of them are stored as bits, by position: add new words at the end. A reader has no name for
+//! a bit that it does not know, and so passes over it.
 
-use serde::{Deserialize, Serialize};
+use crate::wire::{Raw, message, stored_as};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Class {
     Network,
     Autnum,
@@ -16,22 +17,13 @@ pub enum Class {
     Certificate,
 }
 
-/// Per class: `objectClassName`, the paths of its lookups and its searches, and its results member.
-const CLASS_WORDS: [[&str; 4]; 8] = [
-    ["ip network", "ip", "ips", "ipSearchResults"],
-    ["autnum", "autnum", "autnums", "autnumSearchResults"],
-    ["domain", "domain", "domains", "domainSearchResults"],
-    ["nameserver", "nameserver", "nameservers", "nameserverSearchResults"],
-    ["entity", "entity", "entities", "entitySearchResults"],
-    ["rpki1_roa", "rpki1_roa", "rpki1_roas", "rpki1_roaSearchResults"],
-    ["rpki1_aspa", "rpki1_aspa", "rpki1_aspas", "rpki1_aspaSearchResults"],
-    [
-        "rpki1_x509ResourceCert",
-        "rpki1_x509ResourceCert",
-        "rpki1_x509ResourceCerts",
-        "rpki1_x509ResourceCertSearchResults",
-    ],
-];
+struct Words {
+    /// `objectClassName`.
+    name: &'static str,
+    lookup_path: &'static str,
+    search_path: &'static str,
+    results_member: &'static str,
+}
 
 impl Class {
     pub const ALL: [Class; 8] = [
@@ -46,20 +38,44 @@ impl Class {
     ];
     pub const RPKI: [Class; 3] = [Class::Roa, Class::Aspa, Class::Certificate];
 
+    fn words(self) -> Words {
+        let words = |name, lookup_path, search_path, results_member| Words {
+            name,
+            lookup_path,
+            search_path,
+            results_member,
+        };
+        match self {
+            Class::Network => words("ip network", "ip", "ips", "ipSearchResults"),
+            Class::Autnum => words("autnum", "autnum", "autnums", "autnumSearchResults"),
+            Class::Domain => words("domain", "domain", "domains", "domainSearchResults"),
+            Class::Nameserver => words("nameserver", "nameserver", "nameservers", "nameserverSearchResults"),
+            Class::Entity => words("entity", "entity", "entities", "entitySearchResults"),
+            Class::Roa => words("rpki1_roa", "rpki1_roa", "rpki1_roas", "rpki1_roaSearchResults"),
+            Class::Aspa => words("rpki1_aspa", "rpki1_aspa", "rpki1_aspas", "rpki1_aspaSearchResults"),
+            Class::Certificate => words(
+                "rpki1_x509ResourceCert",
+                "rpki1_x509ResourceCert",
+                "rpki1_x509ResourceCerts",
+                "rpki1_x509ResourceCertSearchResults",
+            ),
+        }
+    }
+
     pub fn name(self) -> &'static str {
-        CLASS_WORDS[self as usize][0]
+        self.words().name
     }
 
     pub fn lookup_path(self) -> &'static str {
-        CLASS_WORDS[self as usize][1]
+        self.words().lookup_path
     }
 
     pub fn search_path(self) -> &'static str {
-        CLASS_WORDS[self as usize][2]
+        self.words().search_path
     }
 
     pub fn results_member(self) -> &'static str {
-        CLASS_WORDS[self as usize][3]
+        self.words().results_member
     }
 
     pub fn is_rpki(self) -> bool {
@@ -67,8 +83,10 @@ impl Class {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct ClassSet(pub u8);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ClassSet(pub u16);
+
+stored_as!(ClassSet, |classes| Raw::Number(classes.0.into()), |raw| Some(ClassSet(raw.number()? as u16)));
 
 impl ClassSet {
     pub fn of(class: Class) -> ClassSet {
@@ -125,8 +143,10 @@ const STATUSES: [&str; 36] = [
 ];
 
 /// A set of registered statuses.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Statuses(pub u64);
+
+stored_as!(Statuses, |statuses| Raw::Number(statuses.0), |raw| raw.number().map(Statuses));
 
 impl Statuses {
     pub const ACTIVE: Statuses = Statuses(1);
@@ -163,11 +183,13 @@ const ROLES: [&str; 11] = [
 ];
 
 /// A set of roles. Registries also use some that IANA has not registered.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Roles {
-    registered: u16,
-    others: Vec<String>,
+    pub(crate) registered: u16,
+    pub(crate) others: Vec<String>,
 }
+
+message!(Roles { 1: registered, 2: others });
 
 impl Roles {
     pub const REGISTRANT: Roles = Roles::bit(0);
@@ -223,31 +245,4 @@ impl Roles {
 
 fn names_in<'a>(bits: u64, names: &'a [&'a str]) -> impl Iterator<Item = &'a str> {
     names.iter().enumerate().filter(move |(bit, _)| bits >> bit & 1 == 1).map(|(_, name)| *name)
-}
-
-/// A Regional Internet Registry.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Registry {
-    Afrinic,
-    Apnic,
-    Arin,
-    Lacnic,
-    Ripe,
-}
-
-impl Registry {
-    const ALL: [Registry; 5] =
-        [Registry::Afrinic, Registry::Apnic, Registry::Arin, Registry::Lacnic, Registry::Ripe];
-
-    pub fn name(self) -> &'static str {
-        ["AFRINIC", "APNIC", "ARIN", "LACNIC", "RIPE"][self as usize]
-    }
-
-    /// The registry that a source, handle or host name has as one of its words.
-    pub fn named_in(text: &str) -> Option<Registry> {
-        text.split(|c: char| !c.is_ascii_alphanumeric()).find_map(|word| {
-            let word = if word.eq_ignore_ascii_case("ripencc") { "ripe" } else { word };
-            Registry::ALL.into_iter().find(|registry| registry.name().eq_ignore_ascii_case(word))
-        })
-    }
 }

@@ -2,10 +2,10 @@
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
-use serde::{Deserialize, Serialize};
+use crate::wire::{Raw, stored_as};
 
 /// A number space. The discriminant is the first byte of a range's key.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Space {
     #[default]
     V4 = 1,
@@ -43,7 +43,7 @@ impl Space {
 }
 
 /// One address or AS number. Points order by space, then value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Point {
     pub space: Space,
     pub value: u128,
@@ -90,8 +90,7 @@ impl From<IpAddr> for Point {
 }
 
 /// A non-empty interval that includes both ends. It need not be a CIDR block.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(try_from = "Stored", into = "Stored")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Range {
     space: Space,
     first: u128,
@@ -219,20 +218,8 @@ impl From<IpAddr> for Range {
     }
 }
 
-/// Space, first value and span: a span is shorter to store than a last value.
-#[derive(Serialize, Deserialize)]
-struct Stored(Space, u128, u128);
-
-impl From<Range> for Stored {
-    fn from(range: Range) -> Stored {
-        Stored(range.space, range.first, range.span())
-    }
-}
-
-impl TryFrom<Stored> for Range {
-    type Error = &'static str;
-
-    fn try_from(Stored(space, first, span): Stored) -> Result<Range, Self::Error> {
-        first.checked_add(span).and_then(|last| Range::new(space, first, last)).ok_or("range out of bounds")
-    }
-}
+stored_as!(Range, |range| Raw::Bytes(&range.key()), |raw| Range::from_key(raw.bytes()?));
+stored_as!(Point, |point| Raw::Bytes(&point.key_before()), |raw| Point::from_key(raw.bytes()?));
+stored_as!(IpAddr, |address| Raw::Bytes(&Point::from(*address).key_before()), |raw| Some(
+    Point::from_key(raw.bytes()?)?.address()
+));

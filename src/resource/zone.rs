@@ -1,14 +1,16 @@
 //! Domain names, and the address ranges that reverse zones stand for.
 
-use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 use super::notation::decimal;
 use super::{Malformed, Range, Space};
+use crate::wire::{Raw, stored_as};
 
 /// A domain name in lower-case A-labels, without the trailing dot.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct DomainName(String);
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DomainName(pub(crate) String);
+
+stored_as!(DomainName, |name| Raw::Bytes(name.0.as_bytes()), |raw| String::read(raw).map(DomainName));
 
 impl DomainName {
     /// Takes any case, a trailing dot and U-labels. `/` and `_` occur in real zones, so they pass.

@@ -11,7 +11,7 @@ use crate::query::{Cursor, FieldSet, Options, Parameters, ReverseSearch, Search}
 use crate::record::Class;
 use crate::search::Page;
 use crate::settings;
-use crate::snapshot::{BlockId, Catalog, FORMAT, Object};
+use crate::snapshot::{BlockId, Catalog, Object};
 
 const TRUNCATED: Notice = Notice {
     title: "More results",
@@ -160,7 +160,8 @@ pub fn health(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
     let mut json = Json::default();
     json.open_object(None);
     json.plain("generation", &[&generation.to_string()]);
-    json.number(Some("format"), FORMAT);
+    json.number(Some("format"), catalog.format.number());
+    json.string("advice", catalog.format.advice().unwrap_or_default());
     super::notices::sources(&mut json, catalog);
     json.open_object(Some("counts"));
     Class::ALL.into_iter().for_each(|class| json.number(Some(class.name()), catalog.count(class)));

@@ -49,13 +49,13 @@ impl Writer<'_> {
     pub(super) fn range_url(
         &self,
         (range, written): (Range, &str),
-        handle: &str,
+        handle: impl FnOnce() -> String,
         shadowed: bool,
         status: Statuses,
     ) -> String {
         let mut url = [self.context.base, "/", class_of(range).lookup_path(), "/", written].concat();
         if shadowed || self.context.catalog.is_some_and(|it| it.referral(range, Some(status)).is_some()) {
-            url.extend(["?handle="].into_iter().chain(escape(handle)));
+            url.extend(["?handle="].into_iter().chain(escape(&handle())));
         }
         url
     }
@@ -84,7 +84,12 @@ impl Writer<'_> {
             Body::Network(it) | Body::Autnum(it) => {
                 let written = it.range.to_string();
                 (
-                    self.range_url((it.range, &written), &record.handle, record.shadowed, record.status),
+                    self.range_url(
+                        (it.range, &written),
+                        || record.handle().into_owned(),
+                        record.shadowed,
+                        record.status,
+                    ),
                     Some(written),
                 )
             }
@@ -93,7 +98,7 @@ impl Writer<'_> {
                 (self.named_url(class, name), it.name.range().map(|_| escape(name).collect()))
             }
             Body::Nameserver(it) => (self.named_url(class, it.name.as_str()), None),
-            _ => (self.named_url(class, &record.handle), None),
+            _ => (self.named_url(class, &record.handle()), None),
         };
         self.json.open_array(Some("links"));
         self.link(&url, "self", &[&url]);
@@ -141,7 +146,7 @@ impl Writer<'_> {
             return;
         }
         for searched in Class::ALL.into_iter().filter(|&it| record.related.contains(it)) {
-            let handle: String = escape(&record.handle).collect();
+            let handle: String = escape(&record.handle()).collect();
             let path = [
                 base,
                 "/",

@@ -18,7 +18,7 @@ impl Writer<'_> {
     pub(super) fn object_members(&mut self, object: &Object, path: &str) {
         let record = &object.record;
         self.json.plain("objectClassName", &[record.class().name()]);
-        self.json.string("handle", &record.handle);
+        self.json.string("handle", &record.handle());
         let mut truncations = Vec::new();
         match &record.body {
             Body::Domain(domain) => self.domain(domain),
@@ -100,7 +100,7 @@ impl Writer<'_> {
             self.json.strings("status", holding.status.names());
         }
         self.note_network(range);
-        let url = self.range_url((range, &range.to_string()), &handle, holding.shadowed, holding.status);
+        let url = self.range_url((range, &range.to_string()), || handle, holding.shadowed, holding.status);
         self.self_link(&url, holding.geofeed.as_ref().filter(|_| !self.is_bulk));
         self.json.close_object();
     }

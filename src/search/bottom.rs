@@ -64,7 +64,7 @@ pub(super) async fn bottom<S: Store>(
         Some(BottomPosition::Sweeping { at, reported }) => (at, reported),
         probing => {
             let next = if let Some(BottomPosition::Probing(next)) = probing { Some(next) } else { None };
-            match Children::new(reader, relative, next).next().await? {
+            match Children::new(reader, relative, next)?.next().await? {
                 Step::End => return Ok(None),
                 Step::Paused(key) => return Ok(Some(BottomPosition::Probing(NextKey(key)))),
                 Step::Row(_) => (range.first(), Vec::new()),
@@ -82,7 +82,7 @@ pub(super) async fn bottom<S: Store>(
         .filter(|(_, row)| row.mask().meets(mask))
         .map(|(range, row)| Open { range, reported: was_reported(row.key()), row })
         .collect();
-    let mut scan = Scan::new(reader, TableId::records(class), at.key_after(), range.last().key_after());
+    let mut scan = Scan::new(reader, &TableId::Records(class), at.key_after(), range.last().key_after())?;
     let mut upcoming = scan.next(|it| it.mask.meets(mask)).await?;
 
     let began = at;

@@ -1,5 +1,7 @@
 //! Why a search has no answer.
 
+use http::StatusCode;
+
 use crate::query::Refusal;
 use crate::snapshot;
 
@@ -13,6 +15,13 @@ pub enum Failure {
 
 impl From<snapshot::Error> for Failure {
     fn from(error: snapshot::Error) -> Failure {
-        Failure::Snapshot(error)
+        match error {
+            // No retry mends this, and an older generation would lack it too.
+            snapshot::Error::Lacks(_) => Failure::Refused(Refusal::new(
+                StatusCode::NOT_IMPLEMENTED,
+                format!("This mirror cannot tell: {error}."),
+            )),
+            _ => Failure::Snapshot(error),
+        }
     }
 }

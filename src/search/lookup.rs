@@ -40,16 +40,21 @@ pub async fn lookup<S: Store>(reader: &Reader<'_, S>, lookup: &Lookup) -> Found 
 }
 
 async fn by_key<S: Store>(reader: &Reader<'_, S>, class: Class, key: &[u8]) -> Found {
-    reader.get(TableId::records(class), key).await?.as_ref().map(Object::decode).transpose()
+    reader
+        .get(&TableId::Records(class), key)
+        .await?
+        .as_ref()
+        .map(|row| reader.format().object(row))
+        .transpose()
 }
 
 async fn with_handle<S: Store>(reader: &Reader<'_, S>, class: Class, range: Range, handle: &str) -> Found {
     let shadowed_key = [&range.key(), handle.as_bytes()].concat();
     match reader.covering(class, range).await?.iter().find(|(_, row)| row.key() == shadowed_key) {
         Some((_, row)) => reader.object(class, row).await.map(Some),
-        None => {
-            Ok(relation::smallest(reader, class, range).await?.filter(|it| fold(&it.record.handle) == handle))
-        }
+        None => Ok(relation::smallest(reader, class, range)
+            .await?
+            .filter(|it| fold(&it.record.handle()) == handle)),
     }
 }
 

@@ -6,11 +6,9 @@ use super::Page;
 use super::pattern::Postings;
 use super::position::{NextKey, Position, Progress, start_key};
 use crate::query::Predicate;
-use crate::record::{Class, ClassSet, Field, Record};
+use crate::record::{Class, ClassSet, Field};
 use crate::resource::Range;
-use crate::snapshot::{
-    Error, Mask, Object, PARALLEL_READS, Posting, Reader, Scan, Step, Store, Summary, TableId,
-};
+use crate::snapshot::{Error, Mask, Outline, PARALLEL_READS, Posting, Reader, Scan, Step, Store, TableId};
 use crate::text::fold;
 
 /// The most separate ranges that a search holds in memory.
@@ -24,7 +22,7 @@ pub(super) async fn certificates<S: Store>(
     from: Option<NextKey>,
     page: &mut Page,
 ) -> Result<Option<NextKey>, Error> {
-    let holds = |it: &Summary| it.extent.is_some_and(|(_, end)| end >= range.last());
+    let holds = |it: &Outline| it.extent.is_some_and(|(_, end)| end >= range.last());
     collect(reader, Class::Certificate, holds, range.first().key_after(), from, page).await
 }
 
@@ -85,8 +83,8 @@ pub(super) async fn by_resource<S: Store>(
     Ok(next.map(OverlapPosition::Collecting))
 }
 
-fn overlaps(merged: &[Range], summary: &Summary) -> bool {
-    summary.extent.is_some_and(|(start, end)| Range::any_between(merged, start, end))
+fn overlaps(merged: &[Range], outline: &Outline) -> bool {
+    outline.extent.is_some_and(|(start, end)| Range::any_between(merged, start, end))
 }
 
 /// `None` if they do not fit the memory or the read budget.
@@ -98,7 +96,7 @@ async fn matching_spans<S: Store>(
 ) -> Result<Option<Vec<Range>>, Error> {
     let Some(driver) = predicates.first() else { return Ok(Some(Vec::new())) };
     let has_class = [Mask::related(ClassSet::of(class))];
-    let mut postings = Postings::new(reader, (related, Field::Handle), &driver.pattern, &has_class, None);
+    let mut postings = Postings::new(reader, (related, Field::Handle), &driver.pattern, &has_class, None)?;
     let mut spans = Vec::new();
     loop {
         let batch = postings.take(512).await?;
@@ -128,7 +126,7 @@ async fn examine_each<S: Store>(
     let position = |object: &[u8], resource| {
         Some(OverlapPosition::Examining(Examined { object: object.to_vec(), resource }))
     };
-    let mut objects = Scan::new(reader, TableId::records(class), from.object.clone(), vec![0xff]);
+    let mut objects = Scan::new(reader, &TableId::Records(class), from.object.clone(), vec![0xff])?;
     let mut examined = 0;
     loop {
         let row = match objects.next(|it| !it.is_row || !it.mask.meets(Mask::POINTER)).await? {
@@ -140,20 +138,18 @@ async fn examine_each<S: Store>(
             return Ok(position(row.key(), Vec::new()));
         }
         examined += 1;
-        let object = Object::decode(&row)?;
+        let object = reader.format().object(&row)?;
         let mut ranges = object.record.ranges();
         Range::merge(&mut ranges);
         let resumed = if from.object == row.key() { from.resource.clone() } else { Vec::new() };
         let until = ranges.last().map(|range| range.last().key_after()).unwrap_or_default();
-        let mut resources = Scan::new(reader, TableId::records(related), resumed, until);
+        let mut resources = Scan::new(reader, &TableId::Records(related), resumed, until)?;
         loop {
             match resources.next(|it| overlaps(&ranges, it)).await? {
                 Step::End => break,
                 Step::Paused(key) => return Ok(position(row.key(), key)),
                 Step::Row(resource) => {
-                    let handle = fold(
-                        &Record::decode(resource.key(), resource.value()).ok_or(Error::Inconsistent)?.handle,
-                    );
+                    let handle = fold(&reader.format().record(&resource)?.handle());
                     if predicates.iter().all(|it| it.pattern.matches(&handle)) {
                         break page.push(object);
                     }
@@ -167,13 +163,13 @@ async fn examine_each<S: Store>(
 async fn collect<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
-    wanted: impl Fn(&Summary) -> bool,
+    wanted: impl Fn(&Outline) -> bool,
     until: Vec<u8>,
     from: Option<NextKey>,
     page: &mut Page,
 ) -> Result<Option<NextKey>, Error> {
-    let table = TableId::records(class);
-    let mut scan = Scan::new(reader, table, start_key(Vec::new(), from), until);
+    let table = TableId::Records(class);
+    let mut scan = Scan::new(reader, &table, start_key(Vec::new(), from), until)?;
     // An object with thousands of ranges is decoded once a page.
     let mut decided = BTreeSet::new();
     loop {
@@ -184,8 +180,11 @@ async fn collect<S: Store>(
                 Step::End => break Progress::Finished,
                 Step::Paused(key) => break Progress::Paused(NextKey(key)),
                 Step::Row(row) => {
-                    let target =
-                        if row.mask().meets(Mask::POINTER) { row.value() } else { row.key() }.to_vec();
+                    let target = if row.mask().meets(Mask::POINTER) {
+                        reader.format().pointer(&row)?.target
+                    } else {
+                        row.key().to_vec()
+                    };
                     if decided.insert(target.clone()) {
                         rows.push((row, target));
                     }
@@ -198,10 +197,10 @@ async fn collect<S: Store>(
         if let Some((row, _)) = rows.first().filter(|_| !is_first_batch && reader.is_spent()) {
             return Ok(Some(NextKey(row.key().to_vec())));
         }
-        reader.prefetch(table, &rows.iter().map(|(_, target)| &target[..]).collect::<Vec<_>>()).await?;
+        reader.prefetch(&table, &rows.iter().map(|(_, target)| &target[..]).collect::<Vec<_>>()).await?;
         for (row, _) in &rows {
             let object = reader.object(class, row).await?;
-            let as_row = |range: &Range| Summary {
+            let as_row = |range: &Range| Outline {
                 mask: row.mask(),
                 extent: Some((range.first(), range.last())),
                 is_row: true,

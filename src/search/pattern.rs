@@ -7,7 +7,7 @@ use super::position::{NextKey, Progress, start_key};
 use crate::query::Pattern;
 use crate::record::{Class, Field};
 use crate::snapshot::{
-    Error, Mask, Object, PARALLEL_READS, Posting, Reader, Scan, Step, Store, Summary, TableId,
+    Error, Mask, Object, Outline, PARALLEL_READS, Posting, Reader, Scan, Step, Store, TableId,
 };
 use crate::text::clip;
 
@@ -38,14 +38,14 @@ impl<'a, S: Store> Postings<'a, S> {
         pattern: &'a Pattern,
         masks: &'a [Mask],
         from: Option<NextKey>,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let Span { start, end: until } = bounds(field, pattern);
-        let scan = Scan::new(reader, TableId::index(class, field), start_key(start, from), until);
-        Postings { scan, pattern, field, masks }
+        let scan = Scan::new(reader, &TableId::index(class, field), start_key(start, from), until)?;
+        Ok(Postings { scan, pattern, field, masks })
     }
 
     pub async fn take(&mut self, count: usize) -> Result<Batch, Error> {
-        let wanted = |it: &Summary| self.masks.iter().all(|&mask| it.mask.meets(mask));
+        let wanted = |it: &Outline| self.masks.iter().all(|&mask| it.mask.meets(mask));
         let mut keys = Vec::new();
         while keys.len() < count {
             match self.scan.next(wanted).await? {
@@ -78,7 +78,7 @@ impl<'a, S: Store> Postings<'a, S> {
                 return Ok(keys.into_iter().next().map(NextKey));
             }
             let targets: Vec<_> = keys.iter().map(|key| Posting::read(key).target).collect();
-            reader.prefetch(TableId::records(class), &targets).await?;
+            reader.prefetch(&TableId::Records(class), &targets).await?;
             for key in &keys {
                 let Posting { term, target } = Posting::read(key);
                 let object = reader.object_at(class, target).await?;
@@ -116,7 +116,7 @@ pub(super) async fn by_term<S: Store>(
     let accepts = |term: &[u8], object: &Object| {
         first_match(object.record.terms(field), field, pattern).as_deref() == Some(term)
     };
-    Postings::new(reader, (class, field), pattern, &[], from).collect(reader, class, page, accepts).await
+    Postings::new(reader, (class, field), pattern, &[], from)?.collect(reader, class, page, accepts).await
 }
 
 /// Counts postings, if each is sure to be a match and a different object.
@@ -129,13 +129,13 @@ pub(super) async fn count<S: Store>(
     let table = TableId::index(class, field);
     let is_exact = match pattern.end.as_deref() {
         None => true,
-        Some("") => reader.catalog.table(table).is_none_or(|table| table.one_row_per_object),
+        Some("") => reader.catalog.table(&table)?.one_row_per_object,
         Some(_) => false,
     };
     if !is_exact || pattern.start.len() + char::MAX.len_utf8() > field.indexed_bytes() {
         return Ok(None);
     }
     let Span { start: from, end: until } = bounds(field, pattern);
-    reader.prefetch(table, &[&from, &until]).await?;
-    Ok(Some(reader.rank(table, &until).await?.saturating_sub(reader.rank(table, &from).await?)))
+    reader.prefetch(&table, &[&from, &until]).await?;
+    Ok(Some(reader.rank(&table, &until).await?.saturating_sub(reader.rank(&table, &from).await?)))
 }

@@ -5,7 +5,7 @@ use super::position::{NextKey, Position, start_key};
 use crate::query::Relative;
 use crate::record::Class;
 use crate::resource::{Point, Range};
-use crate::snapshot::{Error, Mask, Object, Reader, Scan, Step, Store, Summary, TableId};
+use crate::snapshot::{Error, Mask, Object, Outline, Reader, Scan, Step, Store, TableId};
 
 /// The rows that a relation sees.
 pub(super) fn visible(relative: &Relative) -> Mask {
@@ -55,12 +55,16 @@ pub(super) struct Children<'a, S> {
 }
 
 impl<'a, S: Store> Children<'a, S> {
-    pub(super) fn new(reader: &'a Reader<'a, S>, relative: &Relative, from: Option<NextKey>) -> Self {
+    pub(super) fn new(
+        reader: &'a Reader<'a, S>,
+        relative: &Relative,
+        from: Option<NextKey>,
+    ) -> Result<Self, Error> {
         let range = relative.range;
         let past_itself = [range.key(), vec![0xff]].concat();
         let (from, until) = (start_key(past_itself, from), range.last().key_after());
-        let scan = Scan::new(reader, TableId::records(relative.class), from, until);
-        Children { scan, relative: *relative, reach: None }
+        let scan = Scan::new(reader, &TableId::Records(relative.class), from, until)?;
+        Ok(Children { scan, relative: *relative, reach: None })
     }
 
     pub(super) async fn next(&mut self) -> Result<Step, Error> {
@@ -68,7 +72,7 @@ impl<'a, S: Store> Children<'a, S> {
         if reach >= Some(last) {
             return Ok(Step::End);
         }
-        let wanted = |it: &Summary| {
+        let wanted = |it: &Outline| {
             it.mask.meets(mask)
                 && it.extent.is_some_and(|(_, end)| Some(end) > reach && (end <= last || !it.is_row))
         };
@@ -108,7 +112,7 @@ pub(super) async fn down<S: Store>(
     page: &mut Page,
 ) -> Result<Option<DownPosition>, Error> {
     let reach = from.as_ref().and_then(|from| from.reach);
-    let mut children = Children { reach, ..Children::new(reader, relative, from.map(|from| from.next)) };
+    let mut children = Children { reach, ..Children::new(reader, relative, from.map(|from| from.next))? };
     loop {
         let reach = children.reach;
         let position = |key| Some(DownPosition { next: NextKey(key), reach });
@@ -116,7 +120,7 @@ pub(super) async fn down<S: Store>(
             Step::End => return Ok(None),
             Step::Paused(key) => return Ok(position(key)),
             Step::Row(row) if page.room() == 0 => return Ok(position(row.key().to_vec())),
-            Step::Row(row) => page.push(Object::decode(&row)?),
+            Step::Row(row) => page.push(reader.format().object(&row)?),
         }
     }
 }

@@ -52,14 +52,14 @@ pub(super) async fn by_entity<S: Store>(
 
     // Handles need no look at the entities, and so also find contacts that the snapshot lacks.
     if of_entity.iter().all(|it| it.property == Property::Handle) {
-        let postings = Postings::new(reader, (class, Field::Contact), &driver.pattern, &roles, start);
+        let postings = Postings::new(reader, (class, Field::Contact), &driver.pattern, &roles, start)?;
         let accepts = |handle: &[u8], object: &Object| conditions.reports(object, handle, handle);
         return Ok(postings.collect(reader, class, page, accepts).await?.map(ReversePosition::at));
     }
 
     let named_by_class = [Mask::related(ClassSet::of(class))];
     let index = (Class::Entity, field_of(driver.property));
-    let mut entities = Postings::new(reader, index, &driver.pattern, &named_by_class, start);
+    let mut entities = Postings::new(reader, index, &driver.pattern, &named_by_class, start)?;
     let mut has_moved = false;
     loop {
         let Batch { keys, progress } = entities.take(PARALLEL_READS).await?;
@@ -67,11 +67,11 @@ pub(super) async fn by_entity<S: Store>(
         let needs_card = of_entity.len() > 1;
         if !reader.is_spent() {
             let table = if needs_card {
-                TableId::records(Class::Entity)
+                TableId::Records(Class::Entity)
             } else {
                 TableId::index(class, Field::Contact)
             };
-            reader.prefetch(table, &handles).await?;
+            reader.prefetch(&table, &handles).await?;
         }
         for key in &keys {
             if std::mem::replace(&mut has_moved, true) && reader.is_spent() {
@@ -84,7 +84,7 @@ pub(super) async fn by_entity<S: Store>(
             let pattern = Pattern::exact(String::from_utf8_lossy(handle).into_owned());
             let resumed =
                 from.as_ref().filter(|from| from.driver.0 == *key).and_then(|from| from.object.clone());
-            let postings = Postings::new(reader, (class, Field::Contact), &pattern, &roles, resumed);
+            let postings = Postings::new(reader, (class, Field::Contact), &pattern, &roles, resumed)?;
             let accepts = |_: &[u8], object: &Object| conditions.reports(object, term, handle);
             if let Some(stop) = postings.collect(reader, class, page, accepts).await? {
                 return Ok(Some(ReversePosition { driver: NextKey(key.clone()), object: Some(stop) }));
@@ -118,7 +118,7 @@ impl Conditions<'_> {
     }
 
     fn hold_for_entity(&self, entity: &Object) -> bool {
-        matches!(&entity.record.body, Body::Entity(it) if self.hold_for(&entity.record.handle, Some(&it.card)))
+        matches!(&entity.record.body, Body::Entity(it) if self.hold_for(&entity.record.handle(), Some(&it.card)))
     }
 
     /// Whether this term and contact are the first, in the search's order, to lead to the object.

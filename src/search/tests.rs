@@ -64,7 +64,7 @@ impl Registry {
     fn new(objects: impl Iterator<Item = (Space, Pair, Statuses)>, block_bytes: usize) -> Registry {
         let row = |(space, (first, last), status): (Space, Pair, Statuses)| {
             let range = Range::new(space, first, last).unwrap();
-            let mut record = Record {
+            let record = Record {
                 status,
                 ..Record::new(Body::Network(Registration { range, ..Default::default() }), "T")
             };

@@ -53,6 +53,11 @@ impl Generations {
         let mut state = self.lock();
         match read {
             Ok(manifest) => {
+                if state.opened(manifest.generation).is_none()
+                    && let Some(catalog) = manifest.carried_catalog()
+                {
+                    state.keep_open(Generation { id: manifest.generation, catalog });
+                }
                 // A build's manifest names no previous generation, so the last one seen serves as that.
                 // But not after a rollback, which returns to a generation that is known.
                 let fallback = match state.ids.iter().position(|&id| id == manifest.generation) {
@@ -73,20 +78,27 @@ impl Generations {
     }
 
     pub async fn open(&self, store: &impl Store, id: BlockId) -> Result<Arc<Generation>, Error> {
-        let known = |state: &State| state.open.iter().find(|generation| generation.id == id).cloned();
-        if let Some(generation) = known(&self.lock()) {
+        if let Some(generation) = self.lock().opened(id) {
             return Ok(generation);
         }
-        let generation = Arc::new(Generation { id, catalog: Catalog::fetch(store, id).await? });
+        let catalog = Catalog::fetch(store, id).await?;
         let mut state = self.lock();
-        if let Some(opened_meanwhile) = known(&state) {
-            return Ok(opened_meanwhile);
+        Ok(state.opened(id).unwrap_or_else(|| state.keep_open(Generation { id, catalog })))
+    }
+}
+
+impl State {
+    fn opened(&self, id: BlockId) -> Option<Arc<Generation>> {
+        self.open.iter().find(|generation| generation.id == id).cloned()
+    }
+
+    fn keep_open(&mut self, generation: Generation) -> Arc<Generation> {
+        if self.open.len() == OPEN_CATALOGS {
+            self.open.remove(0);
         }
-        if state.open.len() == OPEN_CATALOGS {
-            state.open.remove(0);
-        }
-        state.open.push(generation.clone());
-        Ok(generation)
+        let generation = Arc::new(generation);
+        self.open.push(generation.clone());
+        generation
     }
 }
 

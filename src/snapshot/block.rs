@@ -13,6 +13,7 @@ use std::ops::Range as Span;
 use super::seal::MAX_RAW_BYTES;
 use super::{Error, Mask};
 use crate::text::shared_prefix;
+use crate::wire::{put_varint, take_varint};
 
 /// The three sorted runs of rows in a block. Index blocks have only the first.
 #[derive(Clone, Copy, Debug)]
@@ -43,19 +44,37 @@ struct Slot {
     mask: Mask,
 }
 
-/// Key, mask and value.
-pub(super) type Entry<'a> = (&'a [u8], Mask, &'a [u8]);
+#[derive(Clone, Copy)]
+pub(super) struct Entry<'a> {
+    pub key: &'a [u8],
+    pub mask: Mask,
+    pub value: &'a [u8],
+}
+
+/// An index block without rows: the root of an empty table.
+impl Default for Block {
+    fn default() -> Block {
+        Block {
+            raw: Block::encode(1, [&[]; 3]),
+            keys: Vec::new(),
+            slots: Vec::new(),
+            bounds: [0; 4],
+            values_start: 0,
+        }
+    }
+}
 
 impl Block {
     pub(super) fn encode(level: u8, sections: [&[Entry]; 3]) -> Vec<u8> {
         let entries = || sections.iter().copied().flatten();
-        let mut raw = Vec::with_capacity(entries().map(|(key, _, value)| key.len() + value.len() + 8).sum());
+        let mut raw =
+            Vec::with_capacity(entries().map(|entry| entry.key.len() + entry.value.len() + 8).sum());
         raw.push(level);
         for section in sections {
             put_varint(&mut raw, section.len() as u64);
         }
         let mut previous: &[u8] = &[];
-        for &(key, mask, value) in entries() {
+        for &Entry { key, mask, value } in entries() {
             let shared = shared_prefix(previous, key);
             put_varint(&mut raw, shared as u64);
             put_varint(&mut raw, (key.len() - shared) as u64);
@@ -64,7 +83,7 @@ impl Block {
             put_varint(&mut raw, value.len() as u64);
             previous = key;
         }
-        for (_, _, value) in entries() {
+        for Entry { value, .. } in entries() {
             raw.extend_from_slice(value);
         }
         raw
@@ -153,27 +172,6 @@ impl Block {
     pub fn weight(&self) -> usize {
         self.raw.capacity() + self.keys.capacity() + self.slots.capacity() * size_of::<Slot>() + 256
     }
-}
-
-fn put_varint(out: &mut Vec<u8>, mut value: u64) {
-    while value >= 0x80 {
-        out.push(value as u8 | 0x80);
-        value >>= 7;
-    }
-    out.push(value as u8);
-}
-
-#[inline]
-fn take_varint(rest: &mut &[u8]) -> Option<u64> {
-    let mut value = 0;
-    for shift in (0..64).step_by(7) {
-        let byte = *rest.split_off_first()?;
-        value |= u64::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return Some(value);
-        }
-    }
-    None
 }
 
 /// Small enough that sums of a few cannot overflow a 32-bit `usize`.

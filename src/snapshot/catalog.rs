@@ -1,80 +1,79 @@
 //! The catalog: what one generation holds, and the root of each of its tables.
 
-use std::fmt;
-use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
-
-use super::{Block, BlockId, Error, Store};
-use crate::record::{ByClass, Class, Field, Registry, Statuses};
+use super::{Error, Format, Table, TableId};
+use crate::record::{ByClass, Class, Statuses};
 use crate::resource::Range;
-use crate::text::authority;
+use crate::wire::{self, Member, Message, Raw, Value, message};
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+/// Then the format, as one byte. A release that knows only format 1 reads this as a number too
+/// large to be, and so refuses the catalog rather than misread it.
+const MARK: [u8; 10] = [0xff; 10];
+
+#[derive(Debug, Default)]
 pub struct Catalog {
+    pub format: Format,
     pub sources: Vec<Source>,
     pub counts: ByClass<u64>,
     /// Where IANA's bootstrap files send the queries that the mirror cannot answer.
     pub delegations: Vec<Delegation>,
-    /// The registries that have active resources in this snapshot.
-    pub held: Vec<Registry>,
-    /// Empty tables are left out.
+    /// All that the builder knew of, empty ones too. Only tables may name blocks.
     pub tables: Vec<Table>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+message!(Catalog { 1: sources, 2: counts, 3: delegations, 4: tables });
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Source {
     pub name: String,
     /// When the data was produced, or else its newest change, in seconds since 1970.
     pub time: Option<i64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+message!(Source { 1: name, 2: time });
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Delegation {
     /// The base URL of an RDAP service, with its trailing slash.
     pub url: String,
     pub ranges: Vec<Range>,
+    /// The snapshot has active resources of the registry that runs the service.
+    pub is_held: bool,
 }
 
-/// A class's records, or one of its indexes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct TableId {
-    pub class: Class,
-    pub field: Option<Field>,
+message!(Delegation { 1: url, 2: ranges, 3: is_held });
+
+#[derive(Default)]
+struct Count {
+    class: String,
+    objects: u64,
 }
 
-impl TableId {
-    pub fn records(class: Class) -> TableId {
-        TableId { class, field: None }
-    }
+message!(Count { 1: class, 2: objects });
 
-    pub fn index(class: Class, field: Field) -> TableId {
-        match (class, field) {
-            (Class::Entity, Field::Handle) => TableId::records(class),
-            _ => TableId { class, field: Some(field) },
+/// By name, so that a class of a later release is passed over.
+impl Member for ByClass<u64> {
+    fn write_member(&self, number: u64, out: &mut Vec<u8>) {
+        for (class, &objects) in self.iter() {
+            Count { class: class.name().into(), objects }.write(number, out);
         }
     }
-}
 
-impl fmt::Display for TableId {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(self.class.search_path())?;
-        self.field.map_or(Ok(()), |field| write!(f, " by {field:?}"))
+    fn absorb(&mut self, raw: Raw) -> Option<()> {
+        let count = Count::read(raw)?;
+        if let Some(class) = Class::ALL.into_iter().find(|class| class.name() == count.class) {
+            self[class] = count.objects;
+        }
+        Some(())
     }
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Table {
-    pub id: TableId,
-    /// No object has two rows, so counting rows counts objects.
-    pub one_row_per_object: bool,
-    #[serde(with = "raw_block")]
-    pub root: Arc<Block>,
 }
 
 impl Catalog {
-    pub fn table(&self, id: TableId) -> Option<&Table> {
-        self.tables.iter().find(|table| table.id == id)
+    /// A table that is not listed is not known to be empty, so asking for it is an error.
+    pub fn table(&self, id: &TableId) -> Result<&Table, Error> {
+        self.tables
+            .iter()
+            .find(|table| table.id == *id)
+            .ok_or_else(|| Error::Lacks(format!("the table '{id}'")))
     }
 
     pub fn count(&self, class: Class) -> u64 {
@@ -87,40 +86,24 @@ impl Catalog {
         if answer.is_some_and(|status| !status.contains(Statuses::ADMINISTRATIVE)) {
             return None;
         }
-        let offers =
-            self.delegations.iter().flat_map(|it| it.ranges.iter().map(move |offer| (offer, &it.url)));
-        let (_, url) =
+        let offers = self.delegations.iter().flat_map(|it| it.ranges.iter().map(move |offer| (offer, it)));
+        let (_, delegation) =
             offers.filter(|(offer, _)| offer.covers(range)).min_by_key(|(offer, _)| offer.span())?;
-        let is_held =
-            Registry::named_in(authority(url)).is_some_and(|registry| self.held.contains(&registry));
-        (answer.is_none() || !is_held).then_some(url)
+        (answer.is_none() || !delegation.is_held).then_some(&delegation.url)
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        postcard::to_allocvec(self).unwrap_or_default()
+        let mut raw = [&MARK[..], &[Format::Two as u8]].concat();
+        self.write_members(&mut raw);
+        raw
     }
 
-    pub async fn fetch(store: &impl Store, generation: BlockId) -> Result<Catalog, Error> {
-        Catalog::decode(&generation.fetch(store).await?)
-    }
-
-    pub fn decode(raw: &[u8]) -> Result<Catalog, Error> {
-        postcard::from_bytes(raw).map_err(|_| Error::Inconsistent)
-    }
-}
-
-mod raw_block {
-    use serde::de::Error;
-    use serde::{Deserializer, Serializer};
-
-    use super::{Arc, Block, Deserialize};
-
-    pub fn serialize<S: Serializer>(block: &Arc<Block>, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_bytes(block.raw())
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<Block>, D::Error> {
-        let raw = <&[u8]>::deserialize(deserializer)?;
-        Block::decode(raw.to_vec()).map(Arc::new).map_err(D::Error::custom)
+    /// `None` if it has no mark.
+    pub(super) fn decode_marked(raw: &[u8]) -> Option<Result<Catalog, Error>> {
+        let (&format, members) = raw.strip_prefix(&MARK)?.split_first()?;
+        Some(match Format::numbered(format.into()) {
+            Some(Format::Two) => wire::decode(members).ok_or(Error::Inconsistent),
+            _ => Err(Error::UnknownFormat(format.into())),
+        })
     }
 }

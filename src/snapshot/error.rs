@@ -11,6 +11,8 @@ pub enum Error {
          deploy the release of rdap-edge that built it, or build and publish it again with this one"
     )]
     UnknownFormat(u64),
+    #[error("the snapshot was built by an earlier release, and lacks {0}: rebuild it with `rdap-edge build`")]
+    Lacks(String),
     #[error("the manifest `current` is damaged: build and publish the snapshot again")]
     DamagedManifest,
     #[error("block {0} is missing")]

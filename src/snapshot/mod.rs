@@ -1,7 +1,7 @@
 //! The snapshot format, and reading it through a cache. `docs/format.md` gives the layout.
 //!
 //! ```text
-//! current -> catalog -> index blocks -> leaf blocks
+//! current, with the catalog -> index blocks -> leaf blocks
 //! ```
 //!
 //! Every table is a static B-tree of rows with byte keys, and its root lies inside the catalog.
@@ -10,12 +10,19 @@
 mod block;
 mod cache;
 mod catalog;
+mod decode;
 mod error;
+mod format;
+mod format1;
+mod id;
 mod manifest;
+mod mask;
 mod reader;
 mod row;
 mod scan;
 mod seal;
+mod store;
+mod table;
 mod writer;
 
 #[cfg(test)]
@@ -23,18 +30,17 @@ pub(crate) mod tests;
 
 pub use block::{Block, Section};
 pub use cache::Cache;
-pub use catalog::{Catalog, Delegation, Source, Table, TableId};
+pub use catalog::{Catalog, Delegation, Source};
 pub use error::Error;
-pub use manifest::{FORMAT, MANIFEST_KEY, Manifest};
+pub use format::Format;
+pub use id::BlockId;
+pub use manifest::{MANIFEST_KEY, Manifest};
+pub use mask::Mask;
 pub(crate) use reader::PARALLEL_READS;
-pub use reader::{Object, Reader};
-pub use row::{Child, Mask, Posting, Row, Summary};
+pub use reader::Reader;
+pub use row::{Child, Object, Outline, Pointer, Posting, Row};
 pub use scan::{Scan, Step};
-pub use seal::{BlockId, seal, unseal};
+pub use seal::{seal, unseal};
+pub use store::Store;
+pub use table::{Table, TableId};
 pub use writer::{BlockSink, NewRow, TableWriter, WriteError};
-
-/// Where a snapshot is kept: Workers KV, a directory, or anything else with keys and values.
-pub trait Store {
-    /// The value of a key, or `None` if the store has none.
-    fn get(&self, key: &str) -> impl Future<Output = std::io::Result<Option<Vec<u8>>>>;
-}

@@ -5,37 +5,12 @@ use std::sync::Arc;
 
 use futures_util::future::try_join_all;
 
-use super::{Block, BlockId, Cache, Catalog, Child, Error, Mask, Row, Section, Store, TableId};
-use crate::record::{Card, Class, Record};
+use super::{Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId};
+use crate::record::Class;
 use crate::resource::Range;
 
 /// KV has this many reads in flight for one request.
 pub(crate) const PARALLEL_READS: usize = 6;
-
-/// A record with the cards of its contacts, position for position. A missing contact has none.
-#[derive(Clone, Debug)]
-pub struct Object {
-    pub record: Record,
-    pub cards: Vec<Option<Card>>,
-    /// Stored size, by which a page bounds its memory.
-    pub bytes: usize,
-}
-
-impl Object {
-    /// Decodes a row that holds a record itself.
-    pub fn decode(row: &Row) -> Result<Object, Error> {
-        let record = Record::decode(row.key(), row.value()).ok_or(Error::Inconsistent)?;
-        let mut bytes = row.value().len();
-        let mut cards = Vec::with_capacity(record.contacts.len());
-        for contact in &record.contacts {
-            let stored =
-                row.block.find(Section::Cards, contact.handle.as_bytes()).map(|at| row.block.value(at));
-            bytes += stored.map_or(0, <[u8]>::len);
-            cards.push(stored.map(|card| Card::decode(card).ok_or(Error::Inconsistent)).transpose()?);
-        }
-        Ok(Object { record, cards, bytes })
-    }
-}
 
 pub struct Reader<'a, S> {
     store: &'a S,
@@ -56,13 +31,19 @@ impl<'a, S: Store> Reader<'a, S> {
         self.spent.get() >= self.allowance
     }
 
-    pub(super) fn root(&self, table: TableId) -> Option<Arc<Block>> {
-        self.catalog.table(table).map(|table| table.root.clone())
+    pub fn format(&self) -> Format {
+        self.catalog.format
+    }
+
+    /// `None` for an empty table.
+    pub(super) fn root(&self, table: &TableId) -> Result<Option<Arc<Block>>, Error> {
+        let table = self.catalog.table(table)?;
+        Ok((!table.is_empty()).then(|| table.root.clone()))
     }
 
     /// Reads the block that a row of an index block names.
     pub(super) async fn child(&self, parent: &Block, at: usize) -> Result<Arc<Block>, Error> {
-        let id = Child::at(parent, at)?.id;
+        let id = self.format().child(parent, at)?.id;
         let level = parent.level().checked_sub(1).ok_or(Error::Inconsistent)?;
         let cached = self.cache.get(id, level);
         // A cached leaf costs no read but still costs CPU, so it counts once.
@@ -83,8 +64,8 @@ impl<'a, S: Store> Reader<'a, S> {
     }
 
     /// The leaf where a key is, or would be.
-    async fn leaf(&self, table: TableId, key: &[u8]) -> Result<Option<Arc<Block>>, Error> {
-        let Some(mut block) = self.root(table) else { return Ok(None) };
+    async fn leaf(&self, table: &TableId, key: &[u8]) -> Result<Option<Arc<Block>>, Error> {
+        let Some(mut block) = self.root(table)? else { return Ok(None) };
         while block.level() > 0 {
             block = self.child(&block, block.child_for(key)).await?;
         }
@@ -92,8 +73,8 @@ impl<'a, S: Store> Reader<'a, S> {
     }
 
     /// Brings the leaves of several keys into the cache, reading each level together.
-    pub async fn prefetch(&self, table: TableId, keys: &[&[u8]]) -> Result<(), Error> {
-        let Some(root) = self.root(table) else { return Ok(()) };
+    pub async fn prefetch(&self, table: &TableId, keys: &[&[u8]]) -> Result<(), Error> {
+        let Some(root) = self.root(table)? else { return Ok(()) };
         let mut blocks = vec![root; keys.len()];
         while blocks.first().is_some_and(|block| block.level() > 0) {
             let mut distinct: Vec<(&Arc<Block>, usize)> = Vec::new();
@@ -110,19 +91,19 @@ impl<'a, S: Store> Reader<'a, S> {
         Ok(())
     }
 
-    pub async fn get(&self, table: TableId, key: &[u8]) -> Result<Option<Row>, Error> {
+    pub async fn get(&self, table: &TableId, key: &[u8]) -> Result<Option<Row>, Error> {
         let leaf = self.leaf(table, key).await?;
         Ok(leaf.and_then(|block| block.find(Section::Rows, key).map(|at| Row { block, at })))
     }
 
     /// How many rows sort before a key.
-    pub async fn rank(&self, table: TableId, key: &[u8]) -> Result<u64, Error> {
-        let Some(mut block) = self.root(table) else { return Ok(0) };
+    pub async fn rank(&self, table: &TableId, key: &[u8]) -> Result<u64, Error> {
+        let Some(mut block) = self.root(table)? else { return Ok(0) };
         let mut rank = 0u64;
         while block.level() > 0 {
             let at = block.child_for(key);
             for earlier in 0..at {
-                rank = rank.saturating_add(Child::at(&block, earlier)?.rows);
+                rank = rank.saturating_add(self.format().child(&block, earlier)?.rows);
             }
             block = self.child(&block, at).await?;
         }
@@ -132,7 +113,7 @@ impl<'a, S: Store> Reader<'a, S> {
     /// Every row whose range covers `range`, in key order. One leaf knows them all.
     pub async fn covering(&self, class: Class, range: Range) -> Result<Vec<(Range, Row)>, Error> {
         let after = range.first().key_after();
-        let Some(block) = self.leaf(TableId::records(class), &after).await? else { return Ok(Vec::new()) };
+        let Some(block) = self.leaf(&TableId::Records(class), &after).await? else { return Ok(Vec::new()) };
         let candidates = block.section(Section::Open).chain(0..block.lower_bound(Section::Rows, &after));
         let covering = candidates.filter_map(|at| {
             let found = Range::from_key(block.key(at)).filter(|found| found.covers(range))?;
@@ -143,21 +124,21 @@ impl<'a, S: Store> Reader<'a, S> {
 
     /// The object under a key that another row refers to.
     pub async fn object_at(&self, class: Class, key: &[u8]) -> Result<Object, Error> {
-        let row = self.get(TableId::records(class), key).await?.ok_or(Error::Inconsistent)?;
+        let row = self.get(&TableId::Records(class), key).await?.ok_or(Error::Inconsistent)?;
         match row.mask().meets(Mask::POINTER) {
             true => Err(Error::Inconsistent),
-            false => Object::decode(&row),
+            false => self.format().object(&row),
         }
     }
 
     /// The object that a row holds, points to, or stands for as an open row without a value.
     pub async fn object(&self, class: Class, row: &Row) -> Result<Object, Error> {
         if row.mask().meets(Mask::POINTER) {
-            self.object_at(class, row.value()).await
+            self.object_at(class, &self.format().pointer(row)?.target).await
         } else if row.value().is_empty() {
             self.object_at(class, row.key()).await
         } else {
-            Object::decode(row)
+            self.format().object(row)
         }
     }
 }

@@ -1,47 +1,12 @@
-//! What the keys, masks and values of rows mean.
+//! What the keys and values of rows mean.
 
 use std::ops::Range as Span;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::{Block, BlockId, Error};
-use crate::record::{ClassSet, Statuses};
+use super::{Block, BlockId, Error, Mask};
+use crate::record::{Card, Record};
 use crate::resource::{Point, Range};
-
-/// Flags on a row. An index entry has the union of its subtree's, so scans skip what cannot match.
-///
-/// Rows with ranges carry their statuses, postings by contact their roles, and the rest their
-/// related classes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Mask(pub u64);
-
-impl Mask {
-    /// Relations without a status see the row.
-    pub const VISIBLE: Mask = Mask(1);
-    /// A further range of an RPKI object: the value is the key of the object's own row.
-    pub const POINTER: Mask = Mask(2);
-
-    pub fn statuses(statuses: Statuses) -> Mask {
-        Mask(statuses.0 << 2)
-    }
-
-    pub fn related(classes: ClassSet) -> Mask {
-        Mask(u64::from(classes.0) << 2)
-    }
-
-    pub fn meets(self, other: Mask) -> bool {
-        self.0 & other.0 != 0
-    }
-}
-
-impl std::ops::BitOr for Mask {
-    type Output = Mask;
-
-    fn bitor(self, other: Mask) -> Mask {
-        Mask(self.0 | other.0)
-    }
-}
+use crate::wire::{self, message};
 
 /// One row of a block, which it keeps in memory.
 #[derive(Clone, Debug)]
@@ -101,7 +66,7 @@ impl<'a> Posting<'a> {
 }
 
 /// The value of a row in an index block. The row's key is the child's first.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Child {
     pub id: BlockId,
     /// The leaf rows below it.
@@ -110,33 +75,37 @@ pub struct Child {
     pub reach: Option<Point>,
 }
 
-impl Child {
-    pub(super) fn encode(&self) -> Vec<u8> {
-        postcard::to_allocvec(self).unwrap_or_default()
-    }
-
-    pub fn at(block: &Block, at: usize) -> Result<Child, Error> {
-        let exists = block.section(super::Section::Rows).contains(&at);
-        exists.then(|| postcard::from_bytes(block.value(at)).ok()).flatten().ok_or(Error::Inconsistent)
-    }
-}
+message!(Child { 1: id, 2: rows, 3: reach });
 
 /// What a scan knows of a row, or of a whole subtree without reading it.
 #[derive(Clone, Copy, Debug)]
-pub struct Summary {
+pub struct Outline {
     pub mask: Mask,
     /// The lowest and the highest point of the ranges.
     pub extent: Option<(Point, Point)>,
     pub is_row: bool,
 }
 
-impl Summary {
-    pub fn at(block: &Block, at: usize) -> Result<Summary, Error> {
-        let is_row = block.level() == 0;
-        let extent = match is_row {
-            true => Range::from_key(block.key(at)).map(|range| (range.first(), range.last())),
-            false => Point::from_key(block.key(at)).zip(Child::at(block, at)?.reach),
-        };
-        Ok(Summary { mask: block.mask(at), extent, is_row })
+/// A record with the cards of its contacts, position for position. A missing contact has none.
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub record: Record,
+    pub cards: Vec<Option<Card>>,
+    /// Stored size, by which a page bounds its memory.
+    pub bytes: usize,
+}
+
+/// The value of a row with [`Mask::POINTER`].
+#[derive(Clone, Debug, Default)]
+pub struct Pointer {
+    /// The key of the object's own row.
+    pub target: Vec<u8>,
+}
+
+message!(Pointer { 1: target });
+
+impl Pointer {
+    pub fn encode(&self) -> Vec<u8> {
+        wire::encode(self)
     }
 }

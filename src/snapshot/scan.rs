@@ -1,10 +1,10 @@
-//! Walks a table in key order, and reads only the subtrees whose summary could match.
+//! Walks a table in key order, and reads only the subtrees whose outline could match.
 
 use std::sync::Arc;
 
 use futures_util::future::try_join_all;
 
-use super::{Block, Error, PARALLEL_READS, Reader, Row, Section, Store, Summary, TableId};
+use super::{Block, Error, Outline, PARALLEL_READS, Reader, Row, Section, Store, TableId};
 
 pub enum Step {
     Row(Row),
@@ -26,13 +26,18 @@ pub struct Scan<'a, S> {
 
 impl<'a, S: Store> Scan<'a, S> {
     /// Covers the keys from `from` up to, and without, `until`.
-    pub fn new(reader: &'a Reader<'a, S>, table: TableId, from: Vec<u8>, until: Vec<u8>) -> Self {
+    pub fn new(
+        reader: &'a Reader<'a, S>,
+        table: &TableId,
+        from: Vec<u8>,
+        until: Vec<u8>,
+    ) -> Result<Self, Error> {
         let mut scan =
             Scan { reader, from, until, path: Vec::new(), leaves_read: 0, read_ahead_to: Vec::new() };
-        if let Some(root) = reader.root(table) {
+        if let Some(root) = reader.root(table)? {
             scan.enter(root);
         }
-        scan
+        Ok(scan)
     }
 
     fn enter(&mut self, block: Arc<Block>) {
@@ -45,7 +50,7 @@ impl<'a, S: Store> Scan<'a, S> {
 
     /// The next row that is `wanted`, which must also hold for any subtree with such a row.
     /// Between calls, `wanted` may only grow stricter.
-    pub async fn next(&mut self, wanted: impl Fn(&Summary) -> bool) -> Result<Step, Error> {
+    pub async fn next(&mut self, wanted: impl Fn(&Outline) -> bool) -> Result<Step, Error> {
         loop {
             let Some((block, next)) = self.path.last_mut() else { return Ok(Step::End) };
             let at = *next;
@@ -56,7 +61,7 @@ impl<'a, S: Store> Scan<'a, S> {
             if block.key(at) >= &self.until[..] {
                 return Ok(Step::End);
             }
-            if !wanted(&Summary::at(block, at)?) {
+            if !wanted(&self.reader.format().outline(block, at)?) {
                 *next += 1;
                 continue;
             }
@@ -82,7 +87,7 @@ impl<'a, S: Store> Scan<'a, S> {
         &mut self,
         parent: &Block,
         at: usize,
-        wanted: impl Fn(&Summary) -> bool,
+        wanted: impl Fn(&Outline) -> bool,
     ) -> Result<(), Error> {
         let width = self.leaves_read.min(PARALLEL_READS);
         if width < 2 || parent.key(at) <= &self.read_ahead_to[..] {
@@ -90,10 +95,10 @@ impl<'a, S: Store> Scan<'a, S> {
         }
         let (mut picked, mut reach) = (Vec::new(), None);
         for sibling in at..parent.lower_bound(Section::Rows, &self.until) {
-            let summary = Summary::at(parent, sibling)?;
-            let end = summary.extent.map(|(_, end)| end);
+            let outline = self.reader.format().outline(parent, sibling)?;
+            let end = outline.extent.map(|(_, end)| end);
             // A leaf that lies wholly inside an earlier range is usually skipped.
-            if wanted(&summary) && (end.is_none() || end > reach) {
+            if wanted(&outline) && (end.is_none() || end > reach) {
                 picked.push(sibling);
                 reach = end;
                 self.read_ahead_to = parent.key(sibling).to_vec();

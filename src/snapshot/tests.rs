@@ -41,7 +41,7 @@ impl Memory {
         for (key, (mask, value)) in rows {
             writer.push(NewRow { key, mask: *mask, value, cards: &[] }).unwrap();
         }
-        let tables = writer.finish(TableId::records(class), true).unwrap().into_iter().collect();
+        let tables = vec![writer.finish(TableId::Records(class), true).unwrap()];
         Catalog::decode(&Catalog { tables, ..Catalog::default() }.encode()).unwrap()
     }
 }
@@ -50,7 +50,7 @@ pub(crate) fn now<T>(future: impl Future<Output = T>) -> T {
     future.now_or_never().unwrap()
 }
 
-const TABLE: TableId = TableId { class: Class::Entity, field: None };
+const TABLE: &TableId = &TableId::Records(Class::Entity);
 
 fn word(rng: &mut Rng) -> Vec<u8> {
     (0..rng.usize(1..12)).map(|_| rng.u8(b'a'..b'f')).collect()
@@ -65,7 +65,7 @@ fn a_table_answers_as_a_btreemap_does() {
     let mut rng = Rng::with_seed(1);
     for (count, block_bytes) in [(0, 64), (1, 64), (300, 2), (800, 100), (3000, 4096)] {
         let (rows, memory, cache) = (random_rows(&mut rng, count), Memory::default(), Cache::new(20_000));
-        let catalog = memory.write(TABLE.class, &rows, block_bytes);
+        let catalog = memory.write(Class::Entity, &rows, block_bytes);
         for _ in 0..40 {
             let reader = Reader::new(&memory, &cache, &catalog, u32::MAX);
             let (from, until, mask) = (word(&mut rng), word(&mut rng), Mask(rng.u64(..) & rng.u64(..)));
@@ -76,7 +76,7 @@ fn a_table_answers_as_a_btreemap_does() {
             let (mut scanned, mut resume) = (Vec::new(), Some(from.clone()));
             while let Some(start) = resume.take() {
                 let reader = Reader::new(&memory, &cache, &catalog, rng.u32(..30));
-                let mut scan = Scan::new(&reader, TABLE, start, until.clone());
+                let mut scan = Scan::new(&reader, TABLE, start, until.clone()).unwrap();
                 loop {
                     match now(scan.next(|it| it.mask.meets(mask))).unwrap() {
                         Step::Row(row) => scanned.push(row.key().to_vec()),
@@ -95,10 +95,10 @@ fn a_table_answers_as_a_btreemap_does() {
 fn one_more_row_changes_few_blocks() {
     let mut rng = Rng::with_seed(2);
     let (mut rows, memory) = (random_rows(&mut rng, 20_000), Memory::default());
-    memory.write(TABLE.class, &rows, 1024);
+    memory.write(Class::Entity, &rows, 1024);
     let before = memory.values.borrow().len();
     rows.insert(b"aaaaaz".to_vec(), (Mask(1), vec![0; 300]));
-    memory.write(TABLE.class, &rows, 1024);
+    memory.write(Class::Entity, &rows, 1024);
     let added = memory.values.borrow().len() - before;
     assert!(before > 150 && (1..10).contains(&added), "{added} new blocks beside {before}");
 }
@@ -106,7 +106,7 @@ fn one_more_row_changes_few_blocks() {
 #[test]
 fn the_cache_saves_reads_only_up_to_its_size() {
     let (rows, memory) = (random_rows(&mut Rng::with_seed(3), 5000), Memory::default());
-    let catalog = memory.write(TABLE.class, &rows, 1024);
+    let catalog = memory.write(Class::Entity, &rows, 1024);
     let reads_of_second_pass = |capacity| {
         let cache = Cache::new(capacity);
         let pass = || {
@@ -125,7 +125,8 @@ fn the_cache_saves_reads_only_up_to_its_size() {
 #[test]
 fn any_flipped_bit_or_cut_is_noticed() {
     let (id, sealed) = seal(b"some bytes, some bytes, some bytes").unwrap();
-    let manifest = Manifest { generation: id, previous: vec![BlockId::of(b"older")] };
+    let (generation, catalog) = seal(&Catalog::default().encode()).unwrap();
+    let manifest = Manifest::new(generation, &catalog, vec![BlockId::of(b"older")]).unwrap();
     assert_eq!(unseal(id, &sealed).unwrap(), b"some bytes, some bytes, some bytes");
     assert_eq!(Manifest::decode(&manifest.encode()).unwrap(), manifest);
     let damaged = |whole: Vec<u8>| {

@@ -12,6 +12,7 @@ use super::block::Entry;
 use super::{Block, BlockId, Child, Mask, Table, TableId};
 use crate::resource::{Point, Range};
 use crate::text::shared_prefix;
+use crate::wire;
 
 /// A leaf lists every range that is open at its start, and must stay under 1 MiB.
 const MAX_OPEN_ROWS: usize = 10_000;
@@ -56,12 +57,17 @@ struct OpenRow<'card> {
 #[derive(Default)]
 struct Draft {
     bytes: Vec<u8>,
-    /// Where each row's key and value end, and its mask.
-    rows: Vec<(usize, usize, Mask)>,
+    rows: Vec<Packed>,
     size: usize,
     mask: Mask,
     leaf_rows: u64,
     reach: Option<Point>,
+}
+
+struct Packed {
+    key_end: usize,
+    value_end: usize,
+    mask: Mask,
 }
 
 /// A finished block as its parent will list it.
@@ -136,7 +142,12 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
         }
         self.last_key.clear();
         self.last_key.extend_from_slice(row.key);
-        self.leaf.add((row.key, row.mask, row.value), size, 1, range.map(Range::last));
+        self.leaf.add(
+            Entry { key: row.key, mask: row.mask, value: row.value },
+            size,
+            1,
+            range.map(Range::last),
+        );
         if self.leaf.ends_at(row.key, size, 0, self.block_bytes) {
             self.finish_leaf()?;
         }
@@ -154,12 +165,18 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
                 room = room.saturating_sub(size);
                 self.cards.extend(row.cards.iter().copied());
             }
-            open.push((&row.key, row.mask, if keeps_value { &row.value } else { &[] }));
+            open.push(Entry {
+                key: &row.key,
+                mask: row.mask,
+                value: if keeps_value { &row.value } else { &[] },
+            });
         }
         open.reverse();
         let cards = std::mem::take(&mut self.cards);
-        let cards: Vec<Entry> =
-            cards.into_iter().map(|(handle, card)| (handle.as_bytes(), Mask(0), card)).collect();
+        let cards: Vec<Entry> = cards
+            .into_iter()
+            .map(|(handle, card)| Entry { key: handle.as_bytes(), mask: Mask(0), value: card })
+            .collect();
         let (raw, fence) = self.leaf.finish(0, &open, &cards);
         self.pending.push(raw);
         self.fences.push(fence);
@@ -169,15 +186,11 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
         Ok(())
     }
 
-    /// `None` for a table without rows.
-    pub fn finish(mut self, id: TableId, one_row_per_object: bool) -> Result<Option<Table>, WriteError> {
+    pub fn finish(mut self, id: TableId, one_row_per_object: bool) -> Result<Table, WriteError> {
         if !self.leaf.rows.is_empty() {
             self.finish_leaf()?;
         }
         let (mut fences, mut ids, mut pending) = (self.fences, self.ids, self.pending);
-        if fences.is_empty() {
-            return Ok(None);
-        }
         let mut level = 0;
         loop {
             level += 1;
@@ -186,9 +199,14 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
             let is_root = fences.len() <= (self.block_bytes / 64).max(2);
             let (mut node, mut finished) = (Draft::default(), Vec::new());
             for (fence, id) in fences.iter().zip(ids) {
-                let child = Child { id, rows: fence.rows, reach: fence.reach }.encode();
+                let child = wire::encode(&Child { id, rows: fence.rows, reach: fence.reach });
                 let size = fence.key.len() + child.len();
-                node.add((&fence.key, fence.mask, &child), size, fence.rows, fence.reach);
+                node.add(
+                    Entry { key: &fence.key, mask: fence.mask, value: &child },
+                    size,
+                    fence.rows,
+                    fence.reach,
+                );
                 if !is_root
                     && node.rows.len() > 1
                     && node.ends_at(&fence.key, size, level, self.block_bytes * 2)
@@ -198,7 +216,7 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
             }
             if is_root {
                 let root = Block::decode(node.finish(level, &[], &[]).0).map_err(std::io::Error::other)?;
-                return Ok(Some(Table { id, one_row_per_object, root: Arc::new(root) }));
+                return Ok(Table { id, one_row_per_object, root: Arc::new(root) });
             }
             if !node.rows.is_empty() {
                 finished.push(node.finish(level, &[], &[]));
@@ -210,11 +228,11 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
 }
 
 impl Draft {
-    fn add(&mut self, (key, mask, value): Entry, size: usize, leaf_rows: u64, reach: Option<Point>) {
+    fn add(&mut self, Entry { key, mask, value }: Entry, size: usize, leaf_rows: u64, reach: Option<Point>) {
         self.bytes.extend_from_slice(key);
         let key_end = self.bytes.len();
         self.bytes.extend_from_slice(value);
-        self.rows.push((key_end, self.bytes.len(), mask));
+        self.rows.push(Packed { key_end, value_end: self.bytes.len(), mask });
         self.size += size;
         self.mask = self.mask | mask;
         self.leaf_rows += leaf_rows;
@@ -231,11 +249,13 @@ impl Draft {
     fn finish(&mut self, level: u8, open: &[Entry], cards: &[Entry]) -> (Vec<u8>, Fence) {
         let draft = std::mem::take(self);
         let mut start = 0;
-        let entry = |&(key_end, end, mask): &(usize, usize, Mask)| {
-            (&draft.bytes[std::mem::replace(&mut start, end)..key_end], mask, &draft.bytes[key_end..end])
+        let entry = |&Packed { key_end, value_end, mask }: &Packed| Entry {
+            key: &draft.bytes[std::mem::replace(&mut start, value_end)..key_end],
+            mask,
+            value: &draft.bytes[key_end..value_end],
         };
         let rows: Vec<Entry> = draft.rows.iter().map(entry).collect();
-        let key = rows.first().map_or(Vec::new(), |(key, ..)| key.to_vec());
+        let key = rows.first().map_or(Vec::new(), |first| first.key.to_vec());
         let fence = Fence { key, mask: draft.mask, rows: draft.leaf_rows, reach: draft.reach };
         (Block::encode(level, [&rows, open, cards]), fence)
     }

@@ -51,8 +51,8 @@ pub fn run(arguments: Arguments) -> Result<String> {
             downloads,
             skip_directory: Some(arguments.out.clone()),
         },
-        strict: arguments.strict,
         compile: compile::Options {
+            strict: arguments.strict,
             keep_personal_data: arguments.keep_personal_data,
             block_bytes: arguments.block_bytes as usize,
         },

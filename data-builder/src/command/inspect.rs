@@ -8,7 +8,7 @@ use anyhow::Result;
 use indicatif::{HumanBytes, HumanCount};
 use rdap_edge::record::Class;
 use rdap_edge::response::format_time;
-use rdap_edge::snapshot::{Child, FORMAT, Section, Table};
+use rdap_edge::snapshot::{Format, Section, Table};
 use serde::Serialize;
 
 use crate::store::Directory;
@@ -28,6 +28,8 @@ pub struct Arguments {
 struct Description {
     generation: String,
     format: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    advice: Option<&'static str>,
     /// Each source's date.
     sources: BTreeMap<String, Option<String>>,
     objects: BTreeMap<&'static str, u64>,
@@ -50,18 +52,24 @@ pub fn run(arguments: &Arguments) -> Result<String> {
         catalog.delegations.iter().map(|it| it.url.clone()).collect();
     let description = Description {
         generation: generation.to_string(),
-        format: FORMAT,
+        format: catalog.format.number(),
+        advice: catalog.format.advice(),
         sources: catalog.sources.iter().map(|it| (it.name.clone(), it.time.and_then(format_time))).collect(),
         objects: Class::ALL.map(|class| (class.name(), catalog.count(class))).into(),
         redirects: redirects.into_iter().collect(),
-        tables: catalog.tables.iter().map(|table| measure(&directory, table)).collect::<Result<_>>()?,
+        tables: catalog
+            .tables
+            .iter()
+            .filter(|table| !table.is_empty())
+            .map(|table| measure(&directory, catalog.format, table))
+            .collect::<Result<_>>()?,
     };
     if arguments.json { Ok(serde_json::to_string_pretty(&description)?) } else { Ok(describe(&description)?) }
 }
 
-fn measure(directory: &Directory, table: &Table) -> Result<TableSize> {
+fn measure(directory: &Directory, format: Format, table: &Table) -> Result<TableSize> {
     let mut ids = Vec::new();
-    walk::descend(directory, &table.root, &mut |id, _| {
+    walk::descend(directory, format, &table.root, &mut |id, _| {
         ids.push(id);
         true
     })?;
@@ -70,7 +78,7 @@ fn measure(directory: &Directory, table: &Table) -> Result<TableSize> {
         rows: table
             .root
             .section(Section::Rows)
-            .map(|at| Ok(Child::at(&table.root, at)?.rows))
+            .map(|at| Ok(format.child(&table.root, at)?.rows))
             .sum::<Result<_>>()?,
         blocks: ids.len() as u64,
         bytes: ids.iter().map(|&id| directory.size(id)).sum::<Result<_>>()?,
@@ -79,8 +87,11 @@ fn measure(directory: &Directory, table: &Table) -> Result<TableSize> {
 
 fn describe(description: &Description) -> Result<String, std::fmt::Error> {
     let count = |count: u64| HumanCount(count).to_string();
-    let mut text =
-        format!("Generation {}, format {}\n\nSources\n", description.generation, description.format);
+    let mut text = format!("Generation {}, format {}\n", description.generation, description.format);
+    if let Some(advice) = description.advice {
+        writeln!(text, "{advice}")?;
+    }
+    text.push_str("\nSources\n");
     for (name, date) in &description.sources {
         writeln!(text, "  {:40}{}", printable(name), date.as_deref().unwrap_or("undated"))?;
     }
@@ -102,7 +113,8 @@ fn describe(description: &Description) -> Result<String, std::fmt::Error> {
     for TableSize { name, rows, blocks, bytes } in description.tables.iter().chain([&total]) {
         write!(
             text,
-            "\n  {name:40}{:>12}{:>10}{:>13}",
+            "\n  {:40}{:>12}{:>10}{:>13}",
+            printable(name),
             count(*rows),
             count(*blocks),
             HumanBytes(*bytes).to_string()

@@ -86,7 +86,7 @@ fn explain(Recorded { directory, reads }: &Recorded) {
         roles.insert(generation.to_string(), "catalog".into());
         for table in &catalog.tables {
             // A block that cannot be read here is listed without its role.
-            let _ = walk::descend(directory, &table.root, &mut |id: BlockId, level| {
+            let _ = walk::descend(directory, catalog.format, &table.root, &mut |id: BlockId, level| {
                 let was_read = reads.iter().any(|(key, _)| *key == id.to_string());
                 if was_read {
                     roles.insert(

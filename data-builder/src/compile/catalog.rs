@@ -5,13 +5,17 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use rdap_edge::record::{ByClass, Class};
 use rdap_edge::snapshot::{BlockSink, Catalog};
+use rdap_edge::text::authority;
 
 use super::tables::tables;
 use crate::link::{self, Linker};
+use crate::registry::Registry;
 use crate::staging::{Intake, Origin};
 use crate::terminal;
 
 pub struct Options {
+    /// A bad record is an error.
+    pub strict: bool,
     pub keep_personal_data: bool,
     /// Before compression.
     pub block_bytes: usize,
@@ -20,7 +24,7 @@ pub struct Options {
 impl Default for Options {
     /// `docs/performance.md` compares other sizes of block.
     fn default() -> Options {
-        Options { keep_personal_data: false, block_bytes: 24 << 10 }
+        Options { strict: false, keep_personal_data: false, block_bytes: 24 << 10 }
     }
 }
 
@@ -28,6 +32,7 @@ impl Default for Options {
 pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Options) -> Result<Catalog> {
     let sorting = terminal::count_progress("Sorting", intake.report.read);
     let settled = link::settle(intake)?;
+    intake.report.ensure_sound(options.strict)?;
     let linker = Linker::new(&settled, options.keep_personal_data)?;
     drop(sorting);
 
@@ -35,16 +40,15 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     intake.report.objects = counts.iter().map(|(class, &count)| (class.name(), count)).collect();
     intake.report.kept = counts.values().sum();
     intake.report.redacted_individuals = linker.redacted_individuals();
-    let active =
-        settled.of(Class::Network).iter().chain(settled.of(Class::Autnum)).filter(|it| it.is_active());
+    let active = settled.of(Class::Network).iter().chain(settled.of(Class::Autnum)).filter(|it| it.is_active);
     let held: BTreeSet<_> = active
         .filter_map(|it| if let Origin::Registry(registry) = it.origin { Some(registry) } else { None })
         .collect();
-    Ok(Catalog {
-        sources: intake.sources.dated(),
-        counts,
-        delegations: std::mem::take(&mut intake.delegations),
-        held: held.into_iter().filter_map(|it| rdap_edge::record::Registry::named_in(it.name())).collect(),
-        tables: tables(&linker, sink, options.block_bytes)?,
-    })
+    let mut delegations = std::mem::take(&mut intake.delegations);
+    for delegation in &mut delegations {
+        delegation.is_held =
+            Registry::named_in(authority(&delegation.url)).is_some_and(|it| held.contains(&it));
+    }
+    let tables = tables(&linker, sink, options.block_bytes)?;
+    Ok(Catalog { sources: intake.sources.dated(), counts, delegations, tables, ..Catalog::default() })
 }

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
-use rdap_edge::record::{Class, Field, Statuses};
-use rdap_edge::snapshot::{BlockSink, Mask, NewRow, Table, TableId, TableWriter, WriteError};
+use rdap_edge::record::{ByClass, Class, Field, Statuses};
+use rdap_edge::snapshot::{BlockSink, Mask, NewRow, Pointer, Table, TableId, TableWriter, WriteError};
 
 use super::postings::{self, Run, RunBuilder};
 use crate::link::{Linked, Linker};
@@ -29,11 +29,12 @@ struct Chunk<'a> {
 pub fn tables(linker: &Linker, sink: &(impl BlockSink + Sync), block_bytes: usize) -> Result<Vec<Table>> {
     let progress =
         terminal::count_progress("Compiling", Class::ALL.iter().map(|&it| linker.count(it) as u64).sum());
-    let mut tables = Vec::new();
+    let mut by_class = ByClass::<Vec<Table>>::default();
     for class in Linker::ORDER {
+        let tables = &mut by_class[class];
         progress.set_message(class.search_path());
         let (records, runs) = record_table(linker, class, TableWriter::new(sink, block_bytes), &progress)?;
-        tables.extend(records);
+        tables.push(records);
 
         progress.set_message(format!("indexes of {}", class.search_path()));
         let index = |(&field, runs): (&Field, Vec<Run>)| {
@@ -43,10 +44,9 @@ pub fn tables(linker: &Linker, sink: &(impl BlockSink + Sync), block_bytes: usiz
         };
         let indexes: Vec<_> =
             Field::of(class).par_iter().zip(runs).map(index).collect::<Result<_, WriteError>>()?;
-        tables.extend(indexes.into_iter().flatten());
+        tables.extend(indexes);
     }
-    tables.sort_by_key(|table| table.id);
-    Ok(tables)
+    Ok(by_class.into_iter().flat_map(|(_, tables)| tables).collect())
 }
 
 /// Writes one batch of rows while the next is linked. Also returns the runs of each index.
@@ -55,7 +55,7 @@ fn record_table<'a>(
     class: Class,
     mut writer: TableWriter<'a, impl BlockSink + Sync>,
     progress: &ProgressBar,
-) -> Result<(Option<Table>, Vec<Vec<Run>>)> {
+) -> Result<(Table, Vec<Vec<Run>>)> {
     let count = linker.count(class);
     let starts: Vec<usize> = (0..count).step_by(CHUNK).collect();
     // The further ranges of an RPKI object sort among other objects, so those go in one batch.
@@ -81,7 +81,7 @@ fn record_table<'a>(
             rows.par_sort_unstable_by(|a, b| a.key.cmp(&b.key));
         }
     }
-    Ok((writer.finish(TableId::records(class), !class.is_rpki())?, runs))
+    Ok((writer.finish(TableId::Records(class), !class.is_rpki())?, runs))
 }
 
 fn link_chunk<'a>(
@@ -93,14 +93,14 @@ fn link_chunk<'a>(
     let mut rows = Vec::with_capacity(span.len());
     let mut runs: Vec<_> = Field::of(class).iter().map(|&field| RunBuilder::new(field)).collect();
     progress.inc(span.len() as u64);
-    linker.link(class, span, |Linked { mut record, cards, hidden_statuses }| {
+    linker.link(class, span, |Linked { record, cards, hidden_statuses }| {
         let key = record.key();
         runs.iter_mut().for_each(|run| run.add(&record, &key));
         if class.is_rpki() {
             let pointer = |range| Row {
                 key: record.key_at(range),
                 mask: Mask::VISIBLE | Mask::POINTER,
-                value: key.clone(),
+                value: Pointer { target: key.clone() }.encode(),
                 cards: Vec::new(),
             };
             rows.extend(record.ranges().into_iter().skip(1).map(pointer));

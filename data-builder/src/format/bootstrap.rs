@@ -28,9 +28,11 @@ pub fn read(services: &Value, sink: &mut dyn Sink) -> Result<()> {
         let usable = urls.iter().filter(|url| is_web_url(url));
         match usable.min_by_key(|url| !url.starts_with("https:")) {
             _ if ranges.is_empty() => {}
-            Some(url) => {
-                sink.keep_delegation(Delegation { url: format!("{}/", url.trim_end_matches('/')), ranges })
-            }
+            Some(url) => sink.keep_delegation(Delegation {
+                url: format!("{}/", url.trim_end_matches('/')),
+                ranges,
+                is_held: false,
+            }),
             None => sink.warn("a service was left out: it has no http or https URL"),
         }
     }

@@ -135,10 +135,7 @@ fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, sink: &mut dyn S
     sink.keep(record, if is_iana { Rank::Iana } else { Rank::Partial })?;
 
     if let Some(handle) = holder.filter(|handle| seen.holders.insert(handle.clone())) {
-        sink.derive(
-            Record { handle, ..Record::new(Body::Entity(Entity::default()), &source) },
-            Rank::Partial,
-        );
+        sink.derive(Record::new(Body::Entity(Entity::default()), &source).with_handle(handle), Rank::Partial);
     }
     if produced.is_some() && !seen.sources.contains(&source) {
         sink.declare_source(&source, produced);

@@ -36,10 +36,10 @@ pub fn rename(record: &mut Record, wanted: &str, report: &mut Report, mut claim:
     report.renamed.add(format_args!(
         "{} {} of {} is now {handle}",
         record.class().name(),
-        record.handle,
+        record.handle(),
         record.source
     ));
-    record.handle = handle;
+    record.set_handle(handle);
 }
 
 /// Entities with one handle are one entity if they have one origin, and otherwise several.
@@ -60,7 +60,7 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
             }
         }
         if distinct.len() > 1 {
-            let keeper = distinct[0].record()?.handle;
+            let keeper = distinct[0].record()?.handle().into_owned();
             let alias = Alias {
                 origin: distinct[0].origin,
                 is_maintainer: distinct[0].rank == Rank::Maintainer,
@@ -75,19 +75,19 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
     let mut claimed = HashSet::default();
     for staged in &mut displaced {
         let mut record = staged.record()?;
-        let known = aliases.entry(fold(&record.handle)).or_default();
+        let known = aliases.entry(fold(&record.handle())).or_default();
         let suffix =
             if known.iter().any(|it| it.origin == staged.origin) { "MNTNER" } else { &record.source };
-        let wanted = qualified(&record.handle, suffix);
+        let wanted = qualified(&record.handle(), suffix);
         rename(&mut record, &wanted, report, |key| {
             position(shelf, key.as_bytes()).is_none() && claimed.insert(key)
         });
         known.push(Alias {
             origin: staged.origin,
             is_maintainer: staged.rank == Rank::Maintainer,
-            handle: record.handle.clone(),
+            handle: record.handle().into_owned(),
         });
-        *staged = Staged::new(&mut record, staged.rank);
+        *staged = Staged::new(&record, staged.rank);
     }
     if !displaced.is_empty() {
         shelf.append(&mut displaced);
@@ -107,10 +107,10 @@ struct Claim {
 /// Handles made from ranges cannot collide, so only the others are compared.
 pub fn rename_resources(shelf: &mut [Staged], report: &mut Report) -> Result<()> {
     let hasher = foldhash::quality::FixedState::default();
-    let own = shelf.par_iter().enumerate().filter(|(_, staged)| staged.has_own_handle());
+    let own = shelf.par_iter().enumerate().filter(|(_, staged)| staged.has_own_handle);
     let hashed = own.map(|(at, it)| {
         Ok(Claim {
-            handle_hash: hasher.hash_one(fold(&it.record()?.handle)),
+            handle_hash: hasher.hash_one(fold(&it.record()?.handle())),
             is_visible: !it.is_shadowed(),
             at,
         })
@@ -121,17 +121,17 @@ pub fn rename_resources(shelf: &mut [Staged], report: &mut Report) -> Result<()>
     for run in hashes.chunk_by(|a, b| a.handle_hash == b.handle_hash).filter(|run| run.len() > 1) {
         for (place, &Claim { is_visible, at, .. }) in run.iter().enumerate() {
             let mut record = shelf[at].record()?;
-            if claimed.insert(fold(&record.handle)) || !is_visible {
+            if claimed.insert(fold(&record.handle())) || !is_visible {
                 continue;
             }
             // Numbering from the place in the run keeps a long run from being searched each time.
-            let wanted = qualified(&record.handle, &record.source)
+            let wanted = qualified(&record.handle(), &record.source)
                 + &if place > 1 { format!("-{place}") } else { String::new() };
             let is_free = |key: &String| {
                 hashes.binary_search_by_key(&hasher.hash_one(key), |it| it.handle_hash).is_err()
             };
             rename(&mut record, &wanted, report, |key| is_free(&key) && claimed.insert(key));
-            shelf[at] = Staged::new(&mut record, shelf[at].rank);
+            shelf[at] = Staged::new(&record, shelf[at].rank);
         }
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! The entities by handle: which one a reference means, and the card that it shows.
 
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
 
 use anyhow::Result;
 use foldhash::HashMap;
@@ -23,7 +23,7 @@ pub struct Entities<'a> {
     ids: HashMap<&'a [u8], EntityId>,
     is_abuse_contact: Vec<AtomicBool>,
     /// The classes of the objects that name each entity.
-    named_by: Vec<AtomicU8>,
+    named_by: Vec<AtomicU16>,
     entries: Vec<Entry>,
     keep_personal_data: bool,
     /// Sorted fingerprints of the addresses that no card shows any more.
@@ -46,7 +46,7 @@ impl<'a> Entities<'a> {
             aliases: &settled.aliases,
             ids: shelf.iter().map(Staged::key).zip(0..).collect(),
             is_abuse_contact: shelf.iter().map(|_| AtomicBool::new(false)).collect(),
-            named_by: shelf.iter().map(|_| AtomicU8::new(0)).collect(),
+            named_by: shelf.iter().map(|_| AtomicU16::new(0)).collect(),
             entries: Vec::new(),
             keep_personal_data,
             removed_emails: Vec::new(),
@@ -55,7 +55,7 @@ impl<'a> Entities<'a> {
         for shelf in settled.shelves.values() {
             shelf
                 .par_iter()
-                .filter(|it| it.names_abuse_contact())
+                .filter(|it| it.names_abuse_contact)
                 .try_for_each(|it| entities.mark_abuse_contacts(it))?;
         }
         let mut public_emails = Vec::new();
@@ -98,12 +98,15 @@ impl<'a> Entities<'a> {
             .for_each(|id| self.note_use(id, Class::Entity));
         let Body::Entity(entity) = &record.body else { anyhow::bail!("a record among the entities is none") };
         let card = &entity.card;
-        let own_mailbox = card.emails.iter().any(|email| email.abuse).then_some(&record.handle);
-        let abuse =
-            record.contacts_with(&Roles::ABUSE).map(|contact| &contact.handle).chain(own_mailbox).next();
+        let own_mailbox = card.emails.iter().any(|email| email.abuse).then(|| record.handle().into_owned());
+        let abuse = record
+            .contacts_with(&Roles::ABUSE)
+            .map(|contact| contact.handle.clone())
+            .chain(own_mailbox)
+            .next();
         let abuse = abuse.filter(|_| card.kind == Kind::Org).map(|handle| handle.as_str().into());
         Ok(Prepared {
-            entry: Entry { handle: record.handle.as_str().into(), card: card.encode().into(), abuse },
+            entry: Entry { handle: record.handle().into(), card: card.encode().into(), abuse },
             public_emails: card
                 .emails
                 .iter()

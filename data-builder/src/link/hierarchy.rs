@@ -9,7 +9,6 @@ use super::coverage::Coverage;
 use super::entities::Entities;
 use super::merge::MAX_ON_ONE_RANGE;
 use super::shelf::position;
-use crate::staging::Staged;
 
 /// Walks one class. Neighbours share their ancestors, so it remembers those it has seen.
 pub struct Hierarchy<'a> {
@@ -39,7 +38,7 @@ impl<'a> Hierarchy<'a> {
             return Ok(String::new());
         };
         if !self.handles.contains_key(&parent) {
-            self.handles.insert(parent, self.coverage.shelf[parent].record()?.handle);
+            self.handles.insert(parent, self.coverage.shelf[parent].record()?.handle().into_owned());
         }
         Ok(self.handles[&parent].clone())
     }
@@ -48,8 +47,8 @@ impl<'a> Hierarchy<'a> {
         let shelf = self.coverage.shelf;
         // Twins that name each other as parent must not make the walk endless.
         let is_new = |twin: &usize| !visited.iter().rev().take(MAX_ON_ONE_RANGE).any(|it| it == twin);
-        let twin = self.twin(at, record).filter(|twin| is_new(twin) && shelf[*twin].is_active());
-        let ancestor = twin.or_else(|| self.coverage.above(at, Staged::is_active))?;
+        let twin = self.twin(at, record).filter(|twin| is_new(twin) && shelf[*twin].is_active);
+        let ancestor = twin.or_else(|| self.coverage.above(at, |it| it.is_active))?;
         (!shelf[ancestor].origin.is_another_registry(shelf[at].origin)).then_some(ancestor)
     }
 

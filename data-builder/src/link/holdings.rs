@@ -3,7 +3,7 @@
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use anyhow::Result;
-use rdap_edge::record::{Holding, Holdings};
+use rdap_edge::record::Holdings;
 
 use super::coverage::Coverage;
 use super::entities::EntityId;
@@ -45,7 +45,7 @@ impl<'a> Resources<'a> {
         let own = &own[..own.partition_point(|held| held.registrant == registrant)];
         let mut listed = Vec::new();
         for held in own.iter().take(LISTED_HOLDINGS) {
-            listed.extend(Holding::of(&self.coverage.shelf[held.resource as usize].record()?));
+            listed.extend(self.coverage.shelf[held.resource as usize].record()?.holding());
         }
         Ok(Holdings { listed, total: own.len() as u32 })
     }

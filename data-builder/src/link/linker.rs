@@ -4,7 +4,7 @@ use std::ops::Range as Span;
 
 use anyhow::Result;
 use rayon::prelude::*;
-use rdap_edge::record::{Body, Class, Domain, Entity, Holding, Record, Roles, Statuses};
+use rdap_edge::record::{Body, Class, Domain, Entity, Record, Roles, Statuses};
 use rdap_edge::resource::{Range, Space};
 
 use super::entities::Entities;
@@ -161,7 +161,7 @@ impl<'a> Linker<'a> {
             }
         }
         if let Some(at) = name.range().and_then(|range| networks.smallest(range, |_| true)) {
-            *network = Holding::of(&networks.shelf[at].record()?);
+            *network = networks.shelf[at].record()?.holding();
         }
         Ok(())
     }
@@ -174,7 +174,7 @@ impl<'a> Linker<'a> {
         }
         for range in record.ranges() {
             let coverage = &if range.space() == Space::Asn { &self.autnums } else { &self.networks }.coverage;
-            let Some(at) = coverage.smallest(range, Staged::is_active) else { continue };
+            let Some(at) = coverage.smallest(range, |it| it.is_active) else { continue };
             let mut resource = coverage.shelf[at].record()?;
             self.entities.disambiguate(&mut resource);
             let holder = resource.contacts_with(&Roles::REGISTRANT).next();

@@ -35,7 +35,7 @@ pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Resu
             host.addresses.sort_unstable();
             host.addresses.dedup();
         }
-        Staged::new(&mut record, Rank::Full)
+        Staged::new(&record, Rank::Full)
     };
     Ok(by_key.into_values().map(stage).collect())
 }

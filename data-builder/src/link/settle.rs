@@ -3,13 +3,11 @@
 use std::mem::take;
 
 use anyhow::Result;
-use rayon::prelude::*;
-use rdap_edge::record::{ByClass, Class, Record};
+use rdap_edge::record::{ByClass, Class};
 
 use super::collisions::{self, Aliases};
 use super::shelf::sort;
 use super::{merge, nameservers, rpki};
-use crate::format::Rank;
 use crate::staging::{Intake, Report, Staged};
 
 /// Each class's records, sorted by key, one to a key.
@@ -27,10 +25,7 @@ impl Settled {
 pub fn settle(intake: &mut Intake) -> Result<Settled> {
     let mut shelves = take(&mut intake.shelves);
     let report = &mut intake.report;
-    let stage = |mut record: Record| (record.class(), Staged::new(&mut record, Rank::Full));
-    for (class, staged) in rpki::settle(take(&mut intake.rpki), report).map(stage).collect::<Vec<_>>() {
-        shelves[class].push(staged);
-    }
+    rpki::settle(take(&mut intake.rpki), &mut shelves, report);
     // Much of settling is sequential, so the two large halves run side by side.
     let (mut networks, mut autnums) = (take(&mut shelves[Class::Network]), take(&mut shelves[Class::Autnum]));
     let mut own_report = Report::default();

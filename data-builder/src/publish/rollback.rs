@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail};
 use rdap_edge::snapshot::Manifest;
 
 use super::Target;
-use crate::store::walk::Blocks;
+use crate::store::walk::{Blocks, now};
 
 impl Target {
     /// Needs no wait: the live manifest names the previous generation, so no prune takes it.
@@ -18,7 +18,8 @@ impl Target {
             bail!("the previous generation is not whole: block {missing} is missing");
         }
         // The generation that goes is left out, so that the Worker never falls back on it.
-        self.switch(Some(&live), &Manifest { generation, previous: older.to_vec() })?;
+        let catalog = now(generation.fetch_sealed(&self.store()))?;
+        self.switch(Some(&live), &Manifest::new(generation, &catalog, older.to_vec())?)?;
         Ok(format!("Generation {generation} is live again, in place of {}.", live.generation))
     }
 }

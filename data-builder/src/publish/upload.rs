@@ -54,6 +54,14 @@ impl Target {
             )?;
         }
 
+        if let Some(live) = live.as_ref().filter(|live| live.format < catalog.format) {
+            terminal::say(format!(
+                "This takes the mirror from format {} to {}. The Worker of this release must be deployed first.",
+                live.format.number(),
+                catalog.format.number()
+            ));
+        }
+
         let missing = |stored: BTreeSet<BlockId>| -> Result<Vec<(BlockId, u64)>> {
             blocks.iter().filter(|id| !stored.contains(id)).map(|&id| Ok((id, directory.size(id)?))).collect()
         };
@@ -90,7 +98,11 @@ impl Target {
                 let older = live.iter().flat_map(Manifest::generations).filter(|&id| id != generation);
                 self.switch(
                     live.as_ref(),
-                    &Manifest { generation, previous: older.take(PREVIOUS_KEPT).collect() },
+                    &Manifest::new(
+                        generation,
+                        &directory.read(generation)?,
+                        older.take(PREVIOUS_KEPT).collect(),
+                    )?,
                 )?;
                 return Ok(format!("Uploaded {amount}. Generation {generation} is live."));
             }

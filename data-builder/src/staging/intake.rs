@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use rayon::prelude::*;
-use rdap_edge::record::{Action, Body, ByClass, MAX_TERM_BYTES, Record};
+use rdap_edge::record::{Action, Body, ByClass, Handle, MAX_TERM_BYTES, Record};
 use rdap_edge::snapshot::Delegation;
 use rdap_edge::text::{fold, quote};
 
@@ -76,16 +76,17 @@ impl Sink for Intake {
         self.report.warnings.add(format_args!("{}: {message}", self.place));
     }
 
-    fn keep(&mut self, mut record: Record, rank: Rank) -> Parsed {
-        let staged = stage(&mut record, rank)?;
+    fn keep(&mut self, record: Record, rank: Rank) -> Parsed {
+        check(&record)?;
+        let staged = Staged::within_limit(&record, rank)?;
         let changes = record.events.iter().filter(|event| !matches!(event.action, Action::Other(_)));
         self.sources.note_change(&record.source, changes.map(|event| event.time).max());
         self.shelves[record.class()].push(staged);
         Ok(())
     }
 
-    fn keep_rpki(&mut self, mut record: Record, provenance: Provenance) -> Parsed {
-        stage(&mut record, Rank::Full)?;
+    fn keep_rpki(&mut self, record: Record, provenance: Provenance) -> Parsed {
+        check(&record)?;
         self.sources.note_change(&record.source, record.publication().and_then(|it| it.not_before));
         self.rpki.objects.push(RpkiObject { record, provenance, place: self.place.clone() });
         Ok(())
@@ -122,34 +123,25 @@ impl Sink for Intake {
     }
 }
 
-/// Encodes a record, unless it is one that could not be stored or found again.
-fn stage(record: &mut Record, rank: Rank) -> Parsed<Staged> {
+/// Refuses a record that could not be found again, or whose card is too large to copy.
+fn check(record: &Record) -> Parsed {
     // Room is left for a suffix that settles a collision. URLs cannot hold "." or ".." as a segment.
-    let longest = if matches!(record.body, Body::Domain(_) | Body::Nameserver(_)) {
-        MAX_TERM_BYTES
-    } else {
-        MAX_TERM_BYTES - 55
-    };
+    let is_name = matches!(record.body, Body::Domain(_) | Body::Nameserver(_));
+    let longest = if is_name { MAX_TERM_BYTES } else { MAX_TERM_BYTES - 55 };
     let is_unusable = |handle: &str| matches!(handle, "" | "." | "..") || handle.len() > longest;
-    if let Some(handle) = record
-        .contacts
-        .iter()
-        .map(|it| &it.handle)
-        .chain([&record.handle])
-        .find(|it| is_unusable(it) || !it.is_ascii() && is_unusable(&fold(it)))
-    {
+    let own = if let Handle::Own(handle) = &record.handle { Some(handle) } else { None };
+    let mut handles = record.contacts.iter().map(|contact| &contact.handle).chain(own);
+    if let Some(handle) = handles.find(|it| is_unusable(it) || !it.is_ascii() && is_unusable(&fold(it))) {
         return Err(bad(format_args!(
             "the handle {} is empty, a dot, or over {longest} bytes",
             quote(handle)
         )));
     }
-    if matches!(&record.body, Body::Entity(entity) if entity.card.encode().len() > limits::CARD_BYTES) {
+    if matches!(&record.body, Body::Entity(entity) if entity.card.weight() > limits::CARD_BYTES) {
         return Err(bad(format_args!(
             "the contact details are over the limit of {} bytes",
             limits::CARD_BYTES
         )));
     }
-    Some(Staged::new(record, rank))
-        .filter(|staged| staged.size() <= limits::STORED_BYTES)
-        .ok_or_else(|| bad(format_args!("the record is over the limit of {} bytes", limits::STORED_BYTES)))
+    Ok(())
 }

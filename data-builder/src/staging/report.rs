@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
+use anyhow::{Result, bail};
 use indicatif::{HumanBytes, HumanCount};
 use serde::Serialize;
 
@@ -100,6 +101,15 @@ impl Report {
                 self.skipped.add("malformed", 1);
                 self.malformed.add(format_args!("{place}: {cause}"));
             }
+        }
+    }
+
+    pub fn ensure_sound(&self, is_strict: bool) -> Result<()> {
+        match self.malformed.first.first().filter(|_| is_strict) {
+            Some(first) => {
+                bail!("{first} (--strict allows no bad records, and there are {})", self.malformed.count)
+            }
+            None => Ok(()),
         }
     }
 

@@ -1,10 +1,11 @@
 //! A record while it waits to be linked: encoded, because ten million decoded ones would not fit.
 
-use anyhow::Context;
+use anyhow::{Context, Result};
 use rdap_edge::record::{Record, Roles, Statuses};
 use rdap_edge::resource::Range;
 
-use crate::format::Rank;
+use crate::format::{Parsed, Rank, bad};
+use crate::limits;
 use crate::registry::Registry;
 
 /// Who a record comes from. A registry's statistics and its database are one origin.
@@ -35,41 +36,44 @@ pub struct Staged {
     key_len: u16,
     pub rank: Rank,
     pub origin: Origin,
-    flags: u8,
+    pub is_active: bool,
+    pub is_administrative: bool,
+    pub names_abuse_contact: bool,
+    pub has_own_handle: bool,
 }
 
-const ACTIVE: u8 = 1;
-const ADMINISTRATIVE: u8 = 2;
-const NAMES_ABUSE_CONTACT: u8 = 4;
-const OWN_HANDLE: u8 = 8;
-
 impl Staged {
-    pub fn new(record: &mut Record, rank: Rank) -> Staged {
-        let (key, value) = (record.key(), record.encode());
+    pub fn new(record: &Record, rank: Rank) -> Staged {
+        let mut bytes = record.key();
+        let key_len = bytes.len() as u16;
         let mut head = [0; 8];
-        head.iter_mut().zip(&key).for_each(|(slot, byte)| *slot = *byte);
-        let flags = [
-            (ACTIVE, record.status.contains(Statuses::ACTIVE)),
-            (ADMINISTRATIVE, record.status.contains(Statuses::ADMINISTRATIVE)),
-            (NAMES_ABUSE_CONTACT, record.contacts_with(&Roles::ABUSE).next().is_some()),
-            (OWN_HANDLE, record.registration().is_some() && record.has_own_handle()),
-        ];
+        head.iter_mut().zip(&bytes).for_each(|(slot, byte)| *slot = *byte);
+        bytes.reserve(512);
+        record.encode_into(&mut bytes);
         Staged {
+            bytes: bytes.as_slice().into(),
             head: u64::from_be_bytes(head),
-            key_len: key.len() as u16,
-            bytes: [key, value].concat().into(),
+            key_len,
             rank,
             origin: Origin::of(&record.source),
-            flags: flags.iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| flag).sum(),
+            is_active: record.status.contains(Statuses::ACTIVE),
+            is_administrative: record.status.contains(Statuses::ADMINISTRATIVE),
+            names_abuse_contact: record.contacts_with(&Roles::ABUSE).next().is_some(),
+            has_own_handle: record.has_own_handle(),
         }
+    }
+
+    /// As [`Staged::new`], unless the record is too large to serve.
+    pub fn within_limit(record: &Record, rank: Rank) -> Parsed<Staged> {
+        Some(Staged::new(record, rank))
+            .filter(|staged| staged.bytes.len() <= limits::STORED_BYTES)
+            .ok_or_else(|| {
+                bad(format_args!("the record is over the limit of {} bytes", limits::STORED_BYTES))
+            })
     }
 
     pub fn key(&self) -> &[u8] {
         &self.bytes[..self.key_len.into()]
-    }
-
-    pub fn size(&self) -> usize {
-        self.bytes.len()
     }
 
     pub fn compare(&self, other: &Staged) -> std::cmp::Ordering {
@@ -84,24 +88,8 @@ impl Staged {
         self.range().is_some_and(|range| self.key().len() > range.key_len())
     }
 
-    pub fn record(&self) -> anyhow::Result<Record> {
+    pub fn record(&self) -> Result<Record> {
         Record::decode(self.key(), &self.bytes[self.key_len.into()..])
             .context("a staged record does not decode")
-    }
-
-    pub fn is_active(&self) -> bool {
-        self.flags & ACTIVE != 0
-    }
-
-    pub fn is_administrative(&self) -> bool {
-        self.flags & ADMINISTRATIVE != 0
-    }
-
-    pub fn names_abuse_contact(&self) -> bool {
-        self.flags & NAMES_ABUSE_CONTACT != 0
-    }
-
-    pub fn has_own_handle(&self) -> bool {
-        self.flags & OWN_HANDLE != 0
     }
 }

@@ -70,15 +70,14 @@ impl Draft {
         fs::write(&partial, bytes).and_then(|()| fs::rename(partial, self.path.join(key))).map_err(named)
     }
 
-    fn put_block(&self, raw: &[u8]) -> io::Result<BlockId> {
-        let (id, sealed) = seal(raw)?;
+    fn put_block(&self, id: BlockId, sealed: &[u8]) -> io::Result<BlockId> {
         let key = id.to_string();
         // No manifest names a new block yet, so it needs no rename. If a build dies while writing
         // one, the next finds that it differs.
         let is_new =
-            File::create_new(self.path.join(&key)).and_then(|mut file| file.write_all(&sealed)).is_ok();
-        if !is_new && fs::read(self.path.join(&key)).ok().as_ref() != Some(&sealed) {
-            self.put(&key, &sealed)?;
+            File::create_new(self.path.join(&key)).and_then(|mut file| file.write_all(sealed)).is_ok();
+        if !is_new && fs::read(self.path.join(&key)).ok().as_deref() != Some(sealed) {
+            self.put(&key, sealed)?;
         }
         self.sizes.lock().unwrap_or_else(PoisonError::into_inner).insert(id, sealed.len() as u64);
         Ok(id)
@@ -86,8 +85,9 @@ impl Draft {
 
     /// Switches to the new snapshot, then removes the blocks that it does not use.
     pub fn commit(self, catalog: &Catalog) -> Result<Written> {
-        let generation = self.put_block(&catalog.encode())?;
-        let manifest = Manifest { generation, previous: Vec::new() }.encode();
+        let (generation, sealed) = seal(&catalog.encode())?;
+        self.put_block(generation, &sealed)?;
+        let manifest = Manifest::new(generation, &sealed, Vec::new())?.encode();
         let partial = self.path.join(format!("{PARTIAL}{MANIFEST_KEY}"));
         fs::write(&partial, &manifest)?;
         // After a power cut, the manifest must not name blocks that never reached the disk.
@@ -117,6 +117,9 @@ fn is_ours(name: &str) -> bool {
 
 impl BlockSink for Draft {
     fn store(&self, raw_blocks: Vec<Vec<u8>>) -> io::Result<Vec<BlockId>> {
-        raw_blocks.into_par_iter().map(|raw| self.put_block(&raw)).collect()
+        raw_blocks
+            .into_par_iter()
+            .map(|raw| seal(&raw).and_then(|(id, sealed)| self.put_block(id, &sealed)))
+            .collect()
     }
 }

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 use rdap_edge::record::ByClass;
-use rdap_edge::snapshot::{BlockId, Mask, Object, Row, Section, TableId};
+use rdap_edge::snapshot::{BlockId, Format, Mask, Row, Section, TableId};
 
 use super::{Directory, walk};
 use crate::terminal;
@@ -24,13 +24,17 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     let progress = terminal::count_progress("Verifying", blocks.len() as u64);
     let (mut faults, mut counts) = (Vec::new(), ByClass::<u64>::default());
     for table in &catalog.tables {
-        let check = |id| check_leaf(directory, table.id, id).inspect(|_| progress.inc(1));
+        let check = |id| check_leaf(directory, catalog.format, &table.id, id).inspect(|_| progress.inc(1));
         let mut previous = Vec::new();
-        for leaf in walk::leaves(directory, table)?.into_par_iter().map(check).collect::<Vec<_>>() {
+        for leaf in
+            walk::leaves(directory, catalog.format, table)?.into_par_iter().map(check).collect::<Vec<_>>()
+        {
             match leaf {
                 Ok(leaf) if leaf.first <= previous => faults.push(format!("{} are out of order", table.id)),
                 Ok(leaf) => {
-                    counts[table.id.class] += leaf.objects;
+                    if let TableId::Records(class) = table.id {
+                        counts[class] += leaf.objects;
+                    }
                     previous = leaf.last;
                 }
                 Err(error) => faults.push(format!("{error:#}")),
@@ -52,20 +56,22 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     Ok(blocks)
 }
 
-fn check_leaf(directory: &Directory, table: TableId, id: BlockId) -> Result<Leaf> {
+fn check_leaf(directory: &Directory, format: Format, table: &TableId, id: BlockId) -> Result<Leaf> {
     let block = walk::read_block(directory, id)?;
     let rows = block.section(Section::Rows);
     ensure!(block.level() == 0 && !rows.is_empty(), "block {id} is no leaf");
     ensure!(rows.clone().map(|at| block.key(at)).is_sorted_by(|a, b| a < b), "block {id} is out of order");
     let mut objects = 0;
-    for at in rows.clone().chain(block.section(Section::Open)).filter(|_| table.field.is_none()) {
+    for at in
+        rows.clone().chain(block.section(Section::Open)).filter(|_| matches!(table, TableId::Records(_)))
+    {
         let row = Row { block: block.clone(), at };
         if !row.mask().meets(Mask::POINTER) && !row.value().is_empty() {
-            let object = Object::decode(&row).with_context(|| format!("block {id}"))?;
+            let object = format.object(&row).with_context(|| format!("block {id}"))?;
             ensure!(
                 object.record.key() == row.key(),
                 "block {id} has {} under another key",
-                object.record.handle
+                object.record.handle()
             );
             objects += u64::from(rows.contains(&at));
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use futures_util::FutureExt;
 use rdap_edge::Store;
-use rdap_edge::snapshot::{Block, BlockId, Catalog, Child, Error, Section, Table};
+use rdap_edge::snapshot::{Block, BlockId, Catalog, Error, Format, Section, Table};
 
 /// Runs the engine on a store that blocks instead of waiting, as all of this crate's do.
 pub fn now<T>(future: impl Future<Output = T>) -> T {
@@ -26,23 +26,24 @@ pub fn read_block(store: &impl Store, id: BlockId) -> Result<Arc<Block>, Error> 
 /// goes into an index block if `visit` says so, and never reads a leaf.
 pub fn descend(
     store: &impl Store,
+    format: Format,
     block: &Block,
     visit: &mut impl FnMut(BlockId, u8) -> bool,
 ) -> Result<(), Error> {
     let level = block.level().checked_sub(1).ok_or(Error::Inconsistent)?;
     for at in block.section(Section::Rows) {
-        let id = Child::at(block, at)?.id;
+        let id = format.child(block, at)?.id;
         if visit(id, level) && level > 0 {
             let child = Some(read_block(store, id)?).filter(|child| child.level() == level);
-            descend(store, &*child.ok_or(Error::Inconsistent)?, visit)?;
+            descend(store, format, &*child.ok_or(Error::Inconsistent)?, visit)?;
         }
     }
     Ok(())
 }
 
-pub fn leaves(store: &impl Store, table: &Table) -> Result<Vec<BlockId>, Error> {
+pub fn leaves(store: &impl Store, format: Format, table: &Table) -> Result<Vec<BlockId>, Error> {
     let mut leaves = Vec::new();
-    descend(store, &table.root, &mut |id, level| {
+    descend(store, format, &table.root, &mut |id, level| {
         leaves.extend((level == 0).then_some(id));
         true
     })?;
@@ -58,8 +59,9 @@ pub struct Blocks {
 impl Blocks {
     pub fn add_generation(&mut self, store: &impl Store, generation: BlockId) -> Result<(), Error> {
         if self.ids.insert(generation) {
-            for table in now(Catalog::fetch(store, generation))?.tables {
-                descend(store, &table.root, &mut |id, _| self.ids.insert(id))?;
+            let catalog = now(Catalog::fetch(store, generation))?;
+            for table in &catalog.tables {
+                descend(store, catalog.format, &table.root, &mut |id, _| self.ids.insert(id))?;
             }
         }
         Ok(())

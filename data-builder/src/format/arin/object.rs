@@ -27,7 +27,7 @@ pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
         }
         _ => return Err(bad(format_args!("{} does not start a Bulk Whois record", quote(class)))),
     };
-    record.handle = clean(handle);
+    record.set_handle(clean(handle));
     if record.registration().is_some() {
         value::add_contact(&mut record, &first(attributes, "orgid"), Roles::REGISTRANT)?;
     }

@@ -57,7 +57,7 @@ pub fn object(object: &Value, producer: Option<&Producer>, sink: &mut dyn Sink) 
     if is_placeholder && record.status.contains(Statuses::ACTIVE) {
         record.status = Statuses::ADMINISTRATIVE;
     }
-    let handle = record.handle.clone();
+    let handle = record.handle().into_owned();
     match record.class().is_rpki() {
         true => sink.keep_rpki(record, Provenance::Registered)?,
         false => sink.keep(record, if is_placeholder { Rank::Placeholder } else { Rank::Full })?,
@@ -117,9 +117,9 @@ fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink) ->
     };
     let mut record = Record { port43: text(&object["port43"]), ..Record::new(body, &context.source) };
     match (text(&object["handle"]), &record.body) {
-        (handle, _) if !handle.is_empty() => record.handle = handle,
-        (_, Body::Entity(_)) => record.handle = entity::handle(object),
-        _ if record.class().is_rpki() => record.handle = value::handle_of(object.to_string().as_bytes()),
+        (handle, _) if !handle.is_empty() => record.set_handle(handle),
+        (_, Body::Entity(_)) => record.set_handle(entity::handle(object)),
+        _ if record.class().is_rpki() => record.set_handle(value::handle_of(object.to_string().as_bytes())),
         _ => {}
     }
     for name in items(&object["status"]).iter().map(text) {

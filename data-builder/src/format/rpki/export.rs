@@ -100,7 +100,7 @@ fn aspa(entry: &Value, sink: &mut dyn Sink) -> Parsed {
             false => (handle_of(publication.uri.as_bytes()), Provenance::ExportedWithUri),
         };
         let body = Body::Aspa(Aspa { publication, customer, providers: providers.clone() });
-        sink.keep_rpki(Record { handle, ..Record::new(body, RPKI_SOURCE) }, provenance)
+        sink.keep_rpki(Record::new(body, RPKI_SOURCE).with_handle(handle), provenance)
     })
 }
 
@@ -121,7 +121,7 @@ fn router_key(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     };
     let handle = hex::encode(&certificate.key_identifier);
     sink.keep_rpki(
-        Record { handle, ..Record::new(Body::Certificate(Box::new(certificate)), RPKI_SOURCE) },
+        Record::new(Body::Certificate(Box::new(certificate)), RPKI_SOURCE).with_handle(handle),
         Provenance::Exported,
     )
 }

@@ -41,5 +41,5 @@ pub fn keep_payload(
     }
     let handle = handle_of(publication.uri.as_bytes());
     let body = Body::Roa(Roa { publication, origin, prefixes: vec![prefix] });
-    sink.keep_rpki(Record { handle, ..Record::new(body, RPKI_SOURCE) }, Provenance::ExportedWithUri)
+    sink.keep_rpki(Record::new(body, RPKI_SOURCE).with_handle(handle), Provenance::ExportedWithUri)
 }

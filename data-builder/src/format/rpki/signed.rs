@@ -90,14 +90,14 @@ pub fn object(der: &[u8], uri: &str, path: &str, sink: &mut dyn Sink) -> Parsed 
             Body::Certificate(Box::new(certificate(&cert, publication, &mut issuance)))
         }
     };
-    let mut record = Record::new(body, RPKI_SOURCE);
+    let record = Record::new(body, RPKI_SOURCE);
     // A reissued object keeps its URI, and a reissued certificate its key.
-    record.handle = match (&record.body, record.publication()) {
+    let handle = match (&record.body, record.publication()) {
         (Body::Certificate(certificate), _) => hex::encode(&certificate.key_identifier),
         (_, Some(publication)) if !publication.uri.is_empty() => handle_of(publication.uri.as_bytes()),
         _ => handle_of(der),
     };
-    sink.keep_rpki(record, Provenance::Signed(Box::new(issuance)))
+    sink.keep_rpki(record.with_handle(handle), Provenance::Signed(Box::new(issuance)))
 }
 
 /// Inside two SEQUENCEs, a CRL starts with its version 2, and a certificate with a tagged one.

@@ -35,6 +35,6 @@ pub fn parse(class: &str, attributes: &Attributes, source: &str) -> Parsed<Ranke
             attributes.all(name).map(token).filter(|it| !it.is_empty() && seen.insert(it.to_lowercase()));
         card.emails.extend(addresses.map(|address| Email { address, abuse }));
     }
-    let record = Record { handle, ..Record::new(Body::Entity(Entity { card, ..Entity::default() }), source) };
+    let record = Record::new(Body::Entity(Entity { card, ..Entity::default() }), source).with_handle(handle);
     Ok(Ranked { record, rank: if class == "mntner" { Rank::Maintainer } else { Rank::Full } })
 }

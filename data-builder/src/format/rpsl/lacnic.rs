@@ -34,7 +34,7 @@ pub fn owner(record: &mut Record, attributes: &Attributes) -> Option<Record> {
     }
     value::add_remark(record, "city", attributes.first("city").unwrap_or_default());
     let entity = Entity { card: Card { name, ..Card::default() }, ..Entity::default() };
-    Some(Record { handle, ..Record::new(Body::Entity(entity), &record.source) })
+    Some(Record::new(Body::Entity(entity), &record.source).with_handle(handle))
 }
 
 /// The zones of each `inetrev:`, whose nameservers follow it. `None` if there is no such line.

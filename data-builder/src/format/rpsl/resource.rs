@@ -27,7 +27,7 @@ pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> P
     let Ranked { mut record, rank } = Ranked::registration(registration, standing, source);
     // An aut-num may have the same single number, and needs the shorter handle.
     if class == "as-block" {
-        record.handle = format!("AS{} - AS{}", range.first(), range.last());
+        record.set_handle(format!("AS{} - AS{}", range.first(), range.last()));
     }
     // RDAP has room for one country.
     let countries: Vec<_> = attributes.all("country").collect();

@@ -4,12 +4,12 @@ use foldhash::HashMap;
 use rdap_edge::record::{Class, Link, Record};
 
 use crate::format::Annotation;
-use crate::staging::{Place, Report};
+use crate::staging::{Place, Report, RpkiObject};
 
-pub fn apply(annotations: &[(Annotation, Place)], records: &mut [Record], report: &mut Report) {
+pub fn apply(annotations: &[(Annotation, Place)], objects: &mut [RpkiObject], report: &mut Report) {
     let by_key: HashMap<&str, usize> = annotations.iter().map(|(it, _)| it.key.as_str()).zip(0..).collect();
     let mut is_used = vec![false; annotations.len()];
-    for record in records.iter_mut().filter(|_| !annotations.is_empty()) {
+    for RpkiObject { record, .. } in objects.iter_mut().filter(|_| !annotations.is_empty()) {
         let Some(publication) = record.publication() else { continue };
         // A digest names one version, so it overrides what is said of the URI.
         let keys = [publication.uri.clone()]

@@ -2,27 +2,41 @@
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
-use rdap_edge::record::{Body, Record, Remark, Roa, RoaPrefix};
+use rdap_edge::record::{Body, ByClass, Class, Record, Remark, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::text::fold;
 
 use super::{annotate, issuers};
-use crate::format::{Payload, Provenance, RPKI_SOURCE};
+use crate::format::{Payload, Provenance, RPKI_SOURCE, Rank};
 use crate::link::collisions::rename;
-use crate::staging::{Report, RpkiIntake, RpkiObject};
+use crate::staging::{Report, RpkiIntake, RpkiObject, Staged};
 
 const EXPORT_REMARK: &str = "Validated payload";
 
-pub fn settle(intake: RpkiIntake, report: &mut Report) -> impl ParallelIterator<Item = Record> + use<> {
+pub fn settle(intake: RpkiIntake, shelves: &mut ByClass<Vec<Staged>>, report: &mut Report) {
     let RpkiIntake { objects, mut payloads, annotations } = intake;
     let mut objects = regroup(objects, report);
     issuers::complete(&mut objects);
     drop_replaced(&mut objects, report);
-    drop_replaced_payloads(&mut payloads, &objects, report);
-    let mut records: Vec<Record> = objects.into_iter().map(finish).collect();
-    annotate::apply(&annotations, &mut records, report);
-    separate_handles(&mut records, report);
-    records.into_par_iter().chain(payloads.into_par_iter().map(payload_record))
+    objects.iter_mut().for_each(finish);
+    annotate::apply(&annotations, &mut objects, report);
+    separate_handles(&mut objects, report);
+
+    // Only now is an object whole, and its size known.
+    let staged: Vec<_> = objects.par_iter().map(|it| Staged::within_limit(&it.record, Rank::Full)).collect();
+    let mut kept = Vec::with_capacity(objects.len());
+    for (object, staged) in objects.into_iter().zip(staged) {
+        match staged {
+            Ok(staged) => {
+                shelves[object.record.class()].push(staged);
+                kept.push(object);
+            }
+            Err(skip) => report.skip(&object.place, skip),
+        }
+    }
+    drop_replaced_payloads(&mut payloads, &kept, report);
+    shelves[Class::Roa]
+        .par_extend(payloads.into_par_iter().map(|it| Staged::new(&payload_record(it), Rank::Full)));
 }
 
 /// Joins the rows of an export that describe one object, and the copies of one object.
@@ -35,7 +49,7 @@ fn regroup(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<RpkiObject> {
         let origin = if let Body::Roa(roa) = &record.body { roa.origin } else { 0 };
         let identity = match record.publication().and_then(|it| it.digests.first()) {
             Some(digest) => hex::encode(&digest.0),
-            None => format!("{is_whole} {} {origin} {}", record.source, record.handle),
+            None => format!("{is_whole} {} {origin} {}", record.source, record.handle()),
         };
         let at = *positions.entry((record.class(), identity)).or_insert(grouped.len());
         let Some(known) = grouped.get_mut(at) else {
@@ -112,7 +126,7 @@ fn export_remark(more: Option<String>) -> Remark {
     Remark { title: EXPORT_REMARK.into(), lines: std::iter::once(text.to_owned()).chain(more).collect() }
 }
 
-fn finish(RpkiObject { mut record, provenance, .. }: RpkiObject) -> Record {
+fn finish(RpkiObject { record, provenance, .. }: &mut RpkiObject) {
     match &mut record.body {
         Body::Roa(roa) => {
             roa.prefixes.sort_unstable();
@@ -129,7 +143,6 @@ fn finish(RpkiObject { mut record, provenance, .. }: RpkiObject) -> Record {
     {
         record.remarks.push(export_remark(None));
     }
-    record
 }
 
 fn payload_record(Payload { prefix, origin, trust_anchor }: Payload) -> Record {
@@ -139,15 +152,15 @@ fn payload_record(Payload { prefix, origin, trust_anchor }: Payload) -> Record {
 }
 
 /// Two versions of one object are both kept, and the newer has the plain handle.
-fn separate_handles(records: &mut [Record], report: &mut Report) {
-    records.sort_by_key(|record| std::cmp::Reverse(record.publication().and_then(|it| it.not_before)));
+fn separate_handles(objects: &mut [RpkiObject], report: &mut Report) {
+    objects.sort_by_key(|object| std::cmp::Reverse(object.record.publication().and_then(|it| it.not_before)));
     let mut claimed = HashSet::default();
     let is_first: Vec<bool> =
-        records.iter().map(|it| claimed.insert((it.class(), fold(&it.handle)))).collect();
-    for (record, _) in records.iter_mut().zip(is_first).filter(|(_, is_first)| !is_first) {
+        objects.iter().map(|it| claimed.insert((it.record.class(), fold(&it.record.handle())))).collect();
+    for (RpkiObject { record, .. }, _) in objects.iter_mut().zip(is_first).filter(|(_, is_first)| !is_first) {
         let digest = record.publication().and_then(|it| it.digests.first()).map(|it| hex::encode(&it.0[..4]));
         let (class, wanted) =
-            (record.class(), format!("{}-{}", record.handle, digest.as_deref().unwrap_or("other")));
+            (record.class(), format!("{}-{}", record.handle(), digest.as_deref().unwrap_or("other")));
         rename(record, &wanted, report, |key| claimed.insert((class, key)));
     }
 }

@@ -1,0 +1,79 @@
+//! Reads values by the format of their generation. No other module asks which that is.
+
+use super::{
+    Block, BlockId, Catalog, Child, Error, Format, Object, Outline, Pointer, Row, Section, Store, format1,
+};
+use crate::record::{Card, Record};
+use crate::resource::{Point, Range};
+use crate::wire;
+
+impl Catalog {
+    pub async fn fetch(store: &impl Store, generation: BlockId) -> Result<Catalog, Error> {
+        Catalog::decode(&generation.fetch(store).await?)
+    }
+
+    /// A manifest may keep generations of several formats, so each catalog tells its own.
+    pub fn decode(raw: &[u8]) -> Result<Catalog, Error> {
+        Catalog::decode_marked(raw).unwrap_or_else(|| format1::catalog(raw).ok_or(Error::Inconsistent))
+    }
+}
+
+impl Format {
+    /// The record of a row that holds one itself.
+    pub fn record(self, row: &Row) -> Result<Record, Error> {
+        match self {
+            Format::One => format1::record(row.key(), row.value()),
+            Format::Two => Record::decode(row.key(), row.value()),
+        }
+        .ok_or(Error::Inconsistent)
+    }
+
+    /// As [`Format::record`], with the cards that its block has.
+    pub fn object(self, row: &Row) -> Result<Object, Error> {
+        let record = self.record(row)?;
+        let mut bytes = row.value().len();
+        let mut cards = Vec::with_capacity(record.contacts.len());
+        for contact in &record.contacts {
+            let stored =
+                row.block.find(Section::Cards, contact.handle.as_bytes()).map(|at| row.block.value(at));
+            bytes += stored.map_or(0, <[u8]>::len);
+            cards.push(stored.map(|card| self.card(card)).transpose()?);
+        }
+        Ok(Object { record, cards, bytes })
+    }
+
+    fn card(self, value: &[u8]) -> Result<Card, Error> {
+        match self {
+            Format::One => format1::card(value),
+            Format::Two => Card::decode(value),
+        }
+        .ok_or(Error::Inconsistent)
+    }
+
+    pub fn pointer(self, row: &Row) -> Result<Pointer, Error> {
+        match self {
+            Format::One => Some(format1::pointer(row.value())),
+            Format::Two => wire::decode(row.value()),
+        }
+        .ok_or(Error::Inconsistent)
+    }
+
+    /// An entry of an index block.
+    pub fn child(self, block: &Block, at: usize) -> Result<Child, Error> {
+        match self {
+            _ if !block.section(Section::Rows).contains(&at) => None,
+            Format::One => format1::child(block.value(at)),
+            Format::Two => wire::decode(block.value(at)),
+        }
+        .ok_or(Error::Inconsistent)
+    }
+
+    pub(super) fn outline(self, block: &Block, at: usize) -> Result<Outline, Error> {
+        let is_row = block.level() == 0;
+        let extent = match is_row {
+            true => Range::from_key(block.key(at)).map(|range| (range.first(), range.last())),
+            false => Point::from_key(block.key(at)).zip(self.child(block, at)?.reach),
+        };
+        Ok(Outline { mask: block.mask(at), extent, is_row })
+    }
+}

@@ -1,0 +1,308 @@
+//! Format 1, which is released: all of its decoding. Nothing here may change what it reads.
+//!
+//! Its values are postcard: fields in order, without names or lengths. Each function below reads
+//! them in the order written. What format 1 does not have is left at its default.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use super::{Block, BlockId, Catalog, Child, Delegation, Format, Pointer, Source, Table, TableId};
+use crate::record::{
+    Action, Aspa, Body, ByClass, Card, Certificate, Class, ClassSet, Contact, Digest, Domain, DsData, Email,
+    Entity, Event, Field, Holding, Holdings, Host, KeyData, Kind, Link, Phone, PublicId, Publication, Record,
+    Redactions, Registration, Remark, Roa, RoaPrefix, Roles, Statuses,
+};
+use crate::resource::{DomainName, Point, Range, Space};
+use crate::text::authority;
+
+/// The classes by number, each with its indexes. Its catalogs leave out the empty tables.
+const CLASSES: [(Class, &[Field]); 8] = {
+    use Field::*;
+    [
+        (Class::Network, &[Handle, Name, Contact]),
+        (Class::Autnum, &[Handle, Name, Contact]),
+        (Class::Domain, &[Name, NameSuffix, Nameserver, NameserverSuffix, Address, Contact]),
+        (Class::Nameserver, &[Name, NameSuffix, Address, Contact]),
+        (Class::Entity, &[Name, Email, Contact]),
+        (Class::Roa, &[Handle, Name, Digest, Asn, Contact]),
+        (Class::Aspa, &[Handle, Name, Digest, Asn, Contact]),
+        (Class::Certificate, &[Handle, Digest, Issuer, Subject, KeyIdentifier, Contact]),
+    ]
+};
+
+const FIELDS: [Field; 13] = {
+    use Field::*;
+    [
+        Handle,
+        Name,
+        NameSuffix,
+        Contact,
+        Email,
+        Nameserver,
+        NameserverSuffix,
+        Address,
+        Digest,
+        Asn,
+        Issuer,
+        Subject,
+        KeyIdentifier,
+    ]
+};
+
+/// The registries by number, each with the words for it in a host name.
+const REGISTRIES: [&[&str]; 5] = [&["afrinic"], &["apnic"], &["arin"], &["lacnic"], &["ripe", "ripencc"]];
+
+pub fn catalog(raw: &[u8]) -> Parsed<Catalog> {
+    let mut fields = Fields(raw);
+    let sources = fields.list(|it| Some(Source { name: it.take()?, time: it.take()? }))?;
+    let mut counts = ByClass::default();
+    for (class, _) in CLASSES {
+        counts[class] = fields.take()?;
+    }
+    let mut delegations = fields
+        .list(|it| Some(Delegation { url: it.take()?, ranges: it.list(Fields::range)?, is_held: false }))?;
+    let held = fields.list(|it| it.choice(&REGISTRIES))?;
+    for delegation in &mut delegations {
+        delegation.is_held = registry_of(&delegation.url).is_some_and(|registry| held.contains(&registry));
+    }
+    let mut tables = fields.list(Fields::table)?;
+    for (class, indexed) in CLASSES {
+        for id in indexed.iter().map(|&field| TableId::Index(class, field)).chain([TableId::Records(class)]) {
+            if !tables.iter().any(|table| table.id == id) {
+                tables.push(Table { id, one_row_per_object: true, root: Arc::default() });
+            }
+        }
+    }
+    Some(Catalog { format: Format::One, sources, counts, delegations, tables })
+}
+
+fn registry_of(url: &str) -> Option<&'static [&'static str]> {
+    let host = authority(url).to_ascii_lowercase();
+    host.split(|c: char| !c.is_ascii_alphanumeric())
+        .find_map(|word| REGISTRIES.into_iter().find(|words| words.contains(&word)))
+}
+
+pub fn record(key: &[u8], value: &[u8]) -> Parsed<Record> {
+    let mut fields = Fields(value);
+    let blank = Record::new(fields.body()?, "");
+    let record = Record {
+        handle: fields.take::<String>()?.into(),
+        source: fields.take()?,
+        status: Statuses(fields.take()?),
+        related: ClassSet(fields.take::<u8>()?.into()),
+        contacts: fields.list(Fields::contact)?,
+        remarks: fields.list(|it| Some(Remark { title: it.take()?, lines: it.take()? }))?,
+        remarks_redacted: fields.take()?,
+        links: fields.list(Fields::link)?,
+        port43: fields.take()?,
+        events: fields.list(Fields::event)?,
+        ..blank
+    };
+    record.completed_by(key)
+}
+
+pub fn card(value: &[u8]) -> Parsed<Card> {
+    Fields(value).card()
+}
+
+pub fn pointer(value: &[u8]) -> Pointer {
+    Pointer { target: value.to_vec() }
+}
+
+pub fn child(value: &[u8]) -> Parsed<Child> {
+    let mut fields = Fields(value);
+    Some(Child { id: BlockId(fields.take()?), rows: fields.take()?, reach: fields.optional(Fields::point)? })
+}
+
+/// `None` for bytes that break the format.
+type Parsed<T> = Option<T>;
+
+/// The fields that are still to be read.
+struct Fields<'a>(&'a [u8]);
+
+impl<'a> Fields<'a> {
+    fn take<T: Deserialize<'a>>(&mut self) -> Parsed<T> {
+        let value;
+        (value, self.0) = postcard::take_from_bytes(self.0).ok()?;
+        Some(value)
+    }
+
+    fn list<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        (0..self.take::<u32>()?).map(|_| item(self)).collect()
+    }
+
+    fn optional<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+        if self.take()? { item(self).map(Some) } else { Some(None) }
+    }
+
+    /// A variant of an enum, by its position.
+    fn choice<T: Copy>(&mut self, variants: &[T]) -> Parsed<T> {
+        variants.get(self.take::<u32>()? as usize).copied()
+    }
+
+    fn table(&mut self) -> Parsed<Table> {
+        let (class, _) = self.choice(&CLASSES)?;
+        let field = self.optional(|it| it.choice(&FIELDS))?;
+        Some(Table {
+            id: field.map_or(TableId::Records(class), |field| TableId::Index(class, field)),
+            one_row_per_object: self.take()?,
+            root: Arc::new(Block::decode(self.take::<&[u8]>()?.to_vec()).ok()?),
+        })
+    }
+
+    fn point(&mut self) -> Parsed<Point> {
+        Some(Point { space: self.choice(&[Space::V4, Space::V6, Space::Asn])?, value: self.take()? })
+    }
+
+    /// Its first point, then its size less one.
+    fn range(&mut self) -> Parsed<Range> {
+        let Point { space, value } = self.point()?;
+        Range::new(space, value, value.checked_add(self.take()?)?)
+    }
+
+    fn body(&mut self) -> Parsed<Body> {
+        Some(match self.take::<u32>()? {
+            0 => Body::Network(self.registration()?),
+            1 => Body::Autnum(self.registration()?),
+            2 => Body::Domain(self.domain()?),
+            3 => Body::Nameserver(self.host()?),
+            4 => Body::Entity(self.entity()?),
+            5 => Body::Roa(Roa {
+                publication: self.publication()?,
+                origin: self.take()?,
+                prefixes: self.list(|it| Some(RoaPrefix { range: it.range()?, max_length: it.take()? }))?,
+            }),
+            6 => Body::Aspa(Aspa {
+                publication: self.publication()?,
+                customer: self.take()?,
+                providers: self.take()?,
+            }),
+            7 => Body::Certificate(Box::new(self.certificate()?)),
+            _ => return None,
+        })
+    }
+
+    fn registration(&mut self) -> Parsed<Registration> {
+        Some(Registration {
+            name: self.take()?,
+            kind: self.take()?,
+            country: self.take()?,
+            parent: self.take()?,
+            ..Registration::default()
+        })
+    }
+
+    fn contact(&mut self) -> Parsed<Contact> {
+        Some(Contact {
+            handle: self.take()?,
+            roles: Roles { registered: self.take()?, others: self.take()? },
+        })
+    }
+
+    fn link(&mut self) -> Parsed<Link> {
+        Some(Link { rel: self.take()?, href: self.take()?, media_type: self.take()? })
+    }
+
+    fn event(&mut self) -> Parsed<Event> {
+        let action = match self.take::<u32>()? {
+            0 => Action::Registration,
+            1 => Action::LastChanged,
+            2 => Action::Other(self.take()?),
+            _ => return None,
+        };
+        Some(Event { action, time: self.take()? })
+    }
+
+    fn domain(&mut self) -> Parsed<Domain> {
+        let ds = |it: &mut Self| {
+            Some(DsData {
+                key_tag: it.take()?,
+                algorithm: it.take()?,
+                digest_type: it.take()?,
+                digest: it.take()?,
+            })
+        };
+        let key = |it: &mut Self| {
+            Some(KeyData {
+                flags: it.take()?,
+                protocol: it.take()?,
+                algorithm: it.take()?,
+                public_key: it.take()?,
+            })
+        };
+        Some(Domain {
+            name: DomainName(self.take()?),
+            nameservers: self.list(Fields::host)?,
+            ds: self.list(ds)?,
+            keys: self.list(key)?,
+            network: self.optional(Fields::holding)?,
+        })
+    }
+
+    fn host(&mut self) -> Parsed<Host> {
+        Some(Host { name: DomainName(self.take()?), addresses: self.take()? })
+    }
+
+    fn entity(&mut self) -> Parsed<Entity> {
+        Some(Entity {
+            card: self.card()?,
+            public_ids: self.list(|it| Some(PublicId { kind: it.take()?, identifier: it.take()? }))?,
+            networks: self.holdings()?,
+            autnums: self.holdings()?,
+        })
+    }
+
+    fn card(&mut self) -> Parsed<Card> {
+        Some(Card {
+            kind: self.choice(&[Kind::Org, Kind::Group, Kind::Individual])?,
+            name: self.take()?,
+            organisation: self.take()?,
+            emails: self.list(|it| Some(Email { address: it.take()?, abuse: it.take()? }))?,
+            phones: self.list(|it| Some(Phone { number: it.take()?, fax: it.take()? }))?,
+            addresses: self.take()?,
+            redacted: Redactions { email: self.take()?, phone: self.take()?, address: self.take()? },
+        })
+    }
+
+    fn holdings(&mut self) -> Parsed<Holdings> {
+        Some(Holdings { listed: self.list(Fields::holding)?, total: self.take()? })
+    }
+
+    fn holding(&mut self) -> Parsed<Holding> {
+        Some(Holding {
+            range: self.range()?,
+            handle: self.take::<String>()?.into(),
+            shadowed: self.take()?,
+            name: self.take()?,
+            status: Statuses(self.take()?),
+            geofeed: self.optional(Fields::link)?,
+        })
+    }
+
+    fn publication(&mut self) -> Parsed<Publication> {
+        Some(Publication {
+            name: self.take()?,
+            digests: self.list(|it| it.take().map(Digest))?,
+            not_before: self.take()?,
+            not_after: self.take()?,
+            uri: self.take()?,
+            notification_uri: self.take()?,
+            rpki_type: self.take()?,
+        })
+    }
+
+    fn certificate(&mut self) -> Parsed<Certificate> {
+        Some(Certificate {
+            publication: self.publication()?,
+            serial_number: self.take()?,
+            issuer: self.take()?,
+            subject: self.take()?,
+            signature_algorithm: self.take()?,
+            key_algorithm: self.take()?,
+            public_key: self.take()?,
+            key_identifier: self.take()?,
+            resources: self.list(Fields::range)?,
+        })
+    }
+}

@@ -1,0 +1,77 @@
+//! Tables, and the names under which a catalog lists them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Block, Section};
+use crate::record::{Class, Field};
+use crate::wire::{Raw, message, stored_as};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum TableId {
+    Records(Class),
+    Index(Class, Field),
+    /// Of a later release. No query reads it, but its blocks are published and kept with the rest.
+    Unknown(Box<str>),
+}
+
+impl TableId {
+    /// Entities are stored by handle, so their records serve as that index.
+    pub fn index(class: Class, field: Field) -> TableId {
+        match (class, field) {
+            (Class::Entity, Field::Handle) => TableId::Records(class),
+            _ => TableId::Index(class, field),
+        }
+    }
+
+    fn named(name: &str) -> TableId {
+        let class = |path: &str| Class::ALL.into_iter().find(|class| class.search_path() == path);
+        let index = || {
+            let (path, field) = name.split_once(" by ")?;
+            let class = class(path)?;
+            Some(TableId::Index(class, *Field::of(class).iter().find(|known| known.name() == field)?))
+        };
+        class(name).map(TableId::Records).or_else(index).unwrap_or_else(|| TableId::Unknown(name.into()))
+    }
+}
+
+impl Default for TableId {
+    fn default() -> TableId {
+        TableId::Unknown(Box::default())
+    }
+}
+
+/// The stored name.
+impl fmt::Display for TableId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            TableId::Records(class) => f.write_str(class.search_path()),
+            TableId::Index(class, field) => write!(f, "{} by {}", class.search_path(), field.name()),
+            TableId::Unknown(name) => f.write_str(name),
+        }
+    }
+}
+
+stored_as!(TableId, |id| Raw::Bytes(id.to_string().as_bytes()), |raw| Some(TableId::named(
+    str::from_utf8(raw.bytes()?).ok()?
+)));
+
+#[derive(Debug, Default)]
+pub struct Table {
+    pub id: TableId,
+    /// No object has two rows, so counting rows counts objects.
+    pub one_row_per_object: bool,
+    /// An index block. That of an empty table has no rows.
+    pub root: Arc<Block>,
+}
+
+message!(Table { 1: id, 2: one_row_per_object, 3: root });
+stored_as!(Arc<Block>, |block| Raw::Bytes(block.raw()), |raw| Block::decode(raw.bytes()?.to_vec())
+    .ok()
+    .map(Arc::new));
+
+impl Table {
+    pub fn is_empty(&self) -> bool {
+        self.root.section(Section::Rows).is_empty()
+    }
+}
