@@ -81,7 +81,7 @@ export async function compiler() {
     ["3", "-simd128"],
     ["3", "+simd128"],
   ]) {
-    await shell("scripts/build.sh worker", { WORKER_OPT_LEVEL: level, WORKER_FEATURES: features });
+    await shell("scripts/build.sh", { WORKER_OPT_LEVEL: level, WORKER_FEATURES: features });
     const ours = await startWorker({ directory: snapshot });
     const warm = probes.slice(0, WARM);
     const constant = await constantWorker(ours.url, warm);

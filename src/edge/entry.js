@@ -4,19 +4,16 @@
 
 import { fetch, forget, initSync } from "./index.js";
 import module from "./index_bg.wasm";
-import catalog from "./warm-up/catalog.bin";
-import current from "./warm-up/current.bin";
-import networks from "./warm-up/networks.bin";
+import snapshot from "./warm-up.js";
 
 /**
- * Runs lookups on three values from a format 1 snapshot of sample/, in the order that they are read.
+ * Runs lookups on the snapshot of `warm-up.db`.
  *
  * V8 compiles each function when it is first called. For those of a lookup, that is more than a
  * request's 10 ms of CPU, while start-up has a second of its own.
  */
 async function warmUp() {
-  const values = [current, catalog, networks];
-  const get = async () => values.shift()?.buffer;
+  const get = async (/** @type {string} */ key) => new Uint8Array(snapshot[key]).buffer;
   const env = { RDAP_DATA: { get, getWithMetadata: get, put: get, list: get, delete: get } };
   for (const path of ["ip/192.0.2.130", "ips/rirSearch1/rdap-up/2001:db8::/48?status=active"]) {
     // At start-up, a response may not have a body.

@@ -11,7 +11,8 @@ declare module "*.wasm" {
   export default module;
 }
 
-declare module "*.bin" {
-  const bytes: Uint8Array;
-  export default bytes;
+declare module "*/warm-up.js" {
+  /** The bytes of each key. */
+  const snapshot: Record<string, number[]>;
+  export default snapshot;
 }
