@@ -1,7 +1,7 @@
-// record-release.js: saves a snapshot of sample/ and its answers in tests/released, once per format.
+// record-release.js: saves a snapshot of sample/ and the fixtures in tests/released, with its answers and export.
 
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -10,25 +10,34 @@ import { root, startWorker } from "./workerd.js";
 const BASE_URL = "https://rdap.example";
 const work = mkdtempSync(join(tmpdir(), "rdap-edge-release-"));
 const directory = join(work, "snapshot");
-const inputs = ["sample", "tests/fixtures/arin_db.txt", "tests/fixtures/bootstrap.json"];
+const inputs = ["sample", "tests/fixtures"];
 execFileSync("target/release/rdap-edge", ["build", ...inputs, "--out", directory, "--block-bytes", "256"], {
   cwd: root,
 });
 const archive = join(
   root,
-  `tests/released/format-${JSON.parse(readFileSync(join(directory, "current"), "utf8")).format}.tar.gz`,
+  `tests/released/format-${JSON.parse(readFileSync(join(directory, "current"), "utf8")).format}-fixtures.tar.gz`,
 );
 if (existsSync(archive)) throw new Error(`${archive} is released, and must not change`);
 
-const worker = await startWorker({ directory, variables: { BASE_URL, REVERSE_SEARCH: "public" } });
+const variables = { BASE_URL, REVERSE_SEARCH: "public", PAGE_SIZE: "3" };
+const worker = await startWorker({ directory, variables });
 const paths = new Set([
   "ips?name=*",
   "autnums?name=*",
   "domains?name=*.arpa",
   "nameservers?name=*",
   "entities?fn=*",
+  "entities?handle=*",
+  "rpki1_roas?originAutnum=64500",
+  "rpki1_x509ResourceCerts?subject=*",
   "autnum/64511",
   "ip/203.1.1.1",
+  // Each kind of cursor.
+  "ips/rirSearch1/rdap-down/0.0.0.0/0",
+  "ips/rirSearch1/rdap-bottom/0.0.0.0/0",
+  "ips/reverse_search/entity?fn=*",
+  "rpki1_roas/reverse_search/ip?handle=*",
 ]);
 /** @type {Record<string, unknown>} */
 const answers = {};
@@ -40,5 +49,10 @@ for (const path of paths) {
 }
 await worker.stop();
 writeFileSync(join(work, "answers.json"), JSON.stringify(answers));
-execFileSync("tar", ["--owner=0", "--group=0", "-czf", archive, "-C", work, "snapshot", "answers.json"]);
+writeFileSync(
+  join(work, "export.jsonseq"),
+  execFileSync("target/release/rdap-edge", ["export", directory], { cwd: root }),
+);
+writeFileSync(join(work, "variables.json"), JSON.stringify(variables));
+execFileSync("tar", ["--owner=0", "--group=0", "-czf", archive, "-C", work, ...readdirSync(work)]);
 rmSync(work, { recursive: true });

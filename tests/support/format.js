@@ -1,0 +1,121 @@
+// Format 2 as docs/format.md describes it, written without the product's code: for making the
+// snapshots of other releases.
+
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { deflateRawSync, inflateRawSync } from "node:zlib";
+
+import { blake3 } from "@noble/hashes/blake3.js";
+
+import { scratch, times } from "./jig.js";
+
+const MARK = Buffer.alloc(10, 0xff);
+const hash = (bytes, length) => Buffer.from(blake3(bytes).subarray(0, length));
+
+function varint(number) {
+  const bytes = [];
+  for (number = BigInt(number); number >= 128n; number >>= 7n) bytes.push(Number(number & 127n) | 128);
+  return Buffer.from([...bytes, Number(number)]);
+}
+
+class Cursor {
+  constructor(bytes) {
+    this.rest = bytes;
+  }
+
+  take(length) {
+    const taken = this.rest.subarray(0, Number(length));
+    this.rest = this.rest.subarray(Number(length));
+    return taken;
+  }
+
+  varint() {
+    const bytes = this.take(this.rest.findIndex((byte) => byte < 128) + 1);
+    return bytes.reduceRight((number, byte) => (number << 7n) | BigInt(byte & 127), 0n);
+  }
+}
+
+/** A message as pairs of a number and a value, which is a BigInt or bytes. */
+export function members(bytes) {
+  const [cursor, found] = [new Cursor(bytes), []];
+  while (cursor.rest.length > 0) {
+    const tag = Number(cursor.varint());
+    found.push([tag >> 3, tag & 7 ? cursor.take(cursor.varint()) : cursor.varint()]);
+  }
+  return found;
+}
+
+export const message = (pairs) =>
+  Buffer.concat(
+    pairs.flatMap(([number, value]) =>
+      typeof value === "bigint"
+        ? [varint(number << 3), varint(value)]
+        : [varint((number << 3) | 2), varint(Buffer.byteLength(value)), Buffer.from(value)],
+    ),
+  );
+
+/** The message with each member of this number replaced by what `change` makes of it. */
+export const changed = (bytes, number, change) =>
+  message(members(bytes).map(([own, value]) => [own, own === number ? change(value) : value]));
+
+export const member = (bytes, number) => members(bytes).find(([own]) => own === number)?.[1];
+
+function readBlock(raw) {
+  const cursor = new Cursor(raw.subarray(1));
+  const counts = times(3, () => Number(cursor.varint()));
+  let key = Buffer.alloc(0);
+  const heads = counts.flatMap((count, section) =>
+    times(count, () => {
+      key = Buffer.concat([key.subarray(0, Number(cursor.varint())), cursor.take(cursor.varint())]);
+      return { section: ["rows", "open", "cards"][section], key, mask: cursor.varint(), length: cursor.varint() };
+    }),
+  );
+  return { level: raw[0], counts, rows: heads.map((head) => ({ ...head, value: cursor.take(head.length) })) };
+}
+
+export const writeBlock = ({ level, rows, counts = [rows.length, 0, 0] }) =>
+  Buffer.concat([
+    Buffer.from([level]),
+    ...counts.map(varint),
+    ...rows.flatMap(({ key, mask, value }) => [varint(0), varint(key.length), key, varint(mask), varint(value.length)]),
+    ...rows.map((row) => row.value),
+  ]);
+
+/**
+ * Copies a snapshot. `value(row, table)` may replace the value of any row, whose `level` is its
+ * block's. `catalog(pairs, store)` may replace the catalog's members, and store blocks for them.
+ */
+export function rewrite({ directory: from }, { value = (row) => row.value, catalog = (pairs) => pairs, format = 2 }) {
+  const directory = scratch();
+  mkdirSync(directory);
+  const load = (key) => inflateRawSync(readFileSync(join(from, key)).subarray(5));
+  function store(raw) {
+    const sealed = Buffer.concat([Buffer.from([1, 0, 0, 0, 0]), deflateRawSync(raw)]);
+    sealed.writeUInt32LE(raw.length, 1);
+    writeFileSync(join(directory, `b-${hash(sealed, 16).toString("hex")}`), sealed);
+    return hash(sealed, 16);
+  }
+  function copy(raw, table) {
+    const block = readBlock(raw);
+    for (const row of block.rows) {
+      if (block.level > 0)
+        row.value = changed(row.value, 1, (id) => store(copy(load(`b-${id.toString("hex")}`), table)));
+      row.value = value({ ...row, level: block.level }, table);
+    }
+    return writeBlock(block);
+  }
+  const old = load(JSON.parse(readFileSync(join(from, "current"))).generation).subarray(MARK.length + 1);
+  const copied = changed(old, 4, (table) => changed(table, 3, (root) => copy(root, String(member(table, 1)))));
+  const id = store(Buffer.concat([MARK, Buffer.from([format]), message(catalog(members(copied), store))]));
+  const generation = `b-${id.toString("hex")}`;
+  // Without the copy of the catalog, which is optional, and with a member of a later release.
+  const manifest = {
+    format,
+    generation,
+    previous: [],
+    check: hash(Buffer.from(generation), 8).toString("hex"),
+    later: 1,
+  };
+  writeFileSync(join(directory, "current"), JSON.stringify(manifest));
+  return { directory, generation };
+}
