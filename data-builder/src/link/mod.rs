@@ -16,5 +16,8 @@ mod rpki;
 mod settle;
 mod shelf;
 
+#[cfg(test)]
+mod tests;
+
 pub use linker::{Linked, Linker};
 pub use settle::settle;

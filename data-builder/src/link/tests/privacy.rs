@@ -1,0 +1,50 @@
+//! What is taken out about individuals.
+
+use super::*;
+
+const PERSON: &str =
+    "person: Pat; nic-hdl: P; address: 4 Private Lane; phone: +1 202 555 0141; e-mail: pat@home.example";
+
+fn emails<'a>(mirror: &'a Mirror, handle: &str) -> Vec<&'a str> {
+    mirror.card(handle).emails.iter().map(|email| email.address.as_str()).collect()
+}
+
+#[test]
+fn an_individual_keeps_only_a_name_unless_the_operator_says_otherwise() {
+    let mirror = link(&[&rpsl(PERSON)]);
+    let card = mirror.card("P");
+    assert_eq!(
+        (card.name.as_str(), card.emails.len(), card.phones.len(), card.addresses.len()),
+        ("Pat", 0, 0, 0)
+    );
+    assert!(card.redacted.email && card.redacted.phone && card.redacted.address);
+    assert_eq!(emails(&link_with(&[&rpsl(PERSON)], true), "P"), ["pat@home.example"]);
+}
+
+#[test]
+fn an_abuse_mailbox_stays_and_an_abuse_contact_without_one_keeps_its_address() {
+    let with_mailbox =
+        rpsl(&format!("{PERSON}; abuse-mailbox: abuse@home.example;; aut-num: AS1; abuse-c: P"));
+    assert_eq!(emails(&link(&[&with_mailbox]), "P"), ["abuse@home.example"]);
+    assert_eq!(emails(&link(&[&rpsl(PERSON), &rpsl("aut-num: AS1; abuse-c: P")]), "P"), ["pat@home.example"]);
+}
+
+#[test]
+fn an_address_goes_from_every_remark_and_a_phone_from_those_that_name_its_owner() {
+    let remark = "remarks: pat@home.example +1 202 555 0141";
+    let mirror = link(&[
+        &rpsl(PERSON),
+        &rpsl(&format!("aut-num: AS1; tech-c: P; {remark}, 4 Private Lane;; aut-num: AS2; {remark}")),
+    ]);
+    assert_eq!(["AS1", "AS2"].map(|it| mirror.at(it).remarks[0].lines.concat()), [",", "+1 202 555 0141"]);
+    assert!(mirror.at("AS2").remarks_redacted);
+}
+
+#[test]
+fn an_address_that_a_role_shows_stays_in_remarks() {
+    let mirror = link(&[
+        &rpsl(PERSON),
+        &rpsl("role: R; nic-hdl: R; e-mail: pat@home.example;; aut-num: AS1; remarks: pat@home.example"),
+    ]);
+    assert_eq!(mirror.at("AS1").remarks[0].lines, ["pat@home.example"]);
+}
