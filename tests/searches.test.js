@@ -249,12 +249,23 @@ test("searches that cannot be run say why", async () => {
     501: [
       "ips/reverse_search/domain?handle=a",
       "ips/reverse_search/entity?handle=a&city=b",
+      "ips/reverse_search/entity?handle=a&tel=1",
+      "ips/reverse_search/entity?Handle=a",
       "rpki1_aspas/reverse_search/ip?handle=a",
       "rpki1_roas/reverse_search/ip?fn=a",
     ],
   })) {
     for (const path of paths) assert.equal((await demo.send(path)).body.errorCode, Number(status), path);
   }
+});
+
+test("a reverse search ignores a parameter that only gets past caches", async () => {
+  const search = "ips/reverse_search/entity?handle=ACME-MNT";
+  const expected = await demo.handles(search);
+  assert.ok(expected.length > 5);
+  for (const more of ["__fuhgetaboutit=xyz123", "_=1700000000", "nocache", "t=%ff"])
+    assert.deepEqual(await demo.handles(`${search}&${more}`), expected, more);
+  assert.equal(await demo.status("ips/reverse_search/entity?nocache=1"), 400);
 });
 
 test("help lists the reverse searches, and results map their properties", async () => {

@@ -32,8 +32,6 @@ impl FieldSet {
 }
 
 impl Options {
-    pub const NAMES: [&str; 4] = ["cursor", "count", "sort", "fieldSet"];
-
     pub fn parse(search: &Search, parameters: &Parameters) -> Result<Options, Refusal> {
         let refuse = |name: &str, value: &str, expected: &str| {
             Refusal::bad_request(format!("{name} is {}, but {expected}.", quote(value)))

@@ -2,7 +2,7 @@
 
 use http::StatusCode;
 
-use super::{Options, Parameters, Pattern, Predicate, Property, Refusal, Search};
+use super::{Parameters, Pattern, Predicate, Property, Refusal, Search};
 use crate::record::Class;
 use crate::text::quote;
 
@@ -46,6 +46,17 @@ impl ReverseSearch {
     }
 }
 
+/// RFC 7480 ignores unknown parameters, and RFC 9536 refuses unsupported properties. To ignore a
+/// property would widen the search, so a name counts as one if RDAP or jCard has it.
+fn is_property(name: &str) -> bool {
+    const MEMBERS: &str = "handle roles role status name type country lang port43 remarks events links entities \
+        publicIds vcardArray objectClassName parentHandle startAddress endAddress ipVersion startAutnum endAutnum \
+        ldhName unicodeName nsLdhName nsIp ip cidr autnum";
+    const JCARD: &str = "fn n nickname kind org title email e-mail mail tel voice phone fax adr address street city \
+        sp pc cc locality region postalCode geo tz url uid note contact-uri";
+    MEMBERS.split(' ').chain(JCARD.split(' ')).any(|known| known.eq_ignore_ascii_case(name))
+}
+
 pub(super) fn parse(class: Class, related: &str, parameters: &Parameters) -> Result<Search, Refusal> {
     let unsupported = |what: &str| {
         let reason = format!("{} have no reverse search by {}. See help.", class.search_path(), quote(what));
@@ -56,7 +67,7 @@ pub(super) fn parse(class: Class, related: &str, parameters: &Parameters) -> Res
     let related = offered().next().ok_or_else(|| unsupported(related))?.related;
 
     let mut predicates = Vec::new();
-    for (name, value) in parameters.iter().filter(|(name, _)| !Options::NAMES.contains(name)) {
+    for (name, value) in parameters.iter().filter(|(name, _)| is_property(name)) {
         let property =
             offered().find(|it| it.property.name() == name).ok_or_else(|| unsupported(name))?.property;
         // An address has no spaces, so one here was an unescaped plus sign.
