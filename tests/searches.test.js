@@ -268,6 +268,25 @@ test("a reverse search ignores a parameter that only gets past caches", async ()
   assert.equal(await demo.status("ips/reverse_search/entity?nocache=1"), 400);
 });
 
+test("a handle that is a range is found under either spelling", async () => {
+  const asPrefix = { objectClassName: "ip network", handle: "10.0.0.0/23", startAddress: "10.0.0.0", endAddress: "10.0.1.255" };
+  const client = await serve(await build(sample, file(JSON.stringify(asPrefix))));
+  for (const [search, handle] of Object.entries({
+    "ips?handle=192.0.2.0/24": "192.0.2.0 - 192.0.2.255",
+    "ips?handle=192.0.2.0-192.0.2.255": "192.0.2.0 - 192.0.2.255",
+    "ips?handle=2001:DB8::-2001:db8:0:ffff:ffff:ffff:ffff:ffff": "2001:db8::/48",
+    "ips?handle=10.0.0.0+-+10.0.1.255": "10.0.0.0/23",
+    "ips?handle=10.0.0.0/23": "10.0.0.0/23",
+    "autnums?handle=64496-64511": "AS64496 - AS64511",
+    "autnums?handle=64496": "AS64496",
+  }))
+    assert.deepEqual(await client.handles(search), [handle], search);
+  assert.equal(await client.status("ips?handle=192.0.2.0/23"), 404);
+  const roas = (handle) => client.handles(`rpki1_roas/reverse_search/ip?handle=${handle}`);
+  assert.notDeepEqual(await roas("192.0.2.0/24"), []);
+  assert.deepEqual(await roas("192.0.2.0/24"), await roas("192.0.2.0+-+192.0.2.255"));
+});
+
 test("help lists the reverse searches, and results map their properties", async () => {
   const offered = (await demo.get("help")).reverse_search_properties;
   assert.deepEqual(

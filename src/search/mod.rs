@@ -9,6 +9,7 @@ mod pattern;
 mod position;
 mod relation;
 mod reverse;
+mod spelling;
 
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,8 @@ pub async fn search<S: Store>(
     options: &Options,
     page_size: usize,
 ) -> Result<Page, Failure> {
+    let respelled = spelling::respelled(reader, search).await?;
+    let search = respelled.as_ref().unwrap_or(search);
     let from = options.cursor.as_ref().map(|cursor| &cursor.keys);
     let mut page = fill(reader, search, from, Page::new(page_size)).await?;
     if options.count {

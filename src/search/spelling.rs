@@ -1,0 +1,60 @@
+//! A handle that spells out a range is found under any spelling of that range.
+
+use super::pattern::Postings;
+use crate::query::{Pattern, Predicate, Search};
+use crate::record::{Class, Field};
+use crate::resource::{Range, Space};
+use crate::snapshot::{Error, Reader, Store};
+use crate::text::fold;
+
+/// The search with each such handle as the snapshot spells it, if it has one.
+pub(super) async fn respelled<S: Store>(
+    reader: &Reader<'_, S>,
+    search: &Search,
+) -> Result<Option<Search>, Error> {
+    Ok(match search {
+        &Search::Term { class, field: field @ Field::Handle, ref pattern } => {
+            Some(Search::Term { class, field, pattern: as_stored(reader, class, pattern).await? })
+        }
+        &Search::Reverse { class, related: related @ (Class::Network | Class::Autnum), ref predicates } => {
+            let mut stored = Vec::new();
+            for &Predicate { property, ref pattern } in predicates {
+                stored.push(Predicate { property, pattern: as_stored(reader, related, pattern).await? });
+            }
+            Some(Search::Reverse { class, related, predicates: stored })
+        }
+        _ => None,
+    })
+}
+
+async fn as_stored<S: Store>(
+    reader: &Reader<'_, S>,
+    class: Class,
+    given: &Pattern,
+) -> Result<Pattern, Error> {
+    let range = match class {
+        _ if given.end.is_some() => None,
+        Class::Network => Range::parse_ip(&given.start).ok(),
+        Class::Autnum => Range::parse_asns(&given.start).ok(),
+        _ => None,
+    };
+    if let Some(range) = range {
+        for pattern in [given.start.clone()].into_iter().chain(spellings(range)).map(Pattern::exact) {
+            let mut postings = Postings::new(reader, (class, Field::Handle), &pattern, &[], None)?;
+            if !postings.take(1).await?.keys.is_empty() {
+                return Ok(pattern);
+            }
+        }
+    }
+    Ok(given.clone())
+}
+
+/// The ways in which registries write a range as a handle, folded.
+fn spellings(range: Range) -> [String; 3] {
+    let prefix = if range.space() == Space::Asn { "as" } else { "" };
+    [
+        fold(&range.default_handle()),
+        range.to_string(),
+        format!("{prefix}{} - {prefix}{}", range.first(), range.last()),
+    ]
+}
