@@ -299,3 +299,19 @@ test("a real RRDP snapshot agrees with OpenSSL", needsRealData, async () => {
     [],
   );
 });
+
+test("of the ROAs on the longest prefix, one that allows the value comes first, and AS0 last", async () => {
+  const entries = [[0, 32], [1, 22], [2, 24]];
+  // As single payloads, as the first prefix of an object, and as a further one.
+  for (const before of [undefined, [], ["9.0.0.0/8"]]) {
+    const rows = entries.flatMap(([asn, maxLength]) => {
+      const uri = before ? `rsync://r.example/${asn}.roa` : "";
+      return [...(before ?? []).map((it) => `${uri},AS${asn},${it},`), `${uri},AS${asn},10.0.0.0/22,${maxLength}`];
+    });
+    const csv = ["URI,ASN,IP Prefix,Max Length", ...rows, ",AS3,10.0.0.0/8,32", ",AS0,10.1.0.0/16,16\n"].join("\n");
+    const client = await serve(await build(file(csv), "--strict", "--block-bytes", "64"));
+    const origin = async (value) => (await client.get(`rpki1_roa/ip/${value}`)).originAutnum;
+    assert.deepEqual([await origin("10.0.1.0/24"), await origin("10.1.0.0/16")], [2, 0]);
+    for (const value of ["10.0.0.0/22", "10.0.0.1"]) assert.ok([1, 2].includes(await origin(value)), value);
+  }
+});

@@ -17,6 +17,6 @@ pub use dns::{Domain, DsData, Host, KeyData};
 pub use entity::{Card, Email, Entity, Holding, Holdings, Kind, Phone, PublicId, Redactions};
 pub use object::{Body, Record, Registration};
 pub use parts::{Action, Contact, Event, Handle, Link, Remark};
-pub use rpki::{Aspa, Certificate, Digest, Publication, Roa, RoaPrefix};
+pub use rpki::{Aspa, Certificate, Digest, Permit, Publication, Roa, RoaPrefix};
 pub use term::{Field, MAX_TERM_BYTES};
 pub use vocabulary::{Class, ClassSet, Roles, Statuses};

@@ -46,6 +46,7 @@ impl Digest {
 pub struct Roa {
     pub publication: Publication,
     pub origin: u32,
+    /// Sorted, once they are linked.
     pub prefixes: Vec<RoaPrefix>,
 }
 
@@ -62,6 +63,12 @@ impl Roa {
 
     pub fn payload(origin: u32, prefix: RoaPrefix) -> Roa {
         Roa { publication: Publication::default(), origin, prefixes: vec![prefix] }
+    }
+
+    /// What it allows on one of its prefixes, which it may list twice.
+    pub fn permit(&self, prefix: Range) -> Option<Permit> {
+        let last = self.prefixes[..self.prefixes.partition_point(|it| it.range <= prefix)].last()?;
+        (last.range == prefix).then_some(Permit { origin: self.origin, max_length: last.max_length })
     }
 
     /// Such as `AS64496-192.0.2.0-24-26`. `None` for a ROA with several prefixes.
@@ -96,7 +103,7 @@ impl Roa {
         key
     }
 
-    pub(super) fn from_payload_key(key: &[u8]) -> Option<Roa> {
+    pub fn from_payload_key(key: &[u8]) -> Option<Roa> {
         let range = Range::from_key(key)?;
         let &[PAYLOAD_TAG, max_length, a, b, c, d] = key.get(range.key_len()..)? else { return None };
         Some(Roa::payload(u32::from_be_bytes([a, b, c, d]), RoaPrefix { range, max_length }))
@@ -110,6 +117,15 @@ pub struct RoaPrefix {
 }
 
 message!(RoaPrefix { 1: range, 2: max_length });
+
+/// What a ROA allows on one prefix.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Permit {
+    pub origin: u32,
+    pub max_length: u8,
+}
+
+message!(Permit { 1: origin, 2: max_length });
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Aspa {

@@ -1,7 +1,7 @@
 //! Queries whose answer is one object, and where to send those that the mirror cannot answer.
 
 use super::page::Page;
-use super::{pattern, relation};
+use super::{pattern, relation, roa};
 use crate::query::{Lookup, Pattern};
 use crate::record::{Body, Class, Field, Roa};
 use crate::resource::{DomainName, Range};
@@ -12,6 +12,7 @@ type Found = Result<Option<Object>, Error>;
 
 pub async fn lookup<S: Store>(reader: &Reader<'_, S>, lookup: &Lookup) -> Found {
     match lookup {
+        Lookup::Covering { class: Class::Roa, range, .. } => roa::covering(reader, *range).await,
         Lookup::Covering { class, range, handle: None } => relation::smallest(reader, *class, *range).await,
         Lookup::Covering { class, range, handle: Some(handle) } => {
             with_handle(reader, *class, *range, handle).await

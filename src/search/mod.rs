@@ -9,6 +9,7 @@ mod pattern;
 mod position;
 mod relation;
 mod reverse;
+mod roa;
 mod spelling;
 
 #[cfg(test)]

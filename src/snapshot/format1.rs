@@ -107,7 +107,7 @@ pub fn card(value: &[u8]) -> Parsed<Card> {
 }
 
 pub fn pointer(value: &[u8]) -> Pointer {
-    Pointer { target: value.to_vec() }
+    Pointer { target: value.to_vec(), permit: None }
 }
 
 pub fn child(value: &[u8]) -> Parsed<Child> {

@@ -4,7 +4,7 @@ use std::ops::Range as Span;
 use std::sync::Arc;
 
 use super::{Block, BlockId, Error, Mask};
-use crate::record::{Card, Record};
+use crate::record::{Card, Permit, Record};
 use crate::resource::{Point, Range};
 use crate::wire::{self, message};
 
@@ -100,9 +100,11 @@ pub struct Object {
 pub struct Pointer {
     /// The key of the object's own row.
     pub target: Vec<u8>,
+    /// For a ROA, so that choosing among several needs no read of each.
+    pub permit: Option<Permit>,
 }
 
-message!(Pointer { 1: target });
+message!(Pointer { 1: target, 2: permit });
 
 impl Pointer {
     pub fn encode(&self) -> Vec<u8> {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
-use rdap_edge::record::{ByClass, Class, Field, Statuses};
+use rdap_edge::record::{Body, ByClass, Class, Field, Record, Statuses};
 use rdap_edge::snapshot::{BlockSink, Mask, NewRow, Pointer, Table, TableId, TableWriter, WriteError};
 
 use super::postings::{self, Run, RunBuilder};
@@ -97,13 +97,7 @@ fn link_chunk<'a>(
         let key = record.key();
         runs.iter_mut().for_each(|run| run.add(&record, &key));
         if class.is_rpki() {
-            let pointer = |range| Row {
-                key: record.key_at(range),
-                mask: Mask::VISIBLE | Mask::POINTER,
-                value: Pointer { target: key.clone() }.encode(),
-                cards: Vec::new(),
-            };
-            rows.extend(record.ranges().into_iter().skip(1).map(pointer));
+            rows.extend(pointers(&record, &key));
         }
         let mask = match class {
             Class::Entity => Mask::VISIBLE | Mask::related(record.related),
@@ -113,4 +107,17 @@ fn link_chunk<'a>(
         rows.push(Row { key, mask, value: record.encode(), cards });
     })?;
     Ok(Chunk { rows, runs: runs.into_iter().map(RunBuilder::finish).collect() })
+}
+
+/// A row for each range of an RPKI object but its first, where its own row is.
+fn pointers<'a>(record: &Record, own_key: &[u8]) -> impl Iterator<Item = Row<'a>> {
+    record.ranges().into_iter().skip(1).map(|range| {
+        let permit = if let Body::Roa(roa) = &record.body { roa.permit(range) } else { None };
+        Row {
+            key: record.key_at(range),
+            mask: Mask::VISIBLE | Mask::POINTER,
+            value: Pointer { target: own_key.to_vec(), permit }.encode(),
+            cards: Vec::new(),
+        }
+    })
 }

@@ -1,0 +1,60 @@
+//! Which ROA answers for a prefix or address.
+
+use crate::record::{Body, Class, Permit, Roa};
+use crate::resource::Range;
+use crate::snapshot::{Error, Mask, Object, Reader, Row, Store};
+
+/// From the best answer to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Authorises,
+    TooSpecific,
+    /// AS0 authorises nobody.
+    Forbids,
+}
+
+/// Of the ROAs with the longest covering prefix, the one that best allows the value.
+pub(super) async fn covering<S: Store>(
+    reader: &Reader<'_, S>,
+    value: Range,
+) -> Result<Option<Object>, Error> {
+    let mut rows = reader.covering(Class::Roa, value).await?;
+    let Some(longest) = rows.iter().map(|&(prefix, _)| prefix).min_by_key(|it| it.smallest_first()) else {
+        return Ok(None);
+    };
+    rows.retain(|&(prefix, _)| prefix == longest);
+    let length = value.prefix_length().unwrap_or(value.space().bits() as u8);
+    let mut best: Option<(Fit, &Row)> = None;
+    for (_, row) in &rows {
+        let fit = match permit(reader, row, longest).await? {
+            Permit { origin: 0, .. } => Fit::Forbids,
+            Permit { max_length, .. } if max_length < length => Fit::TooSpecific,
+            Permit { .. } => Fit::Authorises,
+        };
+        if best.is_none_or(|(best, _)| fit < best) {
+            best = Some((fit, row));
+        }
+        if fit == Fit::Authorises || reader.is_spent() {
+            break;
+        }
+    }
+    let Some((_, row)) = best else { return Ok(None) };
+    reader.object(Class::Roa, row).await.map(Some)
+}
+
+/// Most rows tell this without a further read.
+async fn permit<S: Store>(reader: &Reader<'_, S>, row: &Row, prefix: Range) -> Result<Permit, Error> {
+    if row.mask().meets(Mask::POINTER)
+        && let Some(permit) = reader.format().pointer(row)?.permit
+    {
+        return Ok(permit);
+    }
+    let roa = match Roa::from_payload_key(row.key()) {
+        Some(payload) => payload,
+        None => match reader.object(Class::Roa, row).await?.record.body {
+            Body::Roa(roa) => roa,
+            _ => return Err(Error::Inconsistent),
+        },
+    };
+    roa.permit(prefix).ok_or(Error::Inconsistent)
+}
