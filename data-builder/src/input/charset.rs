@@ -38,6 +38,31 @@ pub fn normalise<'a>(
     stream
 }
 
+/// Decodes the runs of HZ (RFC 1843), which is Chinese in ASCII between `~{` and `~}`.
+pub fn decode_hz(text: &str) -> Cow<'_, str> {
+    let chinese = |run: &str| {
+        let is_run =
+            !run.is_empty() && run.len().is_multiple_of(2) && run.bytes().all(|byte| byte.is_ascii_graphic());
+        let bytes: Vec<u8> = run.bytes().map(|byte| byte | 0x80).collect();
+        Some(GBK.decode_without_bom_handling_and_without_replacement(&bytes).filter(|_| is_run)?.into_owned())
+    };
+    if memchr::memchr(b'~', text.as_bytes()).is_none() {
+        return text.into();
+    }
+    let (mut decoded, mut rest) = (String::new(), text);
+    while let Some((before, after)) = rest.split_once("~{") {
+        // A character's second byte may be a tilde, so the end is looked for between characters.
+        let pairs = after.as_bytes().chunks(2).position(|pair| pair == b"~}");
+        let Some((run, end)) = pairs.and_then(|pairs| Some((chinese(&after[..2 * pairs])?, 2 * pairs)))
+        else {
+            break;
+        };
+        decoded.extend([before, &run]);
+        rest = &after[end + 2..];
+    }
+    (decoded + rest).into()
+}
+
 /// A small file, whole.
 pub fn decode_document(bytes: &[u8]) -> String {
     let mut decoded = Vec::new();

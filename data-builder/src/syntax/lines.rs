@@ -5,7 +5,7 @@ use std::io::{BufRead, Read};
 use anyhow::{Result, bail};
 use rdap_edge::text::is_printable_ascii;
 
-use crate::input::charset::Charset;
+use crate::input::charset::{Charset, decode_hz};
 use crate::limits;
 
 pub struct Text<'a> {
@@ -38,9 +38,10 @@ pub fn count_newlines(bytes: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', bytes).count() as u64
 }
 
-/// One trimmed line, with a space for each control character or no-break space.
+/// One trimmed line, with a space for each control character or no-break space. HZ is decoded.
 pub fn clean(text: &str) -> String {
-    match is_printable_ascii(text) {
+    let text = decode_hz(text);
+    match is_printable_ascii(&text) {
         true => text.trim_ascii().to_owned(),
         false => text.replace(|c: char| c.is_control() || c == '\u{a0}', " ").trim().to_owned(),
     }
