@@ -16,6 +16,7 @@ pub struct Settings {
     pub(crate) inaccuracy_url: Option<String>,
     pub(crate) reverse_search: ReverseSearch,
     pub(crate) refresh_ms: u64,
+    pub(crate) thin_answers: ThinAnswers,
     /// Hashes, so that comparing takes the same time whatever a token's length.
     tokens: Vec<[u8; 32]>,
 }
@@ -25,6 +26,13 @@ pub(crate) enum ReverseSearch {
     Restricted,
     Public,
     Off,
+}
+
+/// What a lookup gets when the mirror knows no holder's name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ThinAnswers {
+    Serve,
+    Redirect,
 }
 
 /// A variable has a value that cannot be used.
@@ -46,6 +54,7 @@ impl Default for Settings {
             reverse_search: ReverseSearch::Restricted,
             // With KV's own 30 seconds of caching, a new manifest is seen within a minute.
             refresh_ms: 20_000,
+            thin_answers: ThinAnswers::Serve,
             tokens: Vec::new(),
         }
     }
@@ -53,7 +62,7 @@ impl Default for Settings {
 
 impl Settings {
     /// Reads `BASE_URL`, `PAGE_SIZE`, `TERMS_URL`, `INACCURACY_URL`, `REVERSE_SEARCH`,
-    /// `SEARCH_TOKENS` and `REFRESH_SECONDS`. An empty variable counts as unset.
+    /// `SEARCH_TOKENS`, `REFRESH_SECONDS` and `THIN_ANSWERS`. An empty variable counts as unset.
     pub fn from_variables(variable: impl Fn(&str) -> Option<String>) -> Result<Settings, SettingsError> {
         let variables = Variables(variable);
         let default = Settings::default();
@@ -72,6 +81,13 @@ impl Settings {
                     _ => None,
                 }
             })?;
+        let thin_answers = variables.parse("THIN_ANSWERS", "serve or redirect", |text| {
+            match text.to_ascii_lowercase().as_str() {
+                "serve" => Some(ThinAnswers::Serve),
+                "redirect" => Some(ThinAnswers::Redirect),
+                _ => None,
+            }
+        })?;
         let tokens = variables.0("SEARCH_TOKENS").unwrap_or_default();
         Ok(Settings {
             base_url,
@@ -82,6 +98,7 @@ impl Settings {
             reverse_search: reverse_search.unwrap_or(default.reverse_search),
             refresh_ms: number("REFRESH_SECONDS", "a number from 0 to 3600", 0..=3600)?
                 .map_or(default.refresh_ms, |seconds| seconds * 1000),
+            thin_answers: thin_answers.unwrap_or(default.thin_answers),
             tokens: tokens.split(',').map(str::trim).filter(|token| !token.is_empty()).map(hash).collect(),
         })
     }

@@ -62,18 +62,18 @@ pub trait Member {
     fn absorb(&mut self, raw: Raw) -> Option<()>;
 }
 
-/// `message!(Type { 1: field, 2: other })`. Fields that are not listed are not stored.
+/// `message!(Type { 1: field, 2: other.part })`. Fields that are not listed are not stored.
 macro_rules! message {
-    ($type:ty { $($number:literal: $field:ident),* $(,)? }) => {
+    ($type:ty { $($number:literal: $($field:ident).+),* $(,)? }) => {
         impl $crate::wire::Message for $type {
             fn write_members(&self, out: &mut Vec<u8>) {
-                $($crate::wire::Member::write_member(&self.$field, $number, out);)*
+                $($crate::wire::Member::write_member(&self.$($field).+, $number, out);)*
             }
 
             #[deny(unreachable_patterns)]
             fn read_member(&mut self, number: u64, raw: $crate::wire::Raw) -> Option<()> {
                 match number {
-                    $($number => $crate::wire::Member::absorb(&mut self.$field, raw),)*
+                    $($number => $crate::wire::Member::absorb(&mut self.$($field).+, raw),)*
                     _ => Some(()),
                 }
             }

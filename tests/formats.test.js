@@ -96,7 +96,11 @@ test("RDAP JSON, whose links are kept only if they are safe", async () => {
     [network.entities[0].roles, card(network.entities[0], "tel")],
     [["abuse", "zone"], ["+1-202-555-0100"]],
   );
-  assert.deepEqual([link(network, "alternate"), link(network, "geofeed")], [undefined, "https://geo.example/feed.csv"]);
+  assert.deepEqual(
+    [link(network, "alternate"), link(network, "geofeed")],
+    ["https://rdap.arin.net/registry/ip/192.0.2.0/24", "https://geo.example/feed.csv"],
+  );
+  assert.doesNotMatch(JSON.stringify(network), /javascript:/);
   assert.match(snapshot.report.warnings.first[0], /rdap.jsonl:1: a link left out: 'javascript:/);
   assert.deepEqual(
     [(await client.get("autnum/64500")).handle, (await client.get("autnum/64502")).handle],
@@ -141,7 +145,7 @@ test("another registry's placeholder never hides the real record, in either orde
   for (const order of [inputs, inputs.toReversed()]) {
     const client = await serving(...order);
     for (const octet of [1, 17, 185]) assert.equal(source(await client.get(`ip/198.51.100.${octet}`)), "ARIN");
-    assert.deepEqual((await client.get("ip/198.1.1.1")).status, ["administrative"]);
+    assert.equal(await client.status("ip/198.1.1.1"), 404);
   }
 });
 

@@ -66,6 +66,10 @@ test("every command opens format 1, and those that describe it say to rebuild", 
   const health = await (await serve(old)).get("health");
   assert.deepEqual([health.format, /Rebuild it/.test(health.advice)], [1, true]);
 
+  const { status, body } = await (await serve(old, { THIN_ANSWERS: "redirect" })).send("ip/192.0.2.1");
+  assert.equal(status, 200);
+  assert.match(body.notices[0].description.at(-1), /not redirected.*Rebuild it/);
+
   const [path, answer] = answers.find(([path]) => path.startsWith("entity/"));
   assert.ok(contains(JSON.parse(await succeeds(cli(["query", directory, path], { env: variables }))), answer));
   const server = cli(["serve", directory, "--listen", "127.0.0.1:0"], { env: variables });

@@ -57,7 +57,7 @@ test("each URL form of the draft", async () => {
     ["rpki1_roas?name=ROA-*", "acme.roa anycast.roa"],
     ["rpki1_roas?originAutnum=65536", "AS65536-203.0.113.0-25-26"],
     ["rpki1_roas/reverse_search/ip?handle=2001%3Adb8%3A%3A%2F32", "acme.roa"],
-    ...entity.map((query) => [`rpki1_roas/reverse_search/entity?${query}`, "acme.roa"]),
+    ...entity.map((query) => [`rpki1_roas/reverse_search/entity?${query}`, "acme.roa anycast.roa"]),
     [`rpki1_aspa/handle/${aspa.handle}`, "acme.asa"],
     ["rpki1_aspa/autnum/64496", "acme.asa"],
     ["rpki1_aspas?name=ASPA-*", "acme.asa"],
@@ -201,10 +201,10 @@ for (const pageSize of [1, 4]) {
     const uris = (objects) => objects.map((it) => it.publicationUri ?? it.uri).sort();
     const overlapping = (some) =>
       roas.filter((roa) => roa.spans.some((a) => some.some((b) => a.first <= b.last && b.first <= a.last)));
-    const smallest = (spans, around) =>
+    const covering = (spans, around) =>
       spans
         .filter((it) => it.first <= around.first && around.last <= it.last)
-        .sort((a, b) => a.last - a.first - (b.last - b.first))[0];
+        .sort((a, b) => a.last - a.first - (b.last - b.first));
     const linked = async (path) => {
       const url = (await client.get(path)).links.find((it) => it.href.includes("rpki1_roas/"))?.href;
       const found = url ? await client.all(url) : [];
@@ -213,7 +213,7 @@ for (const pageSize of [1, 4]) {
     };
     for (const network of networks) {
       assert.deepEqual(await linked(`ip/${network.prefix}`), uris(overlapping([network])), network.handle);
-      const longest = smallest(
+      const [longest] = covering(
         roas.flatMap((it) => it.spans),
         network,
       );
@@ -227,7 +227,7 @@ for (const pageSize of [1, 4]) {
     for (const holder of times(8, (n) => `M${n}`)) {
       assert.deepEqual(
         await linked(`entity/${holder}`),
-        uris(roas.filter((roa) => roa.spans.some((it) => smallest(networks, it)?.holder === holder))),
+        uris(roas.filter((roa) => roa.spans.some((it) => covering(networks, it).at(-1)?.holder === holder))),
         holder,
       );
     }
@@ -301,7 +301,11 @@ test("a real RRDP snapshot agrees with OpenSSL", needsRealData, async () => {
 });
 
 test("of the ROAs on the longest prefix, one that allows the value comes first, and AS0 last", async () => {
-  const entries = [[0, 32], [1, 22], [2, 24]];
+  const entries = [
+    [0, 32],
+    [1, 22],
+    [2, 24],
+  ];
   // As single payloads, as the first prefix of an object, and as a further one.
   for (const before of [undefined, [], ["9.0.0.0/8"]]) {
     const rows = entries.flatMap(([asn, maxLength]) => {

@@ -1,7 +1,7 @@
 // Lists of objects, fetched page by page.
 
-import { element, explore } from "./dom.js";
-import { caption, get, label, paths, results } from "./rdap.js";
+import { anchor, element, explore } from "./dom.js";
+import { caption, get, label, list, paths, results } from "./rdap.js";
 
 /** @typedef {import("./rdap.js").RdapObject} RdapObject */
 
@@ -10,6 +10,9 @@ import { caption, get, label, paths, results } from "./rdap.js";
  * @param {import("./dom.js").Child[]} content
  */
 export function linkTo(object, ...content) {
+  // A contact that the mirror lacks has its self link at its registry.
+  const elsewhere = list(object.links).find((link) => link.rel === "self" && link.href !== link.value);
+  if (elsewhere) return anchor(elsewhere.href, content);
   const [path] = paths(object, "self");
   return path ? explore(path, content) : element("span", content);
 }

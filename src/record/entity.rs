@@ -10,9 +10,11 @@ pub struct Entity {
     pub public_ids: Vec<PublicId>,
     pub networks: Holdings,
     pub autnums: Holdings,
+    /// Its source marks it as an RIR or IANA.
+    pub is_registry: bool,
 }
 
-message!(Entity { 1: card, 2: public_ids, 3: networks, 4: autnums });
+message!(Entity { 1: card, 2: public_ids, 3: networks, 4: autnums, 5: is_registry });
 
 /// The part of an entity that is shown inside other objects, and copied into their blocks.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,9 +27,29 @@ pub struct Card {
     /// Each is one postal address, its lines joined by newlines.
     pub addresses: Vec<String>,
     pub redacted: Redactions,
+    /// The language tag of `name`.
+    pub name_language: String,
+    /// The same name in other scripts or languages.
+    pub other_names: Vec<Name>,
+    /// The languages to write to it in.
+    pub languages: Vec<String>,
+    /// The source wrote filler in place of some details.
+    pub is_withheld: bool,
 }
 
-message!(Card { 1: kind, 2: name, 3: organisation, 4: emails, 5: phones, 6: addresses, 7: redacted });
+message!(Card {
+    1: kind,
+    2: name,
+    3: organisation,
+    4: emails,
+    5: phones,
+    6: addresses,
+    7: redacted,
+    8: name_language,
+    9: other_names,
+    10: languages,
+    11: is_withheld
+});
 
 impl Card {
     pub fn encode(&self) -> Vec<u8> {
@@ -42,9 +64,16 @@ impl Card {
     pub fn weight(&self) -> usize {
         let emails = self.emails.iter().map(|email| &email.address);
         let phones = self.phones.iter().map(|phone| &phone.number);
-        let texts =
-            [&self.name, &self.organisation].into_iter().chain(emails).chain(phones).chain(&self.addresses);
-        texts.map(|text| text.len() + 2).sum()
+        let names = self.other_names.iter().flat_map(|name| [&name.text, &name.language]);
+        let texts = [&self.name, &self.name_language, &self.organisation]
+            .into_iter()
+            .chain(names)
+            .chain(&self.languages);
+        texts.chain(emails).chain(phones).chain(&self.addresses).map(|text| text.len() + 2).sum()
+    }
+
+    pub fn has_abuse_mailbox(&self) -> bool {
+        self.emails.iter().any(|email| email.abuse)
     }
 
     pub fn is_redacted(&self) -> bool {
@@ -81,6 +110,14 @@ impl Kind {
         }
     }
 }
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Name {
+    pub text: String,
+    pub language: String,
+}
+
+message!(Name { 1: text, 2: language });
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Email {

@@ -14,7 +14,7 @@ mod vocabulary;
 
 pub use by_class::ByClass;
 pub use dns::{Domain, DsData, Host, KeyData};
-pub use entity::{Card, Email, Entity, Holding, Holdings, Kind, Phone, PublicId, Redactions};
+pub use entity::{Card, Email, Entity, Holding, Holdings, Kind, Name, Phone, PublicId, Redactions};
 pub use object::{Body, Record, Registration};
 pub use parts::{Action, Contact, Event, Handle, Link, Remark};
 pub use rpki::{Aspa, Certificate, Digest, Permit, Publication, Roa, RoaPrefix};

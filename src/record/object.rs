@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{
-    Aspa, Certificate, Class, ClassSet, Contact, Domain, Entity, Event, Handle, Holding, Host, Link,
+    Aspa, Card, Certificate, Class, ClassSet, Contact, Domain, Entity, Event, Handle, Holding, Host, Link,
     Publication, Remark, Roa, Roles, Statuses,
 };
 use crate::resource::{Range, Space};
@@ -26,6 +26,10 @@ pub struct Record {
     pub links: Vec<Link>,
     pub port43: String,
     pub events: Vec<Event>,
+    /// A language tag: RDAP's `lang`.
+    pub language: String,
+    /// The source wrote filler in place of contacts or their details.
+    pub is_withheld: bool,
     /// A child has the very same range, and lookups find that instead. The key records this.
     pub shadowed: bool,
 }
@@ -41,7 +45,9 @@ message!(Record {
     7: remarks_redacted,
     8: links,
     9: port43,
-    10: events
+    10: events,
+    11: language,
+    12: is_withheld
 });
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,6 +91,8 @@ impl Record {
             links: Vec::new(),
             port43: String::new(),
             events: Vec::new(),
+            language: String::new(),
+            is_withheld: false,
             shadowed: false,
         }
     }
@@ -183,13 +191,44 @@ impl Record {
         ranges
     }
 
-    /// Adds roles to the contact with this handle, or adds the contact: one entity per handle.
-    pub fn add_contact(&mut self, handle: &str, roles: Roles) {
-        match self.contacts.iter_mut().find(|contact| contact.handle.eq_ignore_ascii_case(handle)) {
-            Some(contact) => contact.roles.add(roles),
-            None if handle.is_empty() => {}
-            None => self.contacts.push(Contact { handle: handle.to_owned(), roles }),
+    /// Joins the contact with one of the same handle, or adds it: one entity per handle.
+    pub fn add_contact(&mut self, contact: Contact) {
+        match self.contacts.iter_mut().find(|known| known.handle.eq_ignore_ascii_case(&contact.handle)) {
+            Some(known) => known.join(contact),
+            None if contact.handle.is_empty() => {}
+            None => self.contacts.push(contact),
         }
+    }
+
+    /// As [`Record::add_contact`], and puts it before the others that have this role.
+    pub fn add_first_contact(&mut self, contact: Contact, role: &Roles) {
+        let handle = contact.handle.clone();
+        self.add_contact(contact);
+        let first = self.contacts.iter().position(|known| known.roles.contains(role));
+        let added = self.contacts.iter().position(|known| known.handle.eq_ignore_ascii_case(&handle));
+        if let Some(before) = first.zip(added).and_then(|(first, added)| self.contacts.get_mut(first..=added))
+        {
+            before.rotate_right(before.len().min(1));
+        }
+    }
+
+    /// The organisation, owner or statistics holder. A maintainer is none.
+    pub fn holder(&self) -> Option<&Contact> {
+        self.contacts.iter().find(|contact| contact.is_holder())
+    }
+
+    /// The first line of the description.
+    pub fn description(&self) -> Option<&str> {
+        let remark = self.remarks.iter().find(|remark| remark.title == Remark::DESCRIPTION)?;
+        remark.lines.iter().map(String::as_str).find(|line| !line.is_empty())
+    }
+
+    pub fn card(&self) -> Option<&Card> {
+        if let Body::Entity(entity) = &self.body { Some(&entity.card) } else { None }
+    }
+
+    pub fn card_mut(&mut self) -> Option<&mut Card> {
+        if let Body::Entity(entity) = &mut self.body { Some(&mut entity.card) } else { None }
     }
 
     pub fn geofeed(&self) -> Option<&Link> {

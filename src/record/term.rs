@@ -111,7 +111,11 @@ impl Record {
 impl super::Card {
     pub fn terms(&self, field: Field) -> Vec<String> {
         match field {
-            Field::Name if !self.name.is_empty() => vec![fold(&self.name)],
+            Field::Name if !self.name.is_empty() => [&self.name]
+                .into_iter()
+                .chain(self.other_names.iter().map(|name| &name.text))
+                .map(|name| fold(name))
+                .collect(),
             Field::Email => self.emails.iter().map(|email| fold(&email.address)).collect(),
             _ => Vec::new(),
         }

@@ -3,7 +3,7 @@
 //! Sets of them are stored as bits, by position: add new words at the end. A reader has no name for
 //! a bit that it does not know, and so passes over it.
 
-use crate::wire::{Raw, message, stored_as};
+use crate::wire::{Raw, stored_as};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Class {
@@ -163,6 +163,11 @@ impl Statuses {
         self.0 & other.0 == other.0
     }
 
+    /// With `standing` in place of active or administrative.
+    pub fn with_standing(self, standing: Statuses) -> Statuses {
+        Statuses(self.0 & !(Statuses::ACTIVE.0 | Statuses::ADMINISTRATIVE.0) | standing.0)
+    }
+
     pub fn names(self) -> impl Iterator<Item = &'static str> {
         names_in(self.0, &STATUSES)
     }
@@ -188,8 +193,6 @@ pub struct Roles {
     pub(crate) registered: u16,
     pub(crate) others: Vec<String>,
 }
-
-message!(Roles { 1: registered, 2: others });
 
 impl Roles {
     pub const REGISTRANT: Roles = Roles::bit(0);
@@ -220,9 +223,13 @@ impl Roles {
         }
     }
 
+    pub fn contains(&self, role: &Roles) -> bool {
+        self.registered & role.registered != 0
+    }
+
     /// Takes a registered role away, and says whether it was there.
     pub fn remove(&mut self, role: &Roles) -> bool {
-        let had = self.registered & role.registered != 0;
+        let had = self.contains(role);
         self.registered &= !role.registered;
         had
     }

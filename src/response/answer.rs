@@ -3,8 +3,8 @@
 use http::StatusCode;
 
 use super::conformance::Extension;
+use super::escape::escape;
 use super::json::Json;
-use super::links::escape;
 use super::notices::{HELP, Notice};
 use super::{Context, RDAP_JSON, Writer};
 use crate::query::{Cursor, FieldSet, Options, Parameters, ReverseSearch, Search};

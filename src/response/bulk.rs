@@ -4,7 +4,7 @@ use super::conformance::Extension;
 use super::{Context, Writer, format_time};
 use crate::resource::Range;
 use crate::settings::Settings;
-use crate::snapshot::{BlockId, Catalog, Object};
+use crate::snapshot::{BlockId, Catalog, Format, Object};
 
 /// The metadata member for what a snapshot holds besides objects: source dates and redirects.
 pub const BULK_EXTRAS: &str = "rdapEdge_snapshot";
@@ -38,6 +38,10 @@ pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
         json.string("productionDate", &format_time(newest.unwrap_or(0)).unwrap_or_default());
         json.number(Some("objectCount"), catalog.counts.values().sum::<u64>());
         json.open_object(Some(BULK_EXTRAS));
+        // Format 1 was linked by other rules, so a build must not take its export as finished.
+        if catalog.format > Format::One {
+            json.number(Some("format"), catalog.format.number());
+        }
         super::notices::sources(json, catalog);
         json.array("services", &catalog.delegations, |json, delegation| {
             json.open_array(None);

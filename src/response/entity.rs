@@ -1,14 +1,18 @@
 //! Entities: their jCards (RFC 7095) and their resources.
 
-use super::Writer;
+use super::escape::escape;
 use super::json::Json;
 use super::writer::Truncation;
-use crate::record::{Card, Class, Entity, Roles};
+use super::{Writer, marks};
+use crate::record::{Card, Class, Contact, Entity};
 use crate::snapshot::Object;
 
 impl Writer<'_> {
     pub(super) fn entity(&mut self, entity: &Entity) -> Vec<Truncation> {
         self.jcard(&entity.card);
+        if self.is_bulk {
+            marks::of_entity(&mut self.json, entity);
+        }
         self.json.objects("publicIds", &entity.public_ids, |json, id| {
             json.string("type", &id.kind);
             json.string("identifier", &id.identifier);
@@ -44,18 +48,34 @@ impl Writer<'_> {
                 self.jcard(card);
                 self.json.strings("status", card.is_redacted().then_some("removed"));
             }
-            if contact.roles.mask() & Roles::ABUSE.mask() != 0
-                && card.as_ref().is_none_or(|it| it.emails.is_empty())
-            {
+            if contact.is_abuse() && card.as_ref().is_none_or(|it| it.emails.is_empty()) {
                 self.conformance.leave_nro_profile();
+            }
+            if self.is_bulk {
+                marks::of_contact(&mut self.json, contact);
             }
             match card.is_some() || self.is_bulk {
                 true => self.self_link(&self.named_url(Class::Entity, &contact.handle), None),
-                // A link to a missing contact would lead nowhere, and the profile requires one.
-                false => self.conformance.leave_nro_profile(),
+                false => self.link_to_missing(contact),
             }
             self.json.close_object();
         }
+        self.json.close_array();
+    }
+
+    /// The profile requires a `self` link, and only the contact's registry can be its target.
+    fn link_to_missing(&mut self, contact: &Contact) {
+        let Some(authority) = self.context.catalog.and_then(|catalog| catalog.authority(&contact.registry))
+        else {
+            return self.conformance.leave_nro_profile();
+        };
+        let handle: String = escape(&contact.handle).collect();
+        self.json.open_array(Some("links"));
+        self.link(
+            &self.named_url(Class::Entity, &contact.handle),
+            "self",
+            &[&authority.url, "entity/", &handle],
+        );
         self.json.close_array();
     }
 
@@ -66,10 +86,16 @@ impl Writer<'_> {
         let json = &mut self.json;
         json.open_array(Some("vcardArray"));
         json.raw(None, r#""vcard",[["version",{},"text","4.0"]"#);
-        property(json, r#""fn",{}"#, &card.name);
+        name(json, &card.name, &card.name_language);
+        card.other_names.iter().for_each(|other| name(json, &other.text, &other.language));
         property(json, r#""kind",{}"#, card.kind.as_str());
         if !card.organisation.is_empty() {
             property(json, r#""org",{}"#, &card.organisation);
+        }
+        for language in &card.languages {
+            json.raw(None, r#"["lang",{},"language-tag""#);
+            json.element(language);
+            json.close_array();
         }
         for label in &card.addresses {
             json.raw(None, r#"["adr""#);
@@ -96,6 +122,16 @@ impl Writer<'_> {
         json.close_array();
         json.close_array();
     }
+}
+
+fn name(json: &mut Json, text: &str, language: &str) {
+    json.raw(None, r#"["fn""#);
+    json.open_object(None);
+    json.string("language", language);
+    json.close_object();
+    json.raw(None, r#""text""#);
+    json.element(text);
+    json.close_array();
 }
 
 /// `head` is the property's name and parameters, as JSON.

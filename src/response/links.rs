@@ -1,17 +1,17 @@
 //! The links of an object. Every path made here is percent-encoded, so it needs no JSON escapes.
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-
 use super::conformance::Extension;
+use super::escape::escape;
+use super::provenance::Provenance;
 use super::{RDAP_JSON, Writer};
 use crate::query::FieldSet;
 use crate::record::{Body, Class, Link, Record, Statuses};
 use crate::resource::{Range, Space};
-use crate::settings::ReverseSearch;
+use crate::settings::{ReverseSearch, ThinAnswers};
+use crate::snapshot::Object;
 
 /// An object with thousands of resources links only to its first ones.
 const MAX_RESOURCE_LINKS: usize = 100;
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 struct RelationLink {
     path: &'static str,
@@ -27,10 +27,6 @@ const RELATIONS: [RelationLink; 6] = [
     RelationLink { path: "/rirSearch1/rdap-up/", rel: "rdap-up rdap-active", query: "?status=active" },
     RelationLink { path: "/rirSearch1/rdap-top/", rel: "rdap-top rdap-active", query: "?status=active" },
 ];
-
-pub(super) fn escape(text: &str) -> impl Iterator<Item = &str> {
-    utf8_percent_encode(text, ESCAPED)
-}
 
 pub(super) fn class_of(range: Range) -> Class {
     if range.space() == Space::Asn { Class::Autnum } else { Class::Network }
@@ -50,14 +46,20 @@ impl Writer<'_> {
         &self,
         (range, written): (Range, &str),
         handle: impl FnOnce() -> String,
-        shadowed: bool,
+        may_lead_elsewhere: bool,
         status: Statuses,
     ) -> String {
         let mut url = [self.context.base, "/", class_of(range).lookup_path(), "/", written].concat();
-        if shadowed || self.context.catalog.is_some_and(|it| it.referral(range, Some(status)).is_some()) {
+        if may_lead_elsewhere
+            || self.context.catalog.is_some_and(|it| it.referral(range, Some(status)).is_some())
+        {
             url.extend(["?handle="].into_iter().chain(escape(&handle())));
         }
         url
+    }
+
+    pub(super) fn redirects_thin(&self) -> bool {
+        self.context.settings.thin_answers == ThinAnswers::Redirect
     }
 
     pub(super) fn link(&mut self, from: &str, rel: &str, href: &[&str]) {
@@ -77,17 +79,19 @@ impl Writer<'_> {
         self.json.close_array();
     }
 
-    pub(super) fn links(&mut self, record: &Record) {
+    pub(super) fn links(&mut self, object: &Object, provenance: Option<Provenance>) {
+        let record = &object.record;
         let class = record.class();
         // What names the object in a relation search, if it can start one.
         let (url, value) = match &record.body {
             Body::Network(it) | Body::Autnum(it) => {
                 let written = it.range.to_string();
+                let is_redirected = self.redirects_thin() && provenance.is_some_and(|it| it.is_thin(object));
                 (
                     self.range_url(
                         (it.range, &written),
                         || record.handle().into_owned(),
-                        record.shadowed,
+                        record.shadowed || is_redirected,
                         record.status,
                     ),
                     Some(written),
@@ -107,8 +111,17 @@ impl Writer<'_> {
             self.relation_links(&url, class, value);
             self.related_links(&url, record);
         }
+        let authority = provenance
+            .filter(|_| is_full && !self.is_bulk)
+            .and_then(|it| it.url(record))
+            .map(Link::authority);
+        authority.iter().for_each(|link| self.source_link(&url, link));
         // An answer that claims geofeed1 must have the link, whatever its field set.
-        for link in record.links.iter().filter(|link| is_full || link.rel == Link::GEOFEED) {
+        for link in record
+            .links
+            .iter()
+            .filter(|&link| is_full && Some(link) != authority.as_ref() || link.rel == Link::GEOFEED)
+        {
             self.source_link(&url, link);
         }
         self.json.close_array();

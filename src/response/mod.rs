@@ -5,18 +5,26 @@ mod bulk;
 mod conformance;
 mod dns;
 mod entity;
+mod escape;
 mod json;
 mod links;
+mod marks;
 mod notices;
 mod object;
+mod provenance;
 mod redacted;
+mod remarks;
 mod rpki;
 mod time;
 mod writer;
 
 pub use answer::health;
 pub use bulk::{BULK_EXTRAS, bulk_metadata, bulk_object};
-pub use object::SOURCE_REMARK;
+pub use escape::escape;
+pub use marks::{BULK_MARKS, BULK_REGISTRY, mark};
+pub(crate) use provenance::Provenance;
+pub use provenance::{THIN_REMARK, WITHHELD_REMARK};
+pub use remarks::SOURCE_REMARK;
 pub use rpki::AUTNUM_RANGES_REMARK;
 
 pub use time::format_time;

@@ -2,6 +2,7 @@
 
 use super::json::Json;
 use super::{Writer, format_time};
+use crate::settings::ThinAnswers;
 use crate::snapshot::Catalog;
 
 pub(super) struct Notice<'a> {
@@ -88,7 +89,13 @@ impl Writer<'_> {
         json.open_array(Some("notices"));
         json.open_object(None);
         json.plain("title", &["Mirror"]);
-        json.strings("description", mirror_lines(self.context.catalog));
+        let mut lines = mirror_lines(self.context.catalog);
+        if settings.thin_answers == ThinAnswers::Redirect
+            && let Some(advice) = self.context.catalog.and_then(|catalog| catalog.format.advice())
+        {
+            lines.push(format!("Thin answers are not redirected. {advice}"));
+        }
+        json.strings("description", lines);
         json.close_object();
 
         let operator = [

@@ -2,16 +2,12 @@
 
 use super::conformance::Extension;
 use super::links::class_of;
-use super::writer::Truncation;
+use super::provenance::Provenance;
 use super::{Writer, format_time};
 use crate::query::FieldSet;
 use crate::record::{Body, Holding, Record, Registration};
 use crate::resource::{Range, Space};
 use crate::snapshot::Object;
-
-/// The title of the remark that says where an object came from.
-pub const SOURCE_REMARK: &str = "Source";
-const TRUNCATED: &str = "object truncated due to excessive load";
 
 impl Writer<'_> {
     /// `path` is the object's JSONPath in the answer.
@@ -19,6 +15,7 @@ impl Writer<'_> {
         let record = &object.record;
         self.json.plain("objectClassName", &[record.class().name()]);
         self.json.string("handle", &record.handle());
+        let provenance = self.context.catalog.and_then(|catalog| Provenance::of(record, catalog));
         let mut truncations = Vec::new();
         match &record.body {
             Body::Domain(domain) => self.domain(domain),
@@ -40,11 +37,12 @@ impl Writer<'_> {
             self.contacts(object);
             self.events(record);
             self.json.string("port43", &record.port43);
+            self.json.string("lang", &record.language);
         }
         if self.field_set == FieldSet::Full || !truncations.is_empty() {
-            self.remarks(record, truncations);
+            self.remarks(object, provenance, &truncations);
         }
-        self.links(record);
+        self.links(object, provenance);
         self.redacted(object, path);
     }
 
@@ -100,7 +98,9 @@ impl Writer<'_> {
             self.json.strings("status", holding.status.names());
         }
         self.note_network(range);
-        let url = self.range_url((range, &range.to_string()), || handle, holding.shadowed, holding.status);
+        // Whether it is thin cannot be told from here.
+        let may_lead_elsewhere = holding.shadowed || self.redirects_thin();
+        let url = self.range_url((range, &range.to_string()), || handle, may_lead_elsewhere, holding.status);
         self.self_link(&url, holding.geofeed.as_ref().filter(|_| !self.is_bulk));
         self.json.close_object();
     }
@@ -110,18 +110,6 @@ impl Writer<'_> {
         self.json.objects("events", dated, |json, (event, date)| {
             json.string("eventAction", event.action.as_str());
             json.plain("eventDate", &[&date]);
-        });
-    }
-
-    fn remarks(&mut self, record: &Record, truncations: Vec<Truncation>) {
-        let source = (SOURCE_REMARK, "", std::slice::from_ref(&record.source));
-        let own = record.remarks.iter().map(|remark| (remark.title.as_str(), "", &remark.lines[..]));
-        let own = own.chain([source]).filter(|_| self.field_set == FieldSet::Full);
-        let remarks = own.chain(truncations.iter().map(|it| (it.title, TRUNCATED, &it.lines[..])));
-        self.json.objects("remarks", remarks, |json, (title, kind, lines)| {
-            json.string("title", title);
-            json.string("type", kind);
-            json.strings("description", lines);
         });
     }
 }

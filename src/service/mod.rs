@@ -112,6 +112,7 @@ impl Service {
         }
         let task = Task {
             query: &query,
+            asked_host: request.uri().authority().map_or("", |authority| authority.as_str()),
             path,
             parameters: &parameters,
             context,

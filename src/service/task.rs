@@ -6,9 +6,11 @@ use super::generations::{Generation, Generations, Metered};
 use super::host::Host;
 use super::reply::{Caching, Reply};
 use crate::query::{Lookup, Parameters, Query, Refusal};
-use crate::response::{self, Context};
+use crate::record::Class;
+use crate::response::{self, Context, Provenance};
 use crate::search::{self, Failure};
-use crate::snapshot::{self, Cache, Reader};
+use crate::settings::ThinAnswers;
+use crate::snapshot::{self, Cache, Catalog, Object, Reader};
 use crate::text::authority;
 
 /// A search stops looking further after this many blocks.
@@ -19,6 +21,8 @@ const REQUEST_ALLOWANCE: u32 = 150;
 
 pub(super) struct Task<'a> {
     pub query: &'a Query,
+    /// That of the request, which may be another than the base URL's.
+    pub asked_host: &'a str,
     pub path: &'a str,
     pub parameters: &'a Parameters,
     pub context: Context<'a>,
@@ -87,8 +91,7 @@ impl Task<'_> {
                     Lookup::Up(relative) | Lookup::Top(relative) => Some(relative.class),
                     _ => None,
                 };
-                let elsewhere = search::referral(catalog, lookup, found.as_ref());
-                match (elsewhere.filter(|url| !is_same_host(url, context.base)), found) {
+                match (self.referral(catalog, lookup, found.as_ref()), found) {
                     (Some(url), _) => Reply::redirect(
                         &context,
                         &[url, &lookup.canonical_path().unwrap_or_default()].concat(),
@@ -109,10 +112,21 @@ impl Task<'_> {
             }
         })
     }
+
+    /// The base URL of a server that answers the lookup better, and is not this one.
+    fn referral<'c>(&self, catalog: &'c Catalog, lookup: &Lookup, found: Option<&Object>) -> Option<&'c str> {
+        let is_plain =
+            matches!(lookup, Lookup::Covering { class: Class::Network | Class::Autnum, handle: None, .. });
+        let thin = found.filter(|_| is_plain && self.context.settings.thin_answers == ThinAnswers::Redirect);
+        let registry =
+            thin.and_then(|object| Provenance::of(&object.record, catalog).filter(|it| it.is_thin(object)));
+        let url = search::referral(catalog, lookup, found).or(registry.map(|it| it.authority.url.as_str()))?;
+        (!is_same_host(url, self.context.base) && !is_same_host(url, self.asked_host)).then_some(url)
+    }
 }
 
 fn is_same_host(a: &str, b: &str) -> bool {
-    let host = |url| authority(url).trim_end_matches(":443").trim_end_matches(":80");
+    let host = |url| authority(url).trim_end_matches(":443").trim_end_matches(":80").trim_end_matches('.');
     host(a).eq_ignore_ascii_case(host(b))
 }
 

@@ -12,24 +12,40 @@ const MARK: [u8; 10] = [0xff; 10];
 #[derive(Debug, Default)]
 pub struct Catalog {
     pub format: Format,
+    /// In the order of their names.
     pub sources: Vec<Source>,
     pub counts: ByClass<u64>,
     /// Where IANA's bootstrap files send the queries that the mirror cannot answer.
     pub delegations: Vec<Delegation>,
     /// All that the builder knew of, empty ones too. Only tables may name blocks.
     pub tables: Vec<Table>,
+    pub authorities: Vec<Authority>,
 }
 
-message!(Catalog { 1: sources, 2: counts, 3: delegations, 4: tables });
+message!(Catalog { 1: sources, 2: counts, 3: delegations, 4: tables, 5: authorities });
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Source {
     pub name: String,
     /// When the data was produced, or else its newest change, in seconds since 1970.
     pub time: Option<i64>,
+    /// The RIR whose data this is, or empty.
+    pub registry: String,
+    /// It has ranges and opaque holders, and no names.
+    pub is_statistics: bool,
 }
 
-message!(Source { 1: name, 2: time });
+message!(Source { 1: name, 2: time, 3: registry, 4: is_statistics });
+
+/// An RIR's own RDAP service.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Authority {
+    pub registry: String,
+    /// With its trailing slash.
+    pub url: String,
+}
+
+message!(Authority { 1: registry, 2: url });
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Delegation {
@@ -74,6 +90,17 @@ impl Catalog {
             .iter()
             .find(|table| table.id == *id)
             .ok_or_else(|| Error::Lacks(format!("the table '{id}'")))
+    }
+
+    pub fn source(&self, name: &str) -> Option<&Source> {
+        self.sources
+            .binary_search_by(|source| source.name.as_str().cmp(name))
+            .ok()
+            .map(|at| &self.sources[at])
+    }
+
+    pub fn authority(&self, registry: &str) -> Option<&Authority> {
+        self.authorities.iter().find(|authority| authority.registry == registry)
     }
 
     pub fn count(&self, class: Class) -> u64 {

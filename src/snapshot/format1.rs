@@ -55,7 +55,8 @@ const REGISTRIES: [&[&str]; 5] = [&["afrinic"], &["apnic"], &["arin"], &["lacnic
 
 pub fn catalog(raw: &[u8]) -> Parsed<Catalog> {
     let mut fields = Fields(raw);
-    let sources = fields.list(|it| Some(Source { name: it.take()?, time: it.take()? }))?;
+    let sources =
+        fields.list(|it| Some(Source { name: it.take()?, time: it.take()?, ..Source::default() }))?;
     let mut counts = ByClass::default();
     for (class, _) in CLASSES {
         counts[class] = fields.take()?;
@@ -74,7 +75,7 @@ pub fn catalog(raw: &[u8]) -> Parsed<Catalog> {
             }
         }
     }
-    Some(Catalog { format: Format::One, sources, counts, delegations, tables })
+    Some(Catalog { format: Format::One, sources, counts, delegations, tables, ..Catalog::default() })
 }
 
 fn registry_of(url: &str) -> Option<&'static [&'static str]> {
@@ -194,10 +195,7 @@ impl<'a> Fields<'a> {
     }
 
     fn contact(&mut self) -> Parsed<Contact> {
-        Some(Contact {
-            handle: self.take()?,
-            roles: Roles { registered: self.take()?, others: self.take()? },
-        })
+        Some(Contact::new(self.take::<String>()?, Roles { registered: self.take()?, others: self.take()? }))
     }
 
     fn link(&mut self) -> Parsed<Link> {
@@ -250,6 +248,7 @@ impl<'a> Fields<'a> {
             public_ids: self.list(|it| Some(PublicId { kind: it.take()?, identifier: it.take()? }))?,
             networks: self.holdings()?,
             autnums: self.holdings()?,
+            ..Entity::default()
         })
     }
 
@@ -262,6 +261,7 @@ impl<'a> Fields<'a> {
             phones: self.list(|it| Some(Phone { number: it.take()?, fax: it.take()? }))?,
             addresses: self.take()?,
             redacted: Redactions { email: self.take()?, phone: self.take()?, address: self.take()? },
+            ..Card::default()
         })
     }
 

@@ -30,7 +30,7 @@ pub(crate) mod tests;
 
 pub use block::{Block, Section};
 pub use cache::Cache;
-pub use catalog::{Catalog, Delegation, Source};
+pub use catalog::{Authority, Catalog, Delegation, Source};
 pub use error::Error;
 pub use format::Format;
 pub use id::BlockId;

@@ -25,7 +25,8 @@ export async function crawl(client, starts, limit = Infinity) {
     if (kind) assert.deepEqual([body.objectClassName, body.handle], [kind, handle ?? body.handle], url);
     for (const object of objectsIn(body)) {
       const own = link(object, "self");
-      if (own) queue.set(own, { rel: "self", handle: object.handle, kind: object.objectClassName });
+      if (own?.startsWith(client.url))
+        queue.set(own, { rel: "self", handle: object.handle, kind: object.objectClassName });
       const parent = object.parentHandle && {
         rel: "parent",
         href: `${client.url}/ips?handle=${encodeURIComponent(object.parentHandle)}`,

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 use rdap_edge::record::{ByClass, Class};
-use rdap_edge::snapshot::{BlockSink, Catalog};
+use rdap_edge::snapshot::{Authority, BlockSink, Catalog};
 use rdap_edge::text::authority;
 
 use super::tables::tables;
+use crate::format::Rank;
 use crate::link::{self, Linker};
 use crate::registry::Registry;
-use crate::staging::{Intake, Origin};
+use crate::staging::Intake;
 use crate::terminal;
 
 pub struct Options {
@@ -41,14 +42,26 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     intake.report.kept = counts.values().sum();
     intake.report.redacted_individuals = linker.redacted_individuals();
     let active = settled.of(Class::Network).iter().chain(settled.of(Class::Autnum)).filter(|it| it.is_active);
-    let held: BTreeSet<_> = active
-        .filter_map(|it| if let Origin::Registry(registry) = it.origin { Some(registry) } else { None })
-        .collect();
+    let held: BTreeSet<_> =
+        active.filter(|it| it.rank != Rank::Copy).filter_map(|it| it.origin.registry()).collect();
     let mut delegations = std::mem::take(&mut intake.delegations);
     for delegation in &mut delegations {
         delegation.is_held =
             Registry::named_in(authority(&delegation.url)).is_some_and(|it| held.contains(&it));
     }
     let tables = tables(&linker, sink, options.block_bytes)?;
-    Ok(Catalog { sources: intake.sources.dated(), counts, delegations, tables, ..Catalog::default() })
+    intake.report.inherited.absorb(linker.into_inherited());
+    let authority = |registry: Registry| Authority {
+        registry: registry.name().into(),
+        url: registry.facts().rdap_url.into(),
+    };
+    let authorities = Registry::ALL.map(authority).into();
+    Ok(Catalog {
+        sources: intake.sources.dated(),
+        counts,
+        delegations,
+        tables,
+        authorities,
+        ..Catalog::default()
+    })
 }

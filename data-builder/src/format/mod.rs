@@ -1,8 +1,10 @@
 //! One reader per input format. `detect` alone chooses among them.
 
+mod admit;
 mod arin;
 mod bootstrap;
 mod detect;
+mod filler;
 mod iana;
 mod inputs;
 mod rank;

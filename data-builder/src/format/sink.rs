@@ -12,12 +12,15 @@ use super::skip::{Parsed, Skip};
 pub trait Sink: Send {
     /// Names the file that the next records come from.
     fn enter_file(&mut self, name: &str);
+    /// Says whether the next records of the file are an export of this release, and so were linked before.
+    fn set_linked(&mut self, is_linked: bool);
     /// `line` is 0 in a file that has no lines.
     fn begin_record(&mut self, line: u64);
     fn end_record(&mut self, outcome: Parsed);
     fn records_read(&self) -> u64;
     /// Counts a further object that the current record gave.
     fn count_derived(&mut self);
+    fn count_filler(&mut self, kind: &str, count: u64);
     fn add_warning(&mut self, message: &dyn Display);
 
     fn keep(&mut self, record: Record, rank: Rank) -> Parsed;

@@ -8,7 +8,7 @@
 use std::collections::HashSet;
 
 use anyhow::{Result, bail};
-use rdap_edge::record::{Action, Body, Entity, Record, Registration, Roles, Statuses};
+use rdap_edge::record::{Action, Body, Contact, Entity, Record, Registration, Roles, Statuses};
 use rdap_edge::resource::{Range, Space, parse_address, parse_asn};
 use rdap_edge::text::quote;
 
@@ -17,7 +17,7 @@ use super::reader::Format;
 use super::sink::Sink;
 use super::skip::{Parsed, Skip, bad};
 use super::value;
-use crate::registry::Registry;
+use crate::registry::{Registry, statistics_source};
 use crate::syntax::lines::{Text, clean};
 
 pub const FORMAT: Format = Format::lines("RIR statistics", starts_at, read);
@@ -103,7 +103,7 @@ fn registry_name(word: &str) -> String {
 }
 
 fn source_name(registry: &str) -> String {
-    registry_name(registry) + " statistics"
+    statistics_source(&registry_name(registry))
 }
 
 fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, sink: &mut dyn Sink) -> Parsed {
@@ -130,12 +130,15 @@ fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, sink: &mut dyn S
     let opaque_id = more.first().filter(|id| !id.is_empty() && !is_iana);
     let holder = opaque_id.map(|id| format!("{}-{}", clean(id), registry_name(registry)));
     if let Some(handle) = &holder {
-        record.add_contact(handle, Roles::REGISTRANT);
+        record.add_contact(Contact::new(handle, Roles::REGISTRANT));
     }
-    sink.keep(record, if is_iana { Rank::Iana } else { Rank::Partial })?;
+    sink.keep(record, if is_iana { Rank::Iana } else { Rank::Statistics })?;
 
     if let Some(handle) = holder.filter(|handle| seen.holders.insert(handle.clone())) {
-        sink.derive(Record::new(Body::Entity(Entity::default()), &source).with_handle(handle), Rank::Partial);
+        sink.derive(
+            Record::new(Body::Entity(Entity::default()), &source).with_handle(handle),
+            Rank::Statistics,
+        );
     }
     if produced.is_some() && !seen.sources.contains(&source) {
         sink.declare_source(&source, produced);

@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv4Addr};
 use anyhow::{Result, bail};
 use jiff::civil::{Date, DateTime};
 use jiff::tz::Offset;
-use rdap_edge::record::{Action, Event, Link, Record, Remark, Roles};
+use rdap_edge::record::{Action, Card, Contact, Event, Link, Record, Remark};
 use rdap_edge::resource::{Malformed, Range, parse_address};
 use rdap_edge::text::{is_safe_url, quote};
 use sha2::{Digest, Sha256};
@@ -26,7 +26,29 @@ pub fn country(text: &str) -> String {
     }
 }
 
-/// Also takes zero-padded octets (ARIN, IANA) and omitted ones (LACNIC's `24.232.16/24`).
+/// A well-formed language tag, or nothing.
+pub fn language(text: &str) -> String {
+    let is_subtag =
+        |part: &str| (1..=8).contains(&part.len()) && part.bytes().all(|it| it.is_ascii_alphanumeric());
+    let (first, rest) = text.split_at(text.find('-').unwrap_or(text.len()));
+    let is_tag = text.len() <= 64
+        && text.split('-').all(is_subtag)
+        && first.bytes().all(|it| it.is_ascii_alphabetic());
+    if is_tag { first.to_ascii_lowercase() + rest } else { String::new() }
+}
+
+/// A jCard has its country as the last line of an address.
+pub fn add_country(card: &mut Card, code: &str) {
+    match card.addresses.last_mut() {
+        _ if code.is_empty() => {}
+        Some(address) if address.lines().last() == Some(code) => {}
+        Some(address) => address.extend(["\n", code]),
+        None => card.addresses.push(code.to_owned()),
+    }
+}
+
+/// Also takes zero-padded octets (ARIN, IANA), omitted ones (LACNIC's `24.232.16/24`), and one
+/// colon for two at the end (ARIN's `2001:DB8:140:`).
 pub fn ip_range(text: &str) -> Parsed<Range> {
     let is_prefix = text.contains('/');
     let lenient = |address: &str| -> Option<IpAddr> {
@@ -40,7 +62,8 @@ pub fn ip_range(text: &str) -> Parsed<Range> {
         (parts.next().is_none() && (count == 4 || is_prefix)).then(|| Ipv4Addr::from(octets).into())
     };
     let address = |text: &str| -> Result<IpAddr, Malformed> {
-        parse_address(text).or_else(|error| lenient(text).ok_or(error))
+        let with_two_colons = || format!("{}::", text.trim().strip_suffix(':')?).parse().ok();
+        parse_address(text).or_else(|error| lenient(text).or_else(with_two_colons).ok_or(error))
     };
     Ok(Range::parse_ip_with(text, address)?)
 }
@@ -113,8 +136,8 @@ pub fn add_remark(record: &mut Record, title: &str, text: &str) {
     }
 }
 
-pub fn add_contact(record: &mut Record, handle: &str, roles: Roles) -> Parsed {
-    record.add_contact(&clean(handle), roles);
+pub fn add_contact(record: &mut Record, contact: Contact) -> Parsed {
+    record.add_contact(contact);
     within_references(record.contacts.len(), "contacts")
 }
 
@@ -179,4 +202,14 @@ pub fn number<T: std::str::FromStr>(object: &serde_json::Value, name: &str) -> P
 /// A handle that stays the same from build to build as long as `identity` does.
 pub fn handle_of(identity: &[u8]) -> String {
     hex::encode(&Sha256::digest(identity)[..16])
+}
+
+/// How the handles start that readers make for entities without one. No registry knows them.
+pub const INVENTED_OWNER: &str = "OWNER-";
+pub const INVENTED_ENTITY: &str = "ENTITY-";
+
+pub fn is_invented_handle(handle: &str) -> bool {
+    let hash =
+        [INVENTED_OWNER, INVENTED_ENTITY].iter().find_map(|start| handle.strip_prefix(start)?.get(..12));
+    hash.is_some_and(|hash| hash.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }

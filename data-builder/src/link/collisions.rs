@@ -5,11 +5,10 @@ use std::hash::BuildHasher;
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
-use rdap_edge::record::{Class, Record};
+use rdap_edge::record::{Class, Record, Roles};
 use rdap_edge::text::{clip, fold};
 
-use super::merge::count_loser;
-use super::shelf::{position, settle_runs, sort};
+use super::shelf::{count_loser, position, settle_runs, sort};
 use crate::format::Rank;
 use crate::staging::{Origin, Report, Staged};
 
@@ -50,12 +49,16 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
         let mut distinct: Vec<Staged> = Vec::new();
         for staged in run {
             // What one registry's answer says of another's contact is only a copy.
-            let is_same = |it: &&Staged| match (it.rank, staged.rank) {
-                (_, Rank::Partial) => !it.origin.is_another_registry(staged.origin),
+            let is_same = |it: &&mut Staged| match (it.rank, staged.rank) {
+                (_, Rank::Partial | Rank::Statistics) => !it.origin.is_another_registry(staged.origin),
+                (_, Rank::Copy) => it.origin == staged.origin,
                 (a, b) => it.origin == staged.origin && a == b,
             };
-            match distinct.iter().find(is_same) {
-                Some(winner) => count_loser(Class::Entity, winner.rank, staged.rank, report),
+            match distinct.iter_mut().find(is_same) {
+                Some(winner) => {
+                    count_loser(Class::Entity, winner.rank, staged.rank, report);
+                    fill_entity(winner, &staged, report)?;
+                }
                 None => distinct.push(staged),
             }
         }
@@ -87,13 +90,45 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
             is_maintainer: staged.rank == Rank::Maintainer,
             handle: record.handle().into_owned(),
         });
-        *staged = Staged::new(&record, staged.rank);
+        *staged = staged.changed(&record);
     }
     if !displaced.is_empty() {
         shelf.append(&mut displaced);
         sort(shelf);
     }
     Ok(aliases)
+}
+
+/// An entity takes the name, mailbox and abuse contact that it lacks from a record that it replaces.
+fn fill_entity(winner: &mut Staged, loser: &Staged, report: &mut Report) -> Result<()> {
+    if loser.origin != winner.origin {
+        return Ok(());
+    }
+    let (mut record, other) = (winner.record()?, loser.record()?);
+    let before = record.clone();
+    if record.contacts_with(&Roles::ABUSE).next().is_none()
+        && let Some(contact) = other.contacts_with(&Roles::ABUSE).next()
+    {
+        record.add_contact(contact.only_as(Roles::ABUSE));
+    }
+    if let (Some(card), Some(given)) = (record.card_mut(), other.card()) {
+        if card.name.is_empty() {
+            card.name.clone_from(&given.name);
+        }
+        // A person's address must not pass to a card that is not redacted.
+        if card.emails.is_empty() && card.kind == given.kind {
+            card.emails.clone_from(&given.emails);
+        } else if !card.has_abuse_mailbox() {
+            let mailboxes = given.emails.iter().filter(|email| email.abuse);
+            card.emails.retain(|own| !mailboxes.clone().any(|mailbox| mailbox.address == own.address));
+            card.emails.splice(..0, mailboxes.cloned());
+        }
+    }
+    if record != before {
+        report.inherited.add("details of an entity from a replaced record", 1);
+        *winner = winner.changed(&record);
+    }
+    Ok(())
 }
 
 /// A shadowed record's handle is part of its key, so it sorts first and keeps it.
@@ -131,7 +166,7 @@ pub fn rename_resources(shelf: &mut [Staged], report: &mut Report) -> Result<()>
                 hashes.binary_search_by_key(&hasher.hash_one(key), |it| it.handle_hash).is_err()
             };
             rename(&mut record, &wanted, report, |key| is_free(&key) && claimed.insert(key));
-            shelf[at] = Staged::new(&record, shelf[at].rank);
+            shelf[at] = shelf[at].changed(&record);
         }
     }
     Ok(())

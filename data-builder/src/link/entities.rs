@@ -1,26 +1,19 @@
-//! The entities by handle: which one a reference means, and the card that it shows.
+//! The card that each entity shows, and what it gives to the resources that it holds.
 
 use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
 
-use anyhow::Result;
-use foldhash::HashMap;
+use anyhow::{Context, Result};
 use rayon::prelude::*;
-use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Roles};
-use rdap_edge::text::fold;
+use rdap_edge::record::{Class, ClassSet, Contact, Kind, Record, Roles};
 
-use super::collisions::{Aliases, qualified};
+use super::fill::organisations_abuse_contact;
 use super::redact;
+use super::references::{EntityId, References};
 use super::settle::Settled;
-use crate::registry::Registry;
-use crate::staging::{Origin, Staged};
-
-/// An entity's position among all entities.
-pub type EntityId = u32;
+use crate::staging::Staged;
 
 pub struct Entities<'a> {
-    shelf: &'a [Staged],
-    aliases: &'a Aliases,
-    ids: HashMap<&'a [u8], EntityId>,
+    pub references: &'a References,
     is_abuse_contact: Vec<AtomicBool>,
     /// The classes of the objects that name each entity.
     named_by: Vec<AtomicU16>,
@@ -34,36 +27,46 @@ pub struct Entities<'a> {
 struct Entry {
     handle: Box<str>,
     card: Box<[u8]>,
-    /// The handle of an organisation's abuse contact.
-    abuse: Option<Box<str>>,
+    /// Encoded: the contacts that an organisation gives to its resources.
+    shared: Box<[u8]>,
+    reach: Reach,
+}
+
+/// How well an entity can be written to.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    Nowhere,
+    Email,
+    AbuseMailbox,
+}
+
+struct Prepared {
+    entry: Entry,
+    removed_emails: Vec<u64>,
+    public_emails: Vec<u64>,
+    is_redacted: bool,
 }
 
 impl<'a> Entities<'a> {
     pub fn new(settled: &'a Settled, keep_personal_data: bool) -> Result<Entities<'a>> {
-        let shelf = settled.of(Class::Entity);
+        let count = settled.of(Class::Entity).len();
         let mut entities = Entities {
-            shelf,
-            aliases: &settled.aliases,
-            ids: shelf.iter().map(Staged::key).zip(0..).collect(),
-            is_abuse_contact: shelf.iter().map(|_| AtomicBool::new(false)).collect(),
-            named_by: shelf.iter().map(|_| AtomicU16::new(0)).collect(),
-            entries: Vec::new(),
+            references: &settled.references,
+            is_abuse_contact: (0..count).map(|_| AtomicBool::new(false)).collect(),
+            named_by: (0..count).map(|_| AtomicU16::new(0)).collect(),
+            entries: Vec::with_capacity(count),
             keep_personal_data,
             removed_emails: Vec::new(),
             redacted_individuals: 0,
         };
-        for shelf in settled.shelves.values() {
-            shelf
-                .par_iter()
-                .filter(|it| it.names_abuse_contact)
-                .try_for_each(|it| entities.mark_abuse_contacts(it))?;
+        for class in Class::ALL {
+            let naming = settled.of(class).par_iter().filter(|it| it.names_abuse_contact);
+            naming.try_for_each(|it| entities.mark_abuse_contacts(it))?;
         }
         let mut public_emails = Vec::new();
-        entities.entries.reserve_exact(shelf.len());
         // In parts, so that the by-products of only some are held at once.
-        for start in (0..shelf.len()).step_by(1 << 16) {
-            let part =
-                (start..shelf.len().min(start + (1 << 16))).into_par_iter().map(|id| entities.prepare(id));
+        for start in (0..count).step_by(1 << 16) {
+            let part = (start..count.min(start + (1 << 16))).into_par_iter().map(|id| entities.prepare(id));
             for prepared in part.collect::<Result<Vec<_>>>()? {
                 entities.entries.push(prepared.entry);
                 entities.removed_emails.extend(prepared.removed_emails);
@@ -78,35 +81,43 @@ impl<'a> Entities<'a> {
     }
 
     fn mark_abuse_contacts(&self, staged: &Staged) -> Result<()> {
-        let mut record = staged.record()?;
-        self.disambiguate(&mut record);
-        for id in record.contacts_with(&Roles::ABUSE).filter_map(|contact| self.id(&contact.handle)) {
+        let record = self.references.record(staged)?;
+        // A last resort may never be shown, which is no reason to publish a person's address.
+        let shown = record.contacts.iter().filter(|contact| contact.is_abuse() && !contact.is_fallback);
+        for id in shown.filter_map(|contact| self.id(&contact.handle)) {
             self.is_abuse_contact[id as usize].store(true, Relaxed);
         }
         Ok(())
     }
 
     fn prepare(&self, id: usize) -> Result<Prepared> {
-        let mut record = self.shelf[id].record()?;
+        let staged = &self.references.shelf[id];
+        let mut record = self.references.record(staged)?;
         let removed_emails = self.redact(id, &mut record);
-        self.disambiguate(&mut record);
         // Entities are written after all that name them, except for other entities.
-        record
-            .contacts
-            .iter()
-            .filter_map(|contact| self.id(&contact.handle))
-            .for_each(|id| self.note_use(id, Class::Entity));
-        let Body::Entity(entity) = &record.body else { anyhow::bail!("a record among the entities is none") };
-        let card = &entity.card;
-        let own_mailbox = card.emails.iter().any(|email| email.abuse).then(|| record.handle().into_owned());
-        let abuse = record
-            .contacts_with(&Roles::ABUSE)
-            .map(|contact| contact.handle.clone())
-            .chain(own_mailbox)
-            .next();
-        let abuse = abuse.filter(|_| card.kind == Kind::Org).map(|handle| handle.as_str().into());
+        for id in record.contacts.iter().filter_map(|contact| self.id(&contact.handle)) {
+            self.note_use(id, Class::Entity);
+        }
+        let card = record.card().context("a record among the entities is none")?;
+        let mut shared: Vec<Contact> = organisations_abuse_contact(&record).into_iter().collect();
+        if card.kind == Kind::Org
+            && staged.origin.registry().is_some_and(|it| it.facts().shows_holders_contacts)
+        {
+            shared
+                .extend(record.contacts.iter().filter(|it| !it.roles.contains(&Roles::REGISTRANT)).cloned());
+        }
+        let reach = match card.emails.is_empty() {
+            true => Reach::Nowhere,
+            false if card.has_abuse_mailbox() => Reach::AbuseMailbox,
+            false => Reach::Email,
+        };
         Ok(Prepared {
-            entry: Entry { handle: record.handle().into(), card: card.encode().into(), abuse },
+            entry: Entry {
+                handle: record.handle().into(),
+                card: card.encode().into(),
+                shared: Contact::encode_all(shared).into(),
+                reach,
+            },
             public_emails: card
                 .emails
                 .iter()
@@ -136,58 +147,17 @@ impl<'a> Entities<'a> {
             return Ok(());
         }
         for id in record.contacts.iter().filter_map(|contact| self.id(&contact.handle)).collect::<Vec<_>>() {
-            if let Body::Entity(entity) = self.shelf[id as usize].record()?.body
-                && entity.card.kind == Kind::Individual
+            if let Some(card) = self.references.shelf[id as usize].record()?.card()
+                && card.kind == Kind::Individual
             {
-                redact::scrub_details(record, &entity.card);
+                redact::scrub_details(record, card);
             }
         }
         Ok(())
     }
 
     pub fn id(&self, handle: &str) -> Option<EntityId> {
-        self.ids.get(fold(handle).as_bytes()).copied()
-    }
-
-    /// Rewrites the references that, as written, would lead to another source's entity.
-    pub fn disambiguate(&self, record: &mut Record) {
-        let origin = Origin::of(&record.source);
-        let is_plain = |key: &str| !self.aliases.contains_key(key) && !self.is_another_registrys(key, origin);
-        if record.contacts.iter().all(|contact| is_plain(&fold(&contact.handle))) {
-            return;
-        }
-        for Contact { handle, mut roles } in std::mem::take(&mut record.contacts) {
-            let key = fold(&handle);
-            let aliases = self.aliases.get(&key).map_or(&[][..], Vec::as_slice);
-            let own = |is_maintainer| {
-                aliases.iter().find(|it| it.origin == origin && it.is_maintainer == is_maintainer)
-            };
-            match (own(true), own(false)) {
-                (Some(maintainer), Some(contact)) => {
-                    if roles.remove(&Roles::REGISTRANT) {
-                        record.add_contact(&maintainer.handle, Roles::REGISTRANT);
-                    }
-                    if roles != Roles::default() {
-                        record.add_contact(&contact.handle, roles);
-                    }
-                }
-                (Some(only), None) | (None, Some(only)) => record.add_contact(&only.handle, roles),
-                (None, None) if self.is_another_registrys(&key, origin) => {
-                    record.add_contact(&qualified(&handle, &record.source), roles);
-                }
-                (None, None) => record.add_contact(&handle, roles),
-            }
-        }
-    }
-
-    /// A handle that names its registry, as `X1-RIPE` does, means that one wherever it is used.
-    fn is_another_registrys(&self, key: &str, origin: Origin) -> bool {
-        let Origin::Registry(own) = origin else { return false };
-        if Registry::named_in(key).is_some_and(|named| named != own) {
-            return false;
-        }
-        let holder = self.ids.get(key.as_bytes()).map(|&id| self.shelf[id as usize].origin);
-        holder.is_some_and(|holder| holder.is_another_registry(origin))
+        self.references.id(handle)
     }
 
     /// The entity's handle as it spells it, and its encoded card.
@@ -196,8 +166,16 @@ impl<'a> Entities<'a> {
         (&entry.handle, &entry.card)
     }
 
-    pub fn abuse_contact_of(&self, organisation: &str) -> Option<&str> {
-        self.entries[self.id(organisation)? as usize].abuse.as_deref()
+    pub fn reach(&self, contact: &Contact) -> Reach {
+        self.id(&contact.handle).map_or(Reach::Nowhere, |id| self.entries[id as usize].reach)
+    }
+
+    /// What a record's organisations give it: an abuse contact first, and at ARIN all their contacts.
+    pub fn shared_with(&self, record: &Record) -> Vec<Contact> {
+        let ids =
+            record.contacts.iter().filter(|it| it.is_holder()).filter_map(|holder| self.id(&holder.handle));
+        let shared = ids.map(|id| &self.entries[id as usize].shared).find(|shared| !shared.is_empty());
+        shared.map(|shared| Contact::decode_all(shared)).unwrap_or_default()
     }
 
     pub fn note_use(&self, id: EntityId, class: Class) {
@@ -207,11 +185,4 @@ impl<'a> Entities<'a> {
     pub fn named_by(&self, id: usize) -> ClassSet {
         ClassSet(self.named_by[id].load(Relaxed))
     }
-}
-
-struct Prepared {
-    entry: Entry,
-    removed_emails: Vec<u64>,
-    public_emails: Vec<u64>,
-    is_redacted: bool,
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use rdap_edge::record::Holdings;
 
 use super::coverage::Coverage;
-use super::entities::EntityId;
+use super::references::EntityId;
 use crate::staging::Staged;
 
 /// How many networks, and how many autnums, an entity's own answer lists.

@@ -1,18 +1,21 @@
 //! Completes each settled record with what other records say about it.
 
 use std::ops::Range as Span;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use rayon::prelude::*;
 use rdap_edge::record::{Body, Class, Domain, Entity, Record, Roles, Statuses};
-use rdap_edge::resource::{Range, Space};
+use rdap_edge::resource::Range;
 
+use super::abuse::AbuseContacts;
 use super::entities::Entities;
-use super::hierarchy::{Hierarchy, abuse_contacts};
+use super::hierarchy::Hierarchy;
 use super::holdings::{Held, Resources};
+use super::rpki::Holders;
 use super::settle::Settled;
 use super::shelf::position;
-use crate::staging::Staged;
+use crate::staging::{Staged, Tally};
 
 pub struct Linked<'a> {
     pub record: Record,
@@ -29,6 +32,7 @@ pub struct Linker<'a> {
     autnums: Resources<'a>,
     /// The merged resources of each RPKI class.
     rpki: Vec<(Class, Vec<Range>)>,
+    inherited: Mutex<Tally>,
 }
 
 impl<'a> Linker<'a> {
@@ -66,6 +70,7 @@ impl<'a> Linker<'a> {
             entities: entities?,
             networks,
             autnums,
+            inherited: Mutex::default(),
         })
     }
 
@@ -77,6 +82,11 @@ impl<'a> Linker<'a> {
         self.entities.redacted_individuals
     }
 
+    /// What the records that were linked took from others.
+    pub fn into_inherited(self) -> Tally {
+        self.inherited.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Links a span of one class's records, in key order. Classes must come in [`Linker::ORDER`].
     pub fn link<'s>(
         &'s self,
@@ -86,17 +96,21 @@ impl<'a> Linker<'a> {
     ) -> Result<()> {
         let shelf = self.settled.of(class);
         let resources = if class == Class::Autnum { &self.autnums } else { &self.networks };
-        let mut hierarchy = Hierarchy::new(&resources.coverage, &self.entities);
+        let mut hierarchy = Hierarchy::new(&resources.coverage);
+        let references = &self.settled.references;
+        let mut abuse = AbuseContacts::new(&self.entities);
+        let mut holders = Holders::new(&self.networks.coverage, &self.autnums.coverage, references);
         let mut held = Vec::new();
         for at in span {
-            let mut record = shelf[at].record()?;
-            self.entities.disambiguate(&mut record);
+            let mut record = references.record(&shelf[at])?;
             match class {
-                Class::Network | Class::Autnum => self.complete_resource(at, &mut record, &mut hierarchy)?,
+                Class::Network | Class::Autnum => {
+                    self.complete_resource(at, &mut record, &mut hierarchy, &mut abuse)?
+                }
                 Class::Entity => self.complete_entity(at, &mut record)?,
-                Class::Domain => self.complete_domain(&mut record)?,
+                Class::Domain => self.complete_domain(&mut record, &mut abuse)?,
                 Class::Nameserver => {}
-                Class::Roa | Class::Aspa | Class::Certificate => self.name_holders(&mut record)?,
+                Class::Roa | Class::Aspa | Class::Certificate => holders.name(&shelf[at], &mut record)?,
             }
             self.entities.scrub(&mut record)?;
 
@@ -106,29 +120,34 @@ impl<'a> Linker<'a> {
                 let Some(id) = self.entities.id(&contact.handle) else { continue };
                 let card = self.entities.card(id);
                 card.0.clone_into(&mut contact.handle);
+                contact.registry.clear();
                 cards.push(card);
                 self.entities.note_use(id, class);
-                if is_resource && contact.roles.mask() & Roles::REGISTRANT.mask() != 0 {
+                if is_resource && contact.roles.contains(&Roles::REGISTRANT) {
                     held.push(Held { registrant: id, resource: at as u32 });
                 }
             }
             take(Linked { hidden_statuses: hidden_statuses(shelf, at, &record)?, record, cards });
         }
         resources.note_held(held);
+        self.inherited.lock().unwrap_or_else(PoisonError::into_inner).absorb(abuse.inherited);
         Ok(())
     }
 
-    fn complete_resource(&self, at: usize, record: &mut Record, hierarchy: &mut Hierarchy) -> Result<()> {
-        let mut abuse = abuse_contacts(record, &self.entities);
-        if abuse.is_empty() {
-            abuse = hierarchy.inherited_abuse_contacts(at, record)?;
+    fn complete_resource(
+        &self,
+        at: usize,
+        record: &mut Record,
+        hierarchy: &mut Hierarchy,
+        abuse: &mut AbuseContacts,
+    ) -> Result<()> {
+        abuse.complete(at, record, hierarchy)?;
+        let parent = hierarchy.parent(at, record).map(|parent| hierarchy.handle(parent)).transpose()?;
+        let Some(registration) = record.registration_mut() else { return Ok(()) };
+        // Where the mirror has nothing above it, the parent that its source names is all there is.
+        if let Some(parent) = parent {
+            registration.parent = parent;
         }
-        abuse.iter().for_each(|handle| record.add_contact(handle, Roles::ABUSE));
-        let parent = hierarchy.parent_handle(at, record)?;
-        let (Body::Network(registration) | Body::Autnum(registration)) = &mut record.body else {
-            return Ok(());
-        };
-        registration.parent = parent;
         let range = registration.range;
         for (class, _) in
             self.rpki.iter().filter(|(_, ranges)| Range::any_between(ranges, range.first(), range.last()))
@@ -147,10 +166,8 @@ impl<'a> Linker<'a> {
         Ok(())
     }
 
-    fn complete_domain(&self, record: &mut Record) -> Result<()> {
-        abuse_contacts(record, &self.entities)
-            .iter()
-            .for_each(|handle| record.add_contact(handle, Roles::ABUSE));
+    fn complete_domain(&self, record: &mut Record, abuse: &mut AbuseContacts) -> Result<()> {
+        abuse.complete_alone(record);
         let Body::Domain(Domain { name, nameservers, network, .. }) = &mut record.body else { return Ok(()) };
         let (hosts, networks) = (self.settled.of(Class::Nameserver), &self.networks.coverage);
         for host in nameservers {
@@ -162,25 +179,6 @@ impl<'a> Linker<'a> {
         }
         if let Some(at) = name.range().and_then(|range| networks.smallest(range, |_| true)) {
             *network = networks.shelf[at].record()?.holding();
-        }
-        Ok(())
-    }
-
-    /// For each resource of an RPKI object, the first registrant of the smallest active network or
-    /// autnum that covers it. An object that came with its entities keeps those.
-    fn name_holders(&self, record: &mut Record) -> Result<()> {
-        if !record.contacts.is_empty() {
-            return Ok(());
-        }
-        for range in record.ranges() {
-            let coverage = &if range.space() == Space::Asn { &self.autnums } else { &self.networks }.coverage;
-            let Some(at) = coverage.smallest(range, |it| it.is_active) else { continue };
-            let mut resource = coverage.shelf[at].record()?;
-            self.entities.disambiguate(&mut resource);
-            let holder = resource.contacts_with(&Roles::REGISTRANT).next();
-            if let Some(holder) = holder.filter(|_| record.contacts.len() < crate::limits::REFERENCES) {
-                record.add_contact(&holder.handle, Roles::REGISTRANT);
-            }
         }
         Ok(())
     }

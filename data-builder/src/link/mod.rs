@@ -3,18 +3,24 @@
 //! [`settle`] decides which records stay. A [`Linker`] then completes each: its contacts, parent,
 //! abuse contact, and ties to the RPKI.
 
+mod abuse;
 mod collisions;
 mod coverage;
 mod entities;
+mod fill;
 mod hierarchy;
 mod holdings;
 mod linker;
 mod merge;
 mod nameservers;
 mod redact;
+mod references;
 mod rpki;
 mod settle;
 mod shelf;
+mod statistics;
+mod status;
+mod twins;
 
 #[cfg(test)]
 mod tests;

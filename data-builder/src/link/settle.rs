@@ -5,60 +5,89 @@ use std::mem::take;
 use anyhow::Result;
 use rdap_edge::record::{ByClass, Class};
 
-use super::collisions::{self, Aliases};
+use super::references::References;
 use super::shelf::sort;
-use super::{merge, nameservers, rpki};
+use super::{collisions, merge, nameservers, rpki, statistics, status};
+use crate::format::Rank;
 use crate::staging::{Intake, Report, Staged};
 
 /// Each class's records, sorted by key, one to a key.
 pub struct Settled {
-    pub shelves: ByClass<Vec<Staged>>,
-    pub aliases: Aliases,
+    /// Without the entities, which `references` has.
+    shelves: ByClass<Vec<Staged>>,
+    pub references: References,
 }
 
 impl Settled {
     pub fn of(&self, class: Class) -> &[Staged] {
-        &self.shelves[class]
+        if class == Class::Entity { &self.references.shelf } else { &self.shelves[class] }
     }
 }
 
 pub fn settle(intake: &mut Intake) -> Result<Settled> {
-    let mut shelves = take(&mut intake.shelves);
-    let report = &mut intake.report;
+    let (mut shelves, report) = (take(&mut intake.shelves), &mut intake.report);
     rpki::settle(take(&mut intake.rpki), &mut shelves, report);
-    // Much of settling is sequential, so the two large halves run side by side.
-    let (mut networks, mut autnums) = (take(&mut shelves[Class::Network]), take(&mut shelves[Class::Autnum]));
-    let mut own_report = Report::default();
-    let (resources, aliases) = rayon::join(
-        || {
-            settle_resources(&mut networks, Class::Network, report)?;
-            settle_resources(&mut autnums, Class::Autnum, report)
-        },
-        || settle_others(&mut shelves, &mut own_report),
+
+    // Much of settling is sequential, so two parts of it run side by side each time.
+    let mut entities = take(&mut shelves[Class::Entity]);
+    let settle_entities = || {
+        sort(&mut entities);
+        let aliases = collisions::settle_entities(&mut entities, report)?;
+        anyhow::Ok(References::new(entities, aliases))
+    };
+    let references =
+        rayon::join(settle_entities, || shelves.iter_mut().for_each(|(_, shelf)| sort(shelf))).0?;
+
+    let (mut networks, mut own_report) = (take(&mut shelves[Class::Network]), Report::default());
+    let (settled, others) = rayon::join(
+        || settle_resources(&mut networks, Class::Network, &references, report),
+        || settle_others(&mut shelves, &references, &mut own_report),
     );
     report.absorb(own_report);
-    resources?;
-    (shelves[Class::Network], shelves[Class::Autnum]) = (networks, autnums);
-    Ok(Settled { shelves, aliases: aliases? })
+    settled.and(others)?;
+    shelves[Class::Network] = networks;
+    Ok(Settled { shelves, references })
 }
 
-fn settle_resources(shelf: &mut Vec<Staged>, class: Class, report: &mut Report) -> Result<()> {
-    sort(shelf);
-    merge::drop_hiding_placeholders(shelf, report);
-    merge::one_per_key(shelf, class, report)?;
+fn settle_resources(
+    shelf: &mut Vec<Staged>,
+    class: Class,
+    references: &References,
+    report: &mut Report,
+) -> Result<()> {
+    let special = status::special_purpose(shelf);
+    merge::drop_hiding_blocks(shelf, report);
+
+    let mut rows: Vec<Staged> = shelf.extract_if(.., |it| it.rank == Rank::Statistics).collect();
+    let evidence = statistics::fold_rows(shelf, &mut rows, class, references, report)?;
+    if class == Class::Network {
+        status::mark_top_blocks(shelf, &evidence, references)?;
+    }
+    merge::one_per_key(&mut rows, class, references, report)?;
+    statistics::fill_rows(shelf, &mut rows, references, report)?;
+    statistics::fill_from_rows_above(shelf, &rows, class, references, report)?;
+    if !rows.is_empty() {
+        shelf.append(&mut rows);
+        sort(shelf);
+    }
+
+    merge::one_per_key(shelf, class, references, report)?;
+    status::mark_reserved(shelf, &special)?;
     collisions::rename_resources(shelf, report)
 }
 
-fn settle_others(shelves: &mut ByClass<Vec<Staged>>, report: &mut Report) -> Result<Aliases> {
-    let mut aliases = Aliases::default();
+fn settle_others(
+    shelves: &mut ByClass<Vec<Staged>>,
+    references: &References,
+    report: &mut Report,
+) -> Result<()> {
     for (class, shelf) in shelves.iter_mut() {
-        sort(shelf);
         match class {
-            Class::Entity => aliases = collisions::settle_entities(shelf, report)?,
-            _ => merge::one_per_key(shelf, class, report)?,
+            Class::Autnum => settle_resources(shelf, class, references, report)?,
+            _ => merge::one_per_key(shelf, class, references, report)?,
         }
     }
     shelves[Class::Nameserver] =
         nameservers::derive(&shelves[Class::Domain], &shelves[Class::Nameserver], report)?;
-    Ok(aliases)
+    Ok(())
 }

@@ -2,8 +2,10 @@
 
 use anyhow::Result;
 use rayon::prelude::*;
+use rdap_edge::record::Class;
 
-use crate::staging::Staged;
+use crate::format::Rank;
+use crate::staging::{Report, Staged};
 
 /// Stable, so records with one key stay in the order read.
 pub fn sort(shelf: &mut Vec<Staged>) {
@@ -28,7 +30,7 @@ pub fn settle_runs(
         }
         run.insert(0, first);
         // The winner comes first.
-        run.sort_by_key(|staged| staged.rank);
+        run.sort_by_key(Staged::precedence);
         run.reverse();
         let kept = settle(run)?;
         has_new_keys |= kept.len() > 1;
@@ -44,4 +46,9 @@ pub fn settle_runs(
 /// The position of the record with a key.
 pub fn position(shelf: &[Staged], key: &[u8]) -> Option<usize> {
     shelf.binary_search_by(|staged| staged.key().cmp(key)).ok()
+}
+
+pub fn count_loser(class: Class, winner: Rank, loser: Rank, report: &mut Report) {
+    let by = if winner == loser { "a later one" } else { "a fuller one" };
+    report.merged.add(&format!("{} records replaced by {by}", class.name()), 1);
 }

@@ -1,5 +1,24 @@
 //! AFRINIC.
 
-use super::facts::Facts;
+use super::facts::Level::*;
+use super::facts::{Facts, Filler};
 
-pub const FACTS: Facts = Facts { name: "AFRINIC", placeholder_names: &["IANA-BLK"], ..Facts::NONE };
+pub const FACTS: Facts = Facts {
+    name: "AFRINIC",
+    rdap_url: "https://rdap.afrinic.net/rdap/",
+    handle_suffix: "-AFRINIC",
+    own_organisations: &["ORG-AFNC1-AFRINIC", "ORG-IANA1-AFRINIC"],
+    levels: &[
+        ("ALLOCATED PA", Allocation),
+        ("ALLOCATED-BY-RIR", Allocation),
+        ("ASSIGNED PI", Assignment),
+        ("ASSIGNED ANYCAST", Assignment),
+        ("SUB-ALLOCATED PA", SubAllocation),
+        ("ASSIGNED PA", SubAssignment),
+    ],
+    exclusive_statuses: &["ALLOCATED-BY-RIR"],
+    placeholder_names: &["IANA-BLK"],
+    has_maintainers: true,
+    filler: Filler { mask: Some('*'), phone_endings: &[".."], names: &["Name Removed"], ..Filler::NONE },
+    ..Facts::NONE
+};

@@ -1,9 +1,18 @@
 //! APNIC.
 
-use super::facts::Facts;
+use super::facts::Level::*;
+use super::facts::{Facts, Filler};
 
 pub const FACTS: Facts = Facts {
     name: "APNIC",
+    rdap_url: "https://rdap.apnic.net/",
+    handle_suffix: "-AP",
+    levels: &[
+        ("ALLOCATED PORTABLE", Allocation),
+        ("ASSIGNED PORTABLE", Assignment),
+        ("ALLOCATED NON-PORTABLE", SubAllocation),
+        ("ASSIGNED NON-PORTABLE", SubAssignment),
+    ],
     placeholder_names: &[
         "IANA-BLOCK",
         "IANA-NETBLOCK",
@@ -14,5 +23,9 @@ pub const FACTS: Facts = Facts {
         "AFRINIC-CIDR-BLOCK",
     ],
     stub_names: &["STUB-"],
+    placeholder_descriptions: &["not allocated to apnic", "not allocated by apnic"],
+    has_maintainers: true,
+    prefers_abuse_mailbox: true,
+    filler: Filler { mask: Some('*'), ..Filler::NONE },
     ..Facts::NONE
 };

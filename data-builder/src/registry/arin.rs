@@ -1,34 +1,41 @@
 //! ARIN.
 
-use rdap_edge::record::Statuses;
+use super::facts::Facts;
+use super::facts::Level::*;
 
-use super::facts::{Facts, Standing};
+pub const FACTS: Facts = Facts {
+    name: "ARIN",
+    rdap_url: "https://rdap.arin.net/registry/",
+    handle_suffix: "-ARIN",
+    own_organisations: &["ARIN", "IANA"],
+    levels: &[
+        ("Direct Allocation", Allocation),
+        ("allocation", Allocation),
+        ("Direct Assignment", Assignment),
+        ("Reallocated", SubAllocation),
+        ("reallocation", SubAllocation),
+        ("Reassigned", SubAssignment),
+        ("reassignment", SubAssignment),
+    ],
+    shares_ranges: true,
+    placeholder_organisations: &["RIPE", "APNIC", "LACNIC", "AFRINIC"],
+    shows_holders_contacts: true,
+    ..Facts::NONE
+};
 
-pub const FACTS: Facts = Facts { name: "ARIN", ..Facts::NONE };
-
-/// The `OrgID`s under which it lists the space of the other RIRs.
-const OTHER_REGISTRIES: [&str; 4] = ["RIPE", "APNIC", "LACNIC", "AFRINIC"];
-
-/// Its types for a delegation to an RIR, itself included: "Allocated to APNIC", say.
+/// Whether a type is one for a delegation to an RIR, itself included: "Allocated to APNIC", say.
 pub fn is_delegation_type(kind: &str) -> bool {
-    let kind = kind.to_ascii_lowercase();
-    kind == "rir"
-        || ["allocated to", "transferred to", "maintained by"].iter().any(|words| kind.contains(words))
+    let has = |words: &str| {
+        kind.as_bytes().windows(words.len()).any(|it| it.eq_ignore_ascii_case(words.as_bytes()))
+    };
+    kind.eq_ignore_ascii_case("rir")
+        || ["allocated to", "transferred to", "maintained by"].into_iter().any(has)
 }
 
 /// By a record's `NetType` and `OrgID`.
-pub fn standing(kind: &str, holder: &str) -> Standing {
-    let (kind, holder) = (kind.to_ascii_lowercase(), holder.to_ascii_uppercase());
-    if kind.contains("reserved") || kind.contains("special") || holder == "IANA" {
-        return Standing { status: Statuses::RESERVED, is_placeholder: false };
-    }
-    if OTHER_REGISTRIES.contains(&&*holder) {
-        return Standing { status: Statuses::ADMINISTRATIVE, is_placeholder: true };
-    }
-    if is_delegation_type(&kind) {
-        return Standing { status: Statuses::ADMINISTRATIVE, is_placeholder: !kind.contains("arin") };
-    }
-    Standing { status: Statuses::ACTIVE, is_placeholder: false }
+pub fn is_reserved(kind: &str, holder: &str) -> bool {
+    let kind = kind.to_ascii_lowercase();
+    kind.contains("reserved") || kind.contains("special") || holder.eq_ignore_ascii_case("IANA")
 }
 
 /// The words for a `netBlock`'s type in the XML.

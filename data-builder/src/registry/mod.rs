@@ -7,8 +7,12 @@ mod facts;
 mod known;
 mod lacnic;
 mod ripe;
+mod sources;
 mod standing;
 
-pub use facts::Standing;
+pub use facts::{Filler, Level};
 pub use known::Registry;
-pub use standing::stands_in;
+pub use sources::{
+    is_own_maintainer, is_routing_registry, is_statistics, registry_of_source, statistics_source,
+};
+pub use standing::{Standing, is_top_block_size};

@@ -1,11 +1,23 @@
-//! The status of a network or autnum, from what the RIRs are known to write.
+//! What a network or autnum amounts to, to judge by the record alone.
 
-use rdap_edge::record::{Registration, Statuses};
-use rdap_edge::resource::Space;
+use rdap_edge::record::{Record, Registration};
+use rdap_edge::resource::{Range, Space};
 
 use super::arin;
-use super::facts::{Facts, Standing};
+use super::facts::Facts;
 use super::known::Registry;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    /// An RIR's object for the whole space, or for what is not its own.
+    Placeholder,
+    /// An RIR's note of what the IETF reserved.
+    NotedAsReserved,
+    Reserved,
+    Administrative,
+    /// Its source's own word for it stands.
+    AsStated,
+}
 
 fn starts_with_any(name: &str, starts: &[&str]) -> bool {
     starts.iter().any(|start| name.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start)))
@@ -16,39 +28,66 @@ fn any_registry_uses(name: &str, starts: fn(&Facts) -> &[&str]) -> bool {
     Registry::ALL.iter().any(|registry| starts_with_any(name, starts(registry.facts())))
 }
 
-/// Whether an object of an RDAP server stands for another registry's space.
-pub fn stands_in(registration: &Registration) -> bool {
-    any_registry_uses(&registration.name, |facts| facts.placeholder_names)
-        || arin::is_delegation_type(&registration.kind)
+/// As large as the blocks that IANA hands to an RIR.
+pub fn is_top_block_size(range: Range) -> bool {
+    let host_bits = if range.space() == Space::V6 { 128 - 23 } else { 32 - 8 };
+    range.space() != Space::Asn && range.span() >= (1 << host_bits) - 1
+}
+
+/// AS0 is nobody's, so a block of all AS numbers may start at 1.
+fn is_everything(range: Range) -> bool {
+    range.is_whole_space() || Range::new(Space::Asn, 1, u32::MAX.into()) == Some(range)
 }
 
 impl Standing {
-    pub fn in_rpsl(registration: &Registration, is_as_block: bool, source: &str) -> Standing {
-        let Registration { range, name, kind, .. } = registration;
-        let is_stub = Registry::ALL
-            .iter()
-            .any(|it| it.name() == source && starts_with_any(name, it.facts().stub_names));
-        let is_placeholder =
-            range.is_whole_space() || is_stub || any_registry_uses(name, |facts| facts.placeholder_names);
-        let is = |word: &str| kind.eq_ignore_ascii_case(word);
-        let status = if is("reserved") || any_registry_uses(name, |facts| facts.reserved_names) {
-            Statuses::RESERVED
-        } else if is_placeholder || is_as_block || is("allocated unspecified") || is_top_block(registration) {
-            Statuses::ADMINISTRATIVE
-        } else if is("inactive") {
-            Statuses::INACTIVE
-        } else {
-            Statuses::ACTIVE
+    pub fn of(record: &Record) -> Standing {
+        let Some(registration @ Registration { range, name, kind, .. }) = record.registration() else {
+            return Standing::AsStated;
         };
-        // RIPE-NONAUTH holds copies of what other registries assigned.
-        Standing { status, is_placeholder: is_placeholder || source.ends_with("-NONAUTH") }
+        let registry = Registry::named_in(&record.source);
+        let holder = record.holder().map_or("", |holder| &holder.handle);
+        if any_registry_uses(name, |facts| facts.reserved_names) {
+            return Standing::NotedAsReserved;
+        }
+        if any_registry_uses(name, |facts| facts.placeholder_names)
+            || registry.is_some_and(|registry| is_not_its_own(registry, record, registration, holder))
+        {
+            return Standing::Placeholder;
+        }
+        if kind.eq_ignore_ascii_case("reserved")
+            || registry == Some(Registry::Arin) && arin::is_reserved(kind, holder)
+        {
+            return Standing::Reserved;
+        }
+        if is_everything(*range)
+            || kind.eq_ignore_ascii_case("allocated unspecified")
+            || arin::is_delegation_type(kind)
+        {
+            return Standing::Administrative;
+        }
+        Standing::AsStated
     }
 }
 
-/// A block as large as those that IANA hands out, under an RIR's own name: `APNIC-AP`, `EU-ZZ-2A00`.
-fn is_top_block(Registration { range, name, .. }: &Registration) -> bool {
-    let longest = if range.space() == Space::V6 { 23 } else { 8 };
-    let is_large =
-        range.space() != Space::Asn && range.prefix_length().is_some_and(|length| length <= longest);
-    is_large && (Registry::named_in(name).is_some() || any_registry_uses(name, |facts| facts.top_block_names))
+fn is_not_its_own(
+    registry: Registry,
+    record: &Record,
+    Registration { range, name, kind, .. }: &Registration,
+    holder: &str,
+) -> bool {
+    let facts = registry.facts();
+    let names_another = |text: &str| Registry::named_in(text).is_some_and(|named| named != registry);
+    let description = record.description().unwrap_or_default();
+    // Such as "ARIN ASN block".
+    let is_anothers_block = range.space() == Space::Asn && range.span() > 0 && names_another(description);
+    let is_disowned = || {
+        let description = description.to_ascii_lowercase();
+        facts.placeholder_descriptions.iter().any(|words| description.contains(words))
+    };
+    is_everything(*range)
+        || starts_with_any(name, facts.stub_names)
+        || facts.placeholder_organisations.iter().any(|other| other.eq_ignore_ascii_case(holder))
+        || arin::is_delegation_type(kind) && names_another(kind)
+        || is_anothers_block
+        || is_disowned()
 }

@@ -48,8 +48,15 @@ impl Intake {
 
 impl Sink for Intake {
     fn enter_file(&mut self, name: &str) {
-        self.place =
-            Place { file: name.into(), file_number: self.place.file_number.wrapping_add(1), line: 0 };
+        self.place = Place {
+            file: name.into(),
+            file_number: self.place.file_number.wrapping_add(1),
+            ..Place::default()
+        };
+    }
+
+    fn set_linked(&mut self, is_linked: bool) {
+        self.place.is_linked = is_linked;
     }
 
     fn begin_record(&mut self, line: u64) {
@@ -72,13 +79,17 @@ impl Sink for Intake {
         self.report.derived += 1;
     }
 
+    fn count_filler(&mut self, kind: &str, count: u64) {
+        self.report.filler.add(kind, count);
+    }
+
     fn add_warning(&mut self, message: &dyn Display) {
         self.report.warnings.add(format_args!("{}: {message}", self.place));
     }
 
     fn keep(&mut self, record: Record, rank: Rank) -> Parsed {
         check(&record)?;
-        let staged = Staged::within_limit(&record, rank)?;
+        let staged = Staged::within_limit(&record, rank, &self.place)?;
         let changes = record.events.iter().filter(|event| !matches!(event.action, Action::Other(_)));
         self.sources.note_change(&record.source, changes.map(|event| event.time).max());
         self.shelves[record.class()].push(staged);

@@ -7,6 +7,6 @@ mod sources;
 mod staged;
 
 pub use intake::Intake;
-pub use report::{Place, Report};
+pub use report::{Place, Report, Tally};
 pub use rpki::{RpkiIntake, RpkiObject};
 pub use staged::{Origin, Staged};

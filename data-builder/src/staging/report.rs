@@ -28,6 +28,10 @@ pub struct Report {
     pub kept: u64,
     pub merged: Tally,
     pub skipped: Tally,
+    /// Members that kept records took from others. These and the next are no records, so no part of the sum.
+    pub inherited: Tally,
+    /// Values that were dropped because they only stand for withheld ones.
+    pub filler: Tally,
     /// Each skipped record that is faulty, by file and line.
     pub malformed: Messages,
     pub warnings: Messages,
@@ -47,6 +51,8 @@ pub struct Place {
     pub file_number: u32,
     /// 0 outside a record, and in a file that has no lines.
     pub line: u64,
+    /// The record is from an export, and has been through a build.
+    pub is_linked: bool,
 }
 
 impl Display for Place {
@@ -72,6 +78,15 @@ impl Tally {
             None if count > 0 => _ = self.0.insert(cause.to_owned(), count),
             None => {}
         }
+    }
+
+    pub fn absorb(&mut self, other: Tally) {
+        other.0.iter().for_each(|(cause, &count)| self.add(cause, count));
+    }
+
+    #[cfg(test)]
+    pub fn get(&self, cause: &str) -> u64 {
+        self.0.get(cause).copied().unwrap_or(0)
     }
 
     pub fn total(&self) -> u64 {
@@ -117,8 +132,10 @@ impl Report {
     pub fn absorb(&mut self, later: Report) {
         self.read += later.read;
         self.derived += later.derived;
-        later.merged.0.iter().for_each(|(cause, &count)| self.merged.add(cause, count));
-        later.skipped.0.iter().for_each(|(cause, &count)| self.skipped.add(cause, count));
+        self.merged.absorb(later.merged);
+        self.skipped.absorb(later.skipped);
+        self.inherited.absorb(later.inherited);
+        self.filler.absorb(later.filler);
         self.malformed.absorb(later.malformed);
         self.warnings.absorb(later.warnings);
         self.renamed.absorb(later.renamed);
@@ -158,7 +175,12 @@ impl Display for Report {
             .iter()
             .filter(|(_, count)| **count > 0)
             .try_for_each(|(class, &count)| row(f, count, class))?;
-        for (heading, tally) in [("Merged", &self.merged), ("Skipped", &self.skipped)] {
+        for (heading, tally) in [
+            ("Merged", &self.merged),
+            ("Skipped", &self.skipped),
+            ("Inherited", &self.inherited),
+            ("Dropped as filler", &self.filler),
+        ] {
             if tally.total() > 0 {
                 writeln!(f, "{heading} {}:", HumanCount(tally.total()))?;
                 tally.0.iter().try_for_each(|(cause, &count)| row(f, count, cause))?;

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use rdap_edge::snapshot::Source;
 
+use crate::registry::{Registry, is_statistics, registry_of_source};
+
 #[derive(Default)]
 pub struct Sources(BTreeMap<String, Age>);
 
@@ -48,6 +50,8 @@ impl Sources {
     pub fn dated(&self) -> Vec<Source> {
         let source = |(name, age): (&String, &Age)| Source {
             name: name.clone(),
+            registry: registry_of_source(name).map_or("", Registry::name).to_owned(),
+            is_statistics: is_statistics(name),
             time: match age.declared {
                 Declared::Nothing => age.newest_change,
                 Declared::Undated => None,

@@ -4,9 +4,10 @@ use anyhow::{Context, Result};
 use rdap_edge::record::{Record, Roles, Statuses};
 use rdap_edge::resource::Range;
 
+use super::report::Place;
 use crate::format::{Parsed, Rank, bad};
 use crate::limits;
-use crate::registry::Registry;
+use crate::registry::{Level, Registry};
 
 /// Who a record comes from. A registry's statistics and its database are one origin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +21,10 @@ impl Origin {
         let checksum =
             || source.bytes().fold(0u16, |sum, byte| sum.wrapping_mul(251).wrapping_add(byte.into()));
         Registry::named_in(source).map_or_else(|| Origin::Other(checksum()), Origin::Registry)
+    }
+
+    pub fn registry(self) -> Option<Registry> {
+        if let Origin::Registry(registry) = self { Some(registry) } else { None }
     }
 
     /// Two RIRs never share contacts. Other sources do: DN42's files carry several source names.
@@ -40,10 +45,19 @@ pub struct Staged {
     pub is_administrative: bool,
     pub names_abuse_contact: bool,
     pub has_own_handle: bool,
+    /// Of a network's status, if its registry's words tell.
+    pub level: Option<Level>,
+    /// The low bits of its file's number.
+    file: u16,
+    /// From an export, so it has been through a build.
+    pub is_linked: bool,
 }
 
 impl Staged {
+    /// For a record that the build made itself.
     pub fn new(record: &Record, rank: Rank) -> Staged {
+        let origin = Origin::of(&record.source);
+        let status = record.registration().filter(|_| rank != Rank::Statistics).map(|it| &it.kind);
         let mut bytes = record.key();
         let key_len = bytes.len() as u16;
         let mut head = [0; 8];
@@ -55,7 +69,10 @@ impl Staged {
             head: u64::from_be_bytes(head),
             key_len,
             rank,
-            origin: Origin::of(&record.source),
+            origin,
+            level: status.and_then(|status| Registry::level(origin.registry(), status)),
+            file: 0,
+            is_linked: false,
             is_active: record.status.contains(Statuses::ACTIVE),
             is_administrative: record.status.contains(Statuses::ADMINISTRATIVE),
             names_abuse_contact: record.contacts_with(&Roles::ABUSE).next().is_some(),
@@ -63,13 +80,39 @@ impl Staged {
         }
     }
 
-    /// As [`Staged::new`], unless the record is too large to serve.
-    pub fn within_limit(record: &Record, rank: Rank) -> Parsed<Staged> {
-        Some(Staged::new(record, rank))
-            .filter(|staged| staged.bytes.len() <= limits::STORED_BYTES)
-            .ok_or_else(|| {
-                bad(format_args!("the record is over the limit of {} bytes", limits::STORED_BYTES))
-            })
+    /// The record after a change.
+    pub fn changed(&self, record: &Record) -> Staged {
+        Staged { file: self.file, is_linked: self.is_linked, ..Staged::new(record, self.rank) }
+    }
+
+    /// For a record of the inputs, unless it is too large to serve.
+    pub fn within_limit(record: &Record, rank: Rank, place: &Place) -> Parsed<Staged> {
+        Some(Staged {
+            file: place.file_number as u16,
+            is_linked: place.is_linked,
+            ..Staged::new(record, rank)
+        })
+        .filter(|staged| staged.bytes.len() <= limits::STORED_BYTES)
+        .ok_or_else(|| bad(format_args!("the record is over the limit of {} bytes", limits::STORED_BYTES)))
+    }
+
+    /// Of two records with one key the greater wins, and among equals the later.
+    pub fn precedence(&self) -> impl Ord + use<> {
+        (self.is_registration() && self.origin.registry().is_some(), self.rank)
+    }
+
+    /// From a database, rather than statistics, IANA or a routing registry.
+    pub fn is_registration(&self) -> bool {
+        self.rank > Rank::Statistics
+    }
+
+    pub fn shares_file_with(&self, other: &Staged) -> bool {
+        self.file == other.file
+    }
+
+    /// An earlier build has settled what the two are to each other.
+    pub fn was_linked_with(&self, other: &Staged) -> bool {
+        self.is_linked && other.is_linked && self.shares_file_with(other)
     }
 
     pub fn key(&self) -> &[u8] {

@@ -1,13 +1,15 @@
 //! One record of Bulk Whois, from the attributes of its text form.
 
-use rdap_edge::record::{Action, Body, Card, Email, Entity, Kind, Phone, Record, Registration, Roles};
+use rdap_edge::record::{
+    Action, Body, Card, Contact, Email, Entity, Kind, Phone, Record, Registration, Roles, Statuses,
+};
 use rdap_edge::text::quote;
 
 use crate::format::rank::{Rank, Ranked};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
-use crate::format::value;
-use crate::registry::{Registry, arin};
+use crate::format::{admit, value};
+use crate::registry::Registry;
 use crate::syntax::attributes::Attributes;
 use crate::syntax::lines::clean;
 
@@ -19,26 +21,24 @@ fn first(attributes: &Attributes, name: &str) -> String {
 
 pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     let (class, handle) = attributes.iter().next().ok_or_else(|| bad("the record is empty"))?;
-    let Ranked { mut record, rank } = match class {
+    let mut record = match class {
         "nethandle" | "v6nethandle" | "ashandle" => resource(class == "ashandle", attributes)?,
-        "orgid" | "pochandle" => {
-            let record = Record::new(entity(class == "orgid", attributes), Registry::Arin.name());
-            Ranked { record, rank: Rank::Full }
-        }
+        "orgid" | "pochandle" => Record::new(entity(class == "orgid", attributes), Registry::Arin.name()),
         _ => return Err(bad(format_args!("{} does not start a Bulk Whois record", quote(class)))),
+    };
+    let add_contact = |record: &mut Record, handle: &str, roles| {
+        value::add_contact(record, Contact::new(clean(handle), roles))
     };
     record.set_handle(clean(handle));
     if record.registration().is_some() {
-        value::add_contact(&mut record, &first(attributes, "orgid"), Roles::REGISTRANT)?;
+        add_contact(&mut record, &first(attributes, "orgid"), Roles::REGISTRANT)?;
     }
     for (name, text) in attributes.iter() {
         match name.strip_prefix("org").unwrap_or(name) {
-            "adminhandle" => value::add_contact(&mut record, text, Roles::ADMINISTRATIVE)?,
-            "techhandle" | "routinghandle" | "dnshandle" => {
-                value::add_contact(&mut record, text, Roles::TECHNICAL)?
-            }
-            "abusehandle" => value::add_contact(&mut record, text, Roles::ABUSE)?,
-            "nochandle" => value::add_contact(&mut record, text, Roles::NOC)?,
+            "adminhandle" => add_contact(&mut record, text, Roles::ADMINISTRATIVE)?,
+            "techhandle" | "routinghandle" | "dnshandle" => add_contact(&mut record, text, Roles::TECHNICAL)?,
+            "abusehandle" => add_contact(&mut record, text, Roles::ABUSE)?,
+            "nochandle" => add_contact(&mut record, text, Roles::NOC)?,
             "regdate" => value::add_event(&mut record, Action::Registration, text, sink),
             "updated" => value::add_event(&mut record, Action::LastChanged, text, sink),
             "comment" => value::add_remark(&mut record, "Registration Comments", text),
@@ -48,10 +48,10 @@ pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     if let Body::Network(_) = record.body {
         value::add_geofeed(&mut record, None, sink);
     }
-    sink.keep(record, rank)
+    admit::keep(Ranked { record, rank: Rank::Full }, sink)
 }
 
-fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<Ranked> {
+fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<Record> {
     let required = |name: &str, shown: &str| {
         attributes.first(name).ok_or_else(|| bad(format_args!("the record has no {shown}")))
     };
@@ -65,8 +65,7 @@ fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<Ranked> {
         country: value::country(&first(attributes, "country")),
         parent: first(attributes, "parent"),
     };
-    let standing = arin::standing(&registration.kind, &first(attributes, "orgid"));
-    Ok(Ranked::registration(registration, standing, Registry::Arin.name()))
+    Ok(Record { status: Statuses::ACTIVE, ..Record::new(Body::of(registration), Registry::Arin.name()) })
 }
 
 fn entity(is_organisation: bool, attributes: &Attributes) -> Body {

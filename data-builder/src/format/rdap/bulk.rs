@@ -4,7 +4,8 @@ use anyhow::{Result, bail};
 use rdap_edge::response::BULK_EXTRAS;
 use serde_json::Value;
 
-use super::object::{Producer, object, source_name};
+use super::context::{Author, Producer, source_name};
+use super::object::object;
 use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::bad;
@@ -24,8 +25,13 @@ fn start(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Sequence>> 
     let metadata = document.whole()?;
     let date = |date: &Value| value::time(&text(date)).ok().flatten();
     let extras = &metadata[BULK_EXTRAS];
-    let producer = Producer { name: source_name(&text(&metadata["producer"])), is_own: extras.is_object() };
-    if producer.is_own {
+    let author = match extras {
+        Value::Object(members) if members.contains_key("format") => Author::Export,
+        Value::Object(_) => Author::EarlierExport,
+        _ => Author::Other,
+    };
+    let producer = Producer { name: source_name(&text(&metadata["producer"])), author };
+    if author != Author::Other {
         for source in items(&extras["sources"]) {
             sink.declare_source(&text(&source["name"]), date(&source["date"]));
         }
@@ -44,15 +50,17 @@ impl Sequence for Bulk {
         if !document.has("objectClassName") {
             return false;
         }
+        sink.set_linked(self.producer.author == Author::Export);
         sink.record(document.line, |sink| {
             object(&document.whole().map_err(bad)?, Some(&self.producer), sink)
         });
+        sink.set_linked(false);
         true
     }
 
     fn finish(&self, sink: &mut dyn Sink) -> Result<()> {
         let found = sink.records_read() - self.read_before;
-        if self.producer.is_own && found < self.declared {
+        if self.producer.author != Author::Other && found < self.declared {
             bail!("the export is truncated: it declares {} records, and has {found}", self.declared);
         }
         value::check_count(self.declared, found, sink)

@@ -1,9 +1,11 @@
 //! Entities and their jCards.
 
-use rdap_edge::record::{Card, Email, Entity, Kind, Phone, PublicId};
+use rdap_edge::record::{Card, Email, Entity, Kind, Name, Phone, PublicId};
+use rdap_edge::response::{BULK_MARKS, mark};
 use serde_json::Value;
 
-use crate::format::value::handle_of;
+use super::context::{Author, Context};
+use crate::format::value::{self, handle_of};
 use crate::syntax::json::{items, text};
 use crate::syntax::lines::clean;
 
@@ -11,14 +13,22 @@ use crate::syntax::lines::clean;
 pub fn handle(entity: &Value) -> String {
     match (text(&entity["handle"]), &entity["vcardArray"]) {
         (handle, card) if handle.is_empty() && card.is_array() => {
-            format!("ENTITY-{}", handle_of(card.to_string().as_bytes())[..16].to_uppercase())
+            format!(
+                "{}{}",
+                value::INVENTED_ENTITY,
+                handle_of(card.to_string().as_bytes())[..16].to_uppercase()
+            )
         }
         (handle, _) => handle,
     }
 }
 
-/// `is_own` marks our own export, in which a preferred address is an abuse mailbox.
-pub fn entity(object: &Value, is_own: bool) -> Entity {
+pub fn is_organisation(entity: &Value) -> bool {
+    items(&entity["vcardArray"][1]).iter().any(|property| property[0] == "kind" && property[3] == "org")
+}
+
+pub fn entity(object: &Value, context: &Context) -> Entity {
+    let is_own = context.author != Author::Other;
     // A card that does not say otherwise is treated as a person's, so that its details are protected.
     let kind = if object["vcardArray"].is_array() { Kind::Individual } else { Kind::Org };
     let mut card = Card { kind, ..Card::default() };
@@ -33,9 +43,17 @@ pub fn entity(object: &Value, is_own: bool) -> Entity {
                 card.addresses.extend(
                     Some(label.unwrap_or_else(|| flatten(&property[3], "\n"))).filter(|it| !it.is_empty()),
                 );
+                value::add_country(&mut card, &value::country(&text(&parameters["cc"])));
             }
             _ if value.is_empty() => {}
-            "fn" => card.name = value,
+            "fn" => {
+                let language = value::language(&text(&parameters["language"]));
+                match card.name.is_empty() {
+                    true => (card.name, card.name_language) = (value, language),
+                    false => card.other_names.push(Name { text: value, language }),
+                }
+            }
+            "lang" => card.languages.extend(Some(value::language(&value)).filter(|tag| !tag.is_empty())),
             "org" => card.organisation = value,
             "kind" if value.eq_ignore_ascii_case("org") => card.kind = Kind::Org,
             "kind" if value.eq_ignore_ascii_case("group") => card.kind = Kind::Group,
@@ -43,7 +61,8 @@ pub fn entity(object: &Value, is_own: bool) -> Entity {
                 .phones
                 .push(Phone { number: value.trim_start_matches("tel:").to_owned(), fax: has_type("fax") }),
             "email" => {
-                let abuse = has_type("abuse") || is_own && !parameters["pref"].is_null();
+                let abuse =
+                    has_type("abuse") || context.prefers_abuse_mailbox() && text(&parameters["pref"]) == "1";
                 match card.emails.iter_mut().rev().take(16).find(|email| email.address == value && !is_own) {
                     Some(email) => email.abuse |= abuse,
                     None => card.emails.push(Email { address: value, abuse }),
@@ -52,6 +71,8 @@ pub fn entity(object: &Value, is_own: bool) -> Entity {
             _ => {}
         }
     }
+    // Many clients take the first address.
+    card.emails.sort_by_key(|email| !email.abuse);
     for redaction in items(&object["redacted"]) {
         let path = text(&redaction["prePath"]);
         let is = |property: &str| path.starts_with("$.vcardArray") && path.contains(property);
@@ -59,8 +80,14 @@ pub fn entity(object: &Value, is_own: bool) -> Entity {
         card.redacted.phone |= is("'tel'");
         card.redacted.address |= is("'adr'");
     }
+    let is_registry = items(&object[BULK_MARKS]).iter().any(|given| given == mark::REGISTRY);
     let id = |id: &Value| PublicId { kind: text(&id["type"]), identifier: text(&id["identifier"]) };
-    Entity { card, public_ids: items(&object["publicIds"]).iter().map(id).collect(), ..Entity::default() }
+    Entity {
+        card,
+        public_ids: items(&object["publicIds"]).iter().map(id).collect(),
+        is_registry,
+        ..Entity::default()
+    }
 }
 
 /// The strings in a structured value.

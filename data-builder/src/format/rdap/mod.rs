@@ -2,7 +2,9 @@
 
 pub mod answer;
 pub mod bulk;
+mod context;
 mod dns;
 mod entity;
+mod members;
 mod object;
 mod rpki;

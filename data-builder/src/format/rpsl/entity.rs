@@ -5,6 +5,7 @@ use rdap_edge::record::{Body, Card, Email, Entity, Kind, Phone, Record};
 use super::token::{first_token, token};
 use crate::format::rank::{Rank, Ranked};
 use crate::format::skip::{Parsed, bad};
+use crate::format::value;
 use crate::syntax::attributes::Attributes;
 use crate::syntax::lines::clean;
 
@@ -26,6 +27,12 @@ pub fn parse(class: &str, attributes: &Attributes, source: &str) -> Parsed<Ranke
     let address: Vec<_> =
         attributes.all("address").flat_map(str::lines).map(clean).filter(|it| !it.is_empty()).collect();
     card.addresses.extend((!address.is_empty()).then(|| address.join("\n")));
+    value::add_country(&mut card, &value::country(&first_token(attributes, "country")));
+    card.languages = attributes
+        .all("language")
+        .map(|it| value::language(&token(it)))
+        .filter(|it| !it.is_empty())
+        .collect();
     for (name, fax) in [("phone", false), ("fax-no", true)] {
         card.phones.extend(attributes.all(name).map(|number| Phone { number: token(number), fax }));
     }
@@ -35,6 +42,9 @@ pub fn parse(class: &str, attributes: &Attributes, source: &str) -> Parsed<Ranke
             attributes.all(name).map(token).filter(|it| !it.is_empty() && seen.insert(it.to_lowercase()));
         card.emails.extend(addresses.map(|address| Email { address, abuse }));
     }
-    let record = Record::new(Body::Entity(Entity { card, ..Entity::default() }), source).with_handle(handle);
+    let is_registry =
+        ["RIR", "IANA"].iter().any(|mark| first_token(attributes, "org-type").eq_ignore_ascii_case(mark));
+    let record = Record::new(Body::Entity(Entity { card, is_registry, ..Entity::default() }), source)
+        .with_handle(handle);
     Ok(Ranked { record, rank: if class == "mntner" { Rank::Maintainer } else { Rank::Full } })
 }

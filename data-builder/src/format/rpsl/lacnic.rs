@@ -26,13 +26,11 @@ pub fn owner(record: &mut Record, attributes: &Attributes) -> Option<Record> {
     // The public dump has no owner ids. A hash keeps one owner's resources together across builds.
     if handle.is_empty() {
         let hash = Sha256::digest(format!("{}\n{country}", fold(&name)));
-        handle = format!("OWNER-{}-LACNIC", hex::encode_upper(&hash[..6]));
+        handle = format!("{}{}-LACNIC", value::INVENTED_OWNER, hex::encode_upper(&hash[..6]));
     }
-    match record.contacts.iter_mut().find(|contact| contact.handle.eq_ignore_ascii_case(&handle)) {
-        Some(contact) => contact.roles.add(Roles::REGISTRANT),
-        None => record.contacts.insert(0, Contact { handle: handle.clone(), roles: Roles::REGISTRANT }),
-    }
-    value::add_remark(record, "city", attributes.first("city").unwrap_or_default());
+    record.contacts.insert(0, Contact::new(&handle, Roles::REGISTRANT));
+    // One of the contacts may be the owner too.
+    std::mem::take(&mut record.contacts).into_iter().for_each(|contact| record.add_contact(contact));
     let entity = Entity { card: Card { name, ..Card::default() }, ..Entity::default() };
     Some(Record::new(Body::Entity(entity), &record.source).with_handle(handle))
 }

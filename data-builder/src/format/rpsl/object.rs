@@ -1,6 +1,6 @@
 //! One RPSL object: its class, and the attributes that all classes share.
 
-use rdap_edge::record::{Action, Body, Record, Roles};
+use rdap_edge::record::{Action, Body, Contact, Record, Remark, Roles};
 use rdap_edge::text::quote;
 
 use super::token::{first_token, token};
@@ -8,7 +8,7 @@ use super::{dn42, dns, entity, lacnic, resource};
 use crate::format::rank::{Rank, Ranked};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, Skip, bad};
-use crate::format::value;
+use crate::format::{admit, filler, value};
 use crate::registry::Registry;
 use crate::syntax::attributes::Attributes;
 
@@ -71,6 +71,7 @@ pub fn object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink
     };
     common(&mut record, attributes, sink)?;
     let owner = lacnic::owner(&mut record, attributes);
+    let Ranked { mut record, rank } = admit::admit(Ranked { record, rank }, sink)?;
     let mut zones = Vec::new();
     if let Body::Network(_) = record.body {
         value::add_geofeed(
@@ -83,7 +84,7 @@ pub fn object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink
     }
     let specificity = record.registration().map_or(0, |it| it.range.span().leading_zeros() as u8);
     sink.keep(record, rank)?;
-    owner.into_iter().for_each(|owner| sink.derive(owner, Rank::Partial));
+    owner.into_iter().for_each(|owner| admit::derive(owner, Rank::Partial, sink));
     zones.into_iter().for_each(|zone| sink.derive(zone, Rank::Delegated(specificity)));
     Ok(())
 }
@@ -92,14 +93,15 @@ pub fn object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink
 fn common(record: &mut Record, attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     // The organisation comes first wherever it stands: it is the holder, and maintainers are not.
     for handle in attributes.all("org") {
-        value::add_contact(record, &token(handle), Roles::REGISTRANT)?;
+        value::add_contact(record, Contact::new(token(handle), Roles::REGISTRANT))?;
     }
     for (name, text) in attributes.iter() {
         match name {
-            "descr" => value::add_remark(record, "description", text),
+            "descr" => value::add_remark(record, Remark::DESCRIPTION, text),
             "remarks" => value::add_remark(record, "remarks", text),
             "created" => value::add_event(record, Action::Registration, &token(text), sink),
             "last-modified" => value::add_event(record, Action::LastChanged, &token(text), sink),
+            "changed" if filler::is_change(text) => sink.count_filler("dates", 1),
             "changed" => value::add_event(record, Action::LastChanged, date_of_change(&token(text)), sink),
             _ => add_contacts(record, name, text)?,
         }
@@ -120,5 +122,11 @@ fn add_contacts(record: &mut Record, attribute: &str, handles: &str) -> Parsed {
         "abuse-c" | "mnt-irt" => Roles::ABUSE,
         _ => return Ok(()),
     };
-    token(handles).split(',').try_for_each(|handle| value::add_contact(record, handle, roles.clone()))
+    let (is_maintainer, is_irt) = (attribute == "mnt-by", attribute == "mnt-irt");
+    token(handles).split(',').try_for_each(|handle| {
+        value::add_contact(
+            record,
+            Contact { is_maintainer, is_irt, ..Contact::new(handle.trim(), roles.clone()) },
+        )
+    })
 }

@@ -1,12 +1,11 @@
 //! inetnum, inet6num, aut-num and as-block.
 
-use rdap_edge::record::Registration;
+use rdap_edge::record::{Body, Record, Registration, Statuses};
 
 use super::token::{first_token, token};
-use crate::format::rank::Ranked;
+use crate::format::rank::{Rank, Ranked};
 use crate::format::skip::{Parsed, Skip};
 use crate::format::value;
-use crate::registry::Standing;
 use crate::syntax::attributes::Attributes;
 
 pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> Parsed<Ranked> {
@@ -23,20 +22,27 @@ pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> P
     if registration.kind.eq_ignore_ascii_case("available") {
         return Err(Skip::Unserved("available space in RPSL".into()));
     }
-    let standing = Standing::in_rpsl(&registration, class == "as-block", source);
-    let Ranked { mut record, rank } = Ranked::registration(registration, standing, source);
+    let status = match class {
+        "as-block" => Statuses::ADMINISTRATIVE,
+        _ if registration.kind.eq_ignore_ascii_case("inactive") => Statuses::INACTIVE,
+        _ => Statuses::ACTIVE,
+    };
+    let mut record = Record { status, ..Record::new(Body::of(registration), source) };
     // An aut-num may have the same single number, and needs the shorter handle.
     if class == "as-block" {
         record.set_handle(format!("AS{} - AS{}", range.first(), range.last()));
     }
-    // RDAP has room for one country.
-    let countries: Vec<_> = attributes.all("country").collect();
-    if countries.len() > 1 {
-        value::add_remark(
-            &mut record,
-            "countries",
-            &countries.into_iter().map(token).collect::<Vec<_>>().join(" "),
-        );
+    record.language = value::language(&first_token(attributes, "language"));
+    // RDAP has room for one of each.
+    for (name, title) in [("country", "countries"), ("language", "languages")] {
+        if attributes.all(name).nth(1).is_some() {
+            value::add_remark(
+                &mut record,
+                title,
+                &attributes.all(name).map(token).collect::<Vec<_>>().join(" "),
+            );
+        }
     }
-    Ok(Ranked { record, rank })
+    value::add_remark(&mut record, "city", attributes.first("city").unwrap_or_default());
+    Ok(Ranked { record, rank: Rank::Full })
 }

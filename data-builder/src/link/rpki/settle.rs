@@ -23,7 +23,8 @@ pub fn settle(intake: RpkiIntake, shelves: &mut ByClass<Vec<Staged>>, report: &m
     separate_handles(&mut objects, report);
 
     // Only now is an object whole, and its size known.
-    let staged: Vec<_> = objects.par_iter().map(|it| Staged::within_limit(&it.record, Rank::Full)).collect();
+    let staged: Vec<_> =
+        objects.par_iter().map(|it| Staged::within_limit(&it.record, Rank::Full, &it.place)).collect();
     let mut kept = Vec::with_capacity(objects.len());
     for (object, staged) in objects.into_iter().zip(staged) {
         match staged {

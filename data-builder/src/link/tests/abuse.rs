@@ -43,3 +43,47 @@ fn the_contact_passes_down_a_chain_on_one_range_and_a_loop_ends() {
     let circle = [net("A", "Parent: C"), net("B", "Parent: A"), net("C", "Parent: B")].concat();
     assert!(abuse(link(&[&rpsl(&circle)]).at("10.0.0.1")).is_empty());
 }
+#[test]
+fn an_irt_follows_an_abuse_c_and_only_its_mailbox_ends_the_search_upwards() {
+    let below = "inetnum: 10.0.1.0/24; mnt-irt: WITH; abuse-c: OWN;; inetnum: 10.0.2.0/24; mnt-irt: WITH;;
+        inetnum: 10.0.2.0/25;; inetnum: 10.0.3.0/24; mnt-irt: WITHOUT;;
+        irt: WITH; abuse-mailbox: cert@a.example;; irt: WITHOUT; e-mail: team@a.example";
+    let mirror = link(&[&rpsl(ISP), &rpsl(below)]);
+    assert_eq!(
+        ["10.0.1.1", "10.0.2.200", "10.0.2.1", "10.0.3.1"].map(|it| abuse(mirror.at(it))),
+        [vec!["OWN", "WITH"], vec!["WITH"], vec!["WITH"], vec!["ISP", "WITHOUT"]]
+    );
+}
+
+#[test]
+fn an_organisation_passes_its_contact_down_unless_it_is_marked_as_a_registry() {
+    for status in ["ALLOCATED UNSPECIFIED", "LEGACY"] {
+        let below = |mark| {
+            let dump = format!(
+                "inetnum: 10.0.0.0/16; status: {status}; org: O;; inetnum: 10.0.0.0/24;; organisation: O; org-type: {mark}; abuse-c: DESK"
+            );
+            abuse(link(&[&rpsl(&dump)]).at("10.0.0.1")).len()
+        };
+        assert_eq!(["LIR", "OTHER", "RIR", "IANA"].map(below), [1, 1, 0, 0]);
+    }
+}
+
+#[test]
+fn a_copys_contact_is_a_last_resort() {
+    let own = rpsl("inetnum: 10.0.0.0/24; source: RIPE");
+    let copy = rpsl(
+        "inetnum: 10.0.0.0/24; abuse-c: C; source: RADB;; role: C; nic-hdl: C; abuse-mailbox: c@a.example; source: RADB",
+    );
+    let desk = rpsl("role: ISP; nic-hdl: ISP; abuse-mailbox: isp@a.example; source: RIPE");
+    assert_eq!(abuse(link(&[&own, &copy]).at("10.0.0.1")), ["C"]);
+    assert_eq!(abuse(link(&[&own, &copy, &rpsl(ISP)]).at("10.0.0.1")), ["ISP", "C"]);
+    assert_eq!(abuse(link(&[&own, &copy, &rpsl(ISP), &desk]).at("10.0.0.1")), ["ISP"]);
+}
+
+#[test]
+fn a_masked_entity_keeps_the_mailbox_of_the_record_that_it_replaces() {
+    let irt = |mailbox| rpsl(&format!("irt: I; abuse-mailbox: {mailbox}; source: APNIC"));
+    for mirror in in_either_order(&irt("abuse@a.example"), &irt("********")) {
+        assert_eq!(mirror.card("I").emails[0].address, "abuse@a.example");
+    }
+}

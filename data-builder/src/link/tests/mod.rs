@@ -4,8 +4,11 @@ mod abuse;
 mod handles;
 mod hierarchy;
 mod merging;
+mod more_inputs;
 mod privacy;
 mod rpki;
+mod statistics;
+mod status;
 
 use rdap_edge::record::{Body, Card, Class, Entity, Record, Registration, Roles};
 use rdap_edge::resource::Range;
@@ -58,7 +61,8 @@ impl Mirror {
         for class in Linker::ORDER {
             linker.link(class, 0..linker.count(class), |linked| records.push(linked.record)).unwrap();
         }
-        let report = intake.report;
+        let mut report = intake.report;
+        report.inherited.absorb(linker.into_inherited());
         assert_eq!(
             report.read + report.derived,
             records.len() as u64 + report.merged.total() + report.skipped.total()

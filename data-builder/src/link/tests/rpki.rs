@@ -122,3 +122,39 @@ fn a_roas_entity_is_the_holder_of_its_prefix() {
     let mirror = link(&[&rows("arin", &["ipv4|10.0.0.0|512|H"]), &payloads(&["10.0.0.0/24"])]);
     assert_eq!(registrants(only_roa(&mirror)), ["H-ARIN"]);
 }
+fn holders(inputs: &[&str]) -> Vec<String> {
+    let roa = payloads(&["10.0.0.0/24"]);
+    registrants(only_roa(&link(&[inputs, &[&roa]].concat()))).into_iter().map(str::to_owned).collect()
+}
+
+#[test]
+fn that_is_the_largest_delegations_holder_and_no_customer_registry_or_maintainer() {
+    let around = rpsl("inetnum: 10.0.0.0/8; status: ALLOCATED UNSPECIFIED; org: ORG-NCC1-RIPE; source: RIPE;;
+        inetnum: 10.0.0.0/24; org: CUSTOMER; source: RIPE;; inetnum: 10.0.0.0/12; org: STRANGER; source: RADB");
+    let isp = |members| rpsl(&format!("inetnum: 10.0.0.0/16; {members}; source: RIPE"));
+    assert_eq!(holders(&[&around, &isp("mnt-by: M; org: ISP")]), ["ISP"]);
+    assert_eq!(holders(&[&around, &isp("status: ALLOCATED UNSPECIFIED; org: ISP")]), ["ISP"]);
+    assert_eq!(
+        holders(&[&around, &isp("mnt-by: M"), &rows("ripencc", &["ipv4|10.0.0.0|65536|H"])]),
+        ["H-RIPE"]
+    );
+    assert!(holders(&[&around, &isp("mnt-by: M")]).is_empty());
+}
+
+#[test]
+fn a_row_over_several_allocations_gives_way_to_their_organisations() {
+    let below = |status| rpsl(&format!("inetnum: 10.0.0.0/23; status: {status}; org: O; source: RIPE"));
+    let row = rows("ripencc", &["ipv4|10.0.0.0|1536|H"]);
+    assert_eq!(
+        [holders(&[&row, &below("ALLOCATED PA")]), holders(&[&row, &below("ASSIGNED PA")])],
+        [["O"], ["H-RIPE"]]
+    );
+}
+
+#[test]
+fn outside_the_rirs_a_maintainer_stands_for_the_holder_unless_it_is_the_registrys() {
+    let dump = rpsl(
+        "inetnum: 10.0.0.0/8; mnt-by: DN42-MNT; source: DN42;; inetnum: 10.0.0.0/22; mnt-by: A-MNT; source: DN42",
+    );
+    assert_eq!(holders(&[&dump]), ["A-MNT"]);
+}

@@ -1,0 +1,76 @@
+//! What every record of a registry's database goes through, whatever format it came in.
+
+use rdap_edge::record::{Class, Link, Record, Statuses};
+use rdap_edge::response::escape;
+
+use super::filler;
+use super::rank::{Rank, Ranked};
+use super::sink::Sink;
+use super::skip::{Parsed, Skip};
+use crate::registry::{self, Standing};
+
+/// Refuses placeholders, takes out filler, and settles status and rank.
+pub fn admit(Ranked { mut record, mut rank }: Ranked, sink: &mut dyn Sink) -> Parsed<Ranked> {
+    if record.class() == Class::Entity && filler::is_contact(&record.handle()) {
+        return Err(Skip::Unserved("contacts that stand for withheld ones".into()));
+    }
+    match Standing::of(&record) {
+        Standing::Placeholder => {
+            return Err(Skip::Unserved("placeholders for what a registry does not hold".into()));
+        }
+        Standing::NotedAsReserved => (record.status, rank) = (Statuses::RESERVED, Rank::Note),
+        Standing::Reserved => record.status = record.status.with_standing(Statuses::RESERVED),
+        Standing::Administrative => record.status = record.status.with_standing(Statuses::ADMINISTRATIVE),
+        Standing::AsStated => {}
+    }
+    filler::remove(&mut record, sink);
+    rank = rank.min(rank_of_source(&record));
+    if rank > Rank::Statistics {
+        link_entity_to_registry(&mut record);
+    }
+    Ok(Ranked { record, rank })
+}
+
+/// Admits a record, and keeps it.
+pub fn keep(ranked: Ranked, sink: &mut dyn Sink) -> Parsed {
+    let Ranked { record, rank } = admit(ranked, sink)?;
+    sink.keep(record, rank)
+}
+
+/// As [`keep`], for a further object that the current record implies.
+pub fn derive(record: Record, rank: Rank, sink: &mut dyn Sink) {
+    if let Ok(Ranked { record, rank }) = admit(Ranked { record, rank }, sink) {
+        sink.derive(record, rank);
+    }
+}
+
+/// The most that a record of this source can be worth.
+pub fn rank_of_source(record: &Record) -> Rank {
+    if registry::is_statistics(&record.source) {
+        return Rank::Statistics;
+    }
+    let from_registry = registry::registry_of_source(&record.source);
+    let has_maintainer = record.contacts.iter().any(|contact| contact.is_maintainer);
+    let is_from_its_routing_registry =
+        has_maintainer && from_registry.is_some_and(|it| !it.facts().has_maintainers);
+    let is_copy = is_from_its_routing_registry
+        || record.registration().is_some() && registry::is_routing_registry(&record.source);
+    if is_copy { Rank::Copy } else { Rank::Full }
+}
+
+/// Done here, because linking may change the handle.
+fn link_entity_to_registry(record: &mut Record) {
+    let Some(registry) =
+        registry::registry_of_source(&record.source).filter(|_| record.class() == Class::Entity)
+    else {
+        return;
+    };
+    let handle = record.handle();
+    if !super::value::is_invented_handle(&handle) {
+        let link = Link::authority(
+            [registry.facts().rdap_url, "entity/"].into_iter().chain(escape(&handle)).collect(),
+        );
+        record.links.retain(|known| known.href != link.href);
+        record.links.insert(0, link);
+    }
+}

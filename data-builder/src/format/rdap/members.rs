@@ -1,0 +1,167 @@
+//! The members of one RDAP object, as a record.
+
+use rdap_edge::record::{Action, Body, Contact, Link, Record, Registration, Remark, Roles, Statuses};
+use rdap_edge::resource::Range;
+use rdap_edge::response::{BULK_MARKS, BULK_REGISTRY, THIN_REMARK, WITHHELD_REMARK, mark};
+use rdap_edge::text::quote;
+use serde_json::Value;
+
+use super::context::{Author, Context, is_source_remark};
+use super::{dns, entity, rpki};
+use crate::format::sink::Sink;
+use crate::format::skip::{Parsed, bad};
+use crate::format::value;
+use crate::registry::{Registry, is_statistics};
+use crate::syntax::json::{items, text};
+
+/// Links that say something about the object. The others lead through the server that it came from.
+const KEPT_LINKS: [&str; 4] = ["rdap-help", "alternate", "about", "describedby"];
+
+pub fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink) -> Parsed<Record> {
+    let body = match class {
+        "ip network" => Body::Network(registration(object, network_range(object)?)),
+        "autnum" => Body::Autnum(registration(object, autnum_range(object)?)),
+        "domain" => Body::Domain(dns::domain(object, sink)?),
+        "nameserver" => Body::Nameserver(dns::host(object, sink)?),
+        "entity" => Body::Entity(entity::entity(object, context)),
+        "rpki1_roa" => rpki::roa(object, sink)?,
+        "rpki1_aspa" => rpki::aspa(object, sink)?,
+        "rpki1_x509resourcecert" => rpki::certificate(object, sink)?,
+        _ => return Err(bad(format_args!("{} is not an RDAP object class", quote(class)))),
+    };
+    let mut record = Record { port43: text(&object["port43"]), ..Record::new(body, &context.source) };
+    match (text(&object["handle"]), &record.body) {
+        (handle, _) if !handle.is_empty() => record.set_handle(handle),
+        (_, Body::Entity(_)) => record.set_handle(entity::handle(object)),
+        _ if record.class().is_rpki() => record.set_handle(value::handle_of(object.to_string().as_bytes())),
+        _ => {}
+    }
+    for name in items(&object["status"]).iter().map(text) {
+        let status =
+            Statuses::parse(&name).ok_or_else(|| bad(format_args!("{} is not registered", quote(&name))));
+        record.status.0 |= sink.or_warn("a status", status).unwrap_or_default().0;
+    }
+    if record.status == Statuses::default() && (record.registration().is_some() || class == "domain") {
+        record.status = Statuses::ACTIVE;
+    }
+    record.language = value::language(&text(&object["lang"]));
+    contacts(object, context, &mut record)?;
+    for event in items(&object["events"]).iter().filter(|event| !text(&event["eventAction"]).is_empty()) {
+        value::add_event(
+            &mut record,
+            Action::parse(&text(&event["eventAction"])),
+            &text(&event["eventDate"]),
+            sink,
+        );
+    }
+    remarks(object, &mut record);
+    links(object, &mut record, sink);
+    // Drafts of the geofeed extension called the relation "geo".
+    let geofeed =
+        items(&object["links"]).iter().find(|link| link["rel"] == Link::GEOFEED || link["rel"] == "geo");
+    if class == "ip network" && (geofeed.is_some() || context.author == Author::Other) {
+        value::add_geofeed(&mut record, geofeed.and_then(|link| link["href"].as_str()), sink);
+    }
+    record.remarks_redacted =
+        items(&object["redacted"]).iter().any(|it| text(&it["postPath"]).starts_with("$.remarks"));
+    Ok(record)
+}
+
+fn registration(object: &Value, range: Range) -> Registration {
+    let country = value::country(&text(&object["country"]));
+    Registration {
+        range,
+        name: text(&object["name"]),
+        kind: text(&object["type"]),
+        country,
+        // The object for the whole space is a placeholder.
+        parent: Some(text(&object["parentHandle"]))
+            .filter(|parent| !Range::parse_ip(parent).is_ok_and(Range::is_whole_space))
+            .unwrap_or_default(),
+    }
+}
+
+fn network_range(object: &Value) -> Parsed<Range> {
+    // RIPE once wrote these with a prefix length.
+    let end = |name| text(&object[name]).split('/').next().unwrap_or_default().to_owned();
+    value::ip_range(&format!("{}-{}", end("startAddress"), end("endAddress")))
+}
+
+/// RIPE and LACNIC have given the number in the handle alone.
+fn autnum_range(object: &Value) -> Parsed<Range> {
+    match (text(&object["startAutnum"]), text(&object["endAutnum"])) {
+        (first, _) if first.is_empty() => value::asn_range(&text(&object["handle"])),
+        (first, last) if last.is_empty() => value::asn_range(&first),
+        (first, last) => value::asn_range(&format!("{first}-{last}")),
+    }
+}
+
+fn contacts(object: &Value, context: &Context, record: &mut Record) -> Parsed {
+    for nested in items(&object["entities"]) {
+        let mut roles = Roles::default();
+        value::within_references(items(&nested["roles"]).len(), "roles")?;
+        items(&nested["roles"])
+            .iter()
+            .map(text)
+            .filter(|it| !it.is_empty())
+            .for_each(|name| roles.add(Roles::parse(&name)));
+        value::add_contact(record, marked(Contact::new(entity::handle(nested), roles), nested, context))?;
+    }
+    Ok(())
+}
+
+/// Only an export says which contacts are maintainers and irts. The RIRs' handles tell it too.
+fn marked(contact: Contact, nested: &Value, context: &Context) -> Contact {
+    if context.author == Author::Export {
+        let has = |mark: &str| items(&nested[BULK_MARKS]).iter().any(|given| given == mark);
+        let registry =
+            Registry::named_in(&text(&nested[BULK_REGISTRY])).map_or("", Registry::name).to_owned();
+        return Contact {
+            is_maintainer: has(mark::MAINTAINER),
+            is_irt: has(mark::IRT),
+            is_fallback: has(mark::FALLBACK),
+            registry,
+            ..contact
+        };
+    }
+    let handle = contact.handle.to_ascii_uppercase();
+    let is_rpsl =
+        context.registry().is_some_and(|it| it.facts().has_maintainers) && !is_statistics(&context.source);
+    let is_organisation = handle.starts_with("ORG-") || entity::is_organisation(nested);
+    Contact {
+        is_maintainer: is_rpsl && contact.is_holder() && !is_organisation,
+        is_irt: is_rpsl && contact.is_abuse() && handle.starts_with("IRT-"),
+        ..contact
+    }
+}
+
+/// Leaves out those about the answer rather than the object: its source, and what did not fit.
+fn remarks(object: &Value, record: &mut Record) {
+    let all = items(&object["remarks"]);
+    let source = all.iter().rposition(is_source_remark);
+    for (_, remark) in all
+        .iter()
+        .enumerate()
+        .filter(|(at, it)| Some(*at) != source && !text(&it["type"]).ends_with("excessive load"))
+    {
+        let lines: Vec<String> = items(&remark["description"]).iter().map(text).collect();
+        match text(&remark["title"]) {
+            title if title == WITHHELD_REMARK => match record.card_mut() {
+                Some(card) => card.is_withheld = true,
+                None => record.is_withheld = true,
+            },
+            title if title == THIN_REMARK || lines.is_empty() => {}
+            title => record.remarks.push(Remark { title, lines }),
+        }
+    }
+}
+
+fn links(object: &Value, record: &mut Record, sink: &mut dyn Sink) {
+    for link in items(&object["links"]) {
+        let rel = text(&link["rel"]);
+        if KEPT_LINKS.contains(&&*rel) {
+            let href = sink.or_warn("a link", value::url(link["href"].as_str().unwrap_or_default()));
+            record.links.extend(href.map(|href| Link { rel, href, media_type: text(&link["type"]) }));
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! Adding an input never makes an answer poorer.
+
+use fastrand::Rng;
+use rdap_edge::record::Action;
+use rdap_edge::response::bulk_object;
+use rdap_edge::snapshot::{Catalog, Object};
+
+use super::*;
+
+/// A generated registry, as its several inputs show it.
+#[derive(Default)]
+struct Views {
+    extended: String,
+    plain: String,
+    dump: String,
+    earlier_dump: String,
+    copies: String,
+    /// Each delegation, and for a network the parts in which it grew.
+    values: Vec<String>,
+    /// The ranges below the delegations.
+    customers: Vec<String>,
+}
+
+/// One record, with each member left out by chance. Its contacts' handles end in `tag`.
+fn record(rng: &mut Rng, head: &str, tag: &str, source: &str) -> String {
+    let (mut own, mut others) = (format!("{head};"), String::new());
+    let mut desk = |name: &str| {
+        others += &format!(
+            "role: Desk; nic-hdl: {name}-{tag}; abuse-mailbox: {name}@{tag}.example; source: {source};;"
+        );
+        format!("abuse-c: {name}-{tag};")
+    };
+    if rng.u8(..4) == 0 {
+        own += &desk("OWN");
+    }
+    if rng.bool() {
+        let abuse = if rng.bool() { desk("DESK") } else { String::new() };
+        others += &format!("organisation: ORG-{tag}; org-name: Org; {abuse} source: {source};;");
+        own += &format!("org: ORG-{tag};");
+    }
+    if rng.u8(..4) == 0 {
+        let mailbox = if rng.bool() { format!("irt@{tag}.example") } else { "********".into() };
+        others += &format!("irt: IRT-{tag}; abuse-mailbox: {mailbox}; source: {source};;");
+        own += &format!("mnt-irt: IRT-{tag};");
+    }
+    for member in ["descr: Someone;", "country: DE;", "created: 2011-01-01;", "mnt-by: SOME-MNT;"] {
+        own += if rng.bool() { member } else { "" };
+    }
+    format!("{own} source: {source};; {others}")
+}
+
+fn generate(rng: &mut Rng) -> Views {
+    let (name, source, direct, below) = [
+        ("ripencc", "RIPE", "status: ALLOCATED PA", "status: ASSIGNED PA"),
+        ("apnic", "APNIC", "status: ALLOCATED PORTABLE", "status: ASSIGNED NON-PORTABLE"),
+        ("afrinic", "AFRINIC", "netname: NO-STATUS", "netname: NO-STATUS"),
+    ][rng.usize(..3)];
+    let copy_source = ["RADB", "RIPE-NONAUTH", "SOME-IRR"][rng.usize(..3)];
+    let mut views = Views::default();
+    for number in 1..=6 {
+        let (head, parts) = if number <= 4 {
+            let whole = format!("10.{number}.0.0/22");
+            let sizes: &[u32] = [&[4][..], &[2, 2], &[1, 1, 2], &[3, 1]][rng.usize(..4)];
+            let starts =
+                sizes.iter().scan(0, |next, size| Some((std::mem::replace(next, *next + size), size)));
+            views.values.push(whole.clone());
+            views.values.extend((0..4).map(|part| format!("10.{number}.{part}.255")));
+            let parts = starts.map(|(start, size)| format!("ipv4|10.{number}.{start}.0|{}", size * 256));
+            (format!("inetnum: {whole}; {direct}"), parts.collect())
+        } else {
+            views.values.push(format!("AS{}", number * 10));
+            (format!("aut-num: AS{}", number * 10), vec![format!("asn|{}|1", number * 10)])
+        };
+        for part in parts {
+            views.extended += &rows(name, &[&format!("{part}|H{number}")]);
+            views.plain += &rows(name, &[&format!("{part}|")]);
+        }
+        views.dump += &record(rng, &head, &format!("D{number}"), source);
+        views.earlier_dump += &record(rng, &head, &format!("E{number}"), source);
+        views.copies += &record(rng, &head, &format!("C{number}"), copy_source);
+        if number <= 4 {
+            let range = format!("10.{number}.0.0/{}", rng.u8(25..28));
+            views.dump += &record(rng, &format!("inetnum: {range}; {below}"), &format!("S{number}"), source);
+            views.customers.push(range);
+        }
+    }
+    for text in [&mut views.dump, &mut views.earlier_dump, &mut views.copies] {
+        *text = rpsl(text);
+    }
+    views
+}
+
+/// Whether the answer has a holder, an abuse mailbox, a country and a date.
+fn known(mirror: &Mirror, value: &str) -> [bool; 4] {
+    let Some(record) = mirror.find(value) else { return [false; 4] };
+    let has_email = |handle: &&str| {
+        mirror.all(Class::Entity).any(|it| it.handle() == *handle && !it.card().unwrap().emails.is_empty())
+    };
+    [
+        record.holder().is_some() || record.description().is_some(),
+        abuse(record).iter().any(has_email),
+        !registration(record).country.is_empty(),
+        record.events.iter().any(|event| event.action == Action::Registration),
+    ]
+}
+
+#[test]
+fn no_range_loses_a_holder_abuse_mailbox_country_or_date() {
+    for seed in 0..150 {
+        let mut rng = Rng::with_seed(seed);
+        let views = generate(&mut rng);
+        let mut unused = vec![&views.extended, &views.plain, &views.dump, &views.earlier_dump, &views.copies];
+        rng.shuffle(&mut unused);
+        let mut inputs: Vec<&str> = vec![unused.pop().unwrap()];
+        let mut before = link(&inputs);
+        for added in unused {
+            inputs.insert(rng.usize(..=inputs.len()), added);
+            let after = link(&inputs);
+            for part in [&before, &link(&[added])] {
+                for value in &views.values {
+                    let (had, has) = (known(part, value), known(&after, value));
+                    assert!(
+                        had.iter().zip(has).all(|(&had, has)| has || !had),
+                        "seed {seed}, {value}: {had:?} became {has:?} with\n{}",
+                        inputs.join("\n")
+                    );
+                }
+                // A more specific record inherits only the abuse contact.
+                for value in &views.customers {
+                    assert!(
+                        known(&after, value)[1] || !known(part, value)[1],
+                        "seed {seed}, {value} lost its mailbox"
+                    );
+                }
+            }
+            before = after;
+        }
+        for value in &views.customers {
+            let customer = before.at(value);
+            assert!(
+                customer.holder().is_none_or(|holder| holder.handle.starts_with("ORG-S")),
+                "seed {seed}, {value}"
+            );
+        }
+    }
+}
+
+fn export(mirror: &Mirror) -> String {
+    let mut text =
+        format!(r#"{{"objectCount":{},"rdapEdge_snapshot":{{"format":2}}}}"#, mirror.records.len());
+    for record in &mirror.records {
+        let object = Object { record: record.clone(), cards: vec![None; record.contacts.len()], bytes: 0 };
+        text += &format!(
+            "\n{}",
+            str::from_utf8(&bulk_object("http://localhost", &Catalog::default(), &object)).unwrap()
+        );
+    }
+    text
+}
+
+#[test]
+fn linking_an_export_changes_nothing() {
+    let roas = r#"{"roas":[{"asn":1,"prefix":"10.1.0.0/28"},{"asn":1,"prefix":"10.2.0.0/22"}],"aspas":[{"customer":50}]}"#;
+    for seed in 0..60 {
+        let mut rng = Rng::with_seed(seed);
+        let views = generate(&mut rng);
+        let mut inputs = [&views.extended, &views.plain, &views.dump, &views.earlier_dump, &views.copies]
+            .map(String::as_str);
+        rng.shuffle(&mut inputs);
+        let first = link(&[&inputs[..rng.usize(1..=5)], &[roas]].concat());
+        let second = link(&[&export(&first)]);
+        assert_eq!(first.records.len(), second.records.len(), "seed {seed}");
+        first
+            .records
+            .iter()
+            .zip(&second.records)
+            .for_each(|(first, second)| assert_eq!(first, second, "seed {seed}"));
+    }
+}

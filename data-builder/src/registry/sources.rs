@@ -1,0 +1,34 @@
+//! What the name of a source says.
+
+use super::known::Registry;
+
+const STATISTICS: &str = " statistics";
+/// An RIR's copies of what other registries assigned.
+const NOT_AUTHORITATIVE: &str = "-NONAUTH";
+/// The large routing registries, where anyone may enter a copy of any resource.
+const ROUTING_REGISTRIES: [&str; 12] = [
+    "RADB", "ALTDB", "NTTCOM", "LEVEL3", "BELL", "BBOI", "CANARIE", "JPIRR", "NESTEGG", "PANIX", "REACH",
+    "TC",
+];
+
+pub fn statistics_source(registry: &str) -> String {
+    [registry, STATISTICS].concat()
+}
+
+pub fn is_statistics(source: &str) -> bool {
+    source.ends_with(STATISTICS)
+}
+
+pub fn is_routing_registry(source: &str) -> bool {
+    source.ends_with(NOT_AUTHORITATIVE) || ROUTING_REGISTRIES.contains(&source)
+}
+
+/// The RIR that is the authority for a source's objects.
+pub fn registry_of_source(source: &str) -> Option<Registry> {
+    Registry::named_in(source).filter(|_| !is_routing_registry(source))
+}
+
+/// Outside the RIRs, a registry maintains its pools under its own name, as `DN42-MNT` does.
+pub fn is_own_maintainer(source: &str, handle: &str) -> bool {
+    handle.strip_suffix("-MNT").is_some_and(|name| name.eq_ignore_ascii_case(source))
+}

@@ -1,0 +1,47 @@
+//! An object's remarks: its source's own, then what the mirror has to say about it.
+
+use super::Writer;
+use super::json::Json;
+use super::provenance::{Provenance, THIN_REMARK, WITHHELD_REMARK};
+use super::writer::Truncation;
+use crate::query::FieldSet;
+use crate::snapshot::Object;
+
+/// The title of the remark that says where an object came from.
+pub const SOURCE_REMARK: &str = "Source";
+const TRUNCATED: &str = "object truncated due to excessive load";
+const WITHHELD: &str =
+    "The source withholds contacts or their details. What it wrote in their place is left out.";
+
+fn remark(json: &mut Json, title: &str, kind: &str, lines: &[impl AsRef<str>]) {
+    json.open_object(None);
+    json.string("title", title);
+    json.string("type", kind);
+    json.strings("description", lines);
+    json.close_object();
+}
+
+impl Writer<'_> {
+    pub(super) fn remarks(
+        &mut self,
+        object: &Object,
+        provenance: Option<Provenance>,
+        truncations: &[Truncation],
+    ) {
+        let (json, record) = (&mut self.json, &object.record);
+        json.open_array(Some("remarks"));
+        if self.field_set == FieldSet::Full {
+            record.remarks.iter().for_each(|own| remark(json, &own.title, "", &own.lines));
+            let nested = object.cards.iter().flatten().filter(|_| !self.is_bulk);
+            if record.is_withheld || record.card().into_iter().chain(nested).any(|card| card.is_withheld) {
+                remark(json, WITHHELD_REMARK, "", &[WITHHELD]);
+            }
+            if let Some(provenance) = provenance.filter(|it| !self.is_bulk && it.is_thin(object)) {
+                remark(json, THIN_REMARK, "", &[provenance.thin_line(record)]);
+            }
+            remark(json, SOURCE_REMARK, "", &[&record.source]);
+        }
+        truncations.iter().for_each(|it| remark(json, it.title, TRUNCATED, &it.lines));
+        json.close_array();
+    }
+}
