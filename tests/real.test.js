@@ -10,6 +10,7 @@ import { crawl } from "./support/crawl.js";
 import {
   binary,
   build,
+  card,
   cli,
   exec,
   fails,
@@ -88,6 +89,48 @@ describe("real files", needsRealData, () => {
       );
       assert.deepEqual(found.flat().sort(), own.map((it) => it.handle).sort(), holder);
     }
+  });
+
+  test("with LACNIC's dump, every holder of its statistics is kept and lists its resources", async () => {
+    const statistics = real("lacnic-2021/delegated-lacnic-extended.gz");
+    const snapshot = await build(statistics, real("lacnic-2021/lacnic.db.gz"));
+    const client = await batchWorker(snapshot, { PAGE_SIZE: "1000" });
+    const held = (await rows(statistics)).filter((it) => it.holder);
+    assert.equal(held.length, 42_551);
+    const byHolder = [...Map.groupBy(held, (it) => it.holder)];
+    const entities = await client.each(
+      byHolder.map(([holder]) => `entity/${holder}`),
+      ["networks", "autnums", "handle"],
+    );
+    for (const [at, [holder, own]] of byHolder.entries()) {
+      const { networks = [], autnums = [] } = entities[at];
+      const all = networks.length < 100 ? networks : await client.all(`ips/reverse_search/entity?handle=${holder}`);
+      // An allocation that is reassigned whole has a suffix.
+      const listed = [...all, ...autnums].map((it) => it.handle.replace(/-(ALLOCATED|ASSIGNED)$/, ""));
+      assert.deepEqual(listed.sort(), own.map((it) => it.handle).sort(), holder);
+    }
+  });
+
+  test("each registry's saved answer gives the holder and abuse mailbox that the registry gave", async () => {
+    const everyEntity = (object) => (object.entities ?? []).flatMap((it) => [it, ...everyEntity(it)]);
+    let mailboxes = 0;
+    for (const name of readdirSync(real("rdap"))) {
+      const given = JSON.parse(readFileSync(real(`rdap/${name}`)));
+      const client = await serve(await build(real(`rdap/${name}`)));
+      const type = { "ip network": "ips?handle", autnum: "autnums?handle", domain: "domains?name" };
+      const [found] = await client.all(`${type[given.objectClassName]}=*`);
+      const holders = (object) => withRole(object, "registrant").map((it) => [it.handle, card(it, "fn")]);
+      assert.deepEqual(holders(found), holders(given), name);
+
+      const desk = everyEntity(given).find((it) => it.roles.includes("abuse"));
+      const emails = (desk?.vcardArray[1] ?? []).filter(([property]) => property === "email");
+      const mailbox = (emails.find(([, { pref, type }]) => pref || type === "abuse") ?? emails[0])?.[3];
+      const [first] = withRole(found, "abuse");
+      assert.deepEqual([first?.handle, card(first ?? {}, "email")[0]], [desk?.handle, mailbox], name);
+      assert.deepEqual([found.lang, found.parentHandle], [given.lang, given.parentHandle], name);
+      mailboxes += Number(Boolean(mailbox));
+    }
+    assert.equal(mailboxes, 7);
   });
 
   test("the unpacked DN42 registry has each network, and each maintainer gets exactly its own", async () => {

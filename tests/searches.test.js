@@ -269,7 +269,12 @@ test("a reverse search ignores a parameter that only gets past caches", async ()
 });
 
 test("a handle that is a range is found under either spelling", async () => {
-  const asPrefix = { objectClassName: "ip network", handle: "10.0.0.0/23", startAddress: "10.0.0.0", endAddress: "10.0.1.255" };
+  const asPrefix = {
+    objectClassName: "ip network",
+    handle: "10.0.0.0/23",
+    startAddress: "10.0.0.0",
+    endAddress: "10.0.1.255",
+  };
   const client = await serve(await build(sample, file(JSON.stringify(asPrefix))));
   for (const [search, handle] of Object.entries({
     "ips?handle=192.0.2.0/24": "192.0.2.0 - 192.0.2.255",
