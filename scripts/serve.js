@@ -10,6 +10,7 @@ const VARIABLES = [
   "REVERSE_SEARCH",
   "SEARCH_TOKENS",
   "REFRESH_SECONDS",
+  "THIN_ANSWERS",
 ];
 
 /**
