@@ -12,11 +12,11 @@ pub(super) async fn respelled<S: Store>(
     reader: &Reader<'_, S>,
     search: &Search,
 ) -> Result<Option<Search>, Error> {
-    Ok(match search {
-        &Search::Term { class, field: field @ Field::Handle, ref pattern } => {
+    Ok(match *search {
+        Search::Term { class, field: field @ Field::Handle, ref pattern } => {
             Some(Search::Term { class, field, pattern: as_stored(reader, class, pattern).await? })
         }
-        &Search::Reverse { class, related: related @ (Class::Network | Class::Autnum), ref predicates } => {
+        Search::Reverse { class, related: related @ (Class::Network | Class::Autnum), ref predicates } => {
             let mut stored = Vec::new();
             for &Predicate { property, ref pattern } in predicates {
                 stored.push(Predicate { property, pattern: as_stored(reader, related, pattern).await? });

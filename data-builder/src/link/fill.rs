@@ -83,7 +83,7 @@ fn take_text(own: &mut String, given: &str) -> bool {
 /// A stranger's word for the holder counts only where the record has none of its own.
 fn take_holder(record: &mut Record, other: &Record, is_trusted: bool) -> Option<&'static str> {
     let (lacks_holder, lacks_description) = (record.holder().is_none(), record.description().is_none());
-    if !is_trusted && !(lacks_holder && lacks_description) {
+    if !(is_trusted || lacks_holder && lacks_description) {
         return None;
     }
     let holder = other.holder().filter(|_| lacks_holder);
