@@ -61,6 +61,10 @@ pub fn remove(record: &mut Record, sink: &mut dyn Sink) {
     count("contacts", record.contacts.extract_if(.., |contact| is_contact(&contact.handle)).count());
     count("banners", record.remarks.iter_mut().map(remove_banners).sum());
     record.remarks.retain(|remark| !remark.lines.is_empty());
+    // Beside other lines, asterisks are a frame.
+    let is_masked_name =
+        |it: &mut Remark| it.title == Remark::DESCRIPTION && it.lines.iter().all(|line| is_masked(line));
+    count("names", record.remarks.extract_if(.., is_masked_name).count());
     match record.card_mut() {
         Some(card) => {
             remove_details(card, &mut count);

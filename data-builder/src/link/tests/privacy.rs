@@ -48,3 +48,12 @@ fn an_address_that_a_role_shows_stays_in_remarks() {
     ]);
     assert_eq!(mirror.at("AS1").remarks[0].lines, ["pat@home.example"]);
 }
+
+#[test]
+fn asterisks_are_no_description_unless_they_frame_one() {
+    let mirror = link(&[&rpsl(
+        "aut-num: AS1; descr: ********; source: APNIC;; aut-num: AS2; descr: ****; descr: Elm; source: APNIC",
+    )]);
+    let seen = |value| (mirror.at(value).description().is_some(), mirror.at(value).is_withheld);
+    assert_eq!([seen("AS1"), seen("AS2")], [(false, true), (true, false)]);
+}
