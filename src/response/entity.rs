@@ -4,7 +4,7 @@ use super::escape::escape;
 use super::json::Json;
 use super::writer::Truncation;
 use super::{Writer, marks};
-use crate::record::{Card, Class, Contact, Entity};
+use crate::record::{Card, Class, Contact, Entity, Kind};
 use crate::snapshot::Object;
 
 impl Writer<'_> {
@@ -80,7 +80,8 @@ impl Writer<'_> {
     }
 
     fn jcard(&mut self, card: &Card) {
-        if card.is_blank() {
+        // Without a card, an export would be read as an organisation's.
+        if card.is_blank() && (!self.is_bulk || card.kind == Kind::Org) {
             return;
         }
         let json = &mut self.json;

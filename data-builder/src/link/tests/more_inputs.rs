@@ -177,3 +177,9 @@ fn linking_an_export_changes_nothing() {
             .for_each(|(first, second)| assert_eq!(first, second, "seed {seed}"));
     }
 }
+
+#[test]
+fn an_export_keeps_the_kind_of_a_card_that_was_all_filler() {
+    let first = link(&[&rpsl("person: Name Removed; nic-hdl: P1-AFRINIC; source: AFRINIC")]);
+    assert_eq!(link(&[&export(&first)]).records, first.records);
+}
