@@ -59,6 +59,13 @@ impl<'a> Holders<'a> {
         let mut around: Vec<_> = covering
             .filter(|(it, _)| (it.is_active || it.is_administrative) && !it.was_linked_with(object))
             .collect();
+        // What the RIR delegated inside a member's early block has a certificate of its own.
+        let is_direct = |it: &Staged| {
+            it.rank == Rank::Statistics || it.is_registration() && it.level.is_some_and(Level::is_direct)
+        };
+        if around.iter().any(|(it, _)| it.is_active && is_direct(it)) {
+            around.retain(|(it, _)| it.is_active);
+        }
         around.sort_by_key(|&(it, range)| {
             (it.rank == Rank::Copy, range.largest_first(), Reverse(it.is_shadowed()), it.level)
         });

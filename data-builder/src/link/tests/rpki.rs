@@ -139,6 +139,8 @@ fn that_is_the_largest_delegations_holder_and_no_customer_registry_or_maintainer
         ["H-RIPE"]
     );
     assert!(holders(&[&around, &isp("mnt-by: M")]).is_empty());
+    let independent = rpsl("inetnum: 10.0.0.0/23; status: ASSIGNED PI; org: PI; source: RIPE");
+    assert_eq!(holders(&[&around, &isp("status: ALLOCATED UNSPECIFIED; org: ISP"), &independent]), ["PI"]);
 }
 
 #[test]
