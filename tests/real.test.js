@@ -97,6 +97,7 @@ describe("real files", needsRealData, () => {
     const client = await batchWorker(snapshot, { PAGE_SIZE: "1000" });
     const held = (await rows(statistics)).filter((it) => it.holder);
     assert.equal(held.length, 42_551);
+    const reassigned = ["200.84.0.0", "200.144.128.0"];
     const byHolder = [...Map.groupBy(held, (it) => it.holder)];
     const entities = await client.each(
       byHolder.map(([holder]) => `entity/${holder}`),
@@ -105,10 +106,13 @@ describe("real files", needsRealData, () => {
     for (const [at, [holder, own]] of byHolder.entries()) {
       const { networks = [], autnums = [] } = entities[at];
       const all = networks.length < 100 ? networks : await client.all(`ips/reverse_search/entity?handle=${holder}`);
-      // An allocation that is reassigned whole has a suffix.
+      // An allocation that is reassigned whole has a suffix, and its nameless child is listed too.
       const listed = [...all, ...autnums].map((it) => it.handle.replace(/-(ALLOCATED|ASSIGNED)$/, ""));
-      assert.deepEqual(listed.sort(), own.map((it) => it.handle).sort(), holder);
+      const expected = own.flatMap(({ handle }) => (reassigned.includes(handle.split(" ")[0]) ? [handle, handle] : handle));
+      assert.deepEqual(listed.sort(), expected.sort(), holder);
     }
+    const children = await client.each(reassigned.map((start) => `ip/${start}`), ["entities", "handle"]);
+    assert.deepEqual(children.map((it) => it.entities[0].handle), ["20862-LACNIC", "99087-LACNIC"]);
   });
 
   test("each registry's saved answer gives the holder and abuse mailbox that the registry gave", async () => {

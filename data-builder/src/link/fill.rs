@@ -8,7 +8,7 @@ use crate::format::Rank;
 use crate::staging::{Report, Staged};
 
 /// The title of the remark that says what a record took from another source.
-const BORROWED_REMARK: &str = "From other sources";
+pub const BORROWED_REMARK: &str = "From other sources";
 
 /// Its `abuse-c`, or else itself if it has an abuse mailbox.
 pub fn organisations_abuse_contact(entity: &Record) -> Option<Contact> {

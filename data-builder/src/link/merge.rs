@@ -2,15 +2,16 @@
 
 use anyhow::Result;
 use rayon::prelude::*;
-use rdap_edge::record::{Class, Record};
+use rdap_edge::record::{Class, Record, Remark, Roles};
 use rdap_edge::resource::{Range, Space};
 
 use super::coverage::Coverage;
-use super::fill::fill_resource;
+use super::fill::{BORROWED_REMARK, fill_resource};
 use super::references::References;
 use super::shelf::{count_loser, settle_runs};
 use super::twins::{self, Entry};
 use crate::format::Rank;
+use crate::registry::is_statistics;
 use crate::staging::{Report, Staged};
 
 /// Lookups take the smallest range. So an administrative block that overlaps an active record of
@@ -39,7 +40,7 @@ fn outweighs(real: &Staged, block: &Staged) -> bool {
     if real.origin == block.origin {
         // Of a registry's own records, only statistics have a delegation that spans its as-blocks.
         let is_as_block = block.range().is_some_and(|range| range.space() == Space::Asn);
-        return real.rank == Rank::Statistics && is_as_block && real.range() != block.range();
+        return real.rank == Rank::Statistics && is_as_block;
     }
     let is_from_rir = |staged: &Staged| staged.origin.registry().is_some() && staged.rank != Rank::Copy;
     is_from_rir(real) || !is_from_rir(block)
@@ -66,8 +67,35 @@ pub fn one_per_key(
                 fill_resource(record, staged, loser, references, report)?;
             }
         }
+        if let [child, parents @ ..] = &mut kept[..] {
+            share_rows_holder(child, parents, references, report)?;
+        }
         Ok(kept.iter().map(|entry| entry.staged.changed(&entry.record)).collect())
     })
+}
+
+/// Lookups give the child, and no relation leads to a parent on the same range. So a child that names
+/// nobody shows the holder that the statistics have for the range, and says whose that is.
+fn share_rows_holder(
+    child: &mut Entry,
+    parents: &[Entry],
+    references: &References,
+    report: &mut Report,
+) -> Result<()> {
+    let record = &mut child.record;
+    if !child.staged.is_active || record.holder().is_some() || record.description().is_some() {
+        return Ok(());
+    }
+    for holder in parents.iter().filter_map(|parent| parent.record.holder()) {
+        if references.entity(&holder.handle)?.is_some_and(|entity| is_statistics(&entity.source)) {
+            record.add_first_contact(holder.only_as(Roles::REGISTRANT), &Roles::REGISTRANT);
+            let line = "The registrant is the holder of the parent, which has the same range.".to_owned();
+            record.remarks.push(Remark { title: BORROWED_REMARK.into(), lines: vec![line] });
+            report.inherited.add("holder from a parent on the same range", 1);
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// Which of the records on one range a loser was a copy of. A statistics row is about the

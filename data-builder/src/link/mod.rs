@@ -18,6 +18,7 @@ mod references;
 mod rpki;
 mod settle;
 mod shelf;
+mod spanning;
 mod statistics;
 mod status;
 mod twins;

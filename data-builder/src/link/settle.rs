@@ -7,7 +7,7 @@ use rdap_edge::record::{ByClass, Class};
 
 use super::references::References;
 use super::shelf::sort;
-use super::{collisions, merge, nameservers, rpki, statistics, status};
+use super::{collisions, merge, nameservers, rpki, spanning, statistics, status};
 use crate::format::Rank;
 use crate::staging::{Intake, Report, Staged};
 
@@ -64,8 +64,9 @@ fn settle_resources(
         status::mark_top_blocks(shelf, &evidence, references)?;
     }
     merge::one_per_key(&mut rows, class, references, report)?;
+    spanning::fill_nested_rows(&mut rows, references, report)?;
     statistics::fill_rows(shelf, &mut rows, references, report)?;
-    statistics::fill_from_rows_above(shelf, &rows, class, references, report)?;
+    spanning::fill_from_rows_above(shelf, &rows, class, references, report)?;
     if !rows.is_empty() {
         shelf.append(&mut rows);
         sort(shelf);

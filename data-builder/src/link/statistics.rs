@@ -66,6 +66,8 @@ pub fn fold_rows(
         evidence.around_rows.extend(around.iter().filter(|at| !is_own(at)));
     }
 
+    evidence.around_rows.extend(around_foreign_rows(records, rows));
+
     for (at, group) in groups {
         let mut record = records[at].record()?;
         let mut parts = Vec::new();
@@ -86,6 +88,17 @@ pub fn fold_rows(
     let mut is_placed = is_placed.into_iter();
     rows.retain(|_| is_placed.next() != Some(true));
     Ok(evidence)
+}
+
+/// The blocks of IANA's sizes that contain what another RIR delegated.
+fn around_foreign_rows<'a>(records: &'a [Staged], rows: &'a [Staged]) -> impl Iterator<Item = usize> {
+    (0..records.len()).filter(|&at| {
+        let Some(block) = records[at].range().filter(|&it| is_top_block_size(it)) else { return false };
+        let key = block.key();
+        let later = rows[rows.partition_point(|row| row.key() <= &key[..])..].iter();
+        let mut inside = later.take_while(|row| row.range().is_some_and(|it| it.overlaps(block)));
+        inside.any(|row| row.is_active && row.origin.is_another_registry(records[at].origin))
+    })
 }
 
 /// A record from outside the RIRs does not displace the rows that make it up. They take from it.
@@ -230,34 +243,4 @@ impl<'a> Folding<'a> {
         }
         Ok(holders.len() == 1 || holders.is_empty() && (!is_wary || countries.len() <= 1))
     }
-}
-
-/// One row may also span several delegations, as a block of AS numbers does. No ISP stands above
-/// those, so each that names no holder takes what it lacks from the row.
-pub fn fill_from_rows_above(
-    records: &mut [Staged],
-    rows: &[Staged],
-    class: Class,
-    references: &References,
-    report: &mut Report,
-) -> Result<()> {
-    let coverage = Coverage::new(rows);
-    for staged in records.iter_mut().filter(|it| it.is_active && it.rank >= Rank::Copy && !rows.is_empty()) {
-        let is_copy = staged.rank == Rank::Copy;
-        let is_direct = class == Class::Autnum || staged.level.is_some_and(Level::is_direct) && !is_copy;
-        let Some(range) = staged.range().filter(|_| is_direct) else { continue };
-        let is_its_row = |row: &Staged| {
-            row.is_active
-                && (is_copy || row.origin == staged.origin)
-                && row.range() != Some(range)
-                && !row.was_linked_with(staged)
-        };
-        let Some(row) = coverage.smallest(range, is_its_row) else { continue };
-        let mut record = staged.record()?;
-        if is_copy || record.holder().is_none() && record.description().is_none() {
-            fill_resource(&mut record, staged, &rows[row], references, report)?;
-            *staged = staged.changed(&record);
-        }
-    }
-    Ok(())
 }

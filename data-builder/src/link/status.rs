@@ -54,11 +54,16 @@ pub fn mark_top_blocks(shelf: &mut [Staged], evidence: &Evidence, references: &R
         let is_exclusive = record.registration().is_some_and(|it| Registry::is_exclusive_status(&it.kind));
         let is_too_large =
             range.space() == Space::V6 && range.prefix_length().is_some_and(|length| length <= RIRS_ALONE);
-        let is_pool = around_delegation[at] || is_large && evidence.around_rows.contains(&at);
+        // A member's block may hold a direct assignment that was transferred out of it.
+        let is_pool = around_allocation[at]
+            || is_large && (around_delegation[at] || evidence.around_rows.contains(&at));
+        let is_topmost = || coverage.above(at, |it| is_kin(it, staged)).is_none();
         let is_top = match record.holder() {
             _ if is_too_large || is_exclusive && around_allocation[at] => true,
-            Some(holder) => references.is_registry(&holder.handle)?,
-            None => is_pool && coverage.above(at, |it| is_kin(it, staged)).is_none(),
+            Some(holder) => {
+                references.is_registry(&holder.handle)? || is_large && around_allocation[at] && is_topmost()
+            }
+            None => is_pool && is_topmost(),
         };
         tops.extend(is_top.then_some(at));
     }

@@ -63,19 +63,6 @@ fn a_delegation_inside_a_row_takes_its_holder_and_a_customer_does_not() {
 }
 
 #[test]
-fn on_a_shared_range_the_row_belongs_to_the_parent() {
-    let dump = rpsl(
-        "inetnum: 10.0.0/24; status: reassigned; source: LACNIC;; inetnum: 10.0.0/24; status: allocated; source: LACNIC",
-    );
-    let mirror = link(&[&dump, &dump, &rows("lacnic", &HALVES[..1])]);
-    let child = mirror.at("10.0.0.1");
-    assert_eq!(
-        [registrants(child), registrants(mirror.named(&registration(child).parent))],
-        [vec![], vec!["H-LACNIC"]]
-    );
-}
-
-#[test]
 fn a_row_beats_a_routing_registrys_copy_and_takes_its_name() {
     for copy in ["source: RADB", "source: RIPE-NONAUTH", "mnt-by: MNT-X; source: ARIN"] {
         for mirror in in_either_order(
@@ -109,4 +96,38 @@ fn rows_that_make_up_a_copy_take_from_it() {
         (mirror.at("10.0.1.1").source.as_str(), mirror.at("10.0.1.1").description()),
         ("APNIC statistics", Some("Alder"))
     );
+}
+
+#[test]
+fn an_as_block_does_not_hide_the_row_on_its_range() {
+    let block = rpsl("as-block: AS10 - AS19; descr: A block; source: APNIC");
+    for mirror in in_either_order(&block, &rows("apnic", &["asn|10|10|H"])) {
+        assert_eq!(mirror.at("AS12").status, rdap_edge::record::Statuses::ACTIVE);
+        assert_eq!(registrants(mirror.at("AS12")), ["H-APNIC"]);
+    }
+}
+
+#[test]
+fn plain_rows_inside_an_extended_row_take_its_holder() {
+    let plain = rows("ripencc", &["ipv4|10.0.0.0|256|", "ipv4|10.0.1.0|256|"]);
+    for mirror in in_either_order(&plain, &rows("ripencc", &["ipv4|10.0.0.0|512|H"])) {
+        assert_eq!(registrants(mirror.at("10.0.1.1")), ["H-RIPE"]);
+    }
+    assert!(registrants(link(&[&plain, &rows("apnic", &["ipv4|10.0.0.0|512|H"])]).at("10.0.1.1")).is_empty());
+}
+
+#[test]
+fn on_a_shared_range_the_row_belongs_to_the_parent_and_to_a_nameless_child() {
+    let dump = |child: &str| {
+        rpsl(&format!(
+            "inetnum: 10.0.0/24; status: allocated; source: LACNIC;; inetnum: 10.0.0/24; status: reallocated; {child}source: LACNIC"
+        ))
+    };
+    let row = rows("lacnic", &["ipv4|10.0.0.0|256|H"]);
+    for mirror in in_either_order(&dump(""), &row) {
+        assert_eq!(registration(mirror.at("10.0.0.1")).kind, "reallocated");
+        assert_eq!(registrants(mirror.at("10.0.0.1")), ["H-LACNIC"]);
+    }
+    let named = link(&[&dump("descr: Customer; "), &row]);
+    assert_eq!(named.all(Class::Network).map(registrants).collect::<Vec<_>>(), [&[][..], &["H-LACNIC"]]);
 }

@@ -81,3 +81,24 @@ fn an_rirs_record_in_special_purpose_space_is_reserved() {
         [true, true, false, false]
     );
 }
+
+#[test]
+fn a_direct_assignment_inside_a_members_block_does_not_make_that_the_registrys() {
+    let assigned = rpsl("inet6num: 3fff::/48; status: ASSIGNED PORTABLE; source: APNIC");
+    assert!(administrative(&[&apnic(&["3fff::/32"]), &assigned]).is_empty());
+    assert_eq!(administrative(&[&apnic(&["3fff::/20"]), &assigned]), ["3fff::/20"]);
+}
+
+#[test]
+fn a_large_block_around_allocations_is_the_registrys_though_its_organisation_has_no_mark() {
+    let block = rpsl("inet6num: 3fff::/20; status: ALLOCATED PORTABLE; org: O; source: APNIC");
+    assert_eq!(administrative(&[&block, &apnic(&["3fff::/32"])]), ["3fff::/20"]);
+    assert!(administrative(&[&block]).is_empty());
+}
+
+#[test]
+fn a_large_block_around_another_rirs_row_is_the_registrys() {
+    let block = apnic(&["3fff::/20"]);
+    assert_eq!(administrative(&[&block, &rows("ripencc", &["ipv6|3fff:1::|32|H"])]), ["3fff::/20"]);
+    assert!(administrative(&[&block, &rows("ripencc", &["ipv6|3fff:1000::|32|H"])]).is_empty());
+}
