@@ -12,13 +12,14 @@ use crate::{compile, format, terminal};
 
 pub struct Options {
     pub input: input::Options,
+    pub min_peers: u32,
     pub compile: compile::Options,
 }
 
 pub fn build(inputs: &[Input], out: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     Draft::check_target(out)?;
-    let mut intake = Intake::default();
+    let mut intake = Intake::new(options.min_peers);
     for input in inputs {
         format::read(input, &options.input, &mut intake)?;
         intake.report.ensure_sound(options.compile.strict)?;

@@ -19,3 +19,8 @@ pub const DECOMPRESSED_BYTES: u64 = 64 << 30;
 /// Past [`FREE_EXPANSION_BYTES`], how many times its own size. Registry dumps stay below 50.
 pub const EXPANSION: u64 = 250;
 pub const FREE_EXPANSION_BYTES: u64 = 256 << 20;
+pub const AS_NAME_BYTES: usize = 1024;
+/// The name of a route object's source.
+pub const REGISTRY_NAME_BYTES: usize = 64;
+/// The sources of route objects. A route lists each that has it.
+pub const ROUTING_REGISTRIES: usize = 250;

@@ -31,12 +31,16 @@ pub fn fetch(request: web_sys::Request, env: Env, context: Context) -> Result<Js
     let service = match SERVICE.with_borrow_mut(|service| service.get_or_insert_with(start).clone()) {
         Ok(service) => service,
         Err(error) => {
-            return refuse(StatusCode::INTERNAL_SERVER_ERROR, &format!("The Worker's variable {error}."));
+            return refuse(
+                &request,
+                StatusCode::INTERNAL_SERVER_ERROR,
+                &format!("The Worker's variable {error}."),
+            );
         }
     };
     let parsed = match convert::request(&request) {
         Ok(parsed) => parsed,
-        Err((status, reason)) => return refuse(status, reason),
+        Err((status, reason)) => return refuse(&request, status, reason),
     };
     let mut answer =
         async move { convert::response(service.respond(&parsed, &WorkerHost { env, request }).await) }
@@ -56,8 +60,8 @@ pub fn forget() {
     SERVICE.set(None);
 }
 
-fn refuse(status: StatusCode, reason: &str) -> Result<JsValue, JsValue> {
-    convert::response(Service::refuse(status, reason))
+fn refuse(request: &web_sys::Request, status: StatusCode, reason: &str) -> Result<JsValue, JsValue> {
+    convert::response(Service::refuse_url(&request.url(), status, reason))
 }
 
 /// wrangler.toml may give a variable as a number.

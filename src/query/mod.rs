@@ -1,5 +1,6 @@
 //! URL to typed [`Query`]. No I/O.
 
+mod api;
 mod cursor;
 mod kinds;
 mod options;
@@ -9,6 +10,7 @@ mod refusal;
 mod reverse;
 mod route;
 
+pub use api::{Api, RouteSearch};
 pub use cursor::{Cursor, Keys};
 pub use kinds::{Lookup, Predicate, Property, Relative, Search};
 pub use options::{FieldSet, Options};

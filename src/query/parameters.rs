@@ -38,3 +38,8 @@ pub(super) fn decode_path(path: &str) -> Result<Cow<'_, str>, Refusal> {
     let decoded = percent_decode_str(path).decode_utf8().ok().filter(|text| !text.contains(char::is_control));
     decoded.ok_or_else(|| Refusal::bad_request(format!("{} is not printable UTF-8.", quote(path))))
 }
+
+/// The first segment of a path, and the rest.
+pub(super) fn split(path: &str) -> (&str, &str) {
+    path.split_once('/').unwrap_or((path, ""))
+}

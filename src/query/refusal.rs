@@ -3,6 +3,7 @@
 use http::StatusCode;
 
 use crate::resource::Malformed;
+use crate::text::quote;
 
 /// Why a request gets an error, in words for the client.
 #[derive(Debug)]
@@ -29,4 +30,8 @@ impl From<Malformed> for Refusal {
     fn from(malformed: Malformed) -> Refusal {
         Refusal::bad_request(format!("{malformed}."))
     }
+}
+
+pub(super) fn unknown(value: &str, what: &str) -> Refusal {
+    Refusal::bad_request(format!("{} is not {what}.", quote(value)))
 }

@@ -3,11 +3,14 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
-use super::parameters::decode_path;
-use super::{Lookup, Options, Parameters, Pattern, Refusal, Relative, Search, reverse};
+use super::parameters::{decode_path, split};
+use super::refusal::unknown;
+use super::{Api, Lookup, Options, Parameters, Pattern, Refusal, Relative, Search, reverse};
 use crate::record::{Class, Digest, Field, Statuses};
 use crate::resource::{DomainName, Range, parse_address, parse_asn};
-use crate::text::{fold, quote};
+use crate::text::fold;
+
+const API: &str = "api";
 
 #[derive(Debug)]
 pub enum Query {
@@ -15,6 +18,7 @@ pub enum Query {
     Health,
     Lookup(Lookup),
     Search(Search, Options),
+    Api(Api),
 }
 
 impl Query {
@@ -22,6 +26,9 @@ impl Query {
     pub fn parse(path: &str, parameters: &Parameters) -> Result<Query, Refusal> {
         let path = decode_path(path.strip_suffix('/').unwrap_or(path))?;
         let (first, rest) = split(&path);
+        if first == API {
+            return Api::parse(rest, parameters).map(Query::Api);
+        }
         if let Some(class) = Class::ALL.into_iter().find(|class| class.lookup_path() == first) {
             return lookup(class, rest, parameters).map(Query::Lookup);
         }
@@ -52,19 +59,16 @@ impl Query {
         Ok(Query::Search(search, options))
     }
 
+    /// Whether a path lies under `api/`, even if the rest of it is malformed.
+    pub fn is_api(path: &str) -> bool {
+        decode_path(split(path).0).is_ok_and(|first| split(&first).0 == API)
+    }
+
     /// The class that a path searches, even if the rest of it is malformed.
     pub fn searched_class(path: &str) -> Option<Class> {
         let first = decode_path(split(path).0).ok()?;
         Class::ALL.into_iter().find(|class| class.search_path() == first)
     }
-}
-
-fn split(path: &str) -> (&str, &str) {
-    path.split_once('/').unwrap_or((path, ""))
-}
-
-fn unknown(value: &str, what: &str) -> Refusal {
-    Refusal::bad_request(format!("{} is not {what}.", quote(value)))
 }
 
 fn lookup(class: Class, value: &str, parameters: &Parameters) -> Result<Lookup, Refusal> {

@@ -3,6 +3,9 @@
 use crate::resource::{Range, parse_asn};
 use crate::wire::{Raw, message, stored_as};
 
+/// The source of all that was read from the RPKI.
+pub const RPKI_SOURCE: &str = "RPKI";
+
 /// The members that all three classes share.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Publication {
@@ -65,10 +68,11 @@ impl Roa {
         Roa { publication: Publication::default(), origin, prefixes: vec![prefix] }
     }
 
-    /// What it allows on one of its prefixes, which it may list twice.
-    pub fn permit(&self, prefix: Range) -> Option<Permit> {
-        let last = self.prefixes[..self.prefixes.partition_point(|it| it.range <= prefix)].last()?;
-        (last.range == prefix).then_some(Permit { origin: self.origin, max_length: last.max_length })
+    /// What it allows on one of its prefixes, which it may list more than once.
+    pub fn permits(&self, prefix: Range) -> Vec<Permit> {
+        let from = &self.prefixes[self.prefixes.partition_point(|it| it.range < prefix)..];
+        let own = from.iter().take_while(|it| it.range == prefix);
+        own.map(|it| Permit { origin: self.origin, max_length: it.max_length }).collect()
     }
 
     /// Such as `AS64496-192.0.2.0-24-26`. `None` for a ROA with several prefixes.

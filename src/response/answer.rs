@@ -162,9 +162,9 @@ pub fn health(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
     json.plain("generation", &[&generation.to_string()]);
     json.number(Some("format"), catalog.format.number());
     json.string("advice", catalog.format.advice().unwrap_or_default());
-    super::notices::sources(&mut json, catalog);
+    super::notices::sources(&mut json, &catalog.sources);
     json.open_object(Some("counts"));
-    Class::ALL.into_iter().for_each(|class| json.number(Some(class.name()), catalog.count(class)));
+    catalog.named_counts().for_each(|(name, count)| json.number(Some(name), count));
     json.close_object();
     json.close_object();
     json.into_bytes()

@@ -34,7 +34,8 @@ pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
             &[&id[2..10], "-", &id[10..14], "-4", &id[15..18], "-8", &id[19..22], "-", &id[22..]],
         );
         json.plain("producer", &["rdap-edge"]);
-        let newest = catalog.sources.iter().filter_map(|source| source.time).max();
+        let sources = || catalog.sources.iter().filter(|source| !source.is_routing);
+        let newest = sources().filter_map(|source| source.time).max();
         json.string("productionDate", &format_time(newest.unwrap_or(0)).unwrap_or_default());
         json.number(Some("objectCount"), catalog.counts.values().sum::<u64>());
         json.open_object(Some(BULK_EXTRAS));
@@ -42,7 +43,7 @@ pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
         if catalog.format > Format::One {
             json.number(Some("format"), catalog.format.number());
         }
-        super::notices::sources(json, catalog);
+        super::notices::sources(json, sources());
         json.array("services", &catalog.delegations, |json, delegation| {
             json.open_array(None);
             json.open_array(None);

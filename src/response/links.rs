@@ -1,5 +1,6 @@
 //! The links of an object. Every path made here is percent-encoded, so it needs no JSON escapes.
 
+use super::api::{JSON, ROUTES_PATH};
 use super::conformance::Extension;
 use super::escape::escape;
 use super::provenance::Provenance;
@@ -63,11 +64,15 @@ impl Writer<'_> {
     }
 
     pub(super) fn link(&mut self, from: &str, rel: &str, href: &[&str]) {
+        self.typed_link(from, rel, href, RDAP_JSON);
+    }
+
+    fn typed_link(&mut self, from: &str, rel: &str, href: &[&str], media_type: &str) {
         self.json.open_object(None);
         self.json.plain("value", &[from]);
         self.json.plain("rel", &[rel]);
         self.json.plain("href", href);
-        self.json.plain("type", &[RDAP_JSON]);
+        self.json.plain("type", &[media_type]);
         self.json.close_object();
     }
 
@@ -124,7 +129,16 @@ impl Writer<'_> {
         {
             self.source_link(&url, link);
         }
+        if let Some(registration) = record.registration().filter(|_| is_full && !self.is_bulk) {
+            self.routes_link(&url, registration.range);
+        }
         self.json.close_array();
+    }
+
+    fn routes_link(&mut self, url: &str, range: Range) {
+        if self.context.catalog.is_some_and(|catalog| catalog.routing.has_routes(range.space())) {
+            self.typed_link(url, "related", &[self.context.base, ROUTES_PATH, &range.to_string()], JSON);
+        }
     }
 
     fn source_link(&mut self, from: &str, link: &Link) {

@@ -1,6 +1,7 @@
 //! Records to RDAP JSON. No I/O.
 
 mod answer;
+mod api;
 mod bulk;
 mod conformance;
 mod dns;
@@ -19,6 +20,8 @@ mod time;
 mod writer;
 
 pub use answer::health;
+pub use api::exported_route;
+pub(crate) use api::{JSON, api_error, validated_route};
 pub use bulk::{BULK_EXTRAS, bulk_metadata, bulk_object};
 pub use escape::escape;
 pub use marks::{BULK_MARKS, BULK_REGISTRY, mark};

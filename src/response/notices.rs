@@ -3,7 +3,7 @@
 use super::json::Json;
 use super::{Writer, format_time};
 use crate::settings::ThinAnswers;
-use crate::snapshot::Catalog;
+use crate::snapshot::{Catalog, Source};
 
 pub(super) struct Notice<'a> {
     pub title: &'a str,
@@ -20,7 +20,7 @@ struct OperatorNotice<'a> {
     text: &'a str,
 }
 
-pub(super) const HELP: [Notice; 4] = [
+pub(super) const HELP: [Notice; 5] = [
     Notice {
         title: "Lookups",
         kind: "",
@@ -59,6 +59,15 @@ pub(super) const HELP: [Notice; 4] = [
             "This is registration data for people. It must not be used to steer routing.",
         ],
     },
+    Notice {
+        title: "Routing",
+        kind: "",
+        lines: &[
+            "api/v1/routes/VALUE, for an AS number, a prefix or an address",
+            "api/v1/validity/ASN/PREFIX/LENGTH",
+            "These answer in plain JSON, which is not RDAP.",
+        ],
+    },
 ];
 
 /// Every answer carries this list, so past this many sources the rest are left to `/health`.
@@ -76,8 +85,8 @@ fn mirror_lines(catalog: Option<&Catalog>) -> Vec<String> {
 }
 
 /// The sources as data, for `/health` and exports.
-pub(super) fn sources(json: &mut Json, catalog: &Catalog) {
-    json.objects("sources", &catalog.sources, |json, source| {
+pub(super) fn sources<'a>(json: &mut Json, sources: impl IntoIterator<Item = &'a Source>) {
+    json.objects("sources", sources, |json, source| {
         json.string("name", &source.name);
         json.string("date", &source.time.and_then(format_time).unwrap_or_default());
     });

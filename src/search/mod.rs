@@ -6,11 +6,14 @@ mod lookup;
 mod overlap;
 mod page;
 mod pattern;
+mod permits;
 mod position;
 mod relation;
 mod reverse;
 mod roa;
+mod routes;
 mod spelling;
+mod validity;
 
 #[cfg(test)]
 mod tests;
@@ -18,6 +21,8 @@ mod tests;
 pub use failure::Failure;
 pub use lookup::{lookup, referral};
 pub use page::Page;
+pub use routes::{RoutePage, routes};
+pub use validity::{State, Validity, Verdict, validity};
 
 use self::position::resume;
 use crate::query::{Keys, Options, Predicate, Property, Search};

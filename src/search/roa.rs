@@ -1,8 +1,9 @@
 //! Which ROA answers for a prefix or address.
 
-use crate::record::{Body, Class, Permit, Roa};
+use super::permits::Permits;
+use crate::record::{Class, Permit};
 use crate::resource::Range;
-use crate::snapshot::{Error, Mask, Object, Reader, Row, Store};
+use crate::snapshot::{Error, Object, Reader, Row, Store};
 
 /// From the best answer to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,9 +25,11 @@ pub(super) async fn covering<S: Store>(
     };
     rows.retain(|&(prefix, _)| prefix == longest);
     let length = value.prefix_length().unwrap_or(value.space().bits() as u8);
+    let mut permits = Permits::new(reader);
     let mut best: Option<(Fit, &Row)> = None;
     for (_, row) in &rows {
-        let fit = match permit(reader, row, longest).await? {
+        let widest = permits.of(row, longest).await?.into_iter().max_by_key(|it| it.max_length);
+        let fit = match widest.ok_or(Error::Inconsistent)? {
             Permit { origin: 0, .. } => Fit::Forbids,
             Permit { max_length, .. } if max_length < length => Fit::TooSpecific,
             Permit { .. } => Fit::Authorises,
@@ -40,21 +43,4 @@ pub(super) async fn covering<S: Store>(
     }
     let Some((_, row)) = best else { return Ok(None) };
     reader.object(Class::Roa, row).await.map(Some)
-}
-
-/// Most rows tell this without a further read.
-async fn permit<S: Store>(reader: &Reader<'_, S>, row: &Row, prefix: Range) -> Result<Permit, Error> {
-    if row.mask().meets(Mask::POINTER)
-        && let Some(permit) = reader.format().pointer(row)?.permit
-    {
-        return Ok(permit);
-    }
-    let roa = match Roa::from_payload_key(row.key()) {
-        Some(payload) => payload,
-        None => match reader.object(Class::Roa, row).await?.record.body {
-            Body::Roa(roa) => roa,
-            _ => return Err(Error::Inconsistent),
-        },
-    };
-    roa.permit(prefix).ok_or(Error::Inconsistent)
 }

@@ -1,4 +1,4 @@
-//! Who may run a search: the rate limit, and the privacy rules of RFC 9536.
+//! Who may run a search: the privacy rules of RFC 9536.
 
 use std::net::IpAddr;
 
@@ -10,16 +10,12 @@ use crate::query::{Refusal, Search};
 use crate::settings::{ReverseSearch, Settings};
 
 /// Says how freely the answer may be cached.
-pub(super) async fn check<B>(
+pub(super) fn check<B>(
     search: &Search,
     request: &Request<B>,
     settings: &Settings,
     host: &impl Host,
 ) -> Result<Caching, Refusal> {
-    // First, so that guessing tokens is limited too.
-    if !host.admits_search().await {
-        return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, "Too many searches. Lookups still work."));
-    }
     let Search::Reverse { predicates, .. } = search else { return Ok(Caching::Normal) };
     if settings.reverse_search == ReverseSearch::Off {
         return Err(Refusal::new(

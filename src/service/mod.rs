@@ -17,7 +17,7 @@ use self::generations::{Generations, Metered};
 use self::reply::{Caching, Reply};
 use self::task::Task;
 use crate::base_url::{BaseUrl, Location};
-use crate::query::{Parameters, Query, Refusal};
+use crate::query::{Api, Parameters, Query, Refusal};
 use crate::response::Context;
 use crate::settings::Settings;
 use crate::snapshot::Cache;
@@ -39,7 +39,8 @@ impl Service {
         Service { settings, cache: Cache::new(CACHE_BYTES), generations: Generations::default() }
     }
 
-    /// Answers a request, whose URI must be absolute. Every failure becomes an RDAP error.
+    /// Answers a request, whose URI must be absolute. Every failure becomes an RDAP error, or under
+    /// `api/` a plain one.
     ///
     /// The body is never compressed. If the response has `Content-Encoding: gzip`, the caller
     /// compresses it, as the Workers runtime does by itself.
@@ -53,14 +54,13 @@ impl Service {
         let location = base.locate(uri.path());
         let store = Metered::new(host);
         let reply = self.route(request, location, context, &store).await.unwrap_or_else(|refusal| {
-            let searched =
-                if let Location::Below(path) = location { Query::searched_class(path) } else { None };
+            let path = if let Location::Below(path) = location { path } else { "" };
             // Not the URL that was asked for: it may be the very thing that is too long.
-            Reply::error(
+            Reply::error_at(
+                path,
                 &Context { url: context.base, ..context },
                 refusal.status,
                 &[&refusal.reason],
-                searched,
             )
         });
         reply.into_response(request, store.reads())
@@ -68,8 +68,15 @@ impl Service {
 
     /// An RDAP error for a request that a caller could not hand to [`Service::respond`].
     pub fn refuse(status: StatusCode, reason: &str) -> Response<Vec<u8>> {
+        Service::refuse_url("", status, reason)
+    }
+
+    /// As [`Service::refuse`], but in plain JSON if the URL is one of the API's.
+    pub fn refuse_url(url: &str, status: StatusCode, reason: &str) -> Response<Vec<u8>> {
+        // The base URL may be the very thing that is at fault.
+        let path = url.split('?').next().filter(|path| path.contains("/api/v1/")).map_or("", |_| "api");
         let context = Context { base: "", url: "", settings: &Settings::default(), catalog: None };
-        Reply::error(&context, status, &[reason], None).into_response(&Request::new(()), 0)
+        Reply::error_at(path, &context, status, &[reason]).into_response(&Request::new(()), 0)
     }
 
     async fn route<B, H: Host>(
@@ -106,9 +113,18 @@ impl Service {
 
         let parameters = Parameters::parse(request.uri().query().unwrap_or_default());
         let query = Query::parse(path, &parameters)?;
+        // First, so that guessing tokens is limited too.
+        if matches!(query, Query::Search(..) | Query::Api(Api::Routes(_)))
+            && !store.host.admits_search().await
+        {
+            return Err(Refusal::new(
+                StatusCode::TOO_MANY_REQUESTS,
+                "Too many searches. Lookups still work.",
+            ));
+        }
         let mut caching = Caching::Normal;
         if let Query::Search(search, _) = &query {
-            caching = access::check(search, request, &self.settings, store.host).await?;
+            caching = access::check(search, request, &self.settings, store.host)?;
         }
         let task = Task {
             query: &query,

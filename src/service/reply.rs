@@ -4,8 +4,9 @@ use http::header::{self, HeaderName, HeaderValue};
 use http::{Method, Request, Response, StatusCode};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::query::Query;
 use crate::record::Class;
-use crate::response::{Context, RDAP_JSON};
+use crate::response::{Context, JSON, RDAP_JSON, api_error};
 
 /// The explorer loads its own files, asks its own server, and does nothing else.
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
@@ -57,6 +58,18 @@ impl Reply {
         Reply::rdap(status, context.error(status, lines, searched))
     }
 
+    pub fn json(status: StatusCode, body: Vec<u8>) -> Reply {
+        Reply { media_type: JSON, ..Reply::rdap(status, body) }
+    }
+
+    /// An error in the form that clients of a path below the base URL expect.
+    pub fn error_at(path: &str, context: &Context, status: StatusCode, lines: &[&str]) -> Reply {
+        match Query::is_api(path) {
+            true => Reply::json(status, api_error(status, lines)),
+            false => Reply::error(context, status, lines, Query::searched_class(path)),
+        }
+    }
+
     pub fn redirect(context: &Context, url: &str) -> Reply {
         let reply = Reply::error(context, StatusCode::FOUND, &["The answer is at another URL.", url], None);
         Reply { location: HeaderValue::from_str(url).ok(), ..reply }
@@ -67,7 +80,7 @@ impl Reply {
     }
 
     pub fn health(body: Vec<u8>) -> Reply {
-        Reply { media_type: "application/json", caching: Caching::Never, ..Reply::rdap(StatusCode::OK, body) }
+        Reply { caching: Caching::Never, ..Reply::json(StatusCode::OK, body) }
     }
 
     pub fn file(media_type: &'static str, text: &str) -> Reply {

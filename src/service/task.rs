@@ -5,7 +5,7 @@ use http::StatusCode;
 use super::generations::{Generation, Generations, Metered};
 use super::host::Host;
 use super::reply::{Caching, Reply};
-use crate::query::{Lookup, Parameters, Query, Refusal};
+use crate::query::{Api, Lookup, Parameters, Query, Refusal};
 use crate::record::Class;
 use crate::response::{self, Context, Provenance};
 use crate::search::{self, Failure};
@@ -110,6 +110,14 @@ impl Task<'_> {
                 let (status, body) = context.results(search, options, self.parameters, &page);
                 Reply::rdap(status, body)
             }
+            Query::Api(Api::Routes(search)) => {
+                let page = search::routes(&reader, search, self.context.settings.page_size).await?;
+                Reply::json(StatusCode::OK, context.routes(search, &page))
+            }
+            &Query::Api(Api::Validity { origin, prefix }) => {
+                let validity = search::validity(&reader, origin, prefix).await?;
+                Reply::json(StatusCode::OK, response::validated_route(catalog, origin, prefix, &validity))
+            }
         })
     }
 
@@ -140,7 +148,7 @@ fn unavailable(task: &Task, host: &impl Host, failures: &[snapshot::Error]) -> R
     };
     let lines =
         [&format!("The mirror's data cannot be read: {cause}.")[..], &format!("Reference: {reference}")];
-    Reply::error(&task.context, StatusCode::SERVICE_UNAVAILABLE, &lines, Query::searched_class(task.path))
+    Reply::error_at(task.path, &task.context, StatusCode::SERVICE_UNAVAILABLE, &lines)
 }
 
 /// Leaves out the URL and headers, which can hold a person's name or a token.

@@ -1,6 +1,6 @@
 //! The catalog: what one generation holds, and the root of each of its tables.
 
-use super::{Error, Format, Table, TableId};
+use super::{Error, Format, RoutingCounts, Table, TableId};
 use crate::record::{ByClass, Class, Statuses};
 use crate::resource::Range;
 use crate::wire::{self, Member, Message, Raw, Value, message};
@@ -20,9 +20,10 @@ pub struct Catalog {
     /// All that the builder knew of, empty ones too. Only tables may name blocks.
     pub tables: Vec<Table>,
     pub authorities: Vec<Authority>,
+    pub routing: RoutingCounts,
 }
 
-message!(Catalog { 1: sources, 2: counts, 3: delegations, 4: tables, 5: authorities });
+message!(Catalog { 1: sources, 2: counts, 3: delegations, 4: tables, 5: authorities, 6: routing });
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Source {
@@ -33,9 +34,11 @@ pub struct Source {
     pub registry: String,
     /// It has ranges and opaque holders, and no names.
     pub is_statistics: bool,
+    /// It has routes or AS names, and no RDAP objects.
+    pub is_routing: bool,
 }
 
-message!(Source { 1: name, 2: time, 3: registry, 4: is_statistics });
+message!(Source { 1: name, 2: time, 3: registry, 4: is_statistics, 5: is_routing });
 
 /// An RIR's own RDAP service.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -105,6 +108,13 @@ impl Catalog {
 
     pub fn count(&self, class: Class) -> u64 {
         self.counts[class]
+    }
+
+    /// How many it has of each class, and of routes and AS names where its format knows those.
+    pub fn named_counts(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        let routing = [("route", self.routing.routes()), ("as name", self.routing.as_names)];
+        let classes = self.counts.iter().map(|(class, &count)| (class.name(), count));
+        classes.chain(routing.into_iter().filter(|_| self.format > Format::One))
     }
 
     /// Where to send a lookup of a range, given the status of the mirror's own answer, if any.

@@ -108,7 +108,7 @@ pub fn card(value: &[u8]) -> Parsed<Card> {
 }
 
 pub fn pointer(value: &[u8]) -> Pointer {
-    Pointer { target: value.to_vec(), permit: None }
+    Pointer { target: value.to_vec(), permits: Vec::new() }
 }
 
 pub fn child(value: &[u8]) -> Parsed<Child> {

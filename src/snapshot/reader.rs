@@ -31,6 +31,11 @@ impl<'a, S: Store> Reader<'a, S> {
         self.spent.get() >= self.allowance
     }
 
+    /// How many blocks were touched past the allowance.
+    pub fn overdraft(&self) -> u32 {
+        self.spent.get().saturating_sub(self.allowance)
+    }
+
     pub fn format(&self) -> Format {
         self.catalog.format
     }
@@ -112,8 +117,12 @@ impl<'a, S: Store> Reader<'a, S> {
 
     /// Every row whose range covers `range`, in key order. One leaf knows them all.
     pub async fn covering(&self, class: Class, range: Range) -> Result<Vec<(Range, Row)>, Error> {
+        self.covering_in(&TableId::Records(class), range).await
+    }
+
+    pub async fn covering_in(&self, table: &TableId, range: Range) -> Result<Vec<(Range, Row)>, Error> {
         let after = range.first().key_after();
-        let Some(block) = self.leaf(&TableId::Records(class), &after).await? else { return Ok(Vec::new()) };
+        let Some(block) = self.leaf(table, &after).await? else { return Ok(Vec::new()) };
         let candidates = block.section(Section::Open).chain(0..block.lower_bound(Section::Rows, &after));
         let covering = candidates.filter_map(|at| {
             let found = Range::from_key(block.key(at)).filter(|found| found.covers(range))?;

@@ -101,10 +101,10 @@ pub struct Pointer {
     /// The key of the object's own row.
     pub target: Vec<u8>,
     /// For a ROA, so that choosing among several needs no read of each.
-    pub permit: Option<Permit>,
+    pub permits: Vec<Permit>,
 }
 
-message!(Pointer { 1: target, 2: permit });
+message!(Pointer { 1: target, 2: permits });
 
 impl Pointer {
     pub fn encode(&self) -> Vec<u8> {

@@ -11,6 +11,10 @@ use crate::wire::{Raw, message, stored_as};
 pub enum TableId {
     Records(Class),
     Index(Class, Field),
+    Routes,
+    /// The same rows as `Routes`, so that an AS's routes lie together.
+    RoutesByOrigin,
+    AsNames,
     /// Of a later release. No query reads it, but its blocks are published and kept with the rest.
     Unknown(Box<str>),
 }
@@ -31,7 +35,16 @@ impl TableId {
             let class = class(path)?;
             Some(TableId::Index(class, *Field::of(class).iter().find(|known| known.name() == field)?))
         };
-        class(name).map(TableId::Records).or_else(index).unwrap_or_else(|| TableId::Unknown(name.into()))
+        let routing = || {
+            [TableId::Routes, TableId::RoutesByOrigin, TableId::AsNames]
+                .into_iter()
+                .find(|id| id.to_string() == name)
+        };
+        class(name)
+            .map(TableId::Records)
+            .or_else(index)
+            .or_else(routing)
+            .unwrap_or_else(|| TableId::Unknown(name.into()))
     }
 }
 
@@ -47,6 +60,9 @@ impl fmt::Display for TableId {
         match self {
             TableId::Records(class) => f.write_str(class.search_path()),
             TableId::Index(class, field) => write!(f, "{} by {}", class.search_path(), field.name()),
+            TableId::Routes => f.write_str("routes"),
+            TableId::RoutesByOrigin => f.write_str("routes by origin"),
+            TableId::AsNames => f.write_str("as names"),
             TableId::Unknown(name) => f.write_str(name),
         }
     }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use encoding_rs::Encoding;
 
 use crate::input::{self, Config, Input};
-use crate::{build, compile, terminal};
+use crate::{build, compile, staging, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,6 +28,9 @@ pub struct Arguments {
     /// The encoding of text that is not UTF-8, such as latin1, gbk or koi8-r
     #[arg(long, value_parser = encoding)]
     encoding: Option<&'static Encoding>,
+    /// Leave out the routes that fewer peers saw, where a BGP table counts them
+    #[arg(long, value_name = "N", default_value_t = staging::DEFAULT_MIN_PEERS)]
+    min_peers: u32,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
@@ -51,6 +54,7 @@ pub fn run(arguments: Arguments) -> Result<String> {
             downloads,
             skip_directory: Some(arguments.out.clone()),
         },
+        min_peers: arguments.min_peers,
         compile: compile::Options {
             strict: arguments.strict,
             keep_personal_data: arguments.keep_personal_data,

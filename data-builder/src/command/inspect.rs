@@ -6,7 +6,6 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use indicatif::{HumanBytes, HumanCount};
-use rdap_edge::record::Class;
 use rdap_edge::response::format_time;
 use rdap_edge::snapshot::{Format, Section, Table};
 use serde::Serialize;
@@ -55,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<String> {
         format: catalog.format.number(),
         advice: catalog.format.advice(),
         sources: catalog.sources.iter().map(|it| (it.name.clone(), it.time.and_then(format_time))).collect(),
-        objects: Class::ALL.map(|class| (class.name(), catalog.count(class))).into(),
+        objects: catalog.named_counts().collect(),
         redirects: redirects.into_iter().collect(),
         tables: catalog
             .tables

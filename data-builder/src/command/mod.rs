@@ -68,11 +68,14 @@ enum Command {
         dir: PathBuf,
     },
 
-    /// Write a snapshot to standard output as Bulk RDAP
+    /// Write a snapshot to standard output, as Bulk RDAP or as routes
     #[command(after_help = "Example:\n  rdap-edge export snapshot | gzip > mirror.jsonseq.gz")]
     Export {
         /// The snapshot. Links start with the variable BASE_URL, or else http://localhost
         dir: PathBuf,
+        /// What to write. `build` reads both, and the two together give the same snapshot
+        #[arg(long, value_enum, default_value_t = ExportFormat::Bulk)]
+        format: ExportFormat,
     },
 
     /// Upload a snapshot to Workers KV, and make it live
@@ -97,6 +100,14 @@ enum Command {
     },
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ExportFormat {
+    /// RDAP objects, as Bulk RDAP
+    Bulk,
+    /// Routes and AS names, as JSON Lines
+    Routes,
+}
+
 impl Cli {
     pub fn run(self) -> Result<ExitCode> {
         let line = match self.command {
@@ -113,7 +124,10 @@ impl Cli {
                     HumanCount(verify::verify(&Directory::open(&dir)?)?.len() as u64)
                 )
             }
-            Command::Export { dir } => {
+            Command::Export { dir, format: ExportFormat::Routes } => {
+                return export::routes::run(&Directory::open(&dir)?).map(|()| ExitCode::SUCCESS);
+            }
+            Command::Export { dir, format: ExportFormat::Bulk } => {
                 return export::bulk::run(&Directory::open(&dir)?, &export_base()?)
                     .map(|()| ExitCode::SUCCESS);
             }

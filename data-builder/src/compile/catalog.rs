@@ -7,9 +7,10 @@ use rdap_edge::record::{ByClass, Class};
 use rdap_edge::snapshot::{Authority, BlockSink, Catalog};
 use rdap_edge::text::authority;
 
+use super::routing::routing_tables;
 use super::tables::tables;
 use crate::format::Rank;
-use crate::link::{self, Linker};
+use crate::link::{self, Linker, Routes};
 use crate::registry::Registry;
 use crate::staging::Intake;
 use crate::terminal;
@@ -38,8 +39,6 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     drop(sorting);
 
     let counts = ByClass::from_fn(|class| linker.count(class) as u64);
-    intake.report.objects = counts.iter().map(|(class, &count)| (class.name(), count)).collect();
-    intake.report.kept = counts.values().sum();
     intake.report.redacted_individuals = linker.redacted_individuals();
     let active = settled.of(Class::Network).iter().chain(settled.of(Class::Autnum)).filter(|it| it.is_active);
     let held: BTreeSet<_> =
@@ -49,19 +48,26 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         delegation.is_held =
             Registry::named_in(authority(&delegation.url)).is_some_and(|it| held.contains(&it));
     }
-    let tables = tables(&linker, sink, options.block_bytes)?;
+    let routes = Routes::settle(&mut intake.routing, &mut intake.report)?;
+    let (routing_tables, routing) = routing_tables(routes, &intake.routing.names, sink, options.block_bytes)?;
+    let mut tables = tables(&linker, sink, options.block_bytes)?;
+    tables.extend(routing_tables);
     intake.report.inherited.absorb(linker.into_inherited());
     let authority = |registry: Registry| Authority {
         registry: registry.name().into(),
         url: registry.facts().rdap_url.into(),
     };
     let authorities = Registry::ALL.map(authority).into();
-    Ok(Catalog {
-        sources: intake.sources.dated(),
+    let catalog = Catalog {
+        sources: intake.dated_sources(),
         counts,
         delegations,
         tables,
         authorities,
+        routing,
         ..Catalog::default()
-    })
+    };
+    intake.report.objects = catalog.named_counts().collect();
+    intake.report.kept = intake.report.objects.values().sum();
+    Ok(catalog)
 }

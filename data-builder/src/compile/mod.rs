@@ -2,6 +2,7 @@
 
 mod catalog;
 mod postings;
+mod routing;
 mod tables;
 
 pub use catalog::{Options, compile};

@@ -112,11 +112,11 @@ fn link_chunk<'a>(
 /// A row for each range of an RPKI object but its first, where its own row is.
 fn pointers<'a>(record: &Record, own_key: &[u8]) -> impl Iterator<Item = Row<'a>> {
     record.ranges().into_iter().skip(1).map(|range| {
-        let permit = if let Body::Roa(roa) = &record.body { roa.permit(range) } else { None };
+        let permits = if let Body::Roa(roa) = &record.body { roa.permits(range) } else { Vec::new() };
         Row {
             key: record.key_at(range),
             mask: Mask::VISIBLE | Mask::POINTER,
-            value: Pointer { target: own_key.to_vec(), permit }.encode(),
+            value: Pointer { target: own_key.to_vec(), permits }.encode(),
             cards: Vec::new(),
         }
     })

@@ -3,27 +3,22 @@
 use std::io::Write;
 
 use anyhow::Result;
-use rayon::prelude::*;
 use rdap_edge::base_url::BaseUrl;
 use rdap_edge::response::{bulk_metadata, bulk_object};
-use rdap_edge::snapshot::{BlockId, Mask, Row, Section, TableId};
+use rdap_edge::snapshot::{Mask, Row, TableId};
 use rdap_edge::text::quote;
 
+use super::leaves::write_rows;
 use crate::store::Directory;
-use crate::store::walk;
 use crate::terminal;
-
-const LEAVES_AT_ONCE: usize = 64;
 
 pub fn run(directory: &Directory, base: &BaseUrl) -> Result<()> {
     let (generation, catalog) = directory.live()?;
-    let render = |&id: &BlockId| {
-        let (block, mut text) = (walk::read_block(directory, id)?, Vec::new());
-        for at in block.section(Section::Rows).filter(|&at| !block.mask(at).meets(Mask::POINTER)) {
-            let object = catalog.format.object(&Row { block: block.clone(), at })?;
-            text.extend(framed(&bulk_object(base.as_str(), &catalog, &object)));
+    let render = |row: &Row, text: &mut Vec<u8>| {
+        if !row.mask().meets(Mask::POINTER) {
+            text.extend(framed(&bulk_object(base.as_str(), &catalog, &catalog.format.object(row)?)));
         }
-        Ok(text)
+        Ok(())
     };
     for table in
         catalog.tables.iter().filter(|table| matches!(table.id, TableId::Unknown(_)) && !table.is_empty())
@@ -36,16 +31,16 @@ pub fn run(directory: &Directory, base: &BaseUrl) -> Result<()> {
     let mut out = std::io::stdout().lock();
     out.write_all(&framed(&bulk_metadata(generation, &catalog)))?;
     for table in catalog.tables.iter().filter(|table| matches!(table.id, TableId::Records(_))) {
-        for leaves in walk::leaves(directory, catalog.format, table)?.chunks(LEAVES_AT_ONCE) {
-            leaves
-                .par_iter()
-                .map(render)
-                .collect::<Result<Vec<_>>>()?
-                .iter()
-                .try_for_each(|text| out.write_all(text))?;
-        }
+        write_rows(directory, catalog.format, table, &mut out, render)?;
     }
-    Ok(out.flush()?)
+    out.flush()?;
+    let (routes, names) = (catalog.routing.routes(), catalog.routing.as_names);
+    if routes > 0 || names > 0 {
+        terminal::say(format!(
+            "note: {routes} routes and {names} AS names are no RDAP objects, and are left out. `export --format routes` writes them"
+        ));
+    }
+    Ok(())
 }
 
 fn framed(json: &[u8]) -> Vec<u8> {

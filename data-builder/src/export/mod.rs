@@ -1,3 +1,5 @@
 //! A snapshot in forms that other programs read.
 
 pub mod bulk;
+mod leaves;
+pub mod routes;

@@ -5,10 +5,10 @@ use std::io::{BufReader, Read};
 use anyhow::{Result, bail};
 use encoding_rs::Encoding;
 
-use super::reader::{Format, JsonRead, Reader, Sequence};
+use super::reader::{Format, JsonRead, Reader, RowReader, Sequence, is_comment};
 use super::sink::Sink;
 use super::skip::bad;
-use super::{arin, bootstrap, iana, rdap, rpki, rpsl, statistics};
+use super::{arin, bootstrap, iana, rdap, routing, rpki, rpsl, statistics};
 use crate::input::Stream;
 use crate::input::charset::{self, Charset};
 use crate::syntax::frames::Frames;
@@ -31,6 +31,12 @@ const FORMATS: &[Format] = &[
     rpki::rrdp::FORMAT,
     rpki::metadata::FORMAT,
     rpki::export::FORMAT,
+    routing::ris::FORMAT,
+    routing::pyasn::FORMAT,
+    routing::pfx2as::FORMAT,
+    routing::bgp_tools::FORMAT,
+    routing::names::FORMAT,
+    routing::export::FORMAT,
 ];
 
 /// Formats are told apart by this much of a file's start.
@@ -108,6 +114,11 @@ fn read_text(head: &[u8], text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
             _ => {}
         }
     }
+    if let Some(reader) =
+        row_reader(&lines().map(|(_, line)| line).filter(|line| !is_comment(line)).collect::<Vec<_>>())?
+    {
+        return (reader.read)(text, sink).map(|()| Outcome::Read);
+    }
     for (number, line) in lines() {
         for reader in readers() {
             if let Reader::Lines(reader) = reader
@@ -123,6 +134,26 @@ fn read_text(head: &[u8], text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
         }
     }
     Ok(Outcome::Unrecognised)
+}
+
+/// One row proves little: a README or a remark may have such a line. So a format of rows must have
+/// the first line or half of all, and no other format may come near it.
+fn row_reader(lines: &[&str]) -> Result<Option<&'static RowReader>> {
+    let claimed = |format: &Format| lines.iter().filter(|line| format.claims(line)).count();
+    let first_claim = lines.iter().find_map(|line| FORMATS.iter().find(|format| format.claims(line)));
+    let Some(format @ Format { reader: Reader::Rows(reader), .. }) = first_claim else { return Ok(None) };
+    let own = claimed(format);
+    if own * 2 < lines.len() && !lines.first().is_some_and(|line| format.claims(line)) {
+        return Ok(None);
+    }
+    match FORMATS.iter().find(|other| other.name != format.name && claimed(other) * 2 >= own) {
+        Some(other) => Err(ambiguous(format, other)),
+        None => Ok(Some(reader)),
+    }
+}
+
+fn ambiguous(one: &Format, other: &Format) -> anyhow::Error {
+    anyhow::anyhow!("the file could be {} or {}: give each format a file of its own", one.name, other.name)
 }
 
 fn read_xml(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
@@ -181,11 +212,18 @@ fn read_object(
     sequence: &mut Option<Box<dyn Sequence>>,
     sink: &mut dyn Sink,
 ) -> Result<bool> {
-    let read = readers().find_map(|reader| match reader {
-        Reader::Json(reader) if (reader.recognises)(document) => Some(&reader.read),
+    let mut claims = FORMATS.iter().filter_map(|format| match &format.reader {
+        Reader::Json(reader) if (reader.recognises)(document) => Some((format, &reader.read)),
         _ => None,
     });
-    match read {
+    let first = claims.next();
+    // The other formats' members overlap by design, and their order settles that.
+    if let Some((one, _)) = first
+        && let Some((other, _)) = claims.find(|(other, _)| other.name == routing::bgp_tools::FORMAT.name)
+    {
+        return Err(ambiguous(one, other));
+    }
+    match first.map(|(_, read)| read) {
         Some(JsonRead::Header(start)) => {
             if let Some(ended) = sequence.replace(start(document, sink)?) {
                 ended.finish(sink)?;

@@ -11,6 +11,7 @@ mod rank;
 mod rdap;
 mod reader;
 mod records;
+mod routing;
 mod rpki;
 mod rpsl;
 mod sink;
@@ -20,6 +21,9 @@ mod value;
 
 pub use inputs::{read, read_bytes};
 pub use rank::Rank;
-pub use rpki::found::{Annotation, Issuance, Payload, Provenance, RPKI_SOURCE};
+pub use routing::export::ROUTES_HEADER;
+pub use routing::found::{Sighting, Witness};
+pub use routing::names::AS_NAMES_SOURCE;
+pub use rpki::found::{Annotation, Issuance, Payload, Provenance};
 pub use sink::Sink;
 pub use skip::{Parsed, Skip, bad};

@@ -18,6 +18,7 @@ pub struct Format {
 pub enum Reader {
     Binary(BinaryReader),
     Lines(LineReader),
+    Rows(RowReader),
     Xml(XmlReader),
     Json(JsonReader),
 }
@@ -35,6 +36,18 @@ pub struct LineReader {
     /// Whether an earlier line is data too, though it proves nothing.
     pub may_start_at: Option<fn(line: &str) -> bool>,
     pub read: fn(Text, &mut dyn Sink) -> Result<()>,
+}
+
+/// Of a format that has no header, so that only the shape of its lines tells it.
+pub struct RowReader {
+    pub is_row: fn(line: &str) -> bool,
+    /// Gets the whole file, with its comments.
+    pub read: fn(Text, &mut dyn Sink) -> Result<()>,
+}
+
+/// In a file of rows.
+pub fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with(['#', '%', ';'])
 }
 
 pub struct XmlReader {
@@ -70,6 +83,23 @@ impl Format {
         read: fn(Text, &mut dyn Sink) -> Result<()>,
     ) -> Format {
         Format { name, reader: Reader::Lines(LineReader { starts_at, may_start_at: None, read }) }
+    }
+
+    pub const fn rows(
+        name: &'static str,
+        is_row: fn(&str) -> bool,
+        read: fn(Text, &mut dyn Sink) -> Result<()>,
+    ) -> Format {
+        Format { name, reader: Reader::Rows(RowReader { is_row, read }) }
+    }
+
+    /// Whether a line of text is a sign of this format.
+    pub fn claims(&self, line: &str) -> bool {
+        match &self.reader {
+            Reader::Lines(reader) => (reader.starts_at)(line),
+            Reader::Rows(reader) => (reader.is_row)(line),
+            _ => false,
+        }
     }
 
     pub const fn json(name: &'static str, recognises: fn(&json::Document) -> bool, read: JsonRead) -> Format {

@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 
-use rdap_edge::record::Record;
+use rdap_edge::record::{AsName, Record};
 use rdap_edge::snapshot::Delegation;
 
 use super::rank::Rank;
+use super::routing::found::Sighting;
 use super::rpki::found::{Annotation, Payload, Provenance};
 use super::skip::{Parsed, Skip};
 
@@ -20,6 +21,8 @@ pub trait Sink: Send {
     fn records_read(&self) -> u64;
     /// Counts a further object that the current record gave.
     fn count_derived(&mut self);
+    /// Counts a further object of the current record, which is left out.
+    fn skip_derived(&mut self, skip: Skip);
     fn count_filler(&mut self, kind: &str, count: u64);
     fn add_warning(&mut self, message: &dyn Display);
 
@@ -28,6 +31,10 @@ pub trait Sink: Send {
     fn keep_payload(&mut self, payload: Payload);
     fn keep_annotation(&mut self, annotation: Annotation);
     fn keep_delegation(&mut self, delegation: Delegation);
+    fn keep_route(&mut self, sighting: Sighting) -> Parsed;
+    fn keep_as_name(&mut self, name: AsName) -> Parsed;
+    /// Of the times noted for a source of routes or AS names, the latest is its date.
+    fn note_routing_source(&mut self, source: &str, time: Option<i64>);
     /// Records the date that a file gives for a source, or that it says there is none.
     fn declare_source(&mut self, source: &str, time: Option<i64>);
 

@@ -4,6 +4,7 @@
 //! abuse contact, and ties to the RPKI.
 
 mod abuse;
+mod as_names;
 mod collisions;
 mod coverage;
 mod entities;
@@ -15,6 +16,7 @@ mod merge;
 mod nameservers;
 mod redact;
 mod references;
+mod routes;
 mod rpki;
 mod settle;
 mod shelf;
@@ -27,4 +29,5 @@ mod twins;
 mod tests;
 
 pub use linker::{Linked, Linker};
+pub use routes::Routes;
 pub use settle::settle;

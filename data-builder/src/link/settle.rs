@@ -7,7 +7,7 @@ use rdap_edge::record::{ByClass, Class};
 
 use super::references::References;
 use super::shelf::sort;
-use super::{collisions, merge, nameservers, rpki, spanning, statistics, status};
+use super::{as_names, collisions, merge, nameservers, rpki, spanning, statistics, status};
 use crate::format::Rank;
 use crate::staging::{Intake, Report, Staged};
 
@@ -46,6 +46,8 @@ pub fn settle(intake: &mut Intake) -> Result<Settled> {
     report.absorb(own_report);
     settled.and(others)?;
     shelves[Class::Network] = networks;
+    as_names::settle(&mut intake.routing.names, report);
+    as_names::name_autnums(&mut shelves[Class::Autnum], &intake.routing.names, report)?;
     Ok(Settled { shelves, references })
 }
 

@@ -142,11 +142,16 @@ impl Target {
 
 /// A source that failed quietly shows as a class that shrank.
 fn check_losses(live: &Catalog, new: &Catalog) -> Result<()> {
-    let losses = Class::ALL.into_iter().filter_map(|class| {
-        let (had, has) = (live.count(class), new.count(class));
-        (had.saturating_sub(has).saturating_mul(10) > had)
-            .then(|| format!("{} from {had} to {has}", class.name()))
-    });
+    let counts = |catalog: &Catalog| {
+        Class::ALL
+            .map(|class| (class.name(), catalog.count(class)))
+            .into_iter()
+            .chain(catalog.routing.by_kind())
+    };
+    let losses = counts(live)
+        .zip(counts(new))
+        .filter(|&((_, had), (_, has))| had.saturating_sub(has).saturating_mul(10) > had)
+        .map(|((name, had), (_, has))| format!("{name} from {had} to {has}"));
     match losses.collect::<Vec<_>>().join(", ") {
         losses if losses.is_empty() => Ok(()),
         losses => bail!(

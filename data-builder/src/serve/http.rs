@@ -100,7 +100,11 @@ impl Server {
                 *request.uri_mut() = uri;
                 now(self.service.respond(&request, &client))
             }
-            None => Service::refuse(StatusCode::BAD_REQUEST, "The Host header is not a host name."),
+            None => Service::refuse_url(
+                request.uri().path(),
+                StatusCode::BAD_REQUEST,
+                "The Host header is not a host name.",
+            ),
         };
         if response.headers().contains_key(header::CONTENT_ENCODING) && !response.body().is_empty() {
             match gzip(response.body()) {

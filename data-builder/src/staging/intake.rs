@@ -3,15 +3,16 @@
 use std::fmt::Display;
 
 use rayon::prelude::*;
-use rdap_edge::record::{Action, Body, ByClass, Handle, MAX_TERM_BYTES, Record};
-use rdap_edge::snapshot::Delegation;
+use rdap_edge::record::{Action, AsName, Body, ByClass, Handle, MAX_TERM_BYTES, RPKI_SOURCE, Record};
+use rdap_edge::snapshot::{Delegation, Source};
 use rdap_edge::text::{fold, quote};
 
 use super::report::{Place, Report};
+use super::routing::RoutingIntake;
 use super::rpki::{RpkiIntake, RpkiObject};
 use super::sources::Sources;
 use super::staged::Staged;
-use crate::format::{Annotation, Parsed, Payload, Provenance, RPKI_SOURCE, Rank, Sink, bad};
+use crate::format::{Annotation, Parsed, Payload, Provenance, Rank, Sighting, Sink, Skip, bad};
 use crate::limits;
 
 #[derive(Default)]
@@ -19,6 +20,7 @@ pub struct Intake {
     /// In the order read. RPKI objects wait in `rpki` first.
     pub shelves: ByClass<Vec<Staged>>,
     pub rpki: RpkiIntake,
+    pub routing: RoutingIntake,
     pub delegations: Vec<Delegation>,
     pub sources: Sources,
     pub report: Report,
@@ -26,10 +28,25 @@ pub struct Intake {
 }
 
 impl Intake {
+    pub fn new(min_peers: u32) -> Intake {
+        Intake { routing: RoutingIntake::new(min_peers), ..Intake::default() }
+    }
+
+    /// In the order of their names.
+    pub fn dated_sources(&self) -> Vec<Source> {
+        let routing =
+            |Source { name, time, .. }| Source { name, time, is_routing: true, ..Source::default() };
+        let mut sources = self.sources.dated();
+        sources.extend(self.routing.sources.dated().into_iter().map(routing));
+        sources.sort_by(|a, b| a.name.cmp(&b.name));
+        sources
+    }
+
     pub fn is_empty(&self) -> bool {
         self.shelves.values().all(Vec::is_empty)
             && self.rpki.objects.is_empty()
             && self.rpki.payloads.is_empty()
+            && self.routing.is_empty()
             && self.delegations.is_empty()
     }
 
@@ -40,6 +57,7 @@ impl Intake {
         self.rpki.objects.extend(part.rpki.objects);
         self.rpki.payloads.extend(part.rpki.payloads);
         self.rpki.annotations.extend(part.rpki.annotations);
+        self.routing.absorb(part.routing);
         self.delegations.extend(part.delegations);
         self.sources.absorb(part.sources);
         self.report.absorb(part.report);
@@ -79,6 +97,11 @@ impl Sink for Intake {
         self.report.derived += 1;
     }
 
+    fn skip_derived(&mut self, skip: Skip) {
+        self.report.derived += 1;
+        self.report.skip(&self.place, skip);
+    }
+
     fn count_filler(&mut self, kind: &str, count: u64) {
         self.report.filler.add(kind, count);
     }
@@ -116,6 +139,18 @@ impl Sink for Intake {
         self.delegations.push(delegation);
     }
 
+    fn keep_route(&mut self, sighting: Sighting) -> Parsed {
+        self.routing.keep_route(sighting, self.place.is_linked)
+    }
+
+    fn keep_as_name(&mut self, name: AsName) -> Parsed {
+        self.routing.keep_name(name)
+    }
+
+    fn note_routing_source(&mut self, source: &str, time: Option<i64>) {
+        self.routing.sources.note_change(source, time);
+    }
+
     fn declare_source(&mut self, source: &str, time: Option<i64>) {
         self.sources.declare(source, time);
     }
@@ -125,7 +160,7 @@ impl Sink for Intake {
             return read(0, self);
         }
         let read_apart = |number| {
-            let mut part = Intake { place: self.place.clone(), ..Intake::default() };
+            let mut part = Intake { place: self.place.clone(), ..Intake::new(self.routing.min_peers) };
             read(number, &mut part);
             part
         };

@@ -2,11 +2,13 @@
 
 mod intake;
 mod report;
+mod routing;
 mod rpki;
 mod sources;
 mod staged;
 
 pub use intake::Intake;
 pub use report::{Place, Report, Tally};
+pub use routing::{DEFAULT_MIN_PEERS, Pair, RoutingIntake};
 pub use rpki::{RpkiIntake, RpkiObject};
 pub use staged::{Origin, Staged};

@@ -19,7 +19,7 @@ const SHOWN: usize = 25;
 #[derive(Debug, Default, Serialize)]
 pub struct Report {
     pub generation: String,
-    /// Objects in the snapshot, by class.
+    /// Objects in the snapshot, by class, and its routes and AS names.
     pub objects: BTreeMap<&'static str, u64>,
     /// Records in the inputs.
     pub read: u64,

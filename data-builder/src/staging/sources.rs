@@ -52,6 +52,7 @@ impl Sources {
             name: name.clone(),
             registry: registry_of_source(name).map_or("", Registry::name).to_owned(),
             is_statistics: is_statistics(name),
+            is_routing: false,
             time: match age.declared {
                 Declared::Nothing => age.newest_change,
                 Declared::Undated => None,

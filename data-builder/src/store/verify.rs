@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
-use rdap_edge::record::ByClass;
-use rdap_edge::snapshot::{BlockId, Format, Mask, Row, Section, TableId};
+use rdap_edge::record::{AsName, ByClass, Route};
+use rdap_edge::snapshot::{Block, BlockId, Format, Mask, RoutingCounts, Row, Section, TableId};
 
 use super::{Directory, walk};
 use crate::terminal;
@@ -15,6 +15,7 @@ struct Leaf {
     first: Vec<u8>,
     last: Vec<u8>,
     objects: u64,
+    routing: RoutingCounts,
 }
 
 /// Returns the names of all blocks.
@@ -23,6 +24,7 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     let blocks = directory.blocks()?;
     let progress = terminal::count_progress("Verifying", blocks.len() as u64);
     let (mut faults, mut counts) = (Vec::new(), ByClass::<u64>::default());
+    let (mut routing, mut by_origin) = (RoutingCounts::default(), RoutingCounts::default());
     for table in &catalog.tables {
         let check = |id| check_leaf(directory, catalog.format, &table.id, id).inspect(|_| progress.inc(1));
         let mut previous = Vec::new();
@@ -32,8 +34,10 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
             match leaf {
                 Ok(leaf) if leaf.first <= previous => faults.push(format!("{} are out of order", table.id)),
                 Ok(leaf) => {
-                    if let TableId::Records(class) = table.id {
-                        counts[class] += leaf.objects;
+                    match table.id {
+                        TableId::Records(class) => counts[class] += leaf.objects,
+                        TableId::RoutesByOrigin => by_origin += leaf.routing,
+                        _ => routing += leaf.routing,
                     }
                     previous = leaf.last;
                 }
@@ -52,6 +56,11 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
         counts == catalog.counts,
         "the catalog counts {:?} objects, but the tables hold {counts:?}",
         catalog.counts
+    );
+    ensure!(
+        routing == catalog.routing && by_origin == RoutingCounts { as_names: 0, ..routing },
+        "the catalog counts {:?}, but the tables hold {routing:?}, and by origin {by_origin:?}",
+        catalog.routing
     );
     Ok(blocks)
 }
@@ -76,5 +85,30 @@ fn check_leaf(directory: &Directory, format: Format, table: &TableId, id: BlockI
             objects += u64::from(rows.contains(&at));
         }
     }
-    Ok(Leaf { first: block.key(rows.start).to_vec(), last: block.key(rows.end - 1).to_vec(), objects })
+    let routing = count_routing(&block, table)
+        .with_context(|| format!("block {id} has a row that is no route or AS name"))?;
+    Ok(Leaf {
+        first: block.key(rows.start).to_vec(),
+        last: block.key(rows.end - 1).to_vec(),
+        objects,
+        routing,
+    })
+}
+
+/// `None` if a row does not decode, or stands under another key than its own.
+fn count_routing(block: &Block, table: &TableId) -> Option<RoutingCounts> {
+    let mut counts = RoutingCounts::default();
+    for (key, value) in block.section(Section::Rows).map(|at| (block.key(at), block.value(at))) {
+        match table {
+            TableId::Routes => counts.count(&Route::decode(key, value).filter(|it| it.key() == key)?),
+            TableId::RoutesByOrigin => {
+                counts.count(&Route::decode(key, value).filter(|it| it.key_by_origin() == key)?)
+            }
+            TableId::AsNames => {
+                counts.as_names += AsName::decode(key, value).filter(|it| it.key() == key).map(|_| 1)?
+            }
+            _ => break,
+        }
+    }
+    Some(counts)
 }

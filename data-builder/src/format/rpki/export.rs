@@ -1,11 +1,11 @@
 //! The JSON exports of rpki-client, Routinator, GoRTR and StayRTR.
 
 use anyhow::Result;
-use rdap_edge::record::{Aspa, Body, Certificate, Publication, Record};
+use rdap_edge::record::{Aspa, Body, Certificate, Publication, RPKI_SOURCE, Record};
 use rdap_edge::resource::{Range, parse_asn};
 use serde_json::Value;
 
-use super::found::{Provenance, RPKI_SOURCE};
+use super::found::Provenance;
 use super::payload::{keep_payload, roa_prefix};
 use crate::format::reader::{Format, JsonRead};
 use crate::format::records::each_element;

@@ -2,8 +2,6 @@
 
 use rdap_edge::record::{Event, RoaPrefix};
 
-pub const RPKI_SOURCE: &str = "RPKI";
-
 pub enum Provenance {
     Signed(Box<Issuance>),
     /// An RDAP object, with its registry's own handle.

@@ -1,10 +1,10 @@
 //! One prefix of a ROA, as every RPKI reader meets it.
 
-use rdap_edge::record::{Body, Publication, Record, Roa, RoaPrefix};
+use rdap_edge::record::{Body, Publication, RPKI_SOURCE, Record, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::text::quote;
 
-use super::found::{Payload, Provenance, RPKI_SOURCE};
+use super::found::{Payload, Provenance};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value::handle_of;

@@ -5,14 +5,14 @@ use std::io::Read;
 use anyhow::Result;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use rdap_edge::record::{Aspa, Body, Certificate, Digest, Publication, Record, Roa};
+use rdap_edge::record::{Aspa, Body, Certificate, Digest, Publication, RPKI_SOURCE, Record, Roa};
 use rdap_edge::resource::{Range, Space};
 use rpki::crypto::PublicKeyFormat;
 use rpki::repository::resources::IpResources;
 use rpki::repository::{self, Cert};
 use sha2::{Digest as _, Sha256, Sha512};
 
-use super::found::{Issuance, Provenance, RPKI_SOURCE};
+use super::found::{Issuance, Provenance};
 use super::name;
 use super::payload::roa_prefix;
 use crate::format::reader::{BinaryReader, Format, Reader};

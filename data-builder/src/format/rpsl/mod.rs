@@ -7,5 +7,6 @@ mod lacnic;
 pub mod nrtm;
 mod object;
 mod resource;
+mod route;
 pub mod text;
 mod token;

@@ -3,8 +3,8 @@
 use rdap_edge::record::{Action, Body, Contact, Record, Remark, Roles};
 use rdap_edge::text::quote;
 
-use super::token::{first_token, token};
-use super::{dn42, dns, entity, lacnic, resource};
+use super::token::{date_of_change, first_token, token};
+use super::{dn42, dns, entity, lacnic, resource, route};
 use crate::format::rank::{Rank, Ranked};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, Skip, bad};
@@ -12,7 +12,9 @@ use crate::format::{admit, filler, value};
 use crate::registry::Registry;
 use crate::syntax::attributes::Attributes;
 
-const SERVED: [&str; 11] = [
+const SERVED: [&str; 13] = [
+    "route",
+    "route6",
     "inetnum",
     "inet6num",
     "aut-num",
@@ -25,9 +27,7 @@ const SERVED: [&str; 11] = [
     "mntner",
     "nic-hdl",
 ];
-const UNSERVED: [&str; 16] = [
-    "route",
-    "route6",
+const UNSERVED: [&str; 14] = [
     "as-set",
     "route-set",
     "filter-set",
@@ -61,6 +61,7 @@ pub fn object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink
         "inetnum" | "inet6num" | "aut-num" | "as-block" => {
             resource::parse(class, &token(key), attributes, &source)?
         }
+        "route" | "route6" => return route::route(&token(key), attributes, &source, sink),
         "domain" => dns::domain(&token(key), attributes, &source, sink)?,
         _ if SERVED.contains(&class) => entity::parse(class, attributes, &source)?,
         _ if class.starts_with("*xx") => return Err(Skip::Unserved("deleted RPSL objects".into())),
@@ -107,11 +108,6 @@ fn common(record: &mut Record, attributes: &Attributes, sink: &mut dyn Sink) -> 
         }
     }
     Ok(())
-}
-
-/// An address comes before the date, and the date may be missing.
-fn date_of_change(changed: &str) -> &str {
-    changed.rsplit(' ').next().filter(|word| !word.contains('@')).unwrap_or_default()
 }
 
 fn add_contacts(record: &mut Record, attribute: &str, handles: &str) -> Parsed {

@@ -20,3 +20,8 @@ pub fn token(value: &str) -> String {
 pub fn first_token(attributes: &Attributes, name: &str) -> String {
     attributes.first(name).map(token).unwrap_or_default()
 }
+
+/// An address comes before the date, and the date may be missing.
+pub fn date_of_change(changed: &str) -> &str {
+    changed.rsplit(' ').next().filter(|word| !word.contains('@')).unwrap_or_default()
+}

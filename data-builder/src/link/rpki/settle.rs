@@ -2,12 +2,12 @@
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
-use rdap_edge::record::{Body, ByClass, Class, Record, Remark, Roa, RoaPrefix};
+use rdap_edge::record::{Body, ByClass, Class, RPKI_SOURCE, Record, Remark, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::text::fold;
 
 use super::{annotate, issuers};
-use crate::format::{Payload, Provenance, RPKI_SOURCE, Rank};
+use crate::format::{Payload, Provenance, Rank};
 use crate::link::collisions::rename;
 use crate::staging::{Report, RpkiIntake, RpkiObject, Staged};
 

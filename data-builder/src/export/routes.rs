@@ -1,0 +1,42 @@
+//! `rdap-edge export --format routes`: JSON Lines of a header, the routes, and the AS names.
+
+use std::io::Write;
+
+use anyhow::Result;
+use rdap_edge::record::{AsName, Route};
+use rdap_edge::response::{exported_route, format_time};
+use rdap_edge::snapshot::{Error, Source, TableId};
+use serde_json::json;
+
+use super::leaves::write_rows;
+use crate::format::ROUTES_HEADER;
+use crate::store::Directory;
+
+pub fn run(directory: &Directory) -> Result<()> {
+    let (_, catalog) = directory.live()?;
+    let source = |source: &Source| json!({ "name": source.name, "date": source.time.and_then(format_time) });
+    let sources: Vec<_> = catalog.sources.iter().filter(|source| source.is_routing).map(source).collect();
+    let count = catalog.routing.routes().saturating_add(catalog.routing.as_names);
+    let mut out = std::io::stdout().lock();
+    writeln!(out, "{}", json!({ ROUTES_HEADER: { "count": count, "sources": sources } }))?;
+    for table in catalog.tables.iter().filter(|table| matches!(table.id, TableId::Routes | TableId::AsNames))
+    {
+        write_rows(directory, catalog.format, table, &mut out, |row, text| {
+            if table.id == TableId::Routes {
+                text.extend(exported_route(
+                    &Route::decode(row.key(), row.value()).ok_or(Error::Inconsistent)?,
+                ));
+            } else {
+                let AsName { number, name, country } =
+                    AsName::decode(row.key(), row.value()).ok_or(Error::Inconsistent)?;
+                serde_json::to_writer(
+                    &mut *text,
+                    &json!({ "asn": number, "name": name, "country": country }),
+                )?;
+            }
+            text.push(b'\n');
+            Ok(())
+        })?;
+    }
+    Ok(out.flush()?)
+}

@@ -1,0 +1,27 @@
+//! bgp.tools' JSON Lines: `CIDR`, `ASN`, and `Hits` for the sessions that saw the route.
+
+use anyhow::Result;
+
+use super::found::{Sighting, Witness};
+use super::parse;
+use crate::format::reader::{Format, JsonRead};
+use crate::format::sink::Sink;
+use crate::syntax::json::{Document, text};
+
+pub const FORMAT: Format =
+    Format::json("bgp.tools' JSON Lines", |document| document.has("CIDR"), JsonRead::Whole(read));
+
+fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
+    let member = |name| text(&document.member(name));
+    sink.record(document.line, |sink| {
+        let peers = Some(member("Hits")).filter(|hits| !hits.is_empty()).map(|hits| parse::peers(&hits));
+        let witness = Witness::Table { peers: peers.transpose()? };
+        sink.keep_route(Sighting {
+            prefix: parse::prefix(&member("CIDR"))?,
+            origin: parse::origin(&member("ASN"))?,
+            witness,
+        })
+    });
+    sink.note_routing_source("bgp.tools BGP table", None);
+    Ok(())
+}

@@ -1,0 +1,25 @@
+//! route and route6.
+
+use super::token::{date_of_change, token};
+use crate::format::routing::found::{Sighting, Witness};
+use crate::format::routing::parse;
+use crate::format::sink::Sink;
+use crate::format::skip::Parsed;
+use crate::format::value;
+use crate::syntax::attributes::Attributes;
+
+/// DN42 lists several origins in one object.
+pub fn route(key: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sink) -> Parsed {
+    let prefix = parse::prefix(key)?;
+    value::within_references(attributes.all("origin").count(), "origins")?;
+    let sighting = |origin| {
+        Ok(Sighting { prefix, origin: parse::origin(&token(origin))?, witness: Witness::Registry(source) })
+    };
+    parse::keep_all(attributes.all("origin").map(sighting).collect::<Parsed<Vec<_>>>()?, sink)?;
+
+    let changes = attributes.all("changed").map(|change| date_of_change(&token(change)).to_owned());
+    let dates = attributes.all("last-modified").map(token).chain(changes);
+    let newest = dates.filter_map(|date| value::time(&date).ok().flatten()).max();
+    sink.note_routing_source(&[source, " route objects"].concat(), newest);
+    Ok(())
+}

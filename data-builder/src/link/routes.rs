@@ -1,0 +1,71 @@
+//! Merges all that was said of each prefix and origin into one route.
+
+use std::mem::take;
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+use rdap_edge::record::Route;
+
+use crate::limits;
+use crate::staging::{Pair, Report, RoutingIntake};
+
+/// The derived order puts the tables first, and the registries in the order of their names.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Seen {
+    Table { peers: Option<u32> },
+    Registry(u8),
+}
+
+pub struct Routes {
+    /// Those of one pair lie together.
+    sightings: Vec<(Pair, Seen)>,
+    registries: Vec<String>,
+}
+
+impl Routes {
+    /// Sorted by prefix, then origin.
+    pub fn settle(intake: &mut RoutingIntake, report: &mut Report) -> Result<Routes> {
+        let limit = limits::ROUTING_REGISTRIES;
+        ensure!(
+            intake.registered.len() <= limit,
+            "route objects name {} sources, which is over the limit of {limit}",
+            intake.registered.len()
+        );
+        let announced = take(&mut intake.announced).into_iter();
+        let mut sightings: Vec<_> = announced.map(|(pair, peers)| (pair, Seen::Table { peers })).collect();
+        let mut registries = Vec::new();
+        for (number, (name, pairs)) in (0..=u8::MAX).zip(take(&mut intake.registered)) {
+            sightings.reserve_exact(pairs.len());
+            sightings.extend(pairs.into_iter().map(|pair| (pair, Seen::Registry(number))));
+            registries.push(name);
+        }
+        sightings.par_sort_unstable();
+        let repeats = sightings.windows(2).filter(|two| two[0].0 == two[1].0).count();
+        report.merged.add("routes that another table or route object has too", repeats as u64);
+        sightings.dedup();
+        Ok(Routes { sightings, registries })
+    }
+
+    pub fn sort_by_origin(&mut self) {
+        self.sightings.par_sort_unstable_by_key(|&(pair, seen)| (pair.origin, pair, seen));
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Route> {
+        self.sightings.chunk_by(|a, b| a.0 == b.0).map(|same| {
+            let pair = same[0].0;
+            let mut route = Route { prefix: pair.prefix(), origin: pair.origin, ..Route::default() };
+            for &(_, seen) in same {
+                match seen {
+                    // Tables share their peers, so the counts do not add up.
+                    Seen::Table { peers } => {
+                        (route.is_announced, route.peers) = (true, route.peers.max(peers))
+                    }
+                    Seen::Registry(number) => {
+                        route.registries.push(self.registries[usize::from(number)].clone())
+                    }
+                }
+            }
+            route
+        })
+    }
+}
