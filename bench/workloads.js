@@ -23,7 +23,7 @@ export const cli = join(root, "target/release/rdap-edge");
  */
 export async function generated(objects) {
   const directory = join(benchDirectory, String(objects));
-  if (!existsSync(join(directory, "complete"))) {
+  if (!["complete", "routes.db"].every((name) => existsSync(join(directory, name)))) {
     await run(join(process.env.CARGO_TARGET_DIR ?? "target", "release/examples/generate"), [
       String(objects),
       directory,
@@ -32,7 +32,7 @@ export async function generated(objects) {
   }
   return {
     name: `${objects / 1e6} million`,
-    inputs: ["registry.db", "rpki.json"].map((name) => join(directory, name)),
+    inputs: ["registry.db", "rpki.json", "table.txt", "routes.db"].map((name) => join(directory, name)),
     snapshot: join(directory, "snapshot"),
     probes: readFileSync(join(directory, "probes.txt"), "utf8").trim().split("\n"),
   };
@@ -112,4 +112,7 @@ export const HARD_SEARCHES = {
   "one-letter contact name": (n) => `/ips/reverse_search/entity?fn=${"abcdefghijklmnopqrstuvwxyz"[n % 26]}*`,
   "largest holder, counted": () => "/ips/reverse_search/entity?handle=LARGEST-MNT&count=true",
   "predicates that never coincide": () => "/ips/reverse_search/entity?fn=a*&email=abuse@b*",
+  "routes of the largest AS": () => "/api/v1/routes/AS1",
+  "routes of a small AS": (n) => `/api/v1/routes/AS${n + 300}`,
+  "routes in /0": () => "/api/v1/routes/0.0.0.0/0",
 };

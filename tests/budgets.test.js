@@ -24,7 +24,9 @@ import {
 
 const data = scratch();
 await succeeds(exec(join(process.env.CARGO_TARGET_DIR, "release/examples/generate"), ["1600000", data]));
-const { directory, report } = await build(join(data, "registry.db"), join(data, "rpki.json"));
+const { directory, report } = await build(
+  ...["registry.db", "rpki.json", "table.txt", "routes.db"].map((name) => join(data, name)),
+);
 const probes = readFileSync(join(data, "probes.txt"), "utf8")
   .split("\n", 4000)
   .map((path) => path.slice(1));
@@ -44,6 +46,7 @@ async function metered(snapshot = directory) {
 
 test("there are a million networks, and no value is over 1 MiB", () => {
   assert.ok(report.objects["ip network"] >= 1e6);
+  assert.equal(report.objects.route, 800_000);
   assert.ok(readdirSync(directory).every((name) => statSync(join(directory, name)).size <= 2 ** 20));
 });
 
@@ -88,8 +91,9 @@ test("the hard searches take at most 200 reads a page, and move on", async () =>
     for (let next = path(0).slice(1), page = 0; next && page < 4; page++) {
       const { reads, body } = await client.cost(next);
       assert.ok(reads <= 200, `${name}: ${reads} reads`);
-      assert.notEqual(link(body.paging_metadata, "next"), next);
-      next = link(body.paging_metadata, "next");
+      const following = body.next ?? link(body.paging_metadata, "next");
+      assert.notEqual(following, next);
+      next = following;
     }
     await client.stop();
   }
@@ -105,6 +109,16 @@ test("work follows the page: the children of /0, and the largest holder", async 
   assert.ok(children.reads <= 70, `${children.reads} reads`);
   const holder = await client.cost("ips/reverse_search/entity?handle=LARGEST-MNT&count=true");
   assert.ok(holder.body.paging_metadata.totalCount > 100_000 && holder.reads <= 20, `${holder.reads} reads`);
+});
+
+test("work follows the page for routes too: those of the largest AS, and those in /0", async () => {
+  for (const [value, most] of [
+    ["AS1", 30],
+    ["0.0.0.0/0", 10],
+  ]) {
+    const { reads, body } = await (await metered()).cost(`api/v1/routes/${value}`);
+    assert.ok(body.routes.length === 50 && body.next && reads <= most, `${value}: ${reads} reads`);
+  }
 });
 
 async function assertMemory(client, paths) {

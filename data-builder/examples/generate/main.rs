@@ -1,9 +1,10 @@
 //! `generate OBJECTS DIR`: a seeded registry with the shape of the real ones, for tests and benchmarks.
 //!
-//! Writes `registry.db` (RPSL, unsorted as real dumps are), `rpki.json` (a validator's export) and
-//! `probes.txt` (lookups of networks chosen uniformly).
+//! Writes `registry.db` (RPSL, unsorted as real dumps are), `rpki.json` (a validator's export),
+//! `table.txt` and `routes.db` (a BGP table and route objects), and `probes.txt` (lookups of networks chosen uniformly).
 
 mod networks;
+mod routes;
 mod words;
 
 use std::fs::File;
@@ -27,6 +28,8 @@ const PEOPLE: usize = 11;
 /// Each has an organisation, a role and a maintainer.
 const HOLDERS: usize = 1;
 const ROAS: usize = 7;
+/// On top of the objects.
+const ROUTES: usize = 50;
 const PROBES: usize = 200_000;
 
 struct Registry {
@@ -56,6 +59,7 @@ fn main() -> Result<()> {
     let mut probes = create("probes.txt")?;
     networks.iter().take(PROBES).try_for_each(|network| writeln!(probes, "/ip/{}", network.range.last()))?;
     probes.flush()?;
+    routes::write(&networks, ROUTES * percent, create("table.txt")?, create("routes.db")?)?;
     registry.export(&networks, create("rpki.json")?)
 }
 
