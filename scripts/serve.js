@@ -32,6 +32,12 @@ async function examples(base) {
   for (const path of network ? [`ips/rirSearch1/rdap-down/${network}`, `rpki1_roa/ip/${network}`] : []) {
     if (!(await get(path)).errorCode) paths.push(path);
   }
+  const [route] = (await get("api/v1/routes/0-4294967295")).routes ?? [];
+  if (route)
+    paths.push(
+      `api/v1/routes/${network && (await get(`api/v1/routes/${network}`)).routes?.length ? network : route.prefix}`,
+    );
+  if (route?.rpki) paths.push(`api/v1/validity/AS${route.asn}/${route.prefix}`);
   return [...paths, "help"];
 }
 

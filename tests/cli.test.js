@@ -91,6 +91,7 @@ test("a terminal gets progress, and colour unless NO_COLOR is set", async () => 
 test("a closed pipe ends a command quietly", async () => {
   for (const args of [
     ["export", directory],
+    ["export", directory, "--format", "routes"],
     ["query", directory, "help"],
     ["inspect", directory],
     ["completions", "zsh"],

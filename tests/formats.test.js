@@ -4,7 +4,21 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { crawl } from "./support/crawl.js";
-import { build, card, cli, file, fixture, link, rpsl, sample, serve, succeeds, withRole } from "./support/jig.js";
+import {
+  build,
+  card,
+  cli,
+  file,
+  fixture,
+  link,
+  rdapObjects,
+  rebuilt,
+  rpsl,
+  sample,
+  serve,
+  succeeds,
+  withRole,
+} from "./support/jig.js";
 
 const serving = async (...inputs) => serve(await build(...inputs));
 const source = (object) => object.remarks.at(-1).description[0];
@@ -278,13 +292,13 @@ test("build, export and build again gives the very same snapshot", async () => {
       .slice(1)
       .map((it) => JSON.parse(it));
     assert.match(metadata.versionId, /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/);
-    assert.deepEqual([metadata.objectCount, objects.length], [first.report.kept, first.report.kept]);
+    assert.deepEqual([metadata.objectCount, objects.length], [rdapObjects(first.report), rdapObjects(first.report)]);
     assert.ok(
       objects.every(
         (it) =>
           it.rdapConformance.includes("nroBulkRdap1") && (it.entities ?? []).every((entity) => !entity.vcardArray),
       ),
     );
-    assert.equal((await build(file(exported), "--strict", ...flags)).report.generation, first.report.generation);
+    assert.equal((await rebuilt(first, ...flags)).generation, first.report.generation);
   }
 });

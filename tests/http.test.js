@@ -81,7 +81,10 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
     test("/health gives the generation, the sources' dates and the counts", async () => {
       const health = await demo.get("health");
       assert.deepEqual([health.generation, health.counts], [snapshot.report.generation, snapshot.report.objects]);
-      assert.deepEqual(health.sources[0], { name: "DEMO statistics", date: "2026-12-01T00:00:00Z" });
+      assert.deepEqual(
+        health.sources.find((it) => it.name.startsWith("DEMO")),
+        { name: "DEMO statistics", date: "2026-12-01T00:00:00Z" },
+      );
     });
 
     test("BASE_URL sets the origin of links and the prefix of routes", async () => {
@@ -141,7 +144,10 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
         const { status, body } = await demo.send(path, {
           headers: { [pick(["Authorization", "If-None-Match", "Accept"])]: `é${pick(splices)}` },
         });
-        assert.ok([200, 400, 401, 404, 422, 501].includes(status) && body.rdapConformance, `${path}: ${status}`);
+        const isWhole = path.startsWith("api/")
+          ? (body.error ?? body.routes ?? body.validated_route)
+          : body.rdapConformance;
+        assert.ok([200, 400, 401, 404, 422, 501].includes(status) && isWhole, `${path}: ${status}`);
       }
     });
   });

@@ -4,7 +4,20 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { crawl } from "./support/crawl.js";
-import { build, card, file, handles, ipv4, link, rpsl, sample, serve, times, withRole } from "./support/jig.js";
+import {
+  build,
+  card,
+  file,
+  handles,
+  ipv4,
+  link,
+  rdapObjects,
+  rpsl,
+  sample,
+  serve,
+  times,
+  withRole,
+} from "./support/jig.js";
 
 const snapshot = await build(sample, "--strict");
 const demo = await serve(snapshot);
@@ -188,5 +201,5 @@ test("every link from the sample's objects leads where it should", async () => {
   const reached = new Set(
     [...answers.values()].filter((it) => it.objectClassName).map((it) => it.objectClassName + it.handle),
   );
-  assert.equal(reached.size, snapshot.report.kept);
+  assert.equal(reached.size, rdapObjects(snapshot.report));
 });

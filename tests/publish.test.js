@@ -123,6 +123,14 @@ test("a damaged snapshot, or one that lost over a tenth of a class, is refused",
   assertLive(cloudflare, shrunk);
 });
 
+test("so is one that lost a kind of routes, though it has as many in all", async () => {
+  const prefixes = times(20, (n) => `10.0.${n}.0/24`);
+  const objects = file(rpsl(...prefixes.map((route) => ({ route, origin: "AS1" }))));
+  const cloudflare = await publishedWith(await build(objects, file(prefixes.map((it) => `${it} 1\n`).join(""))));
+  await fails(cloudflare.run("publish", (await build(objects)).directory), /announced IPv4 routes from 20 to 0/);
+  assert.deepEqual(writtenKeys(cloudflare), []);
+});
+
 test("killed at any call, before or after it takes effect, publish leaves the mirror whole and can be run again", async () => {
   const whole = await publishedWith(editions[0]);
   await succeeds(whole.run("publish", editions[1].directory));

@@ -8,7 +8,6 @@ import { describe, test } from "node:test";
 import { batchWorker } from "./support/batch.js";
 import { crawl } from "./support/crawl.js";
 import {
-  binary,
   build,
   card,
   cli,
@@ -20,6 +19,7 @@ import {
   needsRealData,
   random,
   real,
+  rebuilt,
   scratch,
   serve,
   succeeds,
@@ -108,11 +108,19 @@ describe("real files", needsRealData, () => {
       const all = networks.length < 100 ? networks : await client.all(`ips/reverse_search/entity?handle=${holder}`);
       // An allocation that is reassigned whole has a suffix, and its nameless child is listed too.
       const listed = [...all, ...autnums].map((it) => it.handle.replace(/-(ALLOCATED|ASSIGNED)$/, ""));
-      const expected = own.flatMap(({ handle }) => (reassigned.includes(handle.split(" ")[0]) ? [handle, handle] : handle));
+      const expected = own.flatMap(({ handle }) =>
+        reassigned.includes(handle.split(" ")[0]) ? [handle, handle] : handle,
+      );
       assert.deepEqual(listed.sort(), expected.sort(), holder);
     }
-    const children = await client.each(reassigned.map((start) => `ip/${start}`), ["entities", "handle"]);
-    assert.deepEqual(children.map((it) => it.entities[0].handle), ["20862-LACNIC", "99087-LACNIC"]);
+    const children = await client.each(
+      reassigned.map((start) => `ip/${start}`),
+      ["entities", "handle"],
+    );
+    assert.deepEqual(
+      children.map((it) => it.entities[0].handle),
+      ["20862-LACNIC", "99087-LACNIC"],
+    );
   });
 
   test("each registry's saved answer gives the holder and abuse mailbox that the registry gave", async () => {
@@ -238,7 +246,9 @@ describe("real files", needsRealData, () => {
       cli(["build", real("odd/delegated-iana-torn"), "--out", scratch()]),
       /delegated-iana-torn: the file is torn/,
     );
-    const all = await build(...["iana", "odd/nro-delegated-stats-excerpt", "stats", "rpsl", "rdap", "rpki"].map(real));
+    const all = await build(
+      ...["iana", "odd/nro-delegated-stats-excerpt", "stats", "rpsl", "rdap", "rpki", "bgp"].map(real),
+    );
     assert.equal(all.report.malformed.count, 6);
 
     const client = await serve(all, { PAGE_SIZE: "3" });
@@ -256,15 +266,6 @@ describe("real files", needsRealData, () => {
     ];
     for (const start of starts) await crawl(client, [start], 300);
 
-    const again = await succeeds(
-      exec("sh", [
-        "-c",
-        '"$0" export "$1" | "$0" build - --out "$2" --strict --json',
-        binary,
-        all.directory,
-        scratch(),
-      ]),
-    );
-    assert.equal(JSON.parse(again).generation, all.report.generation);
+    assert.equal((await rebuilt(all)).generation, all.report.generation);
   });
 });

@@ -66,6 +66,9 @@ test("every command opens format 1, and those that describe it say to rebuild", 
   const health = await (await serve(old)).get("health");
   assert.deepEqual([health.format, /Rebuild it/.test(health.advice)], [1, true]);
 
+  const routes = await (await serve(old)).send("api/v1/routes/192.0.2.1");
+  assert.deepEqual([routes.status, /rebuild it/.test(routes.body.error)], [501, true]);
+
   const { status, body } = await (await serve(old, { THIN_ANSWERS: "redirect" })).send("ip/192.0.2.1");
   assert.equal(status, 200);
   assert.match(body.notices[0].description.at(-1), /not redirected.*Rebuild it/);

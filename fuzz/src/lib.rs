@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};
 
+use rdap_edge::record::{AsName, Route};
 use rdap_edge::snapshot::{
     Block, BlockId, BlockSink, Catalog, Format, MANIFEST_KEY, Manifest, Row, Section, seal, unseal,
 };
@@ -108,6 +109,13 @@ pub fn check_input(bytes: &[u8]) -> bool {
             assert_eq!(get(&service, &memory, url).unwrap().1["handle"], object["handle"], "{url}");
         }
     }
+    let routes = |value: &str| {
+        get(&service, &memory, &format!("https://rdap.example/api/v1/routes/{value}")).unwrap().1
+    };
+    for route in routes("0-4294967295")["routes"].as_array().into_iter().flatten().take(8) {
+        let page = routes(route["prefix"].as_str().unwrap());
+        assert!(page["routes"].as_array().unwrap().contains(route) || !page["next"].is_null(), "{route}");
+    }
     true
 }
 
@@ -120,7 +128,9 @@ pub fn check_reader(bytes: &[u8]) -> bool {
 }
 
 pub static SAMPLE: LazyLock<Memory> = LazyLock::new(|| {
-    let inputs: [&[u8]; 4] = [
+    let inputs: [&[u8]; 6] = [
+        include_bytes!("../../sample/bgp-table.txt"),
+        include_bytes!("../../sample/routes.db"),
         include_bytes!("../../sample/registry.db"),
         include_bytes!("../../tests/fixtures/rrdp.xml"),
         include_bytes!("../../tests/fixtures/jsonext.json"),
@@ -146,6 +156,7 @@ pub fn check_block(bytes: &[u8]) -> bool {
     for at in 0..block.section(Section::Cards).end {
         let row = Row { block: block.clone(), at };
         let _ = block.find(Section::Rows, row.key());
+        let _ = (Route::decode(row.key(), row.value()), AsName::decode(row.key(), row.value()));
         for format in [Format::One, Format::Two] {
             let _ = (format.child(&block, at), format.pointer(&row));
             if let Ok(object) = format.object(&row) {

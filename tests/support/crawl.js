@@ -22,6 +22,7 @@ export async function crawl(client, starts, limit = Infinity) {
     answers.set(url.slice(client.url.length), body);
     const mayBeEmpty = rel.startsWith("rdap-") || (rel === "related" && !url.includes("reverse_search"));
     assert.ok(status === 200 || (mayBeEmpty && [302, 404].includes(status)), `${rel} ${url}: ${status}`);
+    if (url.includes("/api/")) continue;
     if (kind) assert.deepEqual([body.objectClassName, body.handle], [kind, handle ?? body.handle], url);
     for (const object of objectsIn(body)) {
       const own = link(object, "self");

@@ -71,12 +71,22 @@ export async function fails(running, ...patterns) {
 
 export const sum = (tally) => Object.values(tally).reduce((a, b) => a + b, 0);
 
+/** How many of the records that a build kept are RDAP objects. */
+export const rdapObjects = ({ kept, objects }) => kept - objects.route - objects["as name"];
+
 /** Builds a snapshot from paths and flags, and checks that the report accounts for every record. */
 export async function build(...args) {
   const directory = scratch();
   const report = JSON.parse(await succeeds(cli(["build", ...args, "--out", directory, "--json"])));
   assert.equal(report.read + report.derived, report.kept + sum(report.merged) + sum(report.skipped));
   return { directory, report };
+}
+
+/** The report of a build from a snapshot's two exports. */
+export async function rebuilt({ directory }, ...flags) {
+  const script = 'from=$1; shift; { "$0" export "$from" && "$0" export "$from" --format routes; } | "$0" build - "$@"';
+  const args = [binary, directory, "--out", scratch(), "--strict", "--json", ...flags];
+  return JSON.parse(await succeeds(exec("sh", ["-c", script, ...args])));
 }
 
 /** Every value of a snapshot, decompressed without the product's help. */
@@ -152,6 +162,18 @@ export class Client {
     }
     assert.equal(new Set(handles(objects)).size, objects.length, `${path} repeats an object`);
     return objects;
+  }
+
+  /** The routes of a value, over all pages. */
+  async routes(value) {
+    const routes = [];
+    for (let next = `api/v1/routes/${value}`, pages = 0; next; pages++) {
+      assert.ok(pages < 20_000, `${value} never ends`);
+      const page = await this.get(next);
+      routes.push(...page.routes);
+      next = page.next;
+    }
+    return routes;
   }
 
   async handles(path) {
