@@ -46,9 +46,12 @@ apt_install() {
 # need COMMAND PACKAGE...: installs the packages unless the command exists.
 need() { command -v "$1" >/dev/null || apt_install "${@:2}"; }
 
-# install_peer CRATE BINARY: ICANN's programs, at the last release that builds with Rust 1.95.
+# install_peer CRATE BINARY [FLAG...]: other people's programs. A crate without @VERSION is one of
+# ICANN's, at the last release that builds with Rust 1.95.
 install_peer() {
   [ -x "$CACHE/peers/bin/$2" ] && return
   say "installing $1 in $CACHE/peers"
-  CARGO_TARGET_DIR=$CACHE/peers/target cargo install --quiet --locked --root "$CACHE/peers" "$1@0.0.30"
+  local crate=$1
+  [[ $crate == *@* ]] || crate+=@0.0.30
+  CARGO_TARGET_DIR=$CACHE/peers/target cargo install --quiet --locked --root "$CACHE/peers" "${@:3}" "$crate"
 }

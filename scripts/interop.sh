@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# Runs other people's RDAP clients against the Worker on loopback.
+# Runs other people's RDAP clients, and Routinator, against the Worker on loopback.
 set -euo pipefail
 # shellcheck source=scripts/env.sh
 . "$(dirname "$0")/env.sh"
 cd "$ROOT"
 
 install_peer icann-rdap-cli rdap-test
+install_peer routinator@0.15.1 routinator --debug --no-default-features
 export PYTHON=$CACHE/python/bin/python
 if ! cmp -s interop/requirements.txt "$CACHE/python/installed"; then
   say "installing Python's clients in $CACHE/python"
@@ -14,4 +15,4 @@ if ! cmp -s interop/requirements.txt "$CACHE/python/installed"; then
   "$PYTHON" -m pip install --quiet --requirement interop/requirements.txt
   cp interop/requirements.txt "$CACHE/python/installed"
 fi
-node --test --test-reporter=spec interop/clients.test.js
+node --test --test-reporter=spec interop/*.test.js
