@@ -85,6 +85,8 @@ test("a file that could be two formats is refused with both named", async () => 
 
 test("a row in a text about something else is no table", async () => {
   await refused("Notes\nSee below\nFor example\n192.0.2.0/24 1\n", /unrecognised/);
+  const { objects } = (await build(file("2026 Example Networks, NL\n\naut-num: AS1\nas-name: ONE\n"))).report;
+  assert.deepEqual([objects.autnum, objects["as name"]], [1, 0]);
 });
 
 test("a table that is cut short is refused", async () => {
@@ -123,6 +125,8 @@ test("inspect, health and verify know routes and the dates of their sources", as
     ["RIS BGP table", "BGP table", "EXAMPLE route objects"].map((name) => sources[name]),
     ["2026-12-01T00:00:00Z", "2026-01-02T06:00:00Z", "2026-06-01T00:00:00Z"],
   );
+  const { notices } = await (await serve(snapshot)).get("autnum/64496");
+  assert.doesNotMatch(notices[0].description.join(), /BGP table|route objects/);
   assert.match(await succeeds(cli(["verify", snapshot.directory])), /sound/);
 });
 

@@ -136,14 +136,17 @@ fn read_text(head: &[u8], text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
     Ok(Outcome::Unrecognised)
 }
 
-/// One row proves little: a README or a remark may have such a line. So a format of rows must have
+/// One row proves little: a README or a title may have such a line. So a format of rows must have
 /// the first line or half of all, and no other format may come near it.
 fn row_reader(lines: &[&str]) -> Result<Option<&'static RowReader>> {
     let claimed = |format: &Format| lines.iter().filter(|line| format.claims(line)).count();
     let first_claim = lines.iter().find_map(|line| FORMATS.iter().find(|format| format.claims(line)));
     let Some(format @ Format { reader: Reader::Rows(reader), .. }) = first_claim else { return Ok(None) };
     let own = claimed(format);
-    if own * 2 < lines.len() && !lines.first().is_some_and(|line| format.claims(line)) {
+    let has_own_signs = |other: &Format| matches!(other.reader, Reader::Lines(_)) && claimed(other) >= own;
+    let is_stray =
+        || !lines.first().is_some_and(|line| format.claims(line)) || FORMATS.iter().any(has_own_signs);
+    if own * 2 < lines.len() && is_stray() {
         return Ok(None);
     }
     match FORMATS.iter().find(|other| other.name != format.name && claimed(other) * 2 >= own) {
