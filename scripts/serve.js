@@ -33,10 +33,7 @@ async function examples(base) {
     if (!(await get(path)).errorCode) paths.push(path);
   }
   const [route] = (await get("api/v1/routes/0-4294967295")).routes ?? [];
-  if (route)
-    paths.push(
-      `api/v1/routes/${network && (await get(`api/v1/routes/${network}`)).routes?.length ? network : route.prefix}`,
-    );
+  if (route) paths.push(`api/v1/routes/${route.prefix.includes(":") ? "::" : "0.0.0.0"}/0`);
   if (route?.rpki) paths.push(`api/v1/validity/AS${route.asn}/${route.prefix}`);
   return [...paths, "help"];
 }
