@@ -142,7 +142,7 @@ test("networks and autnums link to their routes, below the base URL", async () =
     const links = (await client.get(`rdap/${path}`)).links.filter((it) => it.type === "application/json");
     assert.deepEqual(
       links.map((it) => [it.rel, it.href]),
-      [["related", `https://example.net/rdap/api/v1/routes/${value}`]],
+      [["describedby", `https://example.net/rdap/api/v1/routes/${value}`]],
     );
     assert.equal((await client.get((await client.get(links[0].href)).next)).routes.length, 1);
   }

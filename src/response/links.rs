@@ -137,7 +137,8 @@ impl Writer<'_> {
 
     fn routes_link(&mut self, url: &str, range: Range) {
         if self.context.catalog.is_some_and(|catalog| catalog.routing.has_routes(range.space())) {
-            self.typed_link(url, "related", &[self.context.base, ROUTES_PATH, &range.to_string()], JSON);
+            // Not `related`: RDAP clients follow that, and expect RDAP.
+            self.typed_link(url, "describedby", &[self.context.base, ROUTES_PATH, &range.to_string()], JSON);
         }
     }
 

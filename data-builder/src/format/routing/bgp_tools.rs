@@ -1,4 +1,4 @@
-//! bgp.tools' JSON Lines: `CIDR`, `ASN`, and `Hits` for the sessions that saw the route.
+//! bgp.tools' JSON Lines: `CIDR`, `ASN`, and `Hits` for the peers that saw the route.
 
 use anyhow::Result;
 
