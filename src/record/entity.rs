@@ -35,6 +35,8 @@ pub struct Card {
     pub languages: Vec<String>,
     /// The source wrote filler in place of some details.
     pub is_withheld: bool,
+    /// A statistics holder has no name of its own, and goes by that of this AS.
+    pub named_after: Option<u32>,
 }
 
 message!(Card {
@@ -48,7 +50,8 @@ message!(Card {
     8: name_language,
     9: other_names,
     10: languages,
-    11: is_withheld
+    11: is_withheld,
+    12: named_after
 });
 
 impl Card {
@@ -76,11 +79,16 @@ impl Card {
         self.emails.iter().any(|email| email.abuse)
     }
 
+    /// The name that its source gives it, if any.
+    pub fn own_name(&self) -> Option<&str> {
+        Some(self.name.as_str()).filter(|name| !name.is_empty() && self.named_after.is_none())
+    }
+
     pub fn is_redacted(&self) -> bool {
         self.redacted != Redactions::default()
     }
 
-    /// The holders in statistics files have a handle and nothing to put in a jCard.
+    /// A holder in statistics files may have a handle and nothing to put in a jCard.
     pub fn is_blank(&self) -> bool {
         self.name.is_empty() && self.emails.is_empty() && self.phones.is_empty() && self.addresses.is_empty()
     }

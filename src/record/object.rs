@@ -30,6 +30,10 @@ pub struct Record {
     pub language: String,
     /// The source wrote filler in place of contacts or their details.
     pub is_withheld: bool,
+    /// A network or autnum that its registry has, and no holder.
+    pub is_pool: bool,
+    /// It names no holder, and its source lets the first maintainer stand for one.
+    pub is_maintainers: bool,
     /// A child has the very same range, and lookups find that instead. The key records this.
     pub shadowed: bool,
 }
@@ -47,7 +51,9 @@ message!(Record {
     9: port43,
     10: events,
     11: language,
-    12: is_withheld
+    12: is_withheld,
+    13: is_pool,
+    14: is_maintainers
 });
 
 #[derive(Clone, Debug, PartialEq)]
@@ -93,6 +99,8 @@ impl Record {
             events: Vec::new(),
             language: String::new(),
             is_withheld: false,
+            is_pool: false,
+            is_maintainers: false,
             shadowed: false,
         }
     }
@@ -215,6 +223,10 @@ impl Record {
     /// The organisation, owner or statistics holder. A maintainer is none.
     pub fn holder(&self) -> Option<&Contact> {
         self.contacts.iter().find(|contact| contact.is_holder())
+    }
+
+    pub fn maintainer(&self) -> Option<&Contact> {
+        self.contacts.iter().find(|contact| contact.is_maintainer)
     }
 
     /// The first line of the description.

@@ -1,5 +1,6 @@
 //! Routes and the names of AS numbers. They are no RDAP objects, and have tables of their own.
 
+use super::{Record, Statuses};
 use crate::resource::Range;
 use crate::wire::{self, message};
 
@@ -68,6 +69,27 @@ pub struct AsName {
 message!(AsName { 1: name, 2: country });
 
 impl AsName {
+    /// What an AS goes by: the name of the autnum that a lookup gives, or else the one on a list.
+    pub fn choose(number: u32, autnum: Option<&Record>, listed: Option<AsName>) -> Option<AsName> {
+        let registered =
+            autnum.filter(|it| it.status.contains(Statuses::ACTIVE)).and_then(Record::registration);
+        // RIPE's word for an AS that is older than the attribute.
+        let Some(registered) = registered.filter(|it| !matches!(&it.name[..], "" | "UNSPECIFIED")) else {
+            return listed;
+        };
+        let country = listed.map(|it| it.country).filter(|it| !it.is_empty());
+        Some(AsName {
+            number,
+            name: registered.name.clone(),
+            country: country.unwrap_or_else(|| registered.country.clone()),
+        })
+    }
+
+    /// The key of its card in the blocks of the routes that it originates.
+    pub fn card_key(number: u32) -> String {
+        number.to_string()
+    }
+
     pub fn key(&self) -> Vec<u8> {
         asn_key(self.number)
     }
@@ -77,6 +99,10 @@ impl AsName {
     }
 
     pub fn decode(key: &[u8], value: &[u8]) -> Option<AsName> {
-        Some(AsName { number: split_asn_key(key)?.0, ..wire::decode(value)? })
+        AsName::decode_card(split_asn_key(key)?.0, value)
+    }
+
+    pub fn decode_card(number: u32, value: &[u8]) -> Option<AsName> {
+        Some(AsName { number, ..wire::decode(value)? })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::escape::escape;
 use super::json::Json;
+use super::remarks::inferred_remark;
 use super::writer::Truncation;
 use super::{Writer, marks};
 use crate::record::{Card, Class, Contact, Entity, Kind};
@@ -47,6 +48,7 @@ impl Writer<'_> {
             if let Some(card) = card.as_ref().filter(|_| !self.is_bulk) {
                 self.jcard(card);
                 self.json.strings("status", card.is_redacted().then_some("removed"));
+                self.json.array("remarks", card.named_after, inferred_remark);
             }
             if contact.is_abuse() && card.as_ref().is_none_or(|it| it.emails.is_empty()) {
                 self.conformance.leave_nro_profile();

@@ -27,7 +27,7 @@ pub use escape::escape;
 pub use marks::{BULK_MARKS, BULK_REGISTRY, mark};
 pub(crate) use provenance::Provenance;
 pub use provenance::{THIN_REMARK, WITHHELD_REMARK};
-pub use remarks::SOURCE_REMARK;
+pub use remarks::{INFERRED_REMARK, SOURCE_REMARK, inferred_from};
 pub use rpki::AUTNUM_RANGES_REMARK;
 
 pub use time::format_time;

@@ -1,7 +1,7 @@
 //! Where an object came from: who is its authority, and what that knows and the mirror does not.
 
 use super::escape::escape;
-use crate::record::{Body, Record};
+use crate::record::{Body, Card, Record};
 use crate::resource::{Range, Space};
 use crate::snapshot::{Authority, Catalog, Object};
 
@@ -31,16 +31,14 @@ impl<'a> Provenance<'a> {
         let mut contacts = record.contacts.iter().zip(cards);
         let is_named = record.description().is_some()
             || contacts.any(|(contact, card)| {
-                contact.is_holder() && card.as_ref().is_some_and(|it| !it.name.is_empty())
+                contact.is_holder() && card.as_ref().and_then(Card::own_name).is_some()
             });
         self.is_statistics || record.registration().is_some() && !is_named
     }
 
     pub fn thin_line(self, record: &Record) -> String {
         let (has, how) = match (record.registration(), self.is_statistics) {
-            (None, _) => {
-                ("only an opaque id from statistics", "look up one of this holder's resources there")
-            }
+            (None, _) => ("only statistics for this holder", "look up one of this holder's resources there"),
             (Some(_), true) => ("only statistics for this object", "follow the alternate link"),
             (Some(_), false) => ("no holder's name for this object", "follow the alternate link"),
         };

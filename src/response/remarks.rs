@@ -13,6 +13,22 @@ const TRUNCATED: &str = "object truncated due to excessive load";
 const WITHHELD: &str =
     "The source withholds contacts or their details. What it wrote in their place is left out.";
 
+/// The title of the remark that says which AS a statistics holder is named after.
+pub const INFERRED_REMARK: &str = "Inferred name";
+const INFERRED: [&str; 2] = [
+    "The name is that of AS",
+    ", which the registry's statistics give to the same holder. The registry may call the holder otherwise.",
+];
+
+/// The AS in the line of an [`INFERRED_REMARK`].
+pub fn inferred_from(line: &str) -> Option<u32> {
+    line.strip_prefix(INFERRED[0])?.split(',').next()?.parse().ok()
+}
+
+pub(super) fn inferred_remark(json: &mut Json, number: u32) {
+    remark(json, INFERRED_REMARK, "", &[format!("{}{number}{}", INFERRED[0], INFERRED[1])]);
+}
+
 fn remark(json: &mut Json, title: &str, kind: &str, lines: &[impl AsRef<str>]) {
     json.open_object(None);
     json.string("title", title);
@@ -32,6 +48,9 @@ impl Writer<'_> {
         json.open_array(Some("remarks"));
         if self.field_set == FieldSet::Full {
             record.remarks.iter().for_each(|own| remark(json, &own.title, "", &own.lines));
+            if let Some(number) = record.card().and_then(|card| card.named_after) {
+                inferred_remark(json, number);
+            }
             let nested = object.cards.iter().flatten().filter(|_| !self.is_bulk);
             if record.is_withheld || record.card().into_iter().chain(nested).any(|card| card.is_withheld) {
                 remark(json, WITHHELD_REMARK, "", &[WITHHELD]);

@@ -100,7 +100,7 @@ pub fn record(key: &[u8], value: &[u8]) -> Parsed<Record> {
         events: fields.list(Fields::event)?,
         ..blank
     };
-    record.completed_by(key)
+    Record { is_pool: record.status.contains(Statuses::ADMINISTRATIVE), ..record }.completed_by(key)
 }
 
 pub fn card(value: &[u8]) -> Parsed<Card> {

@@ -44,6 +44,12 @@ impl RoutingCounts {
         }
     }
 
+    /// Whether a route can give an address its origin. Route objects only stand in for a BGP table.
+    pub fn may_be_origin(&self, route: &Route) -> bool {
+        let family = if route.prefix.space() == Space::V6 { self.v6 } else { self.v4 };
+        route.is_announced || family.announced == 0
+    }
+
     /// Each kind of input apart, since one of them may fail alone.
     pub fn by_kind(&self) -> [(&'static str, u64); 5] {
         [

@@ -10,7 +10,7 @@ use rdap_edge::text::authority;
 use super::routing::routing_tables;
 use super::tables::tables;
 use crate::format::Rank;
-use crate::link::{self, Linker, Routes};
+use crate::link::{self, AsNames, Linker, Routes};
 use crate::registry::Registry;
 use crate::staging::Intake;
 use crate::terminal;
@@ -49,7 +49,8 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
             Registry::named_in(authority(&delegation.url)).is_some_and(|it| held.contains(&it));
     }
     let routes = Routes::settle(&mut intake.routing, &mut intake.report)?;
-    let (routing_tables, routing) = routing_tables(routes, &intake.routing.names, sink, options.block_bytes)?;
+    let names = AsNames::new(settled.of(Class::Autnum), &intake.routing.names);
+    let (routing_tables, routing) = routing_tables(routes, &names, sink, options.block_bytes)?;
     let mut tables = tables(&linker, sink, options.block_bytes)?;
     tables.extend(routing_tables);
     intake.report.inherited.absorb(linker.into_inherited());

@@ -130,7 +130,7 @@ impl<'a> AbuseContacts<'a> {
             let offer = |contacts: Vec<Contact>| {
                 (!contacts.is_empty()).then_some(Offer { contacts, origin: shelf[at].origin })
             };
-            let own = match is_holders(&ancestor, references)? {
+            let own = match is_holders(&ancestor, |it| Ok(self.entities.is_registry(it)))? {
                 true => Legacy {
                     first_hand: offer(self.own(&ancestor, &self.entities.shared_with(&ancestor))),
                     fallback: offer(abuse_contacts(&ancestor, |it| it.is_fallback)),

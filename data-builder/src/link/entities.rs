@@ -4,12 +4,13 @@ use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
-use rdap_edge::record::{Class, ClassSet, Contact, Kind, Record, Roles};
+use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Roles};
 
 use super::fill::organisations_abuse_contact;
 use super::redact;
 use super::references::{EntityId, References};
 use super::settle::Settled;
+use crate::registry::Registry;
 use crate::staging::Staged;
 
 pub struct Entities<'a> {
@@ -30,6 +31,7 @@ struct Entry {
     /// Encoded: the contacts that an organisation gives to its resources.
     shared: Box<[u8]>,
     reach: Reach,
+    is_registry: bool,
 }
 
 /// How well an entity can be written to.
@@ -117,6 +119,7 @@ impl<'a> Entities<'a> {
                 card: card.encode().into(),
                 shared: Contact::encode_all(shared).into(),
                 reach,
+                is_registry: matches!(&record.body, Body::Entity(entity) if entity.is_registry),
             },
             public_emails: card
                 .emails
@@ -164,6 +167,12 @@ impl<'a> Entities<'a> {
     pub fn card(&self, id: EntityId) -> (&str, &[u8]) {
         let entry = &self.entries[id as usize];
         (&entry.handle, &entry.card)
+    }
+
+    /// As [`References::is_registry`], and fast enough to ask of every record.
+    pub fn is_registry(&self, handle: &str) -> bool {
+        Registry::is_own_organisation(handle)
+            || self.id(handle).is_some_and(|id| self.entries[id as usize].is_registry)
     }
 
     pub fn reach(&self, contact: &Contact) -> Reach {

@@ -2,13 +2,14 @@
 
 use anyhow::Result;
 use foldhash::HashMap;
-use rdap_edge::record::{Record, Statuses};
+use rdap_edge::record::{Contact, Record, Statuses};
 use rdap_edge::text::fold;
 
 use super::coverage::Coverage;
-use super::references::References;
 use super::shelf::position;
-use crate::registry::is_top_block_size;
+use crate::format::Rank;
+use crate::registry::{is_national_registry, is_top_block_size};
+use crate::staging::Staged;
 
 /// Walks one class. Neighbours share their parents, so it remembers the handles that it has seen.
 pub struct Hierarchy<'a> {
@@ -44,12 +45,19 @@ impl<'a> Hierarchy<'a> {
 }
 
 /// Whether a holder has the resource, rather than an RIR or IANA.
-pub fn is_holders(record: &Record, references: &References) -> Result<bool> {
+pub fn is_holders(record: &Record, is_registry: impl Fn(&str) -> Result<bool>) -> Result<bool> {
     let Some(registration) = record.registration() else { return Ok(false) };
     let is_administrative = record.status.contains(Statuses::ADMINISTRATIVE);
     let Some(holder) = record.holder() else { return Ok(!is_administrative) };
     // RIPE's earliest members got this status, which its own blocks have too.
     let is_early_allocation = registration.kind.eq_ignore_ascii_case("allocated unspecified")
         && !is_top_block_size(registration.range);
-    Ok((!is_administrative || is_early_allocation) && !references.is_registry(&holder.handle)?)
+    Ok((!is_administrative || is_early_allocation) && !is_registry(&holder.handle)?)
+}
+
+/// Only outside the RIRs, their national registries and the routing registries does a maintainer
+/// stand for the holder.
+pub fn telling_maintainer<'r>(staged: &Staged, record: &'r Record) -> Option<&'r Contact> {
+    let is_outside = staged.origin.registry().is_none() && staged.rank != Rank::Copy;
+    record.maintainer().filter(|_| is_outside && !is_national_registry(&record.source))
 }

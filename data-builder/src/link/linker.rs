@@ -10,11 +10,12 @@ use rdap_edge::resource::Range;
 
 use super::abuse::AbuseContacts;
 use super::entities::Entities;
-use super::hierarchy::Hierarchy;
+use super::hierarchy::{Hierarchy, is_holders, telling_maintainer};
 use super::holdings::{Held, Resources};
 use super::rpki::Holders;
 use super::settle::Settled;
 use super::shelf::position;
+use crate::registry::is_own_maintainer;
 use crate::staging::{Staged, Tally};
 
 pub struct Linked<'a> {
@@ -142,6 +143,11 @@ impl<'a> Linker<'a> {
         abuse: &mut AbuseContacts,
     ) -> Result<()> {
         abuse.complete(at, record, hierarchy)?;
+        let maintainer =
+            telling_maintainer(&hierarchy.coverage.shelf[at], record).filter(|_| record.holder().is_none());
+        let is_own = maintainer.map(|it| is_own_maintainer(&record.source, &it.handle));
+        record.is_maintainers = is_own == Some(false);
+        record.is_pool = is_own == Some(true) || !is_holders(record, |it| Ok(self.entities.is_registry(it)))?;
         let parent = hierarchy.parent(at, record).map(|parent| hierarchy.handle(parent)).transpose()?;
         let Some(registration) = record.registration_mut() else { return Ok(()) };
         // Where the mirror has nothing above it, the parent that its source names is all there is.

@@ -28,6 +28,7 @@ mod twins;
 #[cfg(test)]
 mod tests;
 
+pub use as_names::AsNames;
 pub use linker::{Linked, Linker};
 pub use routes::Routes;
 pub use settle::settle;

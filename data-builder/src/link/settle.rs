@@ -5,6 +5,7 @@ use std::mem::take;
 use anyhow::Result;
 use rdap_edge::record::{ByClass, Class};
 
+use super::as_names::{AsNames, HeldNumbers};
 use super::references::References;
 use super::shelf::sort;
 use super::{as_names, collisions, merge, nameservers, rpki, spanning, statistics, status};
@@ -35,8 +36,10 @@ pub fn settle(intake: &mut Intake) -> Result<Settled> {
         let aliases = collisions::settle_entities(&mut entities, report)?;
         anyhow::Ok(References::new(entities, aliases))
     };
-    let references =
+    let mut references =
         rayon::join(settle_entities, || shelves.iter_mut().for_each(|(_, shelf)| sort(shelf))).0?;
+
+    let held_numbers = HeldNumbers::of(&shelves[Class::Autnum], &references)?;
 
     let (mut networks, mut own_report) = (take(&mut shelves[Class::Network]), Report::default());
     let (settled, others) = rayon::join(
@@ -48,6 +51,8 @@ pub fn settle(intake: &mut Intake) -> Result<Settled> {
     shelves[Class::Network] = networks;
     as_names::settle(&mut intake.routing.names, report);
     as_names::name_autnums(&mut shelves[Class::Autnum], &intake.routing.names, report)?;
+    let names = AsNames::new(&shelves[Class::Autnum], &intake.routing.names);
+    held_numbers.name_holders(&mut references.shelf, &names, report)?;
     Ok(Settled { shelves, references })
 }
 

@@ -10,6 +10,8 @@ const ROUTING_REGISTRIES: [&str; 12] = [
     "RADB", "ALTDB", "NTTCOM", "LEVEL3", "BELL", "BBOI", "CANARIE", "JPIRR", "NESTEGG", "PANIX", "REACH",
     "TC",
 ];
+/// Those under APNIC, whose dumps carry their records.
+const NATIONAL_REGISTRIES: [&str; 7] = ["CNNIC", "IDNIC", "IRINN", "JPNIC", "KRNIC", "TWNIC", "VNNIC"];
 
 pub fn statistics_source(registry: &str) -> String {
     [registry, STATISTICS].concat()
@@ -21,6 +23,10 @@ pub fn is_statistics(source: &str) -> bool {
 
 pub fn is_routing_registry(source: &str) -> bool {
     source.ends_with(NOT_AUTHORITATIVE) || ROUTING_REGISTRIES.contains(&source)
+}
+
+pub fn is_national_registry(source: &str) -> bool {
+    NATIONAL_REGISTRIES.contains(&source)
 }
 
 /// The RIR that is the authority for a source's objects.

@@ -2,7 +2,9 @@
 
 use rdap_edge::record::{Action, Body, Contact, Link, Record, Registration, Remark, Roles, Statuses};
 use rdap_edge::resource::Range;
-use rdap_edge::response::{BULK_MARKS, BULK_REGISTRY, THIN_REMARK, WITHHELD_REMARK, mark};
+use rdap_edge::response::{
+    BULK_MARKS, BULK_REGISTRY, INFERRED_REMARK, THIN_REMARK, WITHHELD_REMARK, inferred_from, mark,
+};
 use rdap_edge::text::quote;
 use serde_json::Value;
 
@@ -150,6 +152,10 @@ fn remarks(object: &Value, record: &mut Record) {
                 Some(card) => card.is_withheld = true,
                 None => record.is_withheld = true,
             },
+            title if title == INFERRED_REMARK && record.card().is_some() => {
+                let number = lines.first().and_then(|line| inferred_from(line));
+                record.card_mut().into_iter().for_each(|card| card.named_after = number);
+            }
             title if title == THIN_REMARK || lines.is_empty() => {}
             title => record.remarks.push(Remark { title, lines }),
         }

@@ -11,7 +11,7 @@ use rdap_edge::resource::{Range, Space};
 use crate::format::Rank;
 use crate::limits;
 use crate::link::coverage::Coverage;
-use crate::link::hierarchy::is_holders;
+use crate::link::hierarchy::{is_holders, telling_maintainer};
 use crate::link::references::References;
 use crate::registry::{Level, is_own_maintainer};
 use crate::staging::Staged;
@@ -90,12 +90,14 @@ impl<'a> Holders<'a> {
             return Ok(known.clone());
         }
         let record = self.references.record(staged)?;
-        // Only outside the RIRs does a maintainer stand for the holder.
-        let has_own_rules = staged.origin.registry().is_none() && staged.rank != Rank::Copy;
-        let maintainer = record.contacts.iter().find(|contact| contact.is_maintainer && has_own_rules);
+        let maintainer = telling_maintainer(staged, &record);
         let is_pool = maintainer.is_some_and(|it| is_own_maintainer(&record.source, &it.handle));
         let held = match record.holder().or(maintainer) {
-            _ if is_pool || !staged.is_active && !is_holders(&record, self.references)? => Held::ByRegistry,
+            _ if is_pool
+                || !staged.is_active && !is_holders(&record, |it| self.references.is_registry(it))? =>
+            {
+                Held::ByRegistry
+            }
             Some(holder) => Held::By(holder.only_as(Roles::REGISTRANT)),
             None => Held::ByUnknown,
         };
