@@ -40,7 +40,7 @@ fi
 
 target/release/rdap-edge build src/edge/warm-up.db --strict --out "$glue/snapshot" >/dev/null
 node scripts/pack-snapshot.js "$glue/snapshot" >"$glue/warm-up.js"
-cp src/edge/entry.js "$glue/"
+cp src/edge/*.js "$glue/"
 esbuild "$glue/entry.js" --bundle --minify --format=esm --external:./index_bg.wasm --external:'cloudflare:*' \
   --log-level=warning --outfile="$glue/bundle.js"
 # Left alone if it is the same, since `wrangler dev` and running tests may be reading it.

@@ -60,3 +60,33 @@ export const MEMORY_PROBE = {
       construct: (target, args) => instances[instances.push(new target(...args)) - 1],
     });`,
 };
+
+/**
+ * A module for `startWorker` that adds the header `X-Waits`: the round trips to KV, with six reads in
+ * flight. A round starts when the Worker can do nothing more, so no clock decides the count.
+ */
+export const WAIT_PROBE = {
+  "waits.js": `
+    import Worker from "./index.js";
+    export default {
+      async fetch(request, env, context) {
+        const queued = [];
+        const get = (key, options) =>
+          new Promise((resolve) => queued.push({ resolve, read: () => env.RDAP_DATA.get(key, options) }));
+        const RDAP_DATA = { get, getWithMetadata: get, put: get, list: get, delete: get };
+        let [response, waits] = [undefined, 0];
+        Promise.resolve(Worker.fetch(request, { ...env, RDAP_DATA }, context)).then((it) => (response = it));
+        while (!response || queued.length > 0) {
+          await scheduler.wait(0);
+          const round = queued.splice(0, 6);
+          if (round.length > 0 && !response) waits++;
+          const values = round.map((it) => it.read());
+          await Promise.allSettled(values);
+          round.forEach((it, at) => it.resolve(values[at]));
+        }
+        response = new Response(response.body, response);
+        response.headers.set("X-Waits", waits);
+        return response;
+      },
+    };`,
+};

@@ -35,6 +35,8 @@ pub mod text;
 #[doc(hidden)]
 pub mod base_url;
 
+mod time;
+
 mod wire;
 
 #[doc(hidden)]
@@ -51,6 +53,9 @@ mod settings;
 mod query;
 
 mod search;
+
+#[doc(hidden)]
+pub mod summary;
 
 #[doc(hidden)]
 pub mod response;

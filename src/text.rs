@@ -56,3 +56,9 @@ pub fn is_web_url(url: &str) -> bool {
 pub fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).take_while(|(a, b)| a == b).count()
 }
+
+/// The e-mail addresses in a text. One `e-mail:` line may have several.
+pub fn email_words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && !"@.+-_%'&=".contains(c));
+    words.map(|word| word.trim_matches(['.', '-', '\''])).filter(|word| word.contains('@'))
+}

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 
 import { HARD_SEARCHES, meteredWorker } from "../bench/workloads.js";
+import { WAIT_PROBE } from "../scripts/kv-server.js";
 import {
   Client,
   atEnd,
@@ -15,6 +16,7 @@ import {
   file,
   ipv4,
   link,
+  only,
   results,
   rpsl,
   scratch,
@@ -31,15 +33,15 @@ const probes = readFileSync(join(data, "probes.txt"), "utf8")
   .split("\n", 4000)
   .map((path) => path.slice(1));
 
-async function metered(snapshot = directory) {
-  const { meter, url, stop } = await meteredWorker(snapshot);
+async function metered(snapshot = directory, modules = undefined) {
+  const { meter, url, stop } = await meteredWorker(snapshot, modules);
   atEnd(stop);
   const client = new Client(url);
-  client.cost = async (path) => {
+  client.cost = async (path, options) => {
     const before = meter.reads;
-    const { status, body } = await client.send(path);
+    const { status, body, headers } = await client.send(path, options);
     assert.ok([200, 404].includes(status), `${path}: ${status}`);
-    return { reads: meter.reads - before, status, body };
+    return { reads: meter.reads - before, waits: Number(headers["x-waits"]), status, body };
   };
   return Object.assign(client, { meter, stop });
 }
@@ -80,6 +82,39 @@ test("with the index cached, a lookup takes at most 1.5 reads on average", async
   const before = client.meter.reads;
   for (const path of probes.slice(500, 1000)) await client.get(path);
   assert.ok(client.meter.reads - before <= 750, `${client.meter.reads - before} reads`);
+});
+
+const addresses = probes.map((path) => path.slice("ip/".length));
+
+test("a summary takes at most 4 waits in a fresh isolate, and 1 with the index cached", async () => {
+  for (const value of [...addresses.slice(0, 3), "AS77"]) {
+    const client = await metered(directory, WAIT_PROBE);
+    const { waits } = await client.cost(`api/v1/summary/${value}`);
+    assert.ok(waits >= 2 && waits <= 4, `${value}: ${waits} waits`);
+    await client.stop();
+  }
+  const client = await metered(directory, WAIT_PROBE);
+  await client.summaries(addresses.slice(0, 1000));
+  const costs = [];
+  for (const value of addresses.slice(1000, 1300)) costs.push(await client.cost(`api/v1/summary/${value}`));
+  assert.equal(Math.max(...costs.map((it) => it.waits)), 1);
+  assert.ok(costs.filter(({ body }) => body.holder && body.as_name && body.rpki).length > 30);
+});
+
+test("a batch shares its reads, and stays within 400", async () => {
+  const cost = async (values) =>
+    (await metered(directory, WAIT_PROBE)).cost("api/v1/summary", { method: "POST", body: values.join("\n") });
+  const [one, same, scattered] = [
+    await cost([addresses[0]]),
+    await cost(times(100, (n) => `[${addresses[0]}]:${n}`)),
+    await cost(addresses.slice(0, 100)),
+  ];
+  assert.equal(same.reads, one.reads);
+  assert.ok(scattered.body.every((it) => it.network));
+  assert.ok(
+    scattered.reads <= 400 && scattered.waits <= 5 + scattered.reads / 4,
+    JSON.stringify(only(scattered, "reads", "waits")),
+  );
 });
 
 test("the hard searches take at most 200 reads a page, and move on", async () => {

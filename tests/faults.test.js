@@ -21,6 +21,7 @@ const FAULTS = {
 for (const path of [
   "ip/192.0.2.130",
   "rpki1_roa/ip/2001:db8::1",
+  "api/v1/summary/192.0.2.200",
   "ips/rirSearch1/rdap-bottom/192.0.2.0/24",
   "autnums/reverse_search/entity?fn=Blue*",
 ]) {
@@ -40,7 +41,7 @@ for (const path of [
         if (status === 200) assert.deepEqual(body, expected);
         else
           assert.deepEqual(
-            [status, body.errorCode, headers["retry-after"], headers["cache-control"]],
+            [status, body.errorCode ?? body.status, headers["retry-after"], headers["cache-control"]],
             [503, 503, "10", "no-store"],
           );
         assert.deepEqual(await client.get(path), expected);

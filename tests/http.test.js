@@ -1,23 +1,16 @@
 // The HTTP around the answers, from the Worker and from `serve` alike.
 
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { describe, test } from "node:test";
 import { gunzipSync } from "node:zlib";
 
 import { root } from "../scripts/workerd.js";
-import { Client, atEnd, build, cli, fails, file, link, random, sample, serve, succeeds } from "./support/jig.js";
+import { build, cli, fails, file, link, random, sample, serve, succeeds } from "./support/jig.js";
+import { native } from "./support/native.js";
 
 const snapshot = await build(sample);
-
-async function native({ directory }, env) {
-  const running = cli(["serve", directory, "--listen", "127.0.0.1:0"], { env });
-  atEnd(() => running.child.kill());
-  const [line] = await once(running.child.stderr, "data");
-  return Object.assign(new Client(/http:[^ ]*\d/.exec(line)[0]), { running });
-}
 
 for (const [name, start] of Object.entries({ "the Worker": serve, serve: native })) {
   const demo = await start(snapshot);
@@ -145,7 +138,7 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
           headers: { [pick(["Authorization", "If-None-Match", "Accept"])]: `é${pick(splices)}` },
         });
         const isWhole = path.startsWith("api/")
-          ? (body.error ?? body.routes ?? body.validated_route)
+          ? (body.error ?? body.query ?? body.routes ?? body.validated_route)
           : body.rdapConformance;
         assert.ok([200, 400, 401, 404, 422, 501].includes(status) && isWhole, `${path}: ${status}`);
       }

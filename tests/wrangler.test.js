@@ -14,7 +14,7 @@ import { Client, atEnd, build, cli, exec, file, sample, scratch, succeeds } from
 
 const snapshot = await build(sample);
 
-test("wrangler deploy --dry-run passes, with an upload under 500 KB gzipped", async () => {
+test("wrangler deploy --dry-run passes, with an upload under 600 KB gzipped", async () => {
   const out = scratch();
   // The build command needs the toolchain, and so the real environment.
   const env = { ...process.env, CLOUDFLARE_API_TOKEN: "", XDG_CONFIG_HOME: scratch() };
@@ -23,9 +23,9 @@ test("wrangler deploy --dry-run passes, with an upload under 500 KB gzipped", as
   assert.ok(statSync(join(out, "index.js")).size > 0);
   assert.ok(
     gzipSync(Buffer.concat(["index.js", "index_bg.wasm"].map((name) => readFileSync(join(root, "build", name)))))
-      .length < 500_000,
+      .length < 600_000,
   );
-  assert.ok(Number(/gzip: ([\d.]+) KiB/.exec(output)[1]) * 1024 < 500_000);
+  assert.ok(Number(/gzip: ([\d.]+) KiB/.exec(output)[1]) * 1024 < 600_000);
 });
 
 test("wrangler's own kv commands work against the stand-in for the API", async () => {

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use wasm_bindgen::prelude::*;
+use worker::wasm_bindgen_futures::JsFuture;
 use worker::{Env, js_sys, web_sys};
 
 use crate::snapshot::MANIFEST_KEY;
@@ -14,6 +16,12 @@ const MANIFEST_CACHE_SECONDS: u64 = 30;
 /// Blocks never change, but KV caches a miss for as long as a hit. A block that was asked for
 /// before it arrived stays missing for this long.
 const BLOCK_CACHE_SECONDS: u64 = 300;
+
+#[wasm_bindgen(raw_module = "./body.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = readBody)]
+    fn read_body(request: &web_sys::Request, limit: usize) -> js_sys::Promise;
+}
 
 pub struct WorkerHost {
     pub env: Env,
@@ -44,6 +52,17 @@ impl Host for WorkerHost {
         let network =
             client.parse::<std::net::Ipv6Addr>().map(|address| format!("{:x}", address.to_bits() >> 64));
         limiter.limit(network.unwrap_or(client)).await.map_or(true, |outcome| outcome.success)
+    }
+
+    async fn read_body(&self, limit: usize) -> io::Result<Vec<u8>> {
+        let read = JsFuture::from(read_body(&self.request, limit))
+            .await
+            .map_err(|_| io::ErrorKind::UnexpectedEof)?;
+        match read.as_string().as_deref() {
+            None => Ok(js_sys::Uint8Array::new(&read).to_vec()),
+            Some("slow") => Err(io::ErrorKind::TimedOut.into()),
+            Some(_) => Err(io::ErrorKind::FileTooLarge.into()),
+        }
     }
 
     fn log(&self, line: &str) {

@@ -7,8 +7,14 @@ use crate::resource::{Range, parse_asn};
 
 #[derive(Debug)]
 pub enum Api {
+    /// The value as it was given.
+    Summary(String),
+    Summaries(Vec<String>),
     Routes(RouteSearch),
-    Validity { origin: u32, prefix: Range },
+    Validity {
+        origin: u32,
+        prefix: Range,
+    },
 }
 
 #[derive(Debug)]
@@ -24,6 +30,7 @@ impl Api {
     /// `path` is decoded, and follows `api/`.
     pub(super) fn parse(path: &str, parameters: &Parameters) -> Result<Api, Refusal> {
         match path.strip_prefix("v1/").map(split) {
+            Some(("summary", value)) => Ok(Api::Summary(value.to_owned())),
             Some(("routes", value)) => {
                 let value = match value.contains(['.', ':']) {
                     true => Range::parse_ip(value)?,
@@ -43,7 +50,10 @@ impl Api {
                 }
                 Ok(Api::Validity { origin, prefix: Range::parse_ip(prefix)? })
             }
-            _ => Err(unknown(path, "a route of the API: use v1/routes/VALUE or v1/validity/ASN/PREFIX")),
+            _ => Err(unknown(
+                path,
+                "a route of the API: use v1/summary/VALUE, v1/routes/VALUE or v1/validity/ASN/PREFIX",
+            )),
         }
     }
 }

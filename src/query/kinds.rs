@@ -60,20 +60,25 @@ pub struct Relative {
 
 impl Lookup {
     /// The lookup as RFC 9082 writes it, for servers that take none of our other spellings.
-    /// A range that is no prefix is asked for by its first value.
     pub fn canonical_path(&self) -> Option<String> {
         match self {
-            Lookup::Covering { class: Class::Network, range, .. }
-                if range.span() > 0 && range.prefix_length().is_some() =>
-            {
-                Some(format!("ip/{range}"))
-            }
             Lookup::Covering { class, range, .. } => {
-                Some(format!("{}/{}", class.lookup_path(), range.first()))
+                let mut path = String::new();
+                write_lookup_path(*class, *range, &mut path);
+                Some(path)
             }
             Lookup::Domain(name) => Some(format!("domain/{}", name.as_str().replace('/', "%2F"))),
             _ => None,
         }
+    }
+}
+
+/// A range that is no prefix is asked for by its first value.
+pub fn write_lookup_path(class: Class, range: Range, path: &mut String) {
+    path.extend([class.lookup_path(), "/"]);
+    range.first().write_to(path);
+    if let Some(length) = range.prefix_length().filter(|_| class == Class::Network && range.span() > 0) {
+        path.extend(["/", itoa::Buffer::new().format(length)]);
     }
 }
 

@@ -1,6 +1,7 @@
 //! URL to typed [`Query`]. No I/O.
 
 mod api;
+mod batch;
 mod cursor;
 mod kinds;
 mod options;
@@ -11,8 +12,9 @@ mod reverse;
 mod route;
 
 pub use api::{Api, RouteSearch};
+pub use batch::{MAX_BATCH_BYTES, batch_values};
 pub use cursor::{Cursor, Keys};
-pub use kinds::{Lookup, Predicate, Property, Relative, Search};
+pub use kinds::{Lookup, Predicate, Property, Relative, Search, write_lookup_path};
 pub use options::{FieldSet, Options};
 pub use parameters::Parameters;
 pub use pattern::Pattern;

@@ -59,6 +59,11 @@ impl Query {
         Ok(Query::Search(search, options))
     }
 
+    /// Whether a path is the one that takes a batch by POST.
+    pub fn takes_batch(path: &str) -> bool {
+        path.strip_suffix('/').unwrap_or(path) == "api/v1/summary"
+    }
+
     /// Whether a path lies under `api/`, even if the rest of it is malformed.
     pub fn is_api(path: &str) -> bool {
         decode_path(split(path).0).is_ok_and(|first| split(&first).0 == API)

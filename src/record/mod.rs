@@ -16,7 +16,7 @@ mod vocabulary;
 pub use by_class::ByClass;
 pub use dns::{Domain, DsData, Host, KeyData};
 pub use entity::{Card, Email, Entity, Holding, Holdings, Kind, Name, Phone, PublicId, Redactions};
-pub use object::{Body, Record, Registration};
+pub use object::{Body, Record, Registration, STATISTICS_SUFFIX};
 pub use parts::{Action, Contact, Event, Handle, Link, Remark};
 pub use route::{AsName, Route, asn_key};
 pub use rpki::{Aspa, Certificate, Digest, Permit, Publication, RPKI_SOURCE, Roa, RoaPrefix};

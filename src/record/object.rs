@@ -9,6 +9,9 @@ use super::{
 use crate::resource::{Range, Space};
 use crate::wire::message;
 
+/// Follows a registry's name in the source of its statistics rows.
+pub const STATISTICS_SUFFIX: &str = " statistics";
+
 /// One RDAP object.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record {

@@ -3,6 +3,7 @@
 //! Sets of them are stored as bits, by position: add new words at the end. A reader has no name for
 //! a bit that it does not know, and so passes over it.
 
+use crate::resource::{Range, Space};
 use crate::wire::{Raw, stored_as};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -60,6 +61,11 @@ impl Class {
                 "rpki1_x509ResourceCertSearchResults",
             ),
         }
+    }
+
+    /// The class whose objects register a range.
+    pub fn of(range: Range) -> Class {
+        if range.space() == Space::Asn { Class::Autnum } else { Class::Network }
     }
 
     pub fn name(self) -> &'static str {

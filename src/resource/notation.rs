@@ -53,6 +53,14 @@ impl Range {
         ordered(text, Range::asn(parse_asn(first)?).first(), Range::asn(parse_asn(last)?).first())
     }
 
+    /// `FIRST/LENGTH`, for a range that is a prefix.
+    pub fn prefix_text(self) -> String {
+        let mut text = String::with_capacity(24);
+        self.first().write_to(&mut text);
+        text.extend(["/", itoa::Buffer::new().format(self.prefix_length().unwrap_or_default())]);
+        text
+    }
+
     /// The handle of an object whose source gives it none.
     pub fn default_handle(self) -> String {
         if self.space() == Space::V6 && self.prefix_length().is_some() {

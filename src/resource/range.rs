@@ -71,6 +71,14 @@ impl Point {
         Some(Point { space, value: space.read(&key[1..])? })
     }
 
+    pub fn previous(self) -> Option<Point> {
+        Some(Point { value: self.value.checked_sub(1)?, ..self })
+    }
+
+    pub fn next(self) -> Option<Point> {
+        (self.value < self.space.highest()).then(|| Point { value: self.value + 1, ..self })
+    }
+
     /// The point as an address. An AS number reads as IPv4.
     pub fn address(self) -> IpAddr {
         match self.space {

@@ -9,6 +9,7 @@ use crate::record::{RPKI_SOURCE, Route};
 use crate::resource::Range;
 use crate::search::{RoutePage, State, Validity, Verdict};
 use crate::snapshot::Catalog;
+use crate::summary::{Facts, Member, each_member};
 
 pub(crate) const JSON: &str = "application/json";
 /// Follows the base URL, and is followed by an AS number or addresses.
@@ -27,14 +28,6 @@ pub(crate) fn api_error(status: StatusCode, lines: &[&str]) -> Vec<u8> {
         json.number(Some("status"), status.as_u16());
         json.string("error", &lines.join(" "));
     })
-}
-
-fn state_name(state: State) -> &'static str {
-    match state {
-        State::Valid => "valid",
-        State::Invalid => "invalid",
-        State::NotFound => "not-found",
-    }
 }
 
 fn route_members(json: &mut Json, route: &Route) {
@@ -63,7 +56,7 @@ impl Context<'_> {
                 json.open_object(None);
                 route_members(json, route);
                 match state {
-                    Some(state) => json.plain("rpki", &[state_name(*state)]),
+                    Some(state) => json.plain("rpki", &[state.name()]),
                     None => json.raw(Some("rpki"), "null"),
                 }
                 json.close_object();
@@ -103,7 +96,7 @@ pub(crate) fn validated_route(catalog: &Catalog, origin: u32, prefix: Range, val
         json.plain("prefix", &[&prefix.to_string()]);
         json.close_object();
         json.open_object(Some("validity"));
-        json.plain("state", &[state_name(validity.state())]);
+        json.plain("state", &[validity.state().name()]);
         json.string("reason", reason);
         json.plain("description", &[description]);
         json.open_object(Some("VRPs"));
@@ -128,4 +121,34 @@ fn payloads(json: &mut Json, name: &'static str, validity: &Validity, verdict: V
         json.close_object();
     }
     json.close_array();
+}
+
+fn summary_object(json: &mut Json, query: &str, facts: &Result<Facts, String>) {
+    json.open_object(None);
+    each_member(query, facts.as_ref().map_err(String::as_str), |name, member| match member {
+        Member::Unknown => json.raw(Some(name), "null"),
+        Member::Text("") => json.plain(name, &[]),
+        Member::Text(text) => json.string(name, text),
+        Member::Number(number) => json.number(Some(name), number),
+        Member::Numbers(numbers) => {
+            json.open_array(Some(name));
+            numbers.iter().for_each(|&number| json.number(None, number));
+            json.close_array();
+        }
+    });
+    json.close_object();
+}
+
+pub(crate) fn summary(query: &str, facts: &Result<Facts, String>) -> Vec<u8> {
+    let mut json = Json::with_capacity(1 << 10);
+    summary_object(&mut json, query, facts);
+    json.into_bytes()
+}
+
+pub(crate) fn summaries(queries: &[String], facts: &[Result<Facts, String>]) -> Vec<u8> {
+    let mut json = Json::default();
+    json.open_array(None);
+    queries.iter().zip(facts).for_each(|(query, facts)| summary_object(&mut json, query, facts));
+    json.close_array();
+    json.into_bytes()
 }

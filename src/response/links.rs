@@ -7,7 +7,7 @@ use super::provenance::Provenance;
 use super::{RDAP_JSON, Writer};
 use crate::query::FieldSet;
 use crate::record::{Body, Class, Link, Record, Statuses};
-use crate::resource::{Range, Space};
+use crate::resource::Range;
 use crate::settings::{ReverseSearch, ThinAnswers};
 use crate::snapshot::Object;
 
@@ -29,10 +29,6 @@ const RELATIONS: [RelationLink; 6] = [
     RelationLink { path: "/rirSearch1/rdap-top/", rel: "rdap-top rdap-active", query: "?status=active" },
 ];
 
-pub(super) fn class_of(range: Range) -> Class {
-    if range.space() == Space::Asn { Class::Autnum } else { Class::Network }
-}
-
 impl Writer<'_> {
     /// The URL of a lookup by name or handle.
     pub(super) fn named_url(&self, class: Class, name: &str) -> String {
@@ -50,7 +46,7 @@ impl Writer<'_> {
         may_lead_elsewhere: bool,
         status: Statuses,
     ) -> String {
-        let mut url = [self.context.base, "/", class_of(range).lookup_path(), "/", written].concat();
+        let mut url = [self.context.base, "/", Class::of(range).lookup_path(), "/", written].concat();
         if may_lead_elsewhere
             || self.context.catalog.is_some_and(|it| it.referral(range, Some(status)).is_some())
         {
@@ -166,7 +162,7 @@ impl Writer<'_> {
                 self.link(
                     url,
                     "related",
-                    &[base, "/", class_of(range).lookup_path(), "/", &range.to_string()],
+                    &[base, "/", Class::of(range).lookup_path(), "/", &range.to_string()],
                 );
             }
         }

@@ -16,12 +16,11 @@ mod provenance;
 mod redacted;
 mod remarks;
 mod rpki;
-mod time;
 mod writer;
 
 pub use answer::health;
 pub use api::exported_route;
-pub(crate) use api::{JSON, api_error, validated_route};
+pub(crate) use api::{JSON, api_error, summaries, summary, validated_route};
 pub use bulk::{BULK_EXTRAS, bulk_metadata, bulk_object};
 pub use escape::escape;
 pub use marks::{BULK_MARKS, BULK_REGISTRY, mark};
@@ -30,6 +29,6 @@ pub use provenance::{THIN_REMARK, WITHHELD_REMARK};
 pub use remarks::{INFERRED_REMARK, SOURCE_REMARK, inferred_from};
 pub use rpki::AUTNUM_RANGES_REMARK;
 
-pub use time::format_time;
+pub use crate::time::format_time;
 use writer::Writer;
 pub(crate) use writer::{Context, RDAP_JSON};

@@ -20,7 +20,7 @@ struct OperatorNotice<'a> {
     text: &'a str,
 }
 
-pub(super) const HELP: [Notice; 5] = [
+pub(super) const HELP: [Notice; 6] = [
     Notice {
         title: "Lookups",
         kind: "",
@@ -57,6 +57,14 @@ pub(super) const HELP: [Notice; 5] = [
             "rpki1_roas by ?name= or ?originAutnum=; rpki1_aspas by ?name= or ?providerAutnum=",
             "rpki1_x509ResourceCerts by ?issuer=, ?subject=, ?subjectKeyIdentifier=, ?ip=, ?cidr= or ?autnum=",
             "This is registration data for people. It must not be used to steer routing.",
+        ],
+    },
+    Notice {
+        title: "Summaries",
+        kind: "",
+        lines: &[
+            "api/v1/summary/VALUE: holder, abuse mailbox, origin AS and RPKI state, in plain JSON",
+            "POST up to 100 values to api/v1/summary, as lines or a JSON array.",
         ],
     },
     Notice {

@@ -1,11 +1,10 @@
 //! The members of an RDAP object (RFC 9083, 5), and those of networks and autnums in particular.
 
 use super::conformance::Extension;
-use super::links::class_of;
 use super::provenance::Provenance;
 use super::{Writer, format_time};
 use crate::query::FieldSet;
-use crate::record::{Body, Holding, Record, Registration};
+use crate::record::{Body, Class, Holding, Record, Registration};
 use crate::resource::{Range, Space};
 use crate::snapshot::Object;
 
@@ -90,7 +89,7 @@ impl Writer<'_> {
     pub(super) fn holding(&mut self, name: super::json::Name, holding: &Holding) {
         let (range, handle) = (holding.range, holding.handle());
         self.json.open_object(name);
-        self.json.plain("objectClassName", &[class_of(range).name()]);
+        self.json.plain("objectClassName", &[Class::of(range).name()]);
         self.json.string("handle", &handle);
         if !self.is_bulk {
             self.range(range);

@@ -21,8 +21,8 @@ mod tests;
 pub use failure::Failure;
 pub use lookup::{lookup, referral};
 pub use page::Page;
-pub use routes::{RoutePage, routes};
-pub use validity::{State, Validity, Verdict, validity};
+pub use routes::{RoutePage, routes, whole_route};
+pub use validity::{State, Validator, Validity, Verdict, validity};
 
 use self::position::resume;
 use crate::query::{Keys, Options, Predicate, Property, Search};

@@ -87,7 +87,7 @@ async fn judge<S: Store>(
             if reader.is_spent() && !routes.is_empty() {
                 return Ok(Some(NextKey(row.key().to_vec())));
             }
-            let route = route(reader, row).await?;
+            let (route, _) = whole_route(reader, row).await?;
             let state = match &mut validator {
                 Some(validator) => Some(validator.validate(route.origin, route.prefix).await?.state()),
                 None => None,
@@ -98,11 +98,11 @@ async fn judge<S: Store>(
     Ok(None)
 }
 
-/// A leaf may repeat an open row without its value.
-async fn route<S: Store>(reader: &Reader<'_, S>, row: &Row) -> Result<Route, Error> {
+/// A route and the row that holds it, since a leaf may repeat an open row without its value.
+pub async fn whole_route<S: Store>(reader: &Reader<'_, S>, row: &Row) -> Result<(Route, Row), Error> {
     let whole = match row.value().is_empty() {
-        true => &reader.get(&TableId::Routes, row.key()).await?.ok_or(Error::Inconsistent)?,
-        false => row,
+        true => reader.get(&TableId::Routes, row.key()).await?.ok_or(Error::Inconsistent)?,
+        false => row.clone(),
     };
-    Route::decode(whole.key(), whole.value()).ok_or(Error::Inconsistent)
+    Ok((Route::decode(whole.key(), whole.value()).ok_or(Error::Inconsistent)?, whole))
 }

@@ -8,7 +8,7 @@ use super::permits::Permits;
 use crate::query::Refusal;
 use crate::record::{Class, Permit};
 use crate::resource::Range;
-use crate::snapshot::{Error, Reader, Store, TableId};
+use crate::snapshot::{Error, Reader, Row, Store, TableId};
 
 /// Blocks past a search's allowance that one prefix's ROAs may take.
 const OVERDRAFT: u32 = 20;
@@ -18,6 +18,16 @@ pub enum State {
     Valid,
     Invalid,
     NotFound,
+}
+
+impl State {
+    pub fn name(self) -> &'static str {
+        match self {
+            State::Valid => "valid",
+            State::Invalid => "invalid",
+            State::NotFound => "not-found",
+        }
+    }
 }
 
 /// How a covering payload stands to a route. Routinator looks at the length first.
@@ -53,14 +63,14 @@ impl Validity {
     }
 }
 
-pub(super) struct Validator<'a, S> {
+pub struct Validator<'a, S> {
     reader: &'a Reader<'a, S>,
     permits: Permits<'a, S>,
 }
 
 impl<'a, S: Store> Validator<'a, S> {
     /// `None` without ROAs, where every route would look as if the RPKI had nothing on it.
-    pub(super) fn new(reader: &'a Reader<'a, S>) -> Option<Self> {
+    pub fn new(reader: &'a Reader<'a, S>) -> Option<Self> {
         (reader.catalog.count(Class::Roa) > 0).then(|| Validator { reader, permits: Permits::new(reader) })
     }
 
@@ -72,15 +82,25 @@ impl<'a, S: Store> Validator<'a, S> {
     }
 
     pub(super) async fn validate(&mut self, origin: u32, route: Range) -> Result<Validity, Failure> {
+        self.validate_by(self.reader.covering(Class::Roa, route).await?.iter(), origin, route).await
+    }
+
+    /// `rows` are those of the ROA table that cover the route.
+    pub async fn validate_by(
+        &mut self,
+        rows: impl Iterator<Item = &(Range, Row)>,
+        origin: u32,
+        route: Range,
+    ) -> Result<Validity, Failure> {
         let length = route.prefix_length().ok_or(Error::Inconsistent)?;
         let mut covering = Vec::new();
-        for (prefix, row) in self.reader.covering(Class::Roa, route).await? {
+        for &(prefix, ref row) in rows {
             // A verdict from some of the payloads could be the wrong one.
             if self.reader.overdraft() > OVERDRAFT {
                 let reason = format!("The ROAs that cover {route} are more than one request can read.");
                 return Err(Failure::Refused(Refusal::unprocessable(reason)));
             }
-            for permit in self.permits.of(&row, prefix).await? {
+            for permit in self.permits.of(row, prefix).await? {
                 let verdict = match permit {
                     Permit { max_length, .. } if max_length < length => Verdict::TooLong,
                     // RFC 6811, 2: no route matches a payload for AS0.

@@ -120,7 +120,7 @@ impl<'a, H> Metered<'a, H> {
 
 impl<H: Store> Store for Metered<'_, H> {
     async fn get(&self, key: &str) -> std::io::Result<Option<Vec<u8>>> {
-        self.reads.set(self.reads.get() + 1);
+        self.reads.set(self.reads.get().saturating_add(1));
         self.host.get(key).await
     }
 }

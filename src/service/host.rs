@@ -1,5 +1,7 @@
 //! What the service needs from the place where it runs.
 
+use std::io;
+
 use crate::snapshot::Store;
 
 /// What a [`Service`](crate::Service) needs from the place where it runs, for one request.
@@ -16,6 +18,13 @@ pub trait Host: Store {
     /// from HTTPS in reverse searches.
     fn client_may_be_local(&self) -> bool {
         true
+    }
+
+    /// The body of a POST. One of over `limit` bytes is the error [`io::ErrorKind::FileTooLarge`].
+    /// Without this method, a batch of summaries gets 501.
+    fn read_body(&self, limit: usize) -> impl Future<Output = io::Result<Vec<u8>>> {
+        let _ = limit;
+        async { Err(io::ErrorKind::Unsupported.into()) }
     }
 
     /// Records one line of JSON about a failure.

@@ -4,23 +4,28 @@ mod access;
 mod explorer;
 mod generations;
 mod host;
+mod mirror;
 mod reply;
 mod task;
 
 pub use host::Host;
 
 use std::borrow::Cow;
+use std::io::{self, ErrorKind};
 
 use http::{Method, Request, Response, StatusCode};
 
-use self::generations::{Generations, Metered};
+use self::generations::Metered;
+use self::mirror::{Budget, Mirror, Outcome};
 use self::reply::{Caching, Reply};
 use self::task::Task;
 use crate::base_url::{BaseUrl, Location};
-use crate::query::{Api, Parameters, Query, Refusal};
+use crate::query::{Api, MAX_BATCH_BYTES, Parameters, Query, Refusal, batch_values};
+use crate::resource::Range;
 use crate::response::Context;
 use crate::settings::Settings;
-use crate::snapshot::Cache;
+use crate::snapshot;
+use crate::summary::{Facts, Summariser};
 use crate::text::quote;
 
 const MAX_URL_BYTES: usize = 8192;
@@ -30,13 +35,33 @@ const CACHE_BYTES: usize = 24 << 20;
 /// The RDAP server. Keep one for all requests: it holds the block cache.
 pub struct Service {
     settings: Settings,
-    cache: Cache,
-    generations: Generations,
+    mirror: Mirror,
 }
 
 impl Service {
     pub fn new(settings: Settings) -> Service {
-        Service { settings, cache: Cache::new(CACHE_BYTES), generations: Generations::default() }
+        Service::with_cache(settings, CACHE_BYTES)
+    }
+
+    #[doc(hidden)]
+    pub fn with_cache(settings: Settings, bytes: usize) -> Service {
+        Service { mirror: Mirror::new(bytes, settings.refresh_ms), settings }
+    }
+
+    /// For the doors that are not HTTP. Sorted values are the fastest.
+    #[doc(hidden)]
+    pub async fn summarise(&self, values: &[Range], host: &impl Host) -> Result<Vec<Facts>, snapshot::Error> {
+        let store = Metered::new(host);
+        let read = self.mirror.read(&store, Budget::UNLIMITED, async |_, reader| {
+            Ok(Summariser::new(reader).each(values).await?)
+        });
+        match read.await {
+            Outcome::Live(found) | Outcome::StandIn(found, _) => Ok(found),
+            Outcome::Unavailable(failures) => {
+                Err(failures.into_iter().next().unwrap_or(snapshot::Error::Empty))
+            }
+            Outcome::Refused(_) => Err(snapshot::Error::Inconsistent),
+        }
     }
 
     /// Answers a request, whose URI must be absolute. Every failure becomes an RDAP error, or under
@@ -53,8 +78,8 @@ impl Service {
         let context = Context { base: base.as_str(), url: &url, settings: &self.settings, catalog: None };
         let location = base.locate(uri.path());
         let store = Metered::new(host);
-        let reply = self.route(request, location, context, &store).await.unwrap_or_else(|refusal| {
-            let path = if let Location::Below(path) = location { path } else { "" };
+        let path = if let Location::Below(path) = location { path } else { "" };
+        let mut reply = self.route(request, location, context, &store).await.unwrap_or_else(|refusal| {
             // Not the URL that was asked for: it may be the very thing that is too long.
             Reply::error_at(
                 path,
@@ -63,8 +88,14 @@ impl Service {
                 &[&refusal.reason],
             )
         });
+        if Query::takes_batch(path) {
+            reply.allow_post();
+        }
         reply.into_response(request, store.reads())
     }
+
+    /// The most bytes of a body that [`Host::read_body`] is ever asked for.
+    pub const MAX_BODY_BYTES: usize = MAX_BATCH_BYTES;
 
     /// An RDAP error for a request that a caller could not hand to [`Service::respond`].
     pub fn refuse(status: StatusCode, reason: &str) -> Response<Vec<u8>> {
@@ -88,6 +119,7 @@ impl Service {
     ) -> Result<Reply, Refusal> {
         match *request.method() {
             Method::GET | Method::HEAD => {}
+            Method::POST if matches!(location, Location::Below(path) if Query::takes_batch(path)) => {}
             Method::OPTIONS => return Ok(Reply::preflight()),
             _ => return Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "This server is read-only.")),
         }
@@ -112,9 +144,10 @@ impl Service {
         }
 
         let parameters = Parameters::parse(request.uri().query().unwrap_or_default());
-        let query = Query::parse(path, &parameters)?;
+        let is_batch = request.method() == Method::POST;
+        let mut query = Query::parse(path, &parameters)?;
         // First, so that guessing tokens is limited too.
-        if matches!(query, Query::Search(..) | Query::Api(Api::Routes(_)))
+        if (is_batch || matches!(query, Query::Search(..) | Query::Api(Api::Routes(_))))
             && !store.host.admits_search().await
         {
             return Err(Refusal::new(
@@ -123,7 +156,9 @@ impl Service {
             ));
         }
         let mut caching = Caching::Normal;
-        if let Query::Search(search, _) = &query {
+        if is_batch {
+            (query, caching) = (Query::Api(Api::Summaries(batch(store.host).await?)), Caching::Never);
+        } else if let Query::Search(search, _) = &query {
             caching = access::check(search, request, &self.settings, store.host)?;
         }
         let task = Task {
@@ -132,11 +167,21 @@ impl Service {
             path,
             parameters: &parameters,
             context,
-            generations: &self.generations,
-            cache: &self.cache,
         };
-        let mut reply = task.run(store).await?;
+        let mut reply = task.run(&self.mirror, store).await?;
         reply.restrict(caching);
         Ok(reply)
     }
+}
+
+async fn batch(host: &impl Host) -> Result<Vec<String>, Refusal> {
+    let refusal = |error: io::Error| match error.kind() {
+        ErrorKind::FileTooLarge => {
+            Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, format!("A batch may have {MAX_BATCH_BYTES} bytes."))
+        }
+        ErrorKind::Unsupported => Refusal::new(StatusCode::NOT_IMPLEMENTED, "This server takes no batches."),
+        ErrorKind::TimedOut => Refusal::new(StatusCode::REQUEST_TIMEOUT, "The body came too slowly."),
+        _ => Refusal::bad_request("The body ended early."),
+    };
+    batch_values(&host.read_body(MAX_BATCH_BYTES).await.map_err(refusal)?)
 }

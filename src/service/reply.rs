@@ -41,6 +41,7 @@ pub(super) struct Reply {
     body: Vec<u8>,
     caching: Caching,
     location: Option<HeaderValue>,
+    methods: &'static str,
 }
 
 impl Reply {
@@ -51,7 +52,7 @@ impl Reply {
             401 => Caching::Private,
             _ => Caching::Never,
         };
-        Reply { status, media_type: RDAP_JSON, body, caching, location: None }
+        Reply { status, media_type: RDAP_JSON, body, caching, location: None, methods: METHODS }
     }
 
     pub fn error(context: &Context, status: StatusCode, lines: &[&str], searched: Option<Class>) -> Reply {
@@ -87,12 +88,16 @@ impl Reply {
         Reply { media_type, ..Reply::rdap(StatusCode::OK, text.into()) }
     }
 
+    pub fn allow_post(&mut self) {
+        self.methods = "GET, HEAD, POST, OPTIONS";
+    }
+
     pub fn restrict(&mut self, caching: Caching) {
         self.caching = self.caching.max(caching);
     }
 
     pub fn into_response<B>(self, request: &Request<B>, reads: u32) -> Response<Vec<u8>> {
-        let Reply { mut status, media_type, mut body, caching, location } = self;
+        let Reply { mut status, media_type, mut body, caching, location, methods } = self;
         let mut headers = http::HeaderMap::with_capacity(12);
         let mut made = |name: HeaderName, text: &str| {
             headers.extend(HeaderValue::from_str(text).ok().map(|it| (name, it)))
@@ -135,12 +140,15 @@ impl Reply {
         }
         match status {
             StatusCode::NO_CONTENT => {
-                set(header::ALLOW, METHODS);
-                set(header::ACCESS_CONTROL_ALLOW_METHODS, METHODS);
-                set(header::ACCESS_CONTROL_ALLOW_HEADERS, "Accept, Authorization, If-None-Match");
+                set(header::ALLOW, methods);
+                set(header::ACCESS_CONTROL_ALLOW_METHODS, methods);
+                set(
+                    header::ACCESS_CONTROL_ALLOW_HEADERS,
+                    "Accept, Authorization, Content-Type, If-None-Match",
+                );
                 set(header::ACCESS_CONTROL_MAX_AGE, "86400");
             }
-            StatusCode::METHOD_NOT_ALLOWED => set(header::ALLOW, METHODS),
+            StatusCode::METHOD_NOT_ALLOWED => set(header::ALLOW, methods),
             StatusCode::UNAUTHORIZED => set(header::WWW_AUTHENTICATE, "Bearer realm=\"reverse search\""),
             StatusCode::TOO_MANY_REQUESTS => set(header::RETRY_AFTER, "60"),
             StatusCode::SERVICE_UNAVAILABLE => set(header::RETRY_AFTER, "10"),

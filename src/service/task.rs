@@ -1,23 +1,19 @@
-//! Answers a parsed query from one generation, or else from another, or else with 503.
+//! Answers a parsed query, or else says with 503 why the data cannot be read.
 
 use http::StatusCode;
 
-use super::generations::{Generation, Generations, Metered};
+use super::generations::Metered;
 use super::host::Host;
+use super::mirror::{Budget, Mirror, Outcome};
 use super::reply::{Caching, Reply};
 use crate::query::{Api, Lookup, Parameters, Query, Refusal};
 use crate::record::Class;
 use crate::response::{self, Context, Provenance};
 use crate::search::{self, Failure};
 use crate::settings::ThinAnswers;
-use crate::snapshot::{self, Cache, Catalog, Object, Reader};
+use crate::snapshot::{self, BlockId, Catalog, Object, Reader, Store};
+use crate::summary;
 use crate::text::authority;
-
-/// A search stops looking further after this many blocks.
-const SEARCH_ALLOWANCE: u32 = 120;
-/// Finishing the step under way takes some more, so the allowances of all of a request's tries
-/// add up to less than its 200 reads.
-const REQUEST_ALLOWANCE: u32 = 150;
 
 pub(super) struct Task<'a> {
     pub query: &'a Query,
@@ -26,67 +22,32 @@ pub(super) struct Task<'a> {
     pub path: &'a str,
     pub parameters: &'a Parameters,
     pub context: Context<'a>,
-    pub generations: &'a Generations,
-    pub cache: &'a Cache,
 }
 
 impl Task<'_> {
-    /// KV may show a manifest before its blocks. So a try that fails is thrown away whole, and the
-    /// next starts over on an older generation.
-    pub async fn run<H: Host>(&self, store: &Metered<'_, H>) -> Result<Reply, Refusal> {
-        let mut tried = Vec::new();
-        let mut failures = Vec::new();
-        // The second round has a manifest that was read just now, in case ours had gone stale.
-        for must_refresh in [false, true] {
-            let ids = match self
-                .generations
-                .candidates(store, self.context.settings.refresh_ms, must_refresh)
-                .await
-            {
-                Ok(ids) => ids,
-                Err(error) => {
-                    failures.push(error);
-                    break;
-                }
-            };
-            for id in ids {
-                if tried.contains(&id) || store.reads() > REQUEST_ALLOWANCE {
-                    continue;
-                }
-                tried.push(id);
-                let outcome = match self.generations.open(store, id).await {
-                    Ok(generation) => self.answer(&generation, store).await,
-                    Err(error) => Err(error.into()),
-                };
-                match outcome {
-                    Ok(reply) if failures.is_empty() => return Ok(reply),
-                    Ok(mut reply) => {
-                        log(store.host, "warn", "answered from another generation", &failures, "");
-                        reply.restrict(Caching::Brief);
-                        return Ok(reply);
-                    }
-                    Err(Failure::Refused(refusal)) => return Err(refusal),
-                    Err(Failure::Snapshot(error)) => failures.push(error),
-                }
+    pub async fn run<H: Host>(&self, mirror: &Mirror, store: &Metered<'_, H>) -> Result<Reply, Refusal> {
+        let budget =
+            if matches!(self.query, Query::Api(Api::Summaries(_))) { Budget::BATCH } else { Budget::REQUEST };
+        match mirror.read(store, budget, async |id, reader| self.answer(id, reader).await).await {
+            Outcome::Live(reply) => Ok(reply),
+            Outcome::StandIn(mut reply, failures) => {
+                log(store.host, "warn", "answered from another generation", &failures, "");
+                reply.restrict(Caching::Brief);
+                Ok(reply)
             }
+            Outcome::Refused(refusal) => Err(refusal),
+            Outcome::Unavailable(failures) => Ok(unavailable(self, store.host, &failures)),
         }
-        Ok(unavailable(self, store.host, &failures))
     }
 
-    async fn answer<H: Host>(
-        &self,
-        generation: &Generation,
-        store: &Metered<'_, H>,
-    ) -> Result<Reply, Failure> {
-        let catalog = &generation.catalog;
+    async fn answer<S: Store>(&self, generation: BlockId, reader: &Reader<'_, S>) -> Result<Reply, Failure> {
+        let catalog = reader.catalog;
         let context = Context { catalog: Some(catalog), ..self.context };
-        let allowance = SEARCH_ALLOWANCE.min(REQUEST_ALLOWANCE.saturating_sub(store.reads()));
-        let reader = Reader::new(store, self.cache, catalog, allowance);
         Ok(match self.query {
             Query::Help => Reply::rdap(StatusCode::OK, context.help()),
-            Query::Health => Reply::health(response::health(generation.id, catalog)),
+            Query::Health => Reply::health(response::health(generation, catalog)),
             Query::Lookup(lookup) => {
-                let found = search::lookup(&reader, lookup).await?;
+                let found = search::lookup(reader, lookup).await?;
                 let searched = match lookup {
                     Lookup::Up(relative) | Lookup::Top(relative) => Some(relative.class),
                     _ => None,
@@ -106,16 +67,26 @@ impl Task<'_> {
                 }
             }
             Query::Search(search, options) => {
-                let page = search::search(&reader, search, options, self.context.settings.page_size).await?;
+                let page = search::search(reader, search, options, self.context.settings.page_size).await?;
                 let (status, body) = context.results(search, options, self.parameters, &page);
                 Reply::rdap(status, body)
             }
+            Query::Api(Api::Summary(query)) => {
+                let facts = summary::batch(reader, std::slice::from_ref(query)).await?.pop();
+                let facts = facts.ok_or(snapshot::Error::Inconsistent)?;
+                let status = if facts.is_ok() { StatusCode::OK } else { StatusCode::BAD_REQUEST };
+                Reply::json(status, response::summary(query, &facts))
+            }
+            Query::Api(Api::Summaries(queries)) => Reply::json(
+                StatusCode::OK,
+                response::summaries(queries, &summary::batch(reader, queries).await?),
+            ),
             Query::Api(Api::Routes(search)) => {
-                let page = search::routes(&reader, search, self.context.settings.page_size).await?;
+                let page = search::routes(reader, search, self.context.settings.page_size).await?;
                 Reply::json(StatusCode::OK, context.routes(search, &page))
             }
             &Query::Api(Api::Validity { origin, prefix }) => {
-                let validity = search::validity(&reader, origin, prefix).await?;
+                let validity = search::validity(reader, origin, prefix).await?;
                 Reply::json(StatusCode::OK, response::validated_route(catalog, origin, prefix, &validity))
             }
         })

@@ -123,10 +123,14 @@ impl Catalog {
         if answer.is_some_and(|status| !status.contains(Statuses::ADMINISTRATIVE)) {
             return None;
         }
-        let offers = self.delegations.iter().flat_map(|it| it.ranges.iter().map(move |offer| (offer, it)));
-        let (_, delegation) =
-            offers.filter(|(offer, _)| offer.covers(range)).min_by_key(|(offer, _)| offer.span())?;
+        let delegation = self.delegation(range)?;
         (answer.is_none() || !delegation.is_held).then_some(&delegation.url)
+    }
+
+    /// The server that IANA's bootstrap files name for a range.
+    pub fn delegation(&self, range: Range) -> Option<&Delegation> {
+        let offers = self.delegations.iter().flat_map(|it| it.ranges.iter().map(move |offer| (offer, it)));
+        offers.filter(|(offer, _)| offer.covers(range)).min_by_key(|(offer, _)| offer.span()).map(|it| it.1)
     }
 
     pub fn encode(&self) -> Vec<u8> {

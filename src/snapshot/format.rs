@@ -19,6 +19,11 @@ impl Format {
         [Format::One, Format::Two].into_iter().find(|format| format.number() == number)
     }
 
+    /// Format 1 does not tell a maintainer from an organisation, nor filler from an e-mail address.
+    pub fn vets_contacts(self) -> bool {
+        self > Format::One
+    }
+
     /// What an operator should know about a snapshot of this format.
     pub fn advice(self) -> Option<&'static str> {
         (self == Format::One).then_some(

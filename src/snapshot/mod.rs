@@ -23,6 +23,7 @@ mod row;
 mod scan;
 mod seal;
 mod store;
+mod sweep;
 mod table;
 mod writer;
 
@@ -44,5 +45,6 @@ pub use row::{Child, Object, Outline, Pointer, Posting, Row};
 pub use scan::{Scan, Step};
 pub use seal::{seal, unseal};
 pub use store::Store;
+pub use sweep::Sweep;
 pub use table::{Table, TableId};
 pub use writer::{BlockSink, NewRow, TableWriter, WriteError};

@@ -1,13 +1,14 @@
 //! One request's view of one generation: point reads, counted against its budget.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use futures_util::future::try_join_all;
 
 use super::{Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId};
 use crate::record::Class;
-use crate::resource::Range;
+use crate::resource::{Point, Range};
 
 /// KV has this many reads in flight for one request.
 pub(crate) const PARALLEL_READS: usize = 6;
@@ -18,7 +19,7 @@ pub struct Reader<'a, S> {
     pub catalog: &'a Catalog,
     allowance: u32,
     spent: Cell<u32>,
-    seen: RefCell<Vec<BlockId>>,
+    seen: RefCell<BTreeSet<BlockId>>,
 }
 
 impl<'a, S: Store> Reader<'a, S> {
@@ -52,10 +53,7 @@ impl<'a, S: Store> Reader<'a, S> {
         let level = parent.level().checked_sub(1).ok_or(Error::Inconsistent)?;
         let cached = self.cache.get(id, level);
         // A cached leaf costs no read but still costs CPU, so it counts once.
-        let is_new_leaf = level == 0 && !self.seen.borrow().contains(&id);
-        if is_new_leaf {
-            self.seen.borrow_mut().push(id);
-        }
+        let is_new_leaf = level == 0 && self.seen.borrow_mut().insert(id);
         self.spent.set(self.spent.get() + u32::from(is_new_leaf || cached.is_none()));
         let block = match cached {
             Some(block) => block,
@@ -70,11 +68,25 @@ impl<'a, S: Store> Reader<'a, S> {
 
     /// The leaf where a key is, or would be.
     async fn leaf(&self, table: &TableId, key: &[u8]) -> Result<Option<Arc<Block>>, Error> {
-        let Some(mut block) = self.root(table)? else { return Ok(None) };
+        Ok(self.fenced_leaf(table, key).await?.0)
+    }
+
+    /// Also gives the point where the next leaf starts.
+    pub(super) async fn fenced_leaf(
+        &self,
+        table: &TableId,
+        key: &[u8],
+    ) -> Result<(Option<Arc<Block>>, Option<Point>), Error> {
+        let Some(mut block) = self.root(table)? else { return Ok((None, None)) };
+        let mut fence = None;
         while block.level() > 0 {
-            block = self.child(&block, block.child_for(key)).await?;
+            let at = block.child_for(key);
+            if at + 1 < block.section(Section::Rows).end {
+                fence = Point::from_key(block.key(at + 1));
+            }
+            block = self.child(&block, at).await?;
         }
-        Ok(Some(block))
+        Ok((Some(block), fence))
     }
 
     /// Brings the leaves of several keys into the cache, reading each level together.

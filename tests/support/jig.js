@@ -176,6 +176,18 @@ export class Client {
     return routes;
   }
 
+  /** The summaries of any number of values, in batches. */
+  async summaries(values) {
+    const found = [];
+    for (let at = 0; at < values.length; at += 100) {
+      const body = JSON.stringify(values.slice(at, at + 100));
+      const answer = await this.send("api/v1/summary", { method: "POST", body });
+      assert.equal(answer.status, 200, answer.body.error);
+      found.push(...answer.body);
+    }
+    return found;
+  }
+
   async handles(path) {
     return handles(await this.all(path));
   }
@@ -205,6 +217,13 @@ export function random(seed) {
     some: (items, most) => [...new Set(Array.from({ length: below(most + 1) }, () => pick(items)))],
   };
 }
+
+export const only = (object, ...names) => Object.fromEntries(names.map((name) => [name, object[name]]));
+export const jsonLines = (text) =>
+  text
+    .split("\n")
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
 
 export const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
 export const ipv4 = (value) => [24, 16, 8, 0].map((shift) => (value >>> shift) & 255).join(".");

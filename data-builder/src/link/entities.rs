@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Roles};
+use rdap_edge::text::email_words;
 
 use super::fill::organisations_abuse_contact;
 use super::redact;
@@ -124,7 +125,7 @@ impl<'a> Entities<'a> {
             public_emails: card
                 .emails
                 .iter()
-                .flat_map(|email| redact::email_words(&email.address))
+                .flat_map(|email| email_words(&email.address))
                 .map(redact::fingerprint)
                 .collect(),
             is_redacted: card.is_redacted(),

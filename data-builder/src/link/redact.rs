@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use rdap_edge::record::{Body, Card, Kind, Record, Statuses};
-use rdap_edge::text::fold;
+use rdap_edge::text::{email_words, fold};
 
 /// Takes the details out of an individual's record, and returns the e-mail addresses that went.
 ///
@@ -63,12 +63,6 @@ fn edit_remarks(record: &mut Record, applies: fn(&str) -> bool, edit: impl Fn(&s
         record.remarks_redacted |= edited != *line;
         edited.trim().clone_into(line);
     }
-}
-
-/// The e-mail addresses in a text. One `e-mail:` line may have several.
-pub fn email_words(text: &str) -> impl Iterator<Item = &str> {
-    let words = text.split(|c: char| !c.is_alphanumeric() && !"@.+-_%'&=".contains(c));
-    words.map(|word| word.trim_matches(['.', '-', '\''])).filter(|word| word.contains('@'))
 }
 
 /// Stands for an address in a set of millions.

@@ -1,8 +1,9 @@
 //! What the name of a source says.
 
+use rdap_edge::record::STATISTICS_SUFFIX;
+
 use super::known::Registry;
 
-const STATISTICS: &str = " statistics";
 /// An RIR's copies of what other registries assigned.
 const NOT_AUTHORITATIVE: &str = "-NONAUTH";
 /// The large routing registries, where anyone may enter a copy of any resource.
@@ -14,11 +15,11 @@ const ROUTING_REGISTRIES: [&str; 12] = [
 const NATIONAL_REGISTRIES: [&str; 7] = ["CNNIC", "IDNIC", "IRINN", "JPNIC", "KRNIC", "TWNIC", "VNNIC"];
 
 pub fn statistics_source(registry: &str) -> String {
-    [registry, STATISTICS].concat()
+    [registry, STATISTICS_SUFFIX].concat()
 }
 
 pub fn is_statistics(source: &str) -> bool {
-    source.ends_with(STATISTICS)
+    source.ends_with(STATISTICS_SUFFIX)
 }
 
 pub fn is_routing_registry(source: &str) -> bool {

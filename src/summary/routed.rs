@@ -1,0 +1,92 @@
+//! The half of a summary that routing gives.
+
+use std::cmp::Reverse;
+
+use super::registered::short;
+use crate::record::{AsName, Route};
+use crate::resource::Range;
+use crate::search::{Failure, Validator, whole_route};
+use crate::snapshot::{Error, Reader, Row, Section, Store, Sweep};
+
+/// Anyone may register any number of origins for a prefix.
+const MAX_ORIGINS: usize = 100;
+
+/// An empty text is unknown.
+#[derive(Debug, Default, PartialEq)]
+pub struct Routed {
+    pub prefix: String,
+    pub asn: Option<u32>,
+    /// From the lowest.
+    pub other_asns: Vec<u32>,
+    pub origin_basis: &'static str,
+    pub as_name: String,
+    /// No member: whois shows it as a part of the name.
+    pub as_country: String,
+    pub rpki: &'static str,
+}
+
+/// The routes of the longest prefix that covers a value and can give it an origin.
+pub(super) async fn origins<S: Store>(
+    reader: &Reader<'_, S>,
+    routes: &Sweep,
+    value: Range,
+) -> Result<Vec<(Route, Row)>, Error> {
+    let mut found: Vec<(Route, Row)> = Vec::new();
+    for (prefix, row) in routes.covering(value).rev() {
+        if found.first().is_some_and(|(route, _)| route.prefix != *prefix) {
+            break;
+        }
+        let whole = whole_route(reader, row).await?;
+        if reader.catalog.routing.may_be_origin(&whole.0) {
+            found.push(whole);
+        }
+    }
+    Ok(found)
+}
+
+impl Routed {
+    pub(super) fn of_as(number: u32, name: Option<AsName>) -> Routed {
+        let AsName { name, country, .. } = name.unwrap_or_default();
+        Routed { asn: Some(number), as_name: short(&name), as_country: country, ..Routed::default() }
+    }
+
+    /// `origins` have one prefix, and `roas` stands inside it.
+    pub(super) async fn of<S: Store>(
+        reader: &Reader<'_, S>,
+        origins: &[(Route, Row)],
+        roas: &Sweep,
+    ) -> Result<Routed, Error> {
+        let Some((route, row)) = origins.iter().min_by_key(|(route, _)| (Reverse(route.peers), route.origin))
+        else {
+            return Ok(Routed::default());
+        };
+        let others =
+            origins.iter().rev().map(|(other, _)| other.origin).filter(|&other| other != route.origin);
+        Ok(Routed {
+            prefix: route.prefix.prefix_text(),
+            other_asns: others.take(MAX_ORIGINS).collect(),
+            origin_basis: if route.is_announced { "bgp" } else { "irr" },
+            rpki: rpki_state(reader, route, roas).await?,
+            ..Routed::of_as(route.origin, carried_name(route.origin, row)?)
+        })
+    }
+}
+
+fn carried_name(origin: u32, Row { block, .. }: &Row) -> Result<Option<AsName>, Error> {
+    let at = block.find(Section::Cards, AsName::card_key(origin).as_bytes());
+    at.map(|at| AsName::decode_card(origin, block.value(at)).ok_or(Error::Inconsistent)).transpose()
+}
+
+async fn rpki_state<S: Store>(
+    reader: &Reader<'_, S>,
+    route: &Route,
+    roas: &Sweep,
+) -> Result<&'static str, Error> {
+    let Some(mut validator) = Validator::new(reader) else { return Ok("") };
+    match validator.validate_by(roas.covering(route.prefix), route.origin, route.prefix).await {
+        Ok(validity) => Ok(validity.state().name()),
+        // More ROAs than a request can read leave the state unknown, and the rest true.
+        Err(Failure::Refused(_)) => Ok(""),
+        Err(Failure::Snapshot(error)) => Err(error),
+    }
+}

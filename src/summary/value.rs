@@ -1,0 +1,69 @@
+//! Values as logs and reports have them.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use crate::resource::{Range, Space, parse_address, parse_asn};
+use crate::text::{authority, quote};
+
+/// What reports write so that an address is no link.
+const DEFANGED: [(&str, &str); 7] = [
+    ("[.]", "."),
+    ("(.)", "."),
+    ("{.}", "."),
+    ("[dot]", "."),
+    ("(dot)", "."),
+    ("[:]", ":"),
+    ("[://]", "://"),
+];
+const AROUND: &str = "\"'`<>,;\u{2018}\u{2019}\u{201c}\u{201d}\u{feff}\u{200b}";
+/// `::ffff:0:0/96`, without its last 32 bits.
+const IPV4_MAPPED: u128 = 0xffff;
+
+/// Addresses or one AS number, or else why the text is neither.
+pub fn parse_value(text: &str) -> Result<Range, String> {
+    // Nearly every line of a long list is just this.
+    if let Ok(address) = text.parse::<Ipv4Addr>() {
+        return Ok(IpAddr::V4(address).into());
+    }
+    let mut bare = text.trim_matches(|c: char| c.is_whitespace() || AROUND.contains(c)).to_ascii_lowercase();
+    for (defanged, plain) in DEFANGED {
+        if bare.contains(defanged) {
+            bare = bare.replace(defanged, plain);
+        }
+    }
+    let found = match bare.contains("://") {
+        true => authority(&bare).rsplit('@').next().and_then(host),
+        false if bare.contains(['.', ':']) => host(&bare).or_else(|| Range::parse_ip(&bare).ok()),
+        false => parse_asn(&bare.replacen("as ", "as", 1)).ok().map(Range::asn),
+    };
+    found.map(unmapped).ok_or_else(|| explain(text, &bare))
+}
+
+/// An address, perhaps in brackets or with a port. BIND writes the port after `#`.
+fn host(text: &str) -> Option<Range> {
+    let address = |text: &str| {
+        let inside = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        parse_address(inside.unwrap_or(text)).ok()
+    };
+    let before_port = || {
+        let (before, port) = text.rsplit_once([':', '#'])?;
+        // Without brackets, the last group of a malformed IPv6 address would pass for a port.
+        let is_clear =
+            before.ends_with(']') || !before.contains(':') || before.contains('.') || text.contains('#');
+        address(before).filter(|_| is_clear && port.parse::<u16>().is_ok())
+    };
+    address(text).or_else(before_port).map(Range::from)
+}
+
+fn unmapped(range: Range) -> Range {
+    let (first, last) = (range.first().value, range.last().value);
+    let is_mapped = range.space() == Space::V6 && first >> 32 == IPV4_MAPPED && last >> 32 == IPV4_MAPPED;
+    let low = |value: u128| u128::from(value as u32);
+    Range::new(Space::V4, low(first), low(last)).filter(|_| is_mapped).unwrap_or(range)
+}
+
+fn explain(text: &str, bare: &str) -> String {
+    let is_name = bare.contains('.') && bare.contains(|c: char| c.is_alphabetic() && !c.is_ascii_hexdigit());
+    let hint = if is_name { " Host names are not resolved." } else { "" };
+    format!("{} is not an address, a prefix or an AS number.{hint}", quote(text))
+}
