@@ -61,6 +61,7 @@ test("every subcommand has help with an example, and completions know it", async
   const completions = await succeeds(cli(["completions", "bash"]));
   for (const name of [
     "build",
+    "lookup",
     "query",
     "serve",
     "inspect",

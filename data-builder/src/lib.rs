@@ -29,8 +29,10 @@ pub mod build;
 
 mod export;
 
+pub mod lookup;
+
 mod publish;
 
-mod serve;
+pub mod serve;
 
 pub mod command;

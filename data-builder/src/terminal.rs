@@ -5,11 +5,32 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-/// Writes control characters as escapes, so that a file cannot steer the terminal.
+/// Whether a character can steer a terminal, end a line, or turn the text after it around.
+pub fn is_steering(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// JSON of the same meaning, whose strings cannot steer a terminal. Its writer has escaped C0.
+pub fn printable_json(json: Vec<u8>) -> Vec<u8> {
+    if json.iter().fold(true, |all, &byte| all & (byte < 0x7f)) {
+        return json;
+    }
+    let mut shown = Vec::with_capacity(json.len());
+    for c in String::from_utf8_lossy(&json).chars() {
+        match c >= ' ' && is_steering(c) {
+            true => shown.extend(format!("\\u{:04x}", u32::from(c)).bytes()),
+            false => shown.extend(c.encode_utf8(&mut [0; 4]).bytes()),
+        }
+    }
+    shown
+}
+
+/// Writes steering characters as escapes, so that a file cannot steer the terminal.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) }
+        if is_steering(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
     }
     shown
 }
@@ -27,6 +48,11 @@ pub fn byte_progress(verb: &'static str, total: Option<u64>) -> ProgressBar {
 
 pub fn count_progress(verb: &'static str, total: u64) -> ProgressBar {
     progress(verb, Some(total), "{bar:24} {human_pos}/{human_len}")
+}
+
+/// For input whose end is not known.
+pub fn open_progress(verb: &'static str) -> ProgressBar {
+    progress(verb, None, "{spinner} {human_pos}")
 }
 
 fn progress(verb: &'static str, total: Option<u64>, amount: &str) -> ProgressBar {

@@ -79,3 +79,12 @@ fn damaged_blocks_are_decoded_or_refused() {
     }
     assert!(decoded > 500, "only {decoded} mutations got past the block's own checks");
 }
+
+#[test]
+fn damaged_whois_queries_and_sheets_get_whole_answers() {
+    let mut rng = Rng::with_seed(4);
+    let (whois, sheet) = (include_bytes!("../../fuzz/whois.txt"), include_bytes!("../../fuzz/lookup.csv"));
+    let summaries: usize = (0..3000).map(|_| checks::check_whois(&mutate(&mut rng, whois))).sum();
+    let sheets = (0..1000).filter(|_| checks::check_lookup(&mutate(&mut rng, sheet))).count();
+    assert!(summaries > 5000 && sheets > 500, "{summaries} summaries and {sheets} sheets");
+}

@@ -8,9 +8,10 @@ use rdap_edge::snapshot::{
     Block, BlockId, BlockSink, Catalog, Format, MANIFEST_KEY, Manifest, Row, Section, seal, unseal,
 };
 use rdap_edge::{Host, Service, Settings, Store};
+use rdap_edge_cli::serve::whois::Dialogue;
 use rdap_edge_cli::staging::Intake;
 use rdap_edge_cli::store::walk::now;
-use rdap_edge_cli::{compile, format};
+use rdap_edge_cli::{compile, format, lookup, terminal};
 
 #[derive(Default)]
 pub struct Memory(Mutex<HashMap<String, Vec<u8>>>);
@@ -107,6 +108,10 @@ pub fn check_input(bytes: &[u8]) -> bool {
         for object in results.as_array().unwrap().iter().take(8) {
             let url = object["links"][0]["href"].as_str().unwrap();
             assert_eq!(get(&service, &memory, url).unwrap().1["handle"], object["handle"], "{url}");
+            if let Some(address) = object["startAddress"].as_str().filter(|it| !it.starts_with("::ffff:")) {
+                let url = format!("https://rdap.example/api/v1/summary/{address}");
+                assert!(get(&service, &memory, &url).unwrap().1["network"].is_string(), "{url}");
+            }
         }
     }
     let routes = |value: &str| {
@@ -139,12 +144,42 @@ pub static SAMPLE: LazyLock<Memory> = LazyLock::new(|| {
     compile(&inputs).unwrap()
 });
 
+static SERVICE: LazyLock<Service> = LazyLock::new(|| {
+    let variables = HashMap::from([("REVERSE_SEARCH", "public"), ("PAGE_SIZE", "2")]);
+    Service::new(Settings::from_variables(|name| variables.get(name).map(|it| it.to_string())).unwrap())
+});
+
+/// Whois answers in whole, harmless lines, and no line of a query gets two summaries. Returns how many it gave.
+pub fn check_whois(bytes: &[u8]) -> usize {
+    let mut dialogue = Dialogue::default();
+    let parts = bytes.chunks(1 + bytes.len() % 97).chain([&[][..]]);
+    let said: String = parts.map(|part| dialogue.hear(part, &SERVICE, &*SAMPLE)).collect();
+    assert!(dialogue.is_over() && (said.is_empty() || said.ends_with('\n')));
+    assert!(!said.replace('\n', "").contains(terminal::is_steering), "{said:?}");
+    let summaries = said.lines().filter(|line| line.contains(" | ") && !line.contains("AS Name")).count();
+    assert!(summaries as u64 <= dialogue.lines + 1);
+    summaries
+}
+
+/// Any bytes, as lines or as a sheet, give one JSON object for each value. Returns whether they are a sheet.
+pub fn check_lookup(bytes: &[u8]) -> bool {
+    let run = |column: Option<&str>| {
+        let input = Box::new(std::io::Cursor::new(bytes.to_vec()));
+        let source =
+            lookup::Source::Stream { name: "input".into(), bytes: input, column: column.map(Into::into) };
+        let (mut out, progress) = (Vec::new(), terminal::open_progress(""));
+        let counts =
+            lookup::run((&SERVICE, &*SAMPLE), source, (lookup::Format::Jsonl, false), &mut out, &progress)
+                .ok()?;
+        let objects = str::from_utf8(&out).unwrap().lines().map(serde_json::from_str::<serde_json::Value>);
+        assert_eq!(objects.collect::<Result<Vec<_>, _>>().unwrap().len() as u64, counts.values);
+        Some(())
+    };
+    run(None).and(run(Some("ip"))).is_some()
+}
+
 /// Any URL gets JSON that parses, and no server error. Returns the status.
 pub fn check_url(bytes: &[u8]) -> Option<u16> {
-    static SERVICE: LazyLock<Service> = LazyLock::new(|| {
-        let variables = HashMap::from([("REVERSE_SEARCH", "public"), ("PAGE_SIZE", "2")]);
-        Service::new(Settings::from_variables(|name| variables.get(name).map(|it| it.to_string())).unwrap())
-    });
     Some(get(&SERVICE, &SAMPLE, &format!("https://rdap.example/{}", str::from_utf8(bytes).ok()?))?.0)
 }
 

@@ -12,7 +12,7 @@ use super::leaves::write_rows;
 use crate::store::Directory;
 use crate::terminal;
 
-pub fn run(directory: &Directory, base: &BaseUrl) -> Result<()> {
+pub fn run(directory: &Directory, base: &BaseUrl, out: &mut impl Write) -> Result<()> {
     let (generation, catalog) = directory.live()?;
     let render = |row: &Row, text: &mut Vec<u8>| {
         if !row.mask().meets(Mask::POINTER) {
@@ -28,10 +28,9 @@ pub fn run(directory: &Directory, base: &BaseUrl) -> Result<()> {
             quote(&table.id.to_string())
         ));
     }
-    let mut out = std::io::stdout().lock();
     out.write_all(&framed(&bulk_metadata(generation, &catalog)))?;
     for table in catalog.tables.iter().filter(|table| matches!(table.id, TableId::Records(_))) {
-        write_rows(directory, catalog.format, table, &mut out, render)?;
+        write_rows(directory, catalog.format, table, out, render)?;
     }
     out.flush()?;
     let (routes, names) = (catalog.routing.routes(), catalog.routing.as_names);

@@ -2,4 +2,5 @@
 
 pub mod bulk;
 mod leaves;
+pub mod mmdb;
 pub mod routes;

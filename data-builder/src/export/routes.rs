@@ -12,16 +12,15 @@ use super::leaves::write_rows;
 use crate::format::ROUTES_HEADER;
 use crate::store::Directory;
 
-pub fn run(directory: &Directory) -> Result<()> {
+pub fn run(directory: &Directory, out: &mut impl Write) -> Result<()> {
     let (_, catalog) = directory.live()?;
     let source = |source: &Source| json!({ "name": source.name, "date": source.time.and_then(format_time) });
     let sources: Vec<_> = catalog.sources.iter().filter(|source| source.is_routing).map(source).collect();
     let count = catalog.routing.routes().saturating_add(catalog.routing.as_names);
-    let mut out = std::io::stdout().lock();
     writeln!(out, "{}", json!({ ROUTES_HEADER: { "count": count, "sources": sources } }))?;
     for table in catalog.tables.iter().filter(|table| matches!(table.id, TableId::Routes | TableId::AsNames))
     {
-        write_rows(directory, catalog.format, table, &mut out, |row, text| {
+        write_rows(directory, catalog.format, table, out, |row, text| {
             if table.id == TableId::Routes {
                 text.extend(exported_route(
                     &Route::decode(row.key(), row.value()).ok_or(Error::Inconsistent)?,

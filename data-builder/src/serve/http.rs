@@ -1,89 +1,73 @@
-//! The native server: the Worker's engine behind hyper, reading a directory.
+//! HTTP, by hyper.
 
+use std::cell::Cell;
 use std::convert::Infallible;
-use std::io::{self, Write};
-use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
+use std::io::{self, ErrorKind, Write};
+use std::net::IpAddr;
 use std::sync::Arc;
-use std::time::Duration;
 
-use anyhow::{Context, Result};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use http::uri::{Authority, PathAndQuery, Scheme};
-use http::{Request, Response, StatusCode, Uri, header};
-use http_body_util::Full;
-use hyper::body::Bytes;
+use http::{Method, Request, Response, StatusCode, Uri, header};
+use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
+use hyper::body::{Body, Bytes, Incoming};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::server::graceful::GracefulShutdown;
-use rdap_edge::{Host, Service, Settings, Store};
-use tokio::net::TcpListener;
-use tokio::signal::unix::{SignalKind, signal};
+use hyper_util::server::graceful::Watcher;
+use rdap_edge::{Host, Service, Store};
+use tokio::time::timeout;
 
+use super::impatient::Impatient;
+use super::server::Server;
 use crate::store::Directory;
 use crate::store::walk::now;
-use crate::terminal;
 
-/// How long requests under way may take to finish after a signal.
-const DRAIN: Duration = Duration::from_secs(10);
-
-struct Server {
-    service: Service,
-    directory: Directory,
-    proxies: Vec<IpAddr>,
-}
-
-pub fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
-    text.to_socket_addrs()
-        .ok()
-        .and_then(|mut found| found.next())
-        .ok_or("expected an address and port, such as 127.0.0.1:8080")
-}
-
-pub fn run(
-    directory: Directory,
-    settings: Settings,
-    address: SocketAddr,
-    proxies: Vec<IpAddr>,
-) -> Result<()> {
-    directory.live()?;
-    let server = Arc::new(Server { service: Service::new(settings), directory, proxies });
-    tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(listen(server, address))
-}
-
-async fn listen(server: Arc<Server>, address: SocketAddr) -> Result<()> {
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    let listener = TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))?;
-    terminal::say(format!("Serving on http://{}/", listener.local_addr()?));
-    let connections = GracefulShutdown::new();
-    loop {
-        let accepted = tokio::select! {
-            accepted = listener.accept() => accepted,
-            _ = terminate.recv() => break,
-            _ = interrupt.recv() => break,
-        };
-        let Ok((stream, peer)) = accepted else {
-            // Out of descriptors, most likely. Connections that end will free some.
-            tokio::time::sleep(Duration::from_millis(50)).await;
-            continue;
-        };
-        let _ = stream.set_nodelay(true);
+pub async fn connection(server: Arc<Server>, stream: Impatient, peer: IpAddr, watcher: Watcher) {
+    let mut builder = http1::Builder::new();
+    builder.timer(TokioTimer::new()).header_read_timeout(server.patience);
+    let answer = hyper::service::service_fn(move |request: Request<Incoming>| {
         let server = server.clone();
-        let answer = hyper::service::service_fn(move |request| {
-            std::future::ready(Ok::<_, Infallible>(server.answer(request, peer.ip().to_canonical())))
-        });
-        // The timer makes hyper drop a client that never finishes its headers.
-        let connection =
-            http1::Builder::new().timer(TokioTimer::new()).serve_connection(TokioIo::new(stream), answer);
-        tokio::spawn(connections.watch(connection));
+        async move {
+            let (head, body) = request.into_parts();
+            let body = if head.method == Method::POST { Some(server.read_body(body).await) } else { None };
+            Ok::<_, Infallible>(server.answer(Request::from_parts(head, ()), body, peer))
+        }
+    });
+    let _ = watcher.watch(builder.serve_connection(TokioIo::new(stream), answer)).await;
+}
+
+/// The whole answer to a connection over the limit.
+pub fn busy() -> Vec<u8> {
+    let refusal = Service::refuse(StatusCode::SERVICE_UNAVAILABLE, "The server has too many connections.");
+    let mut text = format!("HTTP/1.1 {}\r\n", refusal.status());
+    for (name, value) in refusal.headers() {
+        text.extend([name.as_str(), ": ", value.to_str().unwrap_or_default(), "\r\n"]);
     }
-    drop(listener);
-    let _ = tokio::time::timeout(DRAIN, connections.shutdown()).await;
-    Ok(())
+    text.push_str(&format!("content-length: {}\r\nconnection: close\r\n\r\n", refusal.body().len()));
+    [text.as_bytes(), refusal.body()].concat()
 }
 
 impl Server {
-    fn answer<B>(&self, mut request: Request<B>, peer: IpAddr) -> Response<Full<Bytes>> {
+    async fn read_body(&self, mut body: Incoming) -> io::Result<Vec<u8>> {
+        if body.size_hint().lower() <= Service::MAX_BODY_BYTES as u64 {
+            match timeout(self.patience, Limited::new(&mut body, Service::MAX_BODY_BYTES).collect()).await? {
+                Ok(body) => return Ok(body.to_bytes().into()),
+                Err(error) if error.is::<LengthLimitError>() => {}
+                Err(error) => return Err(io::Error::other(error)),
+            }
+        }
+        // Most clients read no answer before they have sent all.
+        tokio::spawn(timeout(self.patience, async move { while let Some(Ok(_)) = body.frame().await {} }));
+        Err(ErrorKind::FileTooLarge.into())
+    }
+
+    fn answer(
+        &self,
+        mut request: Request<()>,
+        body: Option<io::Result<Vec<u8>>>,
+        peer: IpAddr,
+    ) -> Response<Full<Bytes>> {
         let forwarded = request
             .headers()
             .get("x-forwarded-proto")
@@ -93,8 +77,11 @@ impl Server {
         } else {
             Scheme::HTTP
         };
-        let client =
-            Client { directory: &self.directory, is_local: peer.is_loopback() && forwarded.is_none() };
+        let client = Client {
+            directory: &self.directory,
+            is_local: peer.is_loopback() && forwarded.is_none(),
+            body: Cell::new(body),
+        };
         let mut response = match absolute_uri(&request, scheme) {
             Some(uri) => {
                 *request.uri_mut() = uri;
@@ -133,6 +120,8 @@ fn gzip(body: &[u8]) -> io::Result<Vec<u8>> {
 struct Client<'a> {
     directory: &'a Directory,
     is_local: bool,
+    /// That of a POST, read beforehand.
+    body: Cell<Option<io::Result<Vec<u8>>>>,
 }
 
 impl Store for Client<'_> {
@@ -148,6 +137,10 @@ impl Host for Client<'_> {
 
     fn client_may_be_local(&self) -> bool {
         self.is_local
+    }
+
+    async fn read_body(&self, _limit: usize) -> io::Result<Vec<u8>> {
+        self.body.take().unwrap_or(Ok(Vec::new()))
     }
 
     fn log(&self, line: &str) {

@@ -1,5 +1,10 @@
-//! The native server.
+//! The native server: the Worker's engine on sockets, reading a directory.
 
 mod http;
+mod impatient;
+mod listen;
+mod server;
+pub mod whois;
 
-pub use http::{parse_address, run};
+pub use listen::run;
+pub use server::Server;

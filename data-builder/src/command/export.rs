@@ -1,0 +1,93 @@
+//! `rdap-edge export`.
+
+use std::fs::Permissions;
+use std::io::{BufWriter, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::HumanCount;
+use rdap_edge::base_url::BaseUrl;
+
+use crate::export::{bulk, mmdb, routes};
+use crate::store::Directory;
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The snapshot. Links start with the variable BASE_URL, or else http://localhost
+    dir: PathBuf,
+    /// What to write. `build` reads bulk and routes, and the two together give the same snapshot
+    #[arg(long, value_enum, default_value_t = Format::Bulk)]
+    format: Format,
+    /// Replace this file in one step, and not write to standard output
+    #[arg(long, value_name = "FILE", required_if_eq("format", "mmdb"))]
+    out: Option<PathBuf>,
+    /// In MMDB, name the member `network` `registered_network`. MaxMind's geoip2 has a `network` of its own
+    #[arg(long)]
+    for_geoip2: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// RDAP objects, as Bulk RDAP
+    Bulk,
+    /// Routes and AS names, as JSON Lines
+    Routes,
+    /// The summary of every address, as a MaxMind database
+    Mmdb,
+}
+
+impl Arguments {
+    pub fn run(&self) -> Result<()> {
+        ensure!(!self.for_geoip2 || self.format == Format::Mmdb, "--for-geoip2 needs --format mmdb");
+        let directory = Directory::open(&self.dir)?;
+        match &self.out {
+            None => self.write(&directory, &std::env::temp_dir(), &mut std::io::stdout().lock()),
+            Some(path) => {
+                self.replace(&directory, path).with_context(|| format!("cannot export to {}", path.display()))
+            }
+        }
+    }
+
+    /// A reader sees the old file or the new one, and one that has the old one mapped keeps it.
+    fn replace(&self, directory: &Directory, path: &Path) -> Result<()> {
+        // A rename would put a file in the place of a link or a device.
+        let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        let existing = path.metadata().ok();
+        ensure!(existing.as_ref().is_none_or(|it| it.is_file()), "it is not a regular file");
+        let home = path.parent().context("it has no directory")?;
+        let permissions = existing.map_or(Permissions::from_mode(0o666), |it| it.permissions());
+        let mut out = BufWriter::new(tempfile::Builder::new().permissions(permissions).tempfile_in(home)?);
+        self.write(directory, home, &mut out)?;
+        let partial = out.into_inner().map_err(|error| error.into_error())?;
+        partial.as_file().sync_all()?;
+        partial.persist(&path)?;
+        Ok(())
+    }
+
+    fn write(&self, directory: &Directory, scratch: &Path, out: &mut impl Write) -> Result<()> {
+        match self.format {
+            Format::Bulk => bulk::run(directory, &base_url()?, out),
+            Format::Routes => routes::run(directory, out),
+            Format::Mmdb => {
+                let ranges = mmdb::write(directory, self.for_geoip2, tempfile::tempfile_in(scratch)?, out)?;
+                if ranges > 0 {
+                    terminal::say(format!(
+                        "note: in {} records `network` is a range and no prefix, on which MaxMind's geoip2 fails. \
+                         With --for-geoip2 the member is named `{}`",
+                        HumanCount(ranges),
+                        mmdb::GEOIP2_NETWORK
+                    ));
+                }
+                Ok(())
+            }
+        }
+    }
+}
+
+fn base_url() -> Result<BaseUrl> {
+    let given = std::env::var("BASE_URL").ok().filter(|url| !url.is_empty());
+    BaseUrl::parse(given.as_deref().unwrap_or("http://localhost"))
+        .context("BASE_URL is not an http or https URL without a query")
+}

@@ -1,0 +1,73 @@
+//! `rdap-edge lookup`.
+
+use std::fs::File;
+use std::io::{IsTerminal, Read};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use indicatif::{HumanCount, ProgressBar};
+use rdap_edge::{Service, Settings};
+
+use crate::lookup::{self, Counts, Format, Source};
+use crate::store::Directory;
+use crate::terminal;
+
+/// Holds all of the open data, so that a long list inflates each block once.
+const CACHE_BYTES: usize = 256 << 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The snapshot
+    dir: PathBuf,
+    /// Addresses, prefixes or AS numbers. Without any, the lines of the input
+    #[arg(value_name = "VALUE", conflicts_with_all = ["input", "column"])]
+    values: Vec<String>,
+    /// Read this file, and not standard input
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// The input is CSV: look up this column, and add the summary to each row
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+    /// By default CSV with --column, text on a terminal, and otherwise JSON Lines
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+}
+
+pub fn run(Arguments { dir, values, input, column, format }: Arguments) -> Result<()> {
+    let directory = Directory::open(&dir)?;
+    directory.live()?;
+    let is_terminal = std::io::stdout().is_terminal();
+    let format = format.unwrap_or(match (&column, is_terminal) {
+        (Some(_), _) => Format::Csv,
+        (None, true) => Format::Text,
+        (None, false) => Format::Jsonl,
+    });
+    let source = match values.is_empty() || values == ["-"] {
+        true => open(input).map(|(name, bytes)| Source::Stream { name, bytes, column })?,
+        false => Source::Values(values),
+    };
+    // On one terminal, the answers are the progress.
+    let progress = if is_terminal { ProgressBar::hidden() } else { terminal::open_progress("Looking up") };
+    let service = Service::with_cache(Settings::default(), CACHE_BYTES);
+    let counted =
+        lookup::run((&service, &directory), source, (format, is_terminal), std::io::stdout(), &progress);
+    progress.finish_and_clear();
+    let Counts { values, unreadable } = counted?;
+    if unreadable > 0 {
+        terminal::say(format!(
+            "warning: {} of {} values could not be read. Each has its `error`.",
+            HumanCount(unreadable),
+            HumanCount(values)
+        ));
+    }
+    Ok(())
+}
+
+fn open(input: Option<PathBuf>) -> Result<(String, Box<dyn Read + Send>)> {
+    let Some(path) = input.filter(|path| path.as_os_str() != "-") else {
+        return Ok(("standard input".into(), Box::new(std::io::stdin())));
+    };
+    let name = path.display().to_string();
+    let file = File::open(&path).with_context(|| format!("cannot read {name}"))?;
+    Ok((name, Box::new(file)))
+}

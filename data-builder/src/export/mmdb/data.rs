@@ -1,0 +1,134 @@
+//! The data section of a MaxMind database, written as it comes. What repeats becomes a pointer.
+
+use std::io::Write;
+
+use anyhow::{Context, Result};
+use foldhash::HashMap;
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Text = 2,
+    U16 = 5,
+    U32 = 6,
+    Map = 7,
+    U64 = 9,
+    Array = 11,
+}
+
+const POINTER: u8 = 1 << 5;
+/// How many values are remembered before all are forgotten, which only costs some repeats.
+const REMEMBERED: usize = 1 << 21;
+
+/// `size` counts bytes, pairs or elements, and is far below the format's 16 million.
+pub fn put_head(out: &mut Vec<u8>, kind: Kind, size: usize) {
+    let (short, rest, rest_bytes) = match size {
+        ..29 => (size as u8, 0, 0),
+        29..285 => (29, size - 29, 1),
+        285..65_821 => (30, size - 285, 2),
+        _ => (31, size - 65_821, 3),
+    };
+    match kind as u8 {
+        number @ ..8 => out.push(number << 5 | short),
+        number => out.extend([short, number - 7]),
+    }
+    out.extend(&(rest as u32).to_be_bytes()[4 - rest_bytes..]);
+}
+
+pub fn put_text(out: &mut Vec<u8>, text: &str) {
+    put_head(out, Kind::Text, text.len());
+    out.extend(text.as_bytes());
+}
+
+pub fn put_number(out: &mut Vec<u8>, kind: Kind, number: u64) {
+    let bytes = &number.to_be_bytes()[number.leading_zeros() as usize / 8..];
+    put_head(out, kind, bytes.len());
+    out.extend(bytes);
+}
+
+pub fn put_pointer(out: &mut Vec<u8>, offset: u32) {
+    let (size, value) = match offset {
+        ..2048 => (0, offset),
+        2048..526_336 => (1, offset - 2048),
+        526_336..134_744_064 => (2, offset - 526_336),
+        _ => (3, offset),
+    };
+    let high = value.checked_shr(8 * (u32::from(size) + 1)).unwrap_or(0) as u8;
+    out.push(POINTER | size << 3 | high);
+    out.extend(&value.to_be_bytes()[3 - usize::from(size)..]);
+}
+
+pub struct Data<W> {
+    pub out: W,
+    pub length: u32,
+    offsets: HashMap<Box<[u8]>, u32>,
+}
+
+impl<W: Write> Data<W> {
+    pub fn new(out: W) -> Data<W> {
+        Data { out, length: 0, offsets: HashMap::default() }
+    }
+
+    /// Where an encoded value stands.
+    pub fn offset(&mut self, value: &[u8]) -> Result<u32> {
+        if let Some(&known) = self.offsets.get(value) {
+            return Ok(known);
+        }
+        if self.offsets.len() == REMEMBERED {
+            self.offsets.clear();
+        }
+        let offset = self.length;
+        self.length = offset.checked_add(value.len() as u32).context(TOO_LARGE)?;
+        self.out.write_all(value)?;
+        self.offsets.insert(value.into(), offset);
+        Ok(offset)
+    }
+
+    /// Appends a text to a record, or a pointer to it if that is shorter.
+    pub fn put_shared(&mut self, record: &mut Vec<u8>, text: &str) -> Result<()> {
+        let start = record.len();
+        put_text(record, text);
+        if text.len() > 4 {
+            let offset = self.offset(&record[start..])?;
+            record.truncate(start);
+            put_pointer(record, offset);
+        }
+        Ok(())
+    }
+}
+
+pub const TOO_LARGE: &str = "the snapshot needs more than the 4 GiB that a MaxMind database can address";
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_those_of_the_specifications_examples() {
+        for (size, expected) in [
+            (28, &[0b0101_1100][..]),
+            (80, &[0b0101_1101, 0b0011_0011]),
+            (13_392, &[0b0101_1110, 0b0011_0011, 0b0011_0011]),
+            (3_421_264, &[0b0101_1111, 0b0011_0011, 0b0011_0011, 0b0011_0011]),
+        ] {
+            let mut head = Vec::new();
+            put_head(&mut head, Kind::Text, size);
+            assert_eq!(head, expected);
+        }
+    }
+
+    #[test]
+    fn each_size_of_pointer_starts_and_ends_where_the_specification_says() {
+        for (offset, expected) in [
+            (2047, &[0x27, 0xff][..]),
+            (2048, &[0x28, 0, 0]),
+            (526_335, &[0x2f, 0xff, 0xff]),
+            (526_336, &[0x30, 0, 0, 0]),
+            (526_336 + (1 << 27) - 1, &[0x37, 0xff, 0xff, 0xff]),
+            (526_336 + (1 << 27), &[0x38, 0x08, 0x08, 0x08, 0]),
+        ] {
+            let mut pointer = Vec::new();
+            put_pointer(&mut pointer, offset);
+            assert_eq!(pointer, expected);
+        }
+    }
+}

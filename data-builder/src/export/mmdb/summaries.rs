@@ -1,0 +1,163 @@
+//! Sweeps the address space, and stores one record for each stretch that has one summary.
+
+use std::fs::File;
+use std::io::{BufWriter, Seek, Write};
+
+use anyhow::Result;
+use rdap_edge::resource::{Point, Range, Space};
+use rdap_edge::snapshot::{Cache, Catalog, Reader};
+use rdap_edge::summary::{Facts, Member, Summariser};
+
+use super::data::{Data, Kind, put_head, put_number, put_pointer, put_text};
+use super::tree::{Branch, Tree};
+use crate::store::Directory;
+use crate::store::walk::now;
+use crate::terminal;
+
+/// MaxMind's `geoip2` takes a member `network` for the prefix of its tree, and fails on a range.
+pub const GEOIP2_NETWORK: &str = "registered_network";
+/// GeoLite2-ASN's names for two of the members.
+const ALIASES: [(&str, &str); 2] =
+    [("asn", "autonomous_system_number"), ("as_name", "autonomous_system_organization")];
+/// `geoip2` reads AS data only from a database whose type has these words.
+const DATABASE_TYPE: &str = "rdap-edge (compat=GeoLite2-ASN)";
+const METADATA_MARKER: &[u8] = b"\xab\xcd\xefMaxMind.com";
+const IPV4_MAPPED: u128 = 0xffff << 32;
+const CACHE_BYTES: usize = 64 << 20;
+
+struct Database {
+    tree: Tree,
+    data: Data<BufWriter<File>>,
+    /// For each member, the pointers to the keys under which it stands.
+    keys: Vec<Vec<Vec<u8>>>,
+    record: Vec<u8>,
+    /// How many records have a `network` that is no prefix.
+    ranges: u64,
+}
+
+/// `scratch` holds the data section until the tree before it is known. Returns how many of the
+/// records `geoip2` would fail on.
+pub fn write(directory: &Directory, is_for_geoip2: bool, scratch: File, out: &mut impl Write) -> Result<u64> {
+    let (_, catalog) = directory.live()?;
+    let cache = Cache::new(CACHE_BYTES);
+    let reader = Reader::new(directory, &cache, &catalog, u32::MAX);
+    let mut summariser = Summariser::new(&reader);
+    let mut database = Database::new(scratch, is_for_geoip2)?;
+    let progress = terminal::open_progress("Exporting");
+
+    // The format gives `::/96` to IPv4, and the summary gives it `::ffff:0:0/96` too.
+    let stretches = [
+        (Space::V4, 0, u32::MAX.into()),
+        (Space::V6, 1 << 32, IPV4_MAPPED - 1),
+        (Space::V6, IPV4_MAPPED + (1 << 32), u128::MAX),
+    ];
+    for (space, first, last) in stretches {
+        let (mut point, mut run) = (Some(Point { space, value: first }), (first, None));
+        while let Some(at) = point.filter(|point| point.value <= last) {
+            let offset = database.store(&now(summariser.facts(at.address().into()))?)?;
+            if offset != run.1 {
+                database.insert(Range::new(space, run.0, at.value.saturating_sub(1)), run.1);
+                run = (at.value, offset);
+            }
+            point = summariser.unchanged_until(at).next();
+            progress.inc(1);
+        }
+        database.insert(Range::new(space, run.0, last), run.1);
+    }
+    database.tree.insert(IPV4_MAPPED, 96, database.tree.ipv4());
+    let ranges = if is_for_geoip2 { 0 } else { database.ranges };
+    database.finish(&catalog, out)?;
+    Ok(ranges)
+}
+
+impl Database {
+    /// The keys come first, where pointers are shortest.
+    fn new(scratch: File, is_for_geoip2: bool) -> Result<Database> {
+        let mut data = Data::new(BufWriter::new(scratch));
+        let mut pointer_to = |key: &str| {
+            let (mut text, mut pointer) = (Vec::new(), Vec::new());
+            put_text(&mut text, key);
+            put_pointer(&mut pointer, data.offset(&text)?);
+            Ok(pointer)
+        };
+        let keys_of = |(name, _): (&str, Member)| {
+            let own = if name == "network" && is_for_geoip2 { GEOIP2_NETWORK } else { name };
+            let alias = ALIASES.iter().find(|(member, _)| *member == name).map(|(_, alias)| *alias);
+            [own].into_iter().chain(alias).map(&mut pointer_to).collect()
+        };
+        let keys = Facts::default().members().into_iter().map(keys_of).collect::<Result<_>>()?;
+        Ok(Database { tree: Tree::new(), data, keys, record: Vec::new(), ranges: 0 })
+    }
+
+    /// The format has no null, so an unknown member is left out. `None` if all are.
+    fn store(&mut self, facts: &Facts) -> Result<Option<u32>> {
+        let known = || {
+            facts.members().into_iter().zip(&self.keys).filter(|((_, member), _)| *member != Member::Unknown)
+        };
+        let pairs: usize = known().map(|(_, keys)| keys.len()).sum();
+        if pairs == 0 {
+            return Ok(None);
+        }
+        let record = &mut self.record;
+        record.clear();
+        put_head(record, Kind::Map, pairs);
+        for ((_, member), keys) in known() {
+            for key in keys {
+                record.extend(key);
+                match member {
+                    Member::Text(text) => self.data.put_shared(record, text)?,
+                    Member::Number(number) => put_number(record, Kind::U32, number.into()),
+                    Member::Numbers(numbers) => {
+                        put_head(record, Kind::Array, numbers.len());
+                        numbers.iter().for_each(|&number| put_number(record, Kind::U32, number.into()));
+                    }
+                    Member::Unknown => {}
+                }
+            }
+        }
+        let length = self.data.length;
+        let offset = self.data.offset(record)?;
+        self.ranges += u64::from(offset >= length && facts.registered.network.contains(' '));
+        Ok(Some(offset))
+    }
+
+    fn insert(&mut self, range: Option<Range>, offset: Option<u32>) {
+        let Some((range, offset)) = range.zip(offset) else { return };
+        for (address, length) in range.cidrs() {
+            let depth = 128 - range.space().bits() as usize + usize::from(length);
+            self.tree.insert(Point::from(address).value, depth, Branch::Data(offset));
+        }
+    }
+
+    fn finish(self, catalog: &Catalog, out: &mut impl Write) -> Result<()> {
+        let record_bits = self.tree.write(self.data.length, out)?;
+        let mut data = self.data.out.into_inner()?;
+        data.rewind()?;
+        std::io::copy(&mut data, out)?;
+
+        // The data's own date, so that one snapshot gives one file. libmaxminddb refuses zero.
+        let newest = catalog.sources.iter().filter_map(|source| source.time).max().unwrap_or(0);
+        let numbers = [
+            ("binary_format_major_version", Kind::U16, 2),
+            ("binary_format_minor_version", Kind::U16, 0),
+            ("build_epoch", Kind::U64, newest.max(1).cast_unsigned()),
+            ("ip_version", Kind::U16, 6),
+            ("node_count", Kind::U32, self.tree.node_count()),
+            ("record_size", Kind::U16, record_bits),
+        ];
+        let mut metadata = METADATA_MARKER.to_vec();
+        put_head(&mut metadata, Kind::Map, numbers.len() + 3);
+        for (name, kind, number) in numbers {
+            put_text(&mut metadata, name);
+            put_number(&mut metadata, kind, number);
+        }
+        ["database_type", DATABASE_TYPE, "languages"].iter().for_each(|text| put_text(&mut metadata, text));
+        put_head(&mut metadata, Kind::Array, 1);
+        ["en", "description"].iter().for_each(|text| put_text(&mut metadata, text));
+        put_head(&mut metadata, Kind::Map, 1);
+        ["en", "Holders, abuse mailboxes, origins and RPKI states"]
+            .iter()
+            .for_each(|text| put_text(&mut metadata, text));
+        Ok(out.write_all(&metadata)?)
+    }
+}

@@ -1,0 +1,204 @@
+//! From values to their summaries, one batch after another.
+
+use std::borrow::Cow;
+use std::io::{Read, Write};
+use std::sync::mpsc::{SyncSender, sync_channel};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+use rdap_edge::resource::Range;
+use rdap_edge::summary::{Facts, parse_value};
+use rdap_edge::{Host, Service};
+
+use super::feed::Feed;
+use super::output::{Format, Output, Tails};
+use super::rows::{Lines, Rows};
+use super::sheet::Sheet;
+use crate::input::charset::Charset;
+use crate::limits;
+use crate::store::walk::now;
+
+/// A batch sweeps the tables once, so a larger one is faster, and takes more memory.
+const BATCH_ROWS: usize = 1 << 17;
+const BATCH_BYTES: usize = 2 << 20;
+/// What one thread takes at a time.
+const PART_ROWS: usize = 1 << 12;
+const PARTS_UNWRITTEN: usize = 16;
+
+pub enum Source {
+    Values(Vec<String>),
+    Stream { name: String, bytes: Box<dyn Read + Send>, column: Option<String> },
+}
+
+#[derive(Default)]
+pub struct Counts {
+    pub values: u64,
+    pub unreadable: u64,
+}
+
+struct Entry<'a> {
+    query: Cow<'a, str>,
+    cells: Vec<String>,
+}
+
+struct Lookup<'a, H> {
+    service: &'a Service,
+    host: &'a H,
+    output: Output,
+    /// To the thread that writes, so that the next batch need not wait for it.
+    texts: SyncSender<Vec<u8>>,
+    progress: &'a ProgressBar,
+    counts: Counts,
+}
+
+pub fn run(
+    (service, host): (&Service, &(impl Host + Sync)),
+    source: Source,
+    (format, is_terminal): (Format, bool),
+    mut out: impl Write + Send,
+    progress: &ProgressBar,
+) -> Result<Counts> {
+    let output = Output { format, sheet: None, is_terminal };
+    let (texts, unwritten) = sync_channel::<Vec<u8>>(PARTS_UNWRITTEN);
+    std::thread::scope(|scope| {
+        let writer = scope.spawn(move || {
+            unwritten.iter().try_for_each(|text| out.write_all(&text).and_then(|()| out.flush()))
+        });
+        let counts = Lookup { service, host, output, texts, progress, counts: Counts::default() }.all(source);
+        // If writing failed, that is why the lookup did.
+        writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        counts
+    })
+}
+
+/// Waits for input if the last batch found nothing whole, and otherwise takes only what has come.
+fn refill(feed: &mut Feed, was_dry: bool, name: &str) -> Result<()> {
+    let mut read = || {
+        ensure!(
+            !was_dry || feed.pending().len() <= limits::RECORD_BYTES,
+            "a row is over the limit of {} bytes: is a quote left open?",
+            limits::RECORD_BYTES
+        );
+        if was_dry {
+            feed.wait()?;
+        }
+        Ok(feed.top_up(BATCH_BYTES)?)
+    };
+    read().with_context(|| format!("cannot read {name}"))
+}
+
+impl<H: Host + Sync> Lookup<'_, H> {
+    fn all(mut self, source: Source) -> Result<Counts> {
+        match source {
+            Source::Values(values) => {
+                self.start(false)?;
+                let entry = |value: String| Entry { query: value.into(), cells: Vec::new() };
+                self.answer(&values.into_iter().map(entry).collect::<Vec<_>>())?;
+            }
+            Source::Stream { name, bytes, column: None } => self.lines(Feed::start(bytes), &name)?,
+            Source::Stream { name, bytes, column: Some(column) } => {
+                self.sheet(Feed::start(bytes), &name, &column)?
+            }
+        }
+        Ok(self.counts)
+    }
+
+    fn start(&mut self, is_marked: bool) -> Result<()> {
+        Ok(self.texts.send(self.output.heading(is_marked))?)
+    }
+
+    fn lines(&mut self, mut feed: Feed, name: &str) -> Result<()> {
+        self.start(false)?;
+        let (mut lines, charset, mut taken) = (Lines::default(), Charset::new(None), 0);
+        while taken > 0 || !feed.has_ended {
+            refill(&mut feed, taken == 0, name)?;
+            let mut entries = Vec::new();
+            taken = 0;
+            while entries.len() < BATCH_ROWS
+                && let Some((line, length)) = lines.next(&feed.pending()[taken..], feed.has_ended)
+            {
+                taken += length;
+                let query = charset.decode(line);
+                entries.extend((!query.trim().is_empty()).then(|| Entry { query, cells: Vec::new() }));
+            }
+            self.answer(&entries)?;
+            feed.consume(taken);
+        }
+        Ok(())
+    }
+
+    fn sheet(&mut self, mut feed: Feed, name: &str, column: &str) -> Result<()> {
+        let sheet = loop {
+            refill(&mut feed, true, name)?;
+            let found =
+                Sheet::find(feed.pending(), feed.has_ended, column).with_context(|| name.to_owned())?;
+            if let Some(sheet) = found {
+                break sheet;
+            }
+        };
+        let (mut rows, column) = (Rows::new(sheet.delimiter), sheet.column);
+        for _ in 0..=sheet.titles.len() {
+            let length = rows.next(feed.pending(), feed.has_ended).map_or(0, |(_, length)| length);
+            feed.consume(length);
+        }
+        self.output.sheet = Some(sheet);
+        self.start(feed.is_marked)?;
+        loop {
+            let mut entries = Vec::new();
+            while entries.len() < BATCH_ROWS
+                && let Some((cells, length)) = rows.next(feed.pending(), feed.has_ended)
+            {
+                feed.consume(length);
+                entries.push(Entry { query: cells.get(column).cloned().unwrap_or_default().into(), cells });
+            }
+            if entries.is_empty() && feed.has_ended {
+                return Ok(());
+            }
+            self.answer(&entries)?;
+            refill(&mut feed, entries.is_empty(), name)?;
+        }
+    }
+
+    fn answer(&mut self, entries: &[Entry]) -> Result<()> {
+        let parse = |(at, entry): (usize, &Entry)| Some((parse_value(&entry.query).ok()?, at));
+        let mut sorted: Vec<(Range, usize)> =
+            entries.par_iter().with_min_len(PART_ROWS).enumerate().filter_map(parse).collect();
+        sorted.par_sort_unstable_by_key(|(value, _)| value.first());
+
+        let (service, host, output) = (self.service, self.host, &self.output);
+        let sweep = |part: &[(Range, usize)]| {
+            let values: Vec<Range> = part.iter().map(|(value, _)| *value).collect();
+            now(service.summarise(&values, host)).map(|facts| output.tails(&facts))
+        };
+        let parts = sorted.par_chunks(PART_ROWS).map(sweep).collect::<Result<Vec<_>, _>>()?;
+        let mut tails = vec![None; entries.len()];
+        sorted
+            .iter()
+            .zip(parts.iter().flat_map(Tails::iter))
+            .for_each(|(&(_, at), tail)| tails[at] = Some(tail));
+
+        let blank = output.tails(&[Facts::default()]);
+        let render = |(entries, tails): (&[Entry], &[Option<&[u8]>])| {
+            let mut text = Vec::with_capacity(entries.len() * 256);
+            for (Entry { query, cells }, tail) in entries.iter().zip(tails) {
+                let error = if tail.is_none() { parse_value(query).err() } else { None };
+                let tail = tail.or(blank.iter().next()).unwrap_or_default();
+                output.row(cells, (query, &error.unwrap_or_default()), tail, &mut text);
+            }
+            output.finished(text)
+        };
+        let at_once = PART_ROWS * 2 * rayon::current_num_threads();
+        for (entries, tails) in entries.chunks(at_once).zip(tails.chunks(at_once)) {
+            let texts: Vec<_> =
+                entries.par_chunks(PART_ROWS).zip(tails.par_chunks(PART_ROWS)).map(render).collect();
+            texts.into_iter().try_for_each(|text| self.texts.send(text))?;
+        }
+
+        let blank_rows = entries.iter().filter(|it| output.sheet.is_some() && it.cells.is_empty()).count();
+        self.counts.values += (entries.len() - blank_rows) as u64;
+        self.counts.unreadable += (entries.len() - blank_rows - sorted.len()) as u64;
+        self.progress.set_position(self.counts.values);
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! What a client says, and what it is answered. No sockets.
+
+use rdap_edge::resource::Range;
+use rdap_edge::summary::parse_value;
+use rdap_edge::{Host, Service};
+
+use super::columns::{self, Asked};
+use super::options::Options;
+use crate::store::walk::now;
+
+const LINE_BYTES: usize = 1024;
+
+#[derive(Default, PartialEq)]
+enum Mode {
+    #[default]
+    Single,
+    Bulk,
+    Over,
+}
+
+enum Reply {
+    Text(String),
+    Summary(Asked, Range),
+}
+
+#[derive(Default)]
+pub struct Dialogue {
+    mode: Mode,
+    options: Options,
+    has_shown_heading: bool,
+    /// Of the line that is not whole yet.
+    pending: Vec<u8>,
+    pub lines: u64,
+}
+
+impl Dialogue {
+    pub fn is_over(&self) -> bool {
+        self.mode == Mode::Over
+    }
+
+    /// Takes what the client sent next, which is nothing if it has closed its side.
+    pub fn hear(&mut self, bytes: &[u8], service: &Service, host: &impl Host) -> String {
+        let mut replies = Vec::new();
+        for part in bytes.split_inclusive(|&byte| byte == b'\n') {
+            self.pending.extend(part);
+            if part.ends_with(b"\n")
+                || self.pending.trim_ascii_end().len() > LINE_BYTES
+                || self.pending.len() > 2 * LINE_BYTES
+            {
+                self.take_line(&mut replies);
+            }
+        }
+        // ipwhois sends `end` without a newline, and waits for the close.
+        if bytes.is_empty()
+            || self.mode == Mode::Bulk && self.pending.trim_ascii().eq_ignore_ascii_case(b"end")
+        {
+            self.take_line(&mut replies);
+            self.mode = Mode::Over;
+        }
+        self.render(&replies, service, host)
+    }
+
+    fn take_line(&mut self, replies: &mut Vec<Reply>) {
+        let line = std::mem::take(&mut self.pending);
+        if self.is_over() || line.is_empty() {
+            return;
+        }
+        self.lines += 1;
+        if line.strip_suffix(b"\n").map_or(&line[..], |it| it.strip_suffix(b"\r").unwrap_or(it)).len()
+            > LINE_BYTES
+        {
+            replies.push(Reply::Text(format!(
+                "Error: line {} is longer than {LINE_BYTES} bytes.\n",
+                self.lines
+            )));
+            self.mode = Mode::Over;
+            return;
+        }
+        let before = replies.len();
+        self.read(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}'), replies);
+        if self.mode == Mode::Single {
+            replies.extend((replies.len() == before).then(|| self.no_match()));
+            self.mode = Mode::Over;
+        }
+    }
+
+    fn read(&mut self, line: &str, replies: &mut Vec<Reply>) {
+        let mut rest = line.trim();
+        let before = self.options;
+        while !rest.is_empty() {
+            let (word, after) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+            rest = after.trim_start();
+            if let Ok(value) = parse_value(word) {
+                return replies.push(Reply::Summary(self.asked(word, rest), value));
+            } else if word.eq_ignore_ascii_case("begin") {
+                replies.extend((self.mode == Mode::Single).then(banner));
+                self.mode = Mode::Bulk;
+            } else if word.eq_ignore_ascii_case("end") && self.mode == Mode::Bulk && rest.is_empty() {
+                self.mode = Mode::Over;
+            } else if !self.options.apply(word) {
+                // A line of prose must not change the columns of the lines after it.
+                self.options = before;
+                return replies.push(self.no_match());
+            }
+        }
+        if std::mem::take(&mut self.options.wants_help) {
+            replies.push(Reply::Text(Options::help()));
+        }
+    }
+
+    fn asked(&mut self, value: &str, info: &str) -> Asked {
+        let has_heading =
+            self.options.heading.unwrap_or(self.mode == Mode::Single) && !self.has_shown_heading;
+        self.has_shown_heading |= has_heading;
+        self.options.wants_help = false;
+        Asked { value: value.into(), info: info.into(), options: self.options, has_heading }
+    }
+
+    /// Clients know these words.
+    fn no_match(&self) -> Reply {
+        Reply::Text(format!("Error: no ASN or IP match on line {}.\n", self.lines))
+    }
+
+    fn render(&mut self, replies: &[Reply], service: &Service, host: &impl Host) -> String {
+        let value = |reply: &Reply| if let Reply::Summary(_, value) = reply { Some(*value) } else { None };
+        let values: Vec<Range> = replies.iter().filter_map(value).collect();
+        let found = if values.is_empty() { Ok(Vec::new()) } else { now(service.summarise(&values, host)) };
+        let mut found = found.inspect_err(|error| host.log(&format!("whois: {error}"))).into_iter().flatten();
+        let mut out = String::new();
+        for reply in replies {
+            match reply {
+                Reply::Text(text) => out.push_str(text),
+                Reply::Summary(asked, _) => {
+                    // NA would pass for an answer.
+                    let Some(facts) = found.next() else {
+                        self.mode = Mode::Over;
+                        return out + "Error: the mirror's data cannot be read.\n";
+                    };
+                    columns::write(asked, &facts, &mut out);
+                }
+            }
+        }
+        out
+    }
+}
+
+fn banner() -> Reply {
+    Reply::Text(format!("Bulk mode; rdap-edge [{}]\n", jiff::Timestamp::now().strftime("%F %T +0000")))
+}

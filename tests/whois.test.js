@@ -1,0 +1,117 @@
+// `serve --whois`: Team Cymru's protocol, and its limits.
+
+import assert from "node:assert/strict";
+import { readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import { whoisCells } from "./support/doors.js";
+import { build, file } from "./support/jig.js";
+import { native, open } from "./support/native.js";
+
+const LONG = "Long ".repeat(30).trim();
+const inputs = [
+  "ripencc|NL|ipv4|192.0.2.0|256|20051129|allocated|a\nripencc|DE|asn|64496|1|20010203|allocated|a\n",
+  "192.0.2.128/25 64496\n198.51.100.0/24 64497\n203.0.113.0/24 64498\n",
+  `64496 EXAMPLE-AS, DE\n64497 A|B\u2028C\x1b[2J, NL\n64498 ${LONG}, FR\n`,
+].map((text) => file(text));
+const snapshot = await build(...inputs);
+const { whois, whoisPort } = await native(snapshot);
+
+test("a single query has a heading, and what is unknown is NA", async () => {
+  assert.equal(
+    await whois(" -v 192.0.2.1\r\n"),
+    "AS      | IP               | BGP Prefix          | CC | Registry | Allocated  | AS Name\n" +
+      "NA      | 192.0.2.1        | NA                  | NL | ripencc  | 2005-11-29 | NA\n",
+  );
+  assert.deepEqual(whoisCells(await whois("-v as64496\n")), [
+    ["AS", "CC", "Registry", "Allocated", "AS Name"],
+    ["64496", "DE", "ripencc", "2001-02-03", "EXAMPLE-AS, DE"],
+  ]);
+  assert.equal(await whois("example.net\n"), "Error: no ASN or IP match on line 1.\n");
+  assert.match(await whois("-h\n"), /-u {2}notruncate/);
+});
+
+test("each option is a flag or a word, in any case and shortened", async () => {
+  const heading = async (options) => whoisCells(await whois(`${options} 192.0.2.129\n`))[0];
+  const all = await heading("VERB");
+  for (const [column, on, off] of [
+    ["BGP Prefix", ["-p", "prefix", "Pre"], ["-q", "noprefix"]],
+    ["CC", ["-c", "countrycode"], ["-d", "NOCOUNTRY"]],
+    ["Registry", ["-r", "registry"], ["-s", "noregistry"]],
+    ["Allocated", ["-A", "allocdate"], ["-b", "noallocdate"]],
+    ["AS Name", ["-o -n", "-o asname"], ["-o", "noasname"]],
+    ["AS", ["-xw", "-x asnumber"], ["-x", "noasnumber"]],
+  ]) {
+    for (const option of on)
+      assert.deepEqual(
+        await heading(option),
+        all.filter((it) => ["AS", "IP", "AS Name", column].includes(it)),
+      );
+    for (const option of off)
+      assert.deepEqual(
+        await heading(`-v ${option}`),
+        all.filter((it) => it !== column),
+      );
+  }
+  assert.deepEqual(await heading("noheader"), ["64496", "192.0.2.129", "EXAMPLE-AS, DE"]);
+  assert.match(await whois("no 192.0.2.1\n"), /^Error/);
+});
+
+test("bulk mode streams, has no heading, and gives the text after an address back", async () => {
+  const client = open(whoisPort).say("BEGIN\r\n");
+  assert.match(await client.until(/\n/), /^Bulk mode; \S+ \[\d{4}-\d\d-\d\d \d\d:\d\d:\d\d \+0000\]\n$/);
+  await client.say("PREFIX\nASNUMBER\nCOUNTRYCODE\nNOTRUNC\r\n192.0.2.129\r\n").until(/EXAMPLE-AS, DE\n/);
+  client.say("\nAS64496\nverbose prose\n192.0.2.1 12:00 | x\n").say("end");
+  assert.deepEqual(whoisCells(await client.closed).slice(1), [
+    ["64496", "192.0.2.129", "192.0.2.128/25", "NL", "EXAMPLE-AS, DE"],
+    ["64496", "DE", "EXAMPLE-AS, DE"],
+    ["Error: no ASN or IP match on line 9."],
+    ["NA", "192.0.2.1", "NA", "NL", "12:00 / x", "NA"],
+  ]);
+  assert.equal(whoisCells(await whois("begin\nheader\nAS1\nAS2\nend\nAS3\n")).length, 4);
+});
+
+test("a name breaks no line and no column, and is cut before its country", async () => {
+  const name = async (query) =>
+    whoisCells(await whois(`-f ${query}\n`))
+      .flat()
+      .slice(2);
+  assert.deepEqual(await name("198.51.100.1"), ["A/B C [2J, NL"]);
+  assert.deepEqual(await name("203.0.113.1"), [`${LONG.slice(0, 79)}, FR`]);
+  assert.deepEqual(await name("-u 203.0.113.1"), [`${LONG}, FR`]);
+});
+
+test("a line has 1,024 bytes", async () => {
+  assert.match(await whois(`${"AS1".padEnd(1024)}\r\n`), /^AS /);
+  assert.match(await whois(`begin\n${"x".repeat(100_000)}`), /\nError: line 2 is longer than 1024 bytes.\n$/);
+});
+
+test("a client over the limit is told so, and one that is idle or does not read loses its place", async () => {
+  const server = await native(snapshot, {}, "--max-connections=1", "--idle-seconds=2");
+  const idle = open(server.whoisPort).say("begin\n192.");
+  await idle.until(/Bulk/);
+  assert.equal(await open(server.whoisPort).closed, "Error: the server has too many connections.\n");
+  assert.match(await idle.closed, /Error: no line came for 2 seconds/);
+
+  const served = async () => {
+    for (let tries = 0; !/^AS /.test(await server.whois("AS1\n")); tries++) {
+      assert.ok(tries < 600);
+      await new Promise((resolve) => setTimeout(resolve, 100));
+    }
+  };
+  await served();
+  let deaf;
+  do deaf = open(server.whoisPort).say("begin\n");
+  while (!/Bulk/.test(await Promise.race([deaf.until(/\n/), deaf.closed])));
+  deaf.say("-v 203.0.113.1\n".repeat(500_000)).socket.pause();
+  await served();
+});
+
+test("data that cannot be read is an error, and not NA", async () => {
+  const damaged = await build(...inputs);
+  const server = await native(damaged);
+  for (const name of readdirSync(damaged.directory).filter((it) => it !== "current"))
+    rmSync(join(damaged.directory, name));
+  assert.equal(await server.whois("192.0.2.1\n"), "Error: the mirror's data cannot be read.\n");
+});
