@@ -20,6 +20,7 @@ jobs:
     env:
       KV_NAMESPACE_ID: ${{ vars.KV_NAMESPACE_ID }}
       CLOUDFLARE_ACCOUNT_ID: ${{ vars.CLOUDFLARE_ACCOUNT_ID }}
+      SOURCES: ${{ vars.SOURCES || 'deploy/open-data.toml' }}
     steps:
       - uses: actions/checkout@v4
 
@@ -44,7 +45,7 @@ jobs:
           restore-keys: downloads-
 
       - name: Build the snapshot
-        run: ~/.local/bin/rdap-edge build --config rdap-edge.toml --out snapshot
+        run: ~/.local/bin/rdap-edge build --config "$SOURCES" --out snapshot
         env:
           ARIN_API_KEY: ${{ secrets.ARIN_API_KEY }}
       - name: Publish it, and prune what is no longer used
