@@ -1,10 +1,12 @@
 #!/usr/bin/env bash
-# Runs other people's RDAP clients, and Routinator, against the Worker on loopback.
+# Runs other people's clients, and Routinator, against the Worker, the whois server and the MMDB export.
 set -euo pipefail
 # shellcheck source=scripts/env.sh
 . "$(dirname "$0")/env.sh"
 cd "$ROOT"
 
+need whois whois
+need mmdblookup mmdb-bin
 install_peer icann-rdap-cli rdap-test
 install_peer routinator@0.15.1 routinator --debug --no-default-features
 export PYTHON=$CACHE/python/bin/python

@@ -1,0 +1,105 @@
+// Unchanged clients of MaxMind's files and of Team Cymru's whois. `make interop` runs this.
+
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import {
+  build,
+  cli,
+  exec,
+  file,
+  ipv4,
+  needsRealData,
+  random,
+  real,
+  sample,
+  scratch,
+  serve,
+  succeeds,
+  times,
+} from "../tests/support/jig.js";
+import { native } from "../tests/support/native.js";
+
+const snapshot = await build(
+  sample,
+  file("ripencc|NL|ipv4|198.18.0.0|768|20051129|allocated|a\n"),
+  file("198.18.0.0/15 64496\n"),
+);
+const { whoisPort } = await native(snapshot);
+
+async function exported({ directory }, ...flags) {
+  const path = scratch("out.mmdb");
+  await succeeds(cli(["export", directory, "--format", "mmdb", "--out", path, ...flags]));
+  return path;
+}
+
+const python = (...args) =>
+  exec(process.env.PYTHON, [join(import.meta.dirname, "summary_clients.py"), ...args.map(String)]);
+const answers = async (...args) => JSON.parse(await succeeds(python(...args)));
+
+async function assertMaxminddb(snapshot, values) {
+  const expected = (await (await serve(snapshot)).summaries(values)).map(({ query, error, authority, ...members }) => {
+    const all = { ...members, autonomous_system_number: members.asn, autonomous_system_organization: members.as_name };
+    const known = Object.entries(all).filter(([, member]) => member !== null);
+    return known.length > 0 ? Object.fromEntries(known) : null;
+  });
+  assert.deepEqual(await answers("maxminddb", await exported(snapshot), ...values), [expected, expected]);
+}
+
+test("maxminddb, in C and in Python", () =>
+  assertMaxminddb(snapshot, ["192.0.2.130", "198.51.100.20", "2001:db8::1", "::ffff:192.0.2.1", "8.8.8.8"]));
+
+test("maxminddb, on the real open data", needsRealData, async () => {
+  const { below } = random(1);
+  const open = await build(real("stats"), real("iana"), real("bgp"), real("rpki/global-1001.json.bz2"));
+  await assertMaxminddb(open, [
+    ...times(2000, () => ipv4(below(2 ** 32))),
+    ...times(1000, () => `2a0${below(8)}:${below(9999)}::1`),
+  ]);
+});
+
+test("geoip2, which needs --for-geoip2 for a range that is no prefix", async () => {
+  const plain = await exported(snapshot);
+  assert.deepEqual(await answers("geoip2", plain, "2001:db8::1"), [[64496, "ACME-AS", "2001:db8::/48"]]);
+  assert.match((await python("geoip2", plain, "198.18.0.1")).stderr, /ValueError/);
+  assert.deepEqual(await answers("geoip2", await exported(snapshot, "--for-geoip2"), "198.18.0.1"), [
+    [64496, "ACME-AS", "198.18.0.0/23"],
+  ]);
+});
+
+test("mmdblookup", async () => {
+  const path = await exported(snapshot);
+  const member = (address, name) => succeeds(exec("mmdblookup", ["--file", path, "--ip", address, name]));
+  assert.match(await member("192.0.2.130", "holder"), /"Café Lumière" <utf8_string>/);
+  assert.match(await member("2001:db8::1", "autonomous_system_number"), /64496 <uint32>/);
+});
+
+test("whois", async () => {
+  const said = await succeeds(exec("whois", ["-h", "127.0.0.1", "-p", String(whoisPort), " -v 198.18.0.1"]));
+  assert.match(said, /^64496 +\| 198.18.0.1 +\| 198.18.0.0\/15 +\| NL \| ripencc +\| 2005-11-29 \| ACME-AS, NL$/m);
+});
+
+test("cymruwhois", async () => {
+  assert.deepEqual(
+    await answers("cymruwhois", whoisPort, "198.18.0.1", "AS64496", "nonsense", "2001:db8::1", "8.8.8.8"),
+    [
+      ["64496", "198.18.0.0/15", "NL", "ACME-AS, NL"],
+      ["64496", null, "NL", "ACME-AS, NL"],
+      ["64496", "2001:db8::/48", "NL", "ACME-AS, NL"],
+      ["NA", "NA", "NA", "NA"],
+    ],
+  );
+});
+
+test("ipwhois, in bulk and alone", async () => {
+  const expected = {
+    asn_registry: "ripencc",
+    asn: "64496",
+    asn_cidr: "198.18.0.0/15",
+    asn_country_code: "NL",
+    asn_date: "2005-11-29",
+    asn_description: "ACME-AS, NL",
+  };
+  assert.deepEqual(await answers("ipwhois", whoisPort, "198.18.0.1", "198.18.2.255"), [expected, expected, expected]);
+});
