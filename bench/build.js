@@ -2,15 +2,8 @@
 
 import { rmSync } from "node:fs";
 
-import { alternate, run, table } from "./measure.js";
+import { alternate, run, table, timed } from "./measure.js";
 import { cli, generated, markBuilt, real } from "./workloads.js";
-
-/** @param {string[]} command */
-async function timed(command) {
-  const { stdout, stderr } = await run("/usr/bin/time", ["-f", "%e %M", ...command], { maxBuffer: 1 << 26 });
-  const [seconds, kibibytes] = (stderr.trim().split("\n").at(-1) ?? "").split(" ").map(Number);
-  return { stdout, seconds, bytes: kibibytes * 1024 };
-}
 
 export async function build() {
   const rows = [];

@@ -90,10 +90,21 @@ export async function cpuDuring(pid, action) {
 /**
  * Reads a whole answer, and refuses an error.
  * @param {string} url
+ * @param {RequestInit} [options]
  */
-export async function get(url) {
-  const response = await fetch(url, { headers: { "Accept-Encoding": "identity" } });
+export async function get(url, options) {
+  const response = await fetch(url, { ...options, headers: { "Accept-Encoding": "identity" } });
   const text = await response.text();
   if (response.status >= 400 && response.status !== 404) throw new Error(`${url}: ${text}`);
   return { response, text };
+}
+
+/**
+ * A command's output, seconds and peak memory.
+ * @param {string[]} command
+ */
+export async function timed(command) {
+  const { stdout, stderr } = await run("/usr/bin/time", ["-f", "%e %M", ...command], { maxBuffer: 1 << 26 });
+  const [seconds, kibibytes] = (stderr.trim().split("\n").at(-1) ?? "").split(" ").map(Number);
+  return { stdout, seconds, bytes: kibibytes * 1024 };
 }

@@ -66,6 +66,16 @@ export async function real() {
   return [{ name: "real", inputs, snapshot: join(directory, "snapshot"), probes }];
 }
 
+/**
+ * All of the real open data, if it is there: the statistics, IANA, BGP tables, AS names and the RPKI.
+ * @returns {Promise<Workload[]>}
+ */
+export async function openData() {
+  const more = ["iana", "bgp"].map((name) => join(process.env.RDAP_EDGE_DATA ?? "", name));
+  const snapshot = join(benchDirectory, "real/open-snapshot");
+  return (await real()).map((it) => ({ ...it, name: "open data", inputs: [...it.inputs, ...more], snapshot }));
+}
+
 /** @type {Set<string>} */
 const fresh = new Set();
 

@@ -7,6 +7,6 @@ cd "$ROOT"
 
 need wrk wrk
 [ -x /usr/bin/time ] || apt_install time
-cargo build --release --locked -p rdap-edge-cli --example generate
+cargo build --release --locked -p rdap-edge-cli --examples
 case " ${*:-serve} " in *" serve "*) install_peer icann-rdap-srv rdap-srv ;; esac
 BENCH_DIR=${BENCH_DIR:-$CACHE/bench} exec node bench/main.js "$@"
