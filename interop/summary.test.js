@@ -85,7 +85,7 @@ test("cymruwhois", async () => {
     await answers("cymruwhois", whoisPort, "198.18.0.1", "AS64496", "nonsense", "2001:db8::1", "8.8.8.8"),
     [
       ["64496", "198.18.0.0/15", "NL", "ACME-AS, NL"],
-      ["64496", null, "NL", "ACME-AS, NL"],
+      ["64496", null, null, "ACME-AS, NL"],
       ["64496", "2001:db8::/48", "NL", "ACME-AS, NL"],
       ["NA", "NA", "NA", "NA"],
     ],

@@ -8,7 +8,7 @@ import { gunzipSync } from "node:zlib";
 
 import { root } from "../scripts/workerd.js";
 import { build, cli, fails, file, link, random, sample, serve, succeeds } from "./support/jig.js";
-import { native } from "./support/native.js";
+import { native, open } from "./support/native.js";
 
 const snapshot = await build(sample);
 
@@ -167,7 +167,10 @@ test("serve picks up a rebuilt directory, and finishes a request under way when 
 
   const socket = connect(new URL(server.url).port, "127.0.0.1");
   await new Promise((resolve) => socket.write("GET /autnum/1 HTTP/1.1\r\nHost: localhost\r\n", resolve));
-  await server.get("help");
+  // Connections are accepted in order, so an answer on a new one shows that the first has its place.
+  await open(new URL(server.url).port)
+    .say("GET /help HTTP/1.1\r\nHost: localhost\r\n\r\n")
+    .until(/^HTTP\/1.1 200/);
   server.running.child.kill("SIGTERM");
   // The listener closes first, which shows that the signal has arrived.
   while (await server.send("help", { headers: { Connection: "close" } }).catch(() => undefined));
