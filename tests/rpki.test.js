@@ -115,9 +115,13 @@ test("the issuer and the metadata file complete an object", async () => {
   const metadata = (entries) => file(JSON.stringify({ rpki_metadata: entries }));
   const named = await build(
     repository,
-    metadata({ [digestOf("acme/acme.asa")]: { name: "BY-DIGEST" }, "rsync://nowhere.example/x.roa": {} }),
+    metadata({
+      [digestOf("acme/acme.asa")]: { name: "BY-DIGEST", rpkiType: " Hosted\t" },
+      "rsync://nowhere.example/x.roa": {},
+    }),
   );
-  assert.equal((await (await serve(named)).get("rpki1_aspa/autnum/64496")).name, "BY-DIGEST");
+  const aspa = await (await serve(named)).get("rpki1_aspa/autnum/64496");
+  assert.deepEqual([aspa.name, aspa.rpkiType], ["BY-DIGEST", "hosted"]);
   assert.match(named.report.warnings.first[0], /no RPKI object is rsync:\/\/nowhere/);
   await fails(
     cli(["build", repository, metadata({ "rsync://a.example/b": { rpkiType: "own" } }), "--out", scratch()]),

@@ -54,7 +54,8 @@ fn annotation(key: &str, entry: &Value) -> Result<Annotation> {
         None if is_safe_url(key) => key.to_owned(),
         None => bail!("a key must be a publication URI, or a SHA-256 or SHA-512 digest in hex"),
     };
-    if !["", "hosted", "delegated", "hybrid"].contains(&&*entry.rpki_type) {
+    let rpki_type = clean(&entry.rpki_type).to_ascii_lowercase();
+    if !["", "hosted", "delegated", "hybrid"].contains(&&*rpki_type) {
         bail!("rpkiType must be hosted, delegated or hybrid");
     }
     let rdap_base_url = url(&entry.rdap_base_url).unwrap_or_default();
@@ -69,5 +70,5 @@ fn annotation(key: &str, entry: &Value) -> Result<Annotation> {
         Ok(Event { action: Action::parse(&clean(&event.event_action)), time })
     };
     let events = entry.events.iter().map(event).collect::<Result<_>>()?;
-    Ok(Annotation { key, name: clean(&entry.name), rpki_type: entry.rpki_type, events, rdap_base_url })
+    Ok(Annotation { key, name: clean(&entry.name), rpki_type, events, rdap_base_url })
 }
