@@ -26,6 +26,10 @@ pub fn printable_json(json: Vec<u8>) -> Vec<u8> {
     shown
 }
 
+pub fn pretty_json(value: &impl serde::Serialize) -> anyhow::Result<String> {
+    Ok(String::from_utf8(printable_json(serde_json::to_vec_pretty(value)?))?)
+}
+
 /// Writes steering characters as escapes, so that a file cannot steer the terminal.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());

@@ -1,7 +1,7 @@
 //! `rdap-edge export`.
 
 use std::fs::Permissions;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, IsTerminal, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
@@ -43,6 +43,9 @@ impl Arguments {
         ensure!(!self.for_geoip2 || self.format == Format::Mmdb, "--for-geoip2 needs --format mmdb");
         let directory = Directory::open(&self.dir)?;
         match &self.out {
+            None if std::io::stdout().is_terminal() => {
+                self.write(&directory, &std::env::temp_dir(), &mut OnTerminal)
+            }
             None => self.write(&directory, &std::env::temp_dir(), &mut std::io::stdout().lock()),
             Some(path) => {
                 self.replace(&directory, path).with_context(|| format!("cannot export to {}", path.display()))
@@ -83,6 +86,19 @@ impl Arguments {
                 Ok(())
             }
         }
+    }
+}
+
+/// Standard output, for JSON that comes in whole records.
+struct OnTerminal;
+
+impl Write for OnTerminal {
+    fn write(&mut self, json: &[u8]) -> std::io::Result<usize> {
+        std::io::stdout().write_all(&terminal::printable_json(json.to_vec())).map(|()| json.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        std::io::stdout().flush()
     }
 }
 

@@ -12,7 +12,7 @@ use serde::Serialize;
 
 use crate::store::Directory;
 use crate::store::walk;
-use crate::terminal::printable;
+use crate::terminal::{pretty_json, printable};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -63,7 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<String> {
             .map(|table| measure(&directory, catalog.format, table))
             .collect::<Result<_>>()?,
     };
-    if arguments.json { Ok(serde_json::to_string_pretty(&description)?) } else { Ok(describe(&description)?) }
+    if arguments.json { pretty_json(&description) } else { Ok(describe(&description)?) }
 }
 
 fn measure(directory: &Directory, format: Format, table: &Table) -> Result<TableSize> {

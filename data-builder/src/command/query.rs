@@ -74,7 +74,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         explain(&host);
     }
     let mut out = std::io::stdout().lock();
-    out.write_all(&indent(response.body()))?;
+    out.write_all(&terminal::printable_json(indent(response.body())))?;
     out.flush()?;
     Ok(if response.status() == http::StatusCode::OK { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
