@@ -20,6 +20,8 @@ pub struct Draft {
     handle: File,
     sizes: Mutex<HashMap<BlockId, u64>>,
     partials: AtomicU64,
+    /// The files to remove unless it is committed.
+    created: Mutex<Vec<PathBuf>>,
 }
 
 pub struct Written {
@@ -58,24 +60,46 @@ impl Draft {
         if let Err(fs::TryLockError::WouldBlock) = handle.try_lock() {
             bail!("another build is writing to {}", path.display());
         }
-        Ok(Draft { path: path.to_owned(), handle, sizes: Mutex::default(), partials: AtomicU64::new(0) })
+        Ok(Draft {
+            path: path.to_owned(),
+            handle,
+            sizes: Mutex::default(),
+            partials: AtomicU64::new(0),
+            created: Mutex::default(),
+        })
+    }
+
+    fn create(&self, name: &str) -> io::Result<File> {
+        let path = self.path.join(name);
+        let file = File::create_new(&path)?;
+        self.created.lock().unwrap_or_else(PoisonError::into_inner).push(path);
+        Ok(file)
+    }
+
+    fn named(&self, error: io::Error) -> io::Error {
+        io::Error::new(error.kind(), format!("cannot write to {}: {error}", self.path.display()))
+    }
+
+    /// A file that no reader looks at.
+    fn put_partial(&self, bytes: &[u8]) -> io::Result<PathBuf> {
+        let name = format!("{PARTIAL}{}", self.partials.fetch_add(1, Relaxed));
+        let _ = fs::remove_file(self.path.join(&name));
+        self.create(&name)?.write_all(bytes)?;
+        Ok(self.path.join(name))
     }
 
     /// Through a rename, so that no reader ever sees half a file.
     fn put(&self, key: &str, bytes: &[u8]) -> io::Result<()> {
-        let partial = self.path.join(format!("{PARTIAL}{}", self.partials.fetch_add(1, Relaxed)));
-        let named = |error: io::Error| {
-            io::Error::new(error.kind(), format!("cannot write to {}: {error}", self.path.display()))
-        };
-        fs::write(&partial, bytes).and_then(|()| fs::rename(partial, self.path.join(key))).map_err(named)
+        self.put_partial(bytes)
+            .and_then(|partial| fs::rename(partial, self.path.join(key)))
+            .map_err(|it| self.named(it))
     }
 
     fn put_block(&self, id: BlockId, sealed: &[u8]) -> io::Result<BlockId> {
         let key = id.to_string();
         // No manifest names a new block yet, so it needs no rename. If a build dies while writing
         // one, the next finds that it differs.
-        let is_new =
-            File::create_new(self.path.join(&key)).and_then(|mut file| file.write_all(sealed)).is_ok();
+        let is_new = self.create(&key).and_then(|mut file| file.write_all(sealed)).is_ok();
         if !is_new && fs::read(self.path.join(&key)).ok().as_deref() != Some(sealed) {
             self.put(&key, sealed)?;
         }
@@ -84,19 +108,19 @@ impl Draft {
     }
 
     /// Switches to the new snapshot, then removes the blocks that it does not use.
-    pub fn commit(self, catalog: &Catalog) -> Result<Written> {
+    pub fn commit(mut self, catalog: &Catalog) -> Result<Written> {
         let (generation, sealed) = seal(&catalog.encode())?;
         self.put_block(generation, &sealed)?;
         let manifest = Manifest::new(generation, &sealed, Vec::new())?.encode();
-        let partial = self.path.join(format!("{PARTIAL}{MANIFEST_KEY}"));
-        fs::write(&partial, &manifest)?;
+        let partial = self.put_partial(&manifest).map_err(|error| self.named(error))?;
         // After a power cut, the manifest must not name blocks that never reached the disk.
         #[cfg(target_os = "linux")]
-        rustix::fs::syncfs(&self.handle)?;
+        rustix::fs::syncfs(&self.handle).map_err(|error| self.named(error.into()))?;
         fs::rename(partial, self.path.join(MANIFEST_KEY))?;
+        self.created.get_mut().unwrap_or_else(PoisonError::into_inner).clear();
         self.handle.sync_all()?;
 
-        let sizes = self.sizes.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let sizes = self.sizes.get_mut().unwrap_or_else(PoisonError::into_inner);
         for entry in fs::read_dir(&self.path)? {
             let name = entry?.file_name().to_string_lossy().into_owned();
             if is_ours(&name) && BlockId::from_key(&name).is_none_or(|id| !sizes.contains_key(&id)) {
@@ -108,6 +132,15 @@ impl Draft {
             blocks: sizes.len() as u64,
             bytes: sizes.values().sum::<u64>() + manifest.len() as u64,
         })
+    }
+}
+
+/// A build that fails, as on a full disk, leaves the directory as it found it.
+impl Drop for Draft {
+    fn drop(&mut self) {
+        for path in self.created.get_mut().unwrap_or_else(PoisonError::into_inner) {
+            let _ = fs::remove_file(path);
+        }
     }
 }
 
