@@ -11,7 +11,7 @@ use super::skip::bad;
 use super::{arin, bootstrap, iana, rdap, routing, rpki, rpsl, statistics};
 use crate::input::Stream;
 use crate::input::charset::{self, Charset};
-use crate::syntax::frames::Frames;
+use crate::syntax::frames::{Frames, too_deep};
 use crate::syntax::lines::Text;
 use crate::syntax::{json, xml};
 
@@ -183,14 +183,22 @@ fn read_json(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
     let (mut frames, mut frame) = (Frames::new(text), Vec::new());
     let (mut sequence, mut is_recognised) = (None, false);
     // Faults count as bad records only once something shows that this is registry data at all.
-    let (mut faults, mut syntax_error) = (Vec::new(), None);
+    let (mut faults, mut first_error) = (Vec::new(), None);
     while let Some(line) = frames.next(&mut frame)? {
         match json::Document::parse(&charset.decode(&frame), line) {
+            _ if frames.is_too_deep => {
+                faults.push((line, too_deep()));
+                first_error.get_or_insert_with(|| format!("line {line}: {}", too_deep()));
+            }
             Ok(document) if read_object(&document, &mut sequence, sink)? => is_recognised = true,
             Ok(_) => faults.push((line, "the JSON object is not registry data".to_owned())),
             Err(error) => {
                 faults.push((line, format!("the JSON is malformed: {error}")));
-                syntax_error = syntax_error.or(error.is_syntax().then_some((line, error)));
+                if error.is_syntax() {
+                    first_error.get_or_insert_with(|| {
+                        format!("the JSON value at line {line} is malformed: {error}")
+                    });
+                }
             }
         }
         if is_recognised {
@@ -202,9 +210,9 @@ fn read_json(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
     if let Some(sequence) = sequence {
         sequence.finish(sink)?;
     }
-    match syntax_error {
+    match first_error {
         _ if is_recognised => Ok(Outcome::Read),
-        Some((line, error)) => bail!("the JSON value at line {line} is malformed: {error}"),
+        Some(error) => bail!(error),
         None => Ok(if faults.is_empty() { Outcome::Empty } else { Outcome::Unrecognised }),
     }
 }

@@ -6,6 +6,7 @@ use rdap_edge::text::quote;
 
 use super::rank::Rank;
 use super::reader::{Format, Reader, XmlReader};
+use super::records;
 use super::sink::Sink;
 use super::skip::{Parsed, Skip, bad};
 use super::value;
@@ -28,7 +29,7 @@ fn read(root: &Element, document: &mut Document, sink: &mut dyn Sink) -> Result<
     while let Some(element) = document.next_named(&["record", "updated"])? {
         match element.name.as_str() {
             "updated" => sink.declare_source(SOURCE, value::time(&element.text).ok().flatten()),
-            _ => sink.record(element.line, |sink| entry(registry, &element, sink)),
+            _ => records::element(&element, sink, |sink| entry(registry, &element, sink)),
         }
     }
     Ok(())

@@ -4,11 +4,13 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::sink::Sink;
-use super::skip::{Parsed, bad};
+use super::skip::{Parsed, Skip, bad};
+use crate::limits;
 use crate::syntax::attributes::Attributes;
-use crate::syntax::json::Document;
-use crate::syntax::lines::Text;
+use crate::syntax::json::{self, Document};
+use crate::syntax::lines::{Line, Text};
 use crate::syntax::paragraphs::{self, Ending, StartsAt};
+use crate::syntax::xml::Element;
 
 const ELEMENTS_AT_ONCE: usize = 4096;
 
@@ -16,6 +18,27 @@ pub fn attributes<'a>(paragraph: &'a str, sink: &mut dyn Sink) -> Parsed<Attribu
     let on_stray = |name: &str| sink.warn(format_args!("a line without a name was read as more of {name}"));
     Attributes::parse(paragraph, on_stray)
         .ok_or_else(|| bad("the paragraph does not start with `name: value`"))
+}
+
+fn too_long(what: &str) -> Skip {
+    bad(format_args!("the {what} is over the limit of {} bytes", limits::RECORD_BYTES))
+}
+
+/// Replaces `line` by the next one. One that is too long is a bad record. False at the end.
+pub fn next_line(text: &mut Text, line: &mut Vec<u8>, sink: &mut dyn Sink) -> Result<bool> {
+    loop {
+        match text.next_line(line)? {
+            Line::TooLong => sink.record(text.line, |_| Err(too_long("line"))),
+            read => return Ok(read == Line::Read),
+        }
+    }
+}
+
+/// Reads an element of XML as one record.
+pub fn element(element: &Element, sink: &mut dyn Sink, parse: impl FnOnce(&mut dyn Sink) -> Parsed) {
+    sink.record(element.line, |sink| {
+        element.fault.as_ref().map_or_else(|| parse(sink), |fault| Err(bad(fault)))
+    });
 }
 
 /// Reads each paragraph as one record.
@@ -28,6 +51,9 @@ pub fn each_paragraph(
     let charset = text.charset;
     let ending = paragraphs::read(text, starts_at, |chunks| {
         sink.in_parts(chunks.len(), &|part, sink| {
+            if let Some(line) = chunks[part].oversized_line() {
+                return sink.record(line, |_| Err(too_long("record")));
+            }
             chunks[part].paragraphs(starts_at, |paragraph, line| {
                 let paragraph = charset.decode(paragraph);
                 sink.record(line, |sink| parse(&attributes(&paragraph, sink)?, sink));
@@ -51,7 +77,7 @@ pub fn each_element(
     let parts: Vec<_> = elements.chunks(ELEMENTS_AT_ONCE).collect();
     sink.in_parts(parts.len(), &|part, sink| {
         for element in parts[part] {
-            sink.record(element.line, |sink| parse(&serde_json::from_str(element.text).map_err(bad)?, sink));
+            sink.record(element.line, |sink| parse(&json::value(element.text).map_err(bad)?, sink));
         }
     });
     Ok(())

@@ -14,6 +14,7 @@ use rdap_edge::text::quote;
 
 use super::rank::Rank;
 use super::reader::Format;
+use super::records::next_line;
 use super::sink::Sink;
 use super::skip::{Parsed, Skip, bad};
 use super::value;
@@ -60,7 +61,7 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Result<()> {
     let mut seen = Seen::default();
     let mut bytes = Vec::new();
     let mut ends_inside_line = false;
-    while text.next_line(&mut bytes)? {
+    while next_line(&mut text, &mut bytes, sink)? {
         let line = text.charset.decode(&bytes);
         let fields = fields(line.trim_start_matches('\u{feff}'));
         if fields.iter().all(|field| field.is_empty()) || fields[0].starts_with('#') {

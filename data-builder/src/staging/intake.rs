@@ -183,6 +183,12 @@ fn check(record: &Record) -> Parsed {
             quote(handle)
         )));
     }
+    if record.source.len() > limits::SOURCE_BYTES {
+        return Err(bad(format_args!(
+            "the source's name is over the limit of {} bytes",
+            limits::SOURCE_BYTES
+        )));
+    }
     if matches!(&record.body, Body::Entity(entity) if entity.card.weight() > limits::CARD_BYTES) {
         return Err(bad(format_args!(
             "the contact details are over the limit of {} bytes",

@@ -1,6 +1,6 @@
 //! Finds the top-level values in a stream: one document, an array, JSON Lines or a text sequence.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use crate::limits;
 use crate::syntax::lines::Text;
@@ -12,6 +12,8 @@ pub struct Frames<'a> {
     in_array: bool,
     /// The last value stood on one line, so a brace that starts a line starts a value.
     one_per_line: bool,
+    /// The last value nests deeper than the limit.
+    pub is_too_deep: bool,
 }
 
 #[derive(Default)]
@@ -21,15 +23,20 @@ struct Position {
     escaped: bool,
 }
 
+pub fn too_deep() -> String {
+    format!("the JSON nests deeper than the limit of {}", limits::NESTING)
+}
+
 impl<'a> Frames<'a> {
     pub fn new(text: Text<'a>) -> Self {
-        Frames { text, in_array: false, one_per_line: false }
+        Frames { text, in_array: false, one_per_line: false, is_too_deep: false }
     }
 
     /// Replaces `frame` by the next value, and returns its first line. A broken value is cut off
     /// where the next one must start, and left for the parser to refuse.
     pub fn next(&mut self, frame: &mut Vec<u8>) -> Result<Option<u64>> {
         frame.clear();
+        self.is_too_deep = false;
         if !self.skip_separators()? {
             return if self.in_array {
                 bail!("the JSON is truncated: its array is not closed")
@@ -42,6 +49,7 @@ impl<'a> Frames<'a> {
         loop {
             let buffer = self.text.bytes.fill_buf()?;
             if buffer.is_empty() && at.depth > 0 {
+                ensure!(!self.is_too_deep, "line {first_line}: {}", too_deep());
                 bail!("the JSON is truncated: the value at line {first_line} does not end");
             }
             let mut end = buffer.is_empty().then_some(0);
@@ -58,13 +66,7 @@ impl<'a> Frames<'a> {
                     end = Some(index + 1);
                     break;
                 }
-                if at.depth > limits::NESTING {
-                    bail!(
-                        "line {}: the JSON nests deeper than the limit of {}",
-                        self.text.line + 1,
-                        limits::NESTING
-                    );
-                }
+                self.is_too_deep |= at.depth > limits::NESTING;
             }
             let used = end.unwrap_or(buffer.len());
             frame.extend_from_slice(&buffer[..used]);

@@ -15,15 +15,35 @@ pub struct Text<'a> {
     pub line: u64,
 }
 
+#[derive(PartialEq, Eq)]
+pub enum Line {
+    Read,
+    /// It was passed over.
+    TooLong,
+    End,
+}
+
 impl Text<'_> {
-    /// Replaces `line` by the next one, with its newline if it has one. False at the end.
-    pub fn next_line(&mut self, line: &mut Vec<u8>) -> Result<bool> {
+    /// Replaces `line` by the next one, with its newline if it has one.
+    pub fn next_line(&mut self, line: &mut Vec<u8>) -> Result<Line> {
         line.clear();
         self.line += 1;
-        if self.bytes.take(limits::RECORD_BYTES as u64 + 1).read_until(b'\n', line)? > limits::RECORD_BYTES {
-            bail!("line {} is over the limit of {} bytes", self.line, limits::RECORD_BYTES);
+        match self.bytes.take(limits::RECORD_BYTES as u64 + 1).read_until(b'\n', line)? {
+            0 => return Ok(Line::End),
+            1..=limits::RECORD_BYTES => return Ok(Line::Read),
+            _ => {}
         }
-        Ok(!line.is_empty())
+        while !line.ends_with(b"\n") {
+            line.clear();
+            if self.bytes.take(1 << 20).read_until(b'\n', line)? == 0 {
+                bail!(
+                    "line {} is over the limit of {} bytes, and does not end",
+                    self.line,
+                    limits::RECORD_BYTES
+                );
+            }
+        }
+        Ok(Line::TooLong)
     }
 
     pub fn skip(mut self, lines: usize) -> Result<Self> {

@@ -19,6 +19,8 @@ pub struct Chunk {
     bytes: Vec<u8>,
     line: u64,
     ends_file: bool,
+    /// It stands for one paragraph that was too long to keep.
+    is_oversized: bool,
 }
 
 pub enum Ending {
@@ -97,10 +99,32 @@ fn next_chunk(text: &mut Text, rest: &mut Vec<u8>, starts_at: StartsAt) -> Resul
         if let Some(end) = end {
             *rest = bytes.split_off(end);
             text.line += count_newlines(&bytes);
-            return Ok(Chunk { bytes, line, ends_file });
+            return Ok(Chunk { bytes, line, ends_file, is_oversized: false });
         }
         if bytes.len() > limits::RECORD_BYTES {
-            bail!("the record at line {} is over the limit of {} bytes", line + 1, limits::RECORD_BYTES);
+            *rest = pass_over_paragraph(text, bytes)?;
+            return Ok(Chunk { bytes: Vec::new(), line, ends_file: false, is_oversized: true });
+        }
+    }
+}
+
+/// Reads on to the next empty line, and returns what was read after it.
+fn pass_over_paragraph(text: &mut Text, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
+    let line = text.line + 1;
+    loop {
+        // Enough is kept for an empty line that two reads share.
+        let kept = bytes.split_off(bytes.len().saturating_sub(2));
+        text.line += count_newlines(&std::mem::replace(&mut bytes, kept));
+        if text.bytes.take(CHUNK_BYTES).read_to_end(&mut bytes)? == 0 {
+            bail!(
+                "the record at line {line} is over the limit of {} bytes, and does not end",
+                limits::RECORD_BYTES
+            );
+        }
+        let is_empty = |&at: &usize| matches!(bytes[at..], [b'\n', ..] | [b'\r', b'\n', ..]);
+        if let Some(end) = memchr::memchr_iter(b'\n', &bytes).map(|at| at + 1).find(is_empty) {
+            text.line += count_newlines(&bytes[..end]);
+            return Ok(bytes.split_off(end));
         }
     }
 }
@@ -138,6 +162,10 @@ struct Start {
 }
 
 impl Chunk {
+    pub fn oversized_line(&self) -> Option<u64> {
+        self.is_oversized.then_some(self.line + 1)
+    }
+
     /// Calls `take` with each paragraph and its first line's number.
     pub fn paragraphs(&self, starts_at: StartsAt, mut take: impl FnMut(&[u8], u64)) {
         let bytes = &self.bytes;

@@ -20,6 +20,8 @@ pub struct Element {
     pub line: u64,
     /// Its own text, without that of its children.
     pub text: String,
+    /// The limit that it is over, in which case it is not whole.
+    pub fault: Option<String>,
     attributes: Vec<(String, String)>,
     children: Vec<Element>,
 }
@@ -75,10 +77,16 @@ impl<'a> Document<'a> {
 
     /// The next element with one of these names, at any depth, with all that is in it.
     pub fn next_named(&mut self, names: &[&str]) -> Result<Option<Element>> {
-        let mut open: Vec<Element> = Vec::new();
+        let (mut open, mut depth) = (Vec::<Element>::new(), 0);
         loop {
             if open.is_empty() {
+                depth = self.depth;
                 self.reader.get_mut().record_bytes = 0;
+            }
+            if let Some(fault) = self.fault() {
+                let Some(record) = open.drain(..).next() else { bail!(fault) };
+                self.pass_over(depth).context(fault.clone())?;
+                return Ok(Some(Element { fault: Some(fault), ..record }));
             }
             match (self.token()?, open.last_mut()) {
                 (Token::End, _) => return Ok(None),
@@ -95,6 +103,22 @@ impl<'a> Document<'a> {
         }
     }
 
+    fn fault(&self) -> Option<String> {
+        if self.depth > limits::NESTING {
+            return Some(format!("elements nest deeper than the limit of {}", limits::NESTING));
+        }
+        (self.reader.get_ref().record_bytes > limits::RECORD_BYTES)
+            .then(|| format!("the record is over the limit of {} bytes", limits::RECORD_BYTES))
+    }
+
+    /// Reads on until the elements below a depth are closed.
+    fn pass_over(&mut self, depth: usize) -> Result<()> {
+        while self.depth > depth {
+            self.token()?;
+        }
+        Ok(())
+    }
+
     fn token(&mut self) -> Result<Token> {
         let line = self.reader.get_ref().text.line + 1;
         self.next_token(line).with_context(|| format!("line {line}"))
@@ -104,9 +128,6 @@ impl<'a> Document<'a> {
         self.buffer.clear();
         let event = self.reader.read_event_into(&mut self.buffer);
         Ok(match event.map_err(|error| anyhow::anyhow!("the XML is truncated or malformed: {error}"))? {
-            Event::Start(_) if self.depth == limits::NESTING => {
-                bail!("elements nest deeper than the limit of {}", limits::NESTING)
-            }
             Event::Start(start) => {
                 self.depth += 1;
                 Token::Open(element(&start, line)?)
@@ -155,18 +176,35 @@ struct Source<'a> {
     record_bytes: usize,
 }
 
+impl Source<'_> {
+    /// Goes on at the next tag, since the parser would hold all of a text however long.
+    fn pass_over_text(&mut self) -> io::Result<()> {
+        while !self.decoded.contains(&b'<') {
+            self.text.line += count_newlines(&std::mem::take(&mut self.decoded));
+            if self.text.bytes.take(1 << 20).read_until(b'<', &mut self.decoded)? == 0 {
+                break;
+            }
+        }
+        if self.decoded.first().is_none_or(|&first| first == b'<') && self.decoded.len() != 1 {
+            return Err(io::Error::other(format!(
+                "a record is over the limit of {} bytes",
+                limits::RECORD_BYTES
+            )));
+        }
+        Ok(())
+    }
+}
+
 impl BufRead for Source<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.at == self.decoded.len() {
             self.decoded.clear();
             self.at = 0;
-            self.record_bytes +=
-                self.text.bytes.take(limits::RECORD_BYTES as u64 + 1).read_until(b'>', &mut self.decoded)?;
-            if self.record_bytes > limits::RECORD_BYTES {
-                return Err(io::Error::other(format!(
-                    "a record is over the limit of {} bytes",
-                    limits::RECORD_BYTES
-                )));
+            let most = limits::RECORD_BYTES + 1;
+            let read = self.text.bytes.take(most as u64).read_until(b'>', &mut self.decoded)?;
+            self.record_bytes = self.record_bytes.saturating_add(read);
+            if read == most {
+                self.pass_over_text()?;
             }
             if let std::borrow::Cow::Owned(text) = self.text.charset.decode(&self.decoded) {
                 self.decoded = text.into_bytes();

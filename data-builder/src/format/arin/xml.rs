@@ -5,6 +5,7 @@ use rdap_edge::resource::Range;
 
 use super::object::{NAME, object};
 use crate::format::reader::{Format, Reader, XmlReader};
+use crate::format::records;
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value;
@@ -15,7 +16,7 @@ use crate::syntax::xml::{Document, Element};
 pub const FORMAT: Format = Format { name: NAME, reader: Reader::Xml(XmlReader { is_root, read }) };
 
 /// Paths in the XML, and the names of the same values in the text.
-const NAMES: [(&[&str], &str); 20] = [
+const NAMES: [(&[&str], &str); 21] = [
     (&["orgHandle"], "orgid"),
     (&["customerHandle"], "orgid"),
     (&["parentNetHandle"], "parent"),
@@ -28,6 +29,7 @@ const NAMES: [(&[&str], &str); 20] = [
     (&["postalCode"], "postalcode"),
     (&["iso3166-1", "code2"], "country"),
     (&["isRoleAccount"], "isrole"),
+    (&["privateCustomer"], "isprivate"),
     (&["firstName"], "firstname"),
     (&["middleName"], "middlename"),
     (&["lastName"], "lastname"),
@@ -44,7 +46,7 @@ fn is_root(root: &Element) -> bool {
 
 fn read(_root: &Element, document: &mut Document, sink: &mut dyn Sink) -> Result<()> {
     while let Some(element) = document.next_named(&["net", "asn", "org", "customer", "poc"])? {
-        sink.record(element.line, |sink| record(&element, sink));
+        records::element(&element, sink, |sink| record(&element, sink));
     }
     Ok(())
 }

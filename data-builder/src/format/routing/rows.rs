@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use crate::format::reader::is_comment;
+use crate::format::records::next_line;
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::syntax::lines::Text;
@@ -15,7 +16,7 @@ pub fn each_row(
     mut parse: impl FnMut(&str, &mut dyn Sink) -> Parsed,
 ) -> Result<bool> {
     let (mut bytes, mut has_begun, mut is_ended) = (Vec::new(), false, true);
-    while text.next_line(&mut bytes)? {
+    while next_line(&mut text, &mut bytes, sink)? {
         let line = text.charset.decode(&bytes);
         let line = line.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
         if is_comment(line) {

@@ -6,6 +6,7 @@ use rdap_edge::resource::parse_asn;
 
 use super::payload::{keep_payload, roa_prefix};
 use crate::format::reader::Format;
+use crate::format::records::next_line;
 use crate::format::sink::Sink;
 use crate::format::skip::Skip;
 use crate::format::value;
@@ -66,7 +67,7 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Result<()> {
     if header.max_length.is_none() {
         bail!("line {}: the header names no Max Length column", text.line);
     }
-    while text.next_line(&mut bytes)? {
+    while next_line(&mut text, &mut bytes, sink)? {
         let line = text.charset.decode(&bytes);
         let fields = split(&line, header.separator);
         if fields.iter().all(String::is_empty) || line.starts_with('#') || starts_at(&line) {

@@ -7,6 +7,7 @@ use rdap_edge::text::quote;
 
 use super::signed;
 use crate::format::reader::{Format, Reader, XmlReader};
+use crate::format::records;
 use crate::format::sink::Sink;
 use crate::format::skip::{Skip, bad};
 use crate::format::value;
@@ -24,7 +25,7 @@ fn read(root: &Element, document: &mut Document, sink: &mut dyn Sink) -> Result<
         bail!("this is an RRDP {}, and only a snapshot holds a whole repository", root.name);
     }
     while let Some(element) = document.next_named(&["publish"])? {
-        sink.record(element.line, |sink| {
+        records::element(&element, sink, |sink| {
             let uri = value::url(element.attribute("uri"))?;
             let base64: String = element.text.split_ascii_whitespace().collect();
             let kept = match STANDARD.decode(base64) {
