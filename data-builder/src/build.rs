@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow};
 
 use crate::input::{self, Input};
 use crate::staging::{Intake, Report};
@@ -25,16 +25,24 @@ pub fn build(inputs: &[Input], out: &Path, options: &Options) -> Result<Report> 
         intake.report.ensure_sound(options.compile.strict)?;
     }
     if intake.is_empty() {
-        intake.report.messages().into_iter().for_each(terminal::say);
-        bail!("the inputs have nothing to serve: all of their {} records were skipped", intake.report.read);
+        return Err(nothing_to_serve(&intake.report));
     }
 
     let draft = Draft::start(out)?;
     let catalog = compile::compile(&mut intake, &draft, &options.compile)?;
     let mut report = intake.report;
+    // Some records show their fault only beside others.
+    if report.malformed.count > 0 && report.kept == 0 {
+        return Err(nothing_to_serve(&report));
+    }
     let written = draft.commit(&catalog)?;
     (report.generation, report.blocks, report.bytes) =
         (written.generation.to_string(), written.blocks, written.bytes);
     report.seconds = start.elapsed().as_secs_f64();
     Ok(report)
+}
+
+fn nothing_to_serve(report: &Report) -> anyhow::Error {
+    report.messages().into_iter().for_each(terminal::say);
+    anyhow!("the inputs have nothing to serve: all of their {} records were skipped", report.read)
 }

@@ -1,5 +1,6 @@
 //! Organisations, roles, people and maintainers.
 
+use super::parts::PIECE_BYTES;
 use super::{Handle, Link, Statuses};
 use crate::resource::Range;
 use crate::wire::{self, Raw, message, stored_as};
@@ -65,6 +66,15 @@ impl Card {
 
     /// The bytes of its text, and two for each piece.
     pub fn weight(&self) -> usize {
+        self.texts().map(|text| text.len() + 2).sum()
+    }
+
+    /// About the bytes that it takes when decoded, or as JSON.
+    pub fn footprint(&self) -> usize {
+        self.texts().map(|text| text.len() + PIECE_BYTES).sum()
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &String> {
         let emails = self.emails.iter().map(|email| &email.address);
         let phones = self.phones.iter().map(|phone| &phone.number);
         let names = self.other_names.iter().flat_map(|name| [&name.text, &name.language]);
@@ -72,7 +82,7 @@ impl Card {
             .into_iter()
             .chain(names)
             .chain(&self.languages);
-        texts.chain(emails).chain(phones).chain(&self.addresses).map(|text| text.len() + 2).sum()
+        texts.chain(emails).chain(phones).chain(&self.addresses)
     }
 
     pub fn has_abuse_mailbox(&self) -> bool {
@@ -90,7 +100,11 @@ impl Card {
 
     /// A holder in statistics files may have a handle and nothing to put in a jCard.
     pub fn is_blank(&self) -> bool {
-        self.name.is_empty() && self.emails.is_empty() && self.phones.is_empty() && self.addresses.is_empty()
+        self.name.is_empty()
+            && self.emails.is_empty()
+            && self.phones.is_empty()
+            && self.addresses.is_empty()
+            && !self.redacted.name
     }
 }
 
@@ -150,9 +164,12 @@ pub struct Redactions {
     pub email: bool,
     pub phone: bool,
     pub address: bool,
+    pub name: bool,
+    /// The entity's public ids, such as a tax number.
+    pub public_ids: bool,
 }
 
-message!(Redactions { 1: email, 2: phone, 3: address });
+message!(Redactions { 1: email, 2: phone, 3: address, 4: name, 5: public_ids });
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PublicId {

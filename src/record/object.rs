@@ -2,13 +2,17 @@
 
 use std::borrow::Cow;
 
+use super::parts::PIECE_BYTES;
 use super::{
     Aspa, Card, Certificate, Class, ClassSet, Contact, Domain, Entity, Event, Handle, Holding, Host, Link,
     Publication, Remark, Roa, Roles, Statuses,
 };
 use crate::resource::{Range, Space};
+use crate::text::clip;
 use crate::wire::message;
 
+/// Of a name or link that is copied into other objects.
+const HOLDING_BYTES: usize = 1024;
 /// Follows a registry's name in the source of its statistics rows.
 pub const STATISTICS_SUFFIX: &str = " statistics";
 
@@ -136,10 +140,29 @@ impl Record {
             range: registration.range,
             handle: self.handle.clone(),
             shadowed: self.shadowed,
-            name: registration.name.clone(),
+            name: clip(&registration.name, HOLDING_BYTES).to_owned(),
             status: self.status,
-            geofeed: self.geofeed().cloned(),
+            geofeed: self.geofeed().filter(|link| link.href.len() <= HOLDING_BYTES).cloned(),
         })
+    }
+
+    /// About the bytes that it takes when decoded, or as JSON, given those that it is stored in.
+    pub fn footprint(&self, stored: usize) -> usize {
+        let lines: usize = self.remarks.iter().map(|remark| 2 + remark.lines.len()).sum();
+        let own = match &self.body {
+            Body::Network(_) | Body::Autnum(_) => 0,
+            Body::Domain(it) => {
+                let hosts: usize = it.nameservers.iter().map(|host| 8 + host.addresses.len()).sum();
+                hosts + 3 * (it.ds.len() + it.keys.len())
+            }
+            Body::Nameserver(host) => host.addresses.len(),
+            Body::Entity(it) => it.card.footprint() / PIECE_BYTES + 2 * it.public_ids.len(),
+            Body::Roa(roa) => 2 * roa.prefixes.len(),
+            Body::Aspa(aspa) => aspa.providers.len() / 2,
+            Body::Certificate(certificate) => 2 * certificate.resources.len(),
+        };
+        let roles: usize = self.contacts.iter().map(|contact| 4 + contact.roles.others.len()).sum();
+        stored + PIECE_BYTES * (lines + own + roles + 2 * self.events.len() + 4 * self.links.len())
     }
 
     pub fn class(&self) -> Class {

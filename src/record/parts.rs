@@ -3,6 +3,9 @@
 use super::Roles;
 use crate::wire::{self, Raw, message, stored_as};
 
+/// What a line, an address or the like takes beside its text, when decoded or as JSON.
+pub(super) const PIECE_BYTES: usize = 24;
+
 /// A reference to an entity.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Contact {

@@ -14,6 +14,7 @@ struct Redaction {
 
 enum Method {
     Removal,
+    EmptyValue,
     PartialValue,
 }
 
@@ -29,6 +30,12 @@ fn removals(card: &Card, entity: &str, found: &mut Vec<Redaction>) {
     declare(card.redacted.email, "Email", "email");
     declare(card.redacted.phone, "Phone", "tel");
     declare(card.redacted.address, "Address", "adr");
+    // A jCard must have its `fn`.
+    found.extend(card.redacted.name.then(|| Redaction {
+        detail: "Name",
+        path: format!("{entity}.vcardArray[1][?(@[0]=='fn')][3]"),
+        method: Method::EmptyValue,
+    }));
 }
 
 impl Writer<'_> {
@@ -38,6 +45,11 @@ impl Writer<'_> {
             && self.field_set > FieldSet::Id
         {
             removals(&entity.card, path, &mut found);
+            found.extend(entity.card.redacted.public_ids.then(|| Redaction {
+                detail: "Public IDs",
+                path: format!("{path}.publicIds"),
+                method: Method::Removal,
+            }));
         }
         let is_full = self.field_set == FieldSet::Full;
         for (at, card) in object.cards.iter().enumerate().filter(|_| is_full && !self.is_bulk) {
@@ -53,6 +65,7 @@ impl Writer<'_> {
             self.conformance.add(&[Extension::Redacted]);
             let (kind_of_path, method) = match method {
                 Method::Removal => ("prePath", "removal"),
+                Method::EmptyValue => ("postPath", "emptyValue"),
                 Method::PartialValue => ("postPath", "partialValue"),
             };
             json.open_object(Some("name"));

@@ -4,7 +4,7 @@ use crate::query::Keys;
 use crate::record::{Body, Holdings};
 use crate::snapshot::Object;
 
-/// Stored bytes that a page may hold beyond a kibibyte for each object of its size.
+/// What a page may hold beyond two kibibytes for each object of its size.
 const SPARE_BYTES: usize = 192 << 10;
 
 /// Counting decodes each object, so it stops here.
@@ -34,7 +34,7 @@ impl Page {
 
     /// How many more objects fit.
     pub(super) fn room(&self) -> usize {
-        if self.bytes > SPARE_BYTES + (self.size << 10) { 0 } else { self.size - self.found }
+        if self.bytes > SPARE_BYTES + (self.size << 11) { 0 } else { self.size - self.found }
     }
 
     pub(super) fn push(&mut self, mut object: Object) {
@@ -45,9 +45,9 @@ impl Page {
         // Only a lookup shows an entity's resources.
         if let Body::Entity(entity) = &mut object.record.body {
             (entity.networks, entity.autnums) = (Holdings::default(), Holdings::default());
-            object.bytes = object.record.encode().len() + object.cards.len() * 128;
+            object.stored = object.record.encode().len();
         }
-        self.bytes += object.bytes;
+        self.bytes += object.footprint();
         self.objects.push(object);
     }
 }

@@ -3,7 +3,7 @@
 use super::{
     Block, BlockId, Catalog, Child, Error, Format, Object, Outline, Pointer, Row, Section, Store, format1,
 };
-use crate::record::{Card, Record};
+use crate::record::{Card, Contact, Record};
 use crate::resource::{Point, Range};
 use crate::wire;
 
@@ -31,15 +31,12 @@ impl Format {
     /// As [`Format::record`], with the cards that its block has.
     pub fn object(self, row: &Row) -> Result<Object, Error> {
         let record = self.record(row)?;
-        let mut bytes = row.value().len();
-        let mut cards = Vec::with_capacity(record.contacts.len());
-        for contact in &record.contacts {
-            let stored =
-                row.block.find(Section::Cards, contact.handle.as_bytes()).map(|at| row.block.value(at));
-            bytes += stored.map_or(0, <[u8]>::len);
-            cards.push(stored.map(|card| self.card(card)).transpose()?);
-        }
-        Ok(Object { record, cards, bytes })
+        let card = |contact: &Contact| {
+            let at = row.block.find(Section::Cards, contact.handle.as_bytes());
+            at.map(|at| self.card(row.block.value(at))).transpose()
+        };
+        let cards = record.contacts.iter().map(card).collect::<Result<_, _>>()?;
+        Ok(Object { record, cards, stored: row.value().len() })
     }
 
     fn card(self, value: &[u8]) -> Result<Card, Error> {

@@ -260,7 +260,12 @@ impl<'a> Fields<'a> {
             emails: self.list(|it| Some(Email { address: it.take()?, abuse: it.take()? }))?,
             phones: self.list(|it| Some(Phone { number: it.take()?, fax: it.take()? }))?,
             addresses: self.take()?,
-            redacted: Redactions { email: self.take()?, phone: self.take()?, address: self.take()? },
+            redacted: Redactions {
+                email: self.take()?,
+                phone: self.take()?,
+                address: self.take()?,
+                ..Redactions::default()
+            },
             ..Card::default()
         })
     }

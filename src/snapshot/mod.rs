@@ -47,4 +47,4 @@ pub use seal::{seal, unseal};
 pub use store::Store;
 pub use sweep::Sweep;
 pub use table::{Table, TableId};
-pub use writer::{BlockSink, NewRow, TableWriter, WriteError};
+pub use writer::{BlockSink, MAX_OPEN_ROWS, NewRow, TableWriter, WriteError};

@@ -91,8 +91,15 @@ pub struct Outline {
 pub struct Object {
     pub record: Record,
     pub cards: Vec<Option<Card>>,
-    /// Stored size, by which a page bounds its memory.
-    pub bytes: usize,
+    /// The bytes of the record's row.
+    pub stored: usize,
+}
+
+impl Object {
+    /// By which a page bounds its memory.
+    pub fn footprint(&self) -> usize {
+        self.record.footprint(self.stored) + self.cards.iter().flatten().map(Card::footprint).sum::<usize>()
+    }
 }
 
 /// The value of a row with [`Mask::POINTER`].

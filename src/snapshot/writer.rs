@@ -15,7 +15,7 @@ use crate::text::shared_prefix;
 use crate::wire;
 
 /// A leaf lists every range that is open at its start, and must stay under 1 MiB.
-const MAX_OPEN_ROWS: usize = 10_000;
+pub const MAX_OPEN_ROWS: usize = 10_000;
 /// Leaves are handed to the sink this many at a time, so that it can use every core.
 const BATCH: usize = 128;
 

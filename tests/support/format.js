@@ -119,3 +119,16 @@ export function rewrite({ directory: from }, { value = (row) => row.value, catal
   writeFileSync(join(directory, "current"), JSON.stringify(manifest));
   return { directory, generation };
 }
+
+/** Every whole key and value in a snapshot, indexes included. A block stores only what keys do not share. */
+export function snapshotTexts(directory) {
+  const load = (key) => inflateRawSync(readFileSync(join(directory, key)).subarray(5));
+  const texts = (raw) => {
+    const { level, rows } = readBlock(raw);
+    const below = ({ value }) => (level > 0 ? texts(load(`b-${member(value, 1).toString("hex")}`)) : []);
+    return rows.flatMap((row) => [`${row.key}`, `${row.value}`, ...below(row)]);
+  };
+  const catalog = load(JSON.parse(readFileSync(join(directory, "current"))).generation).subarray(MARK.length + 1);
+  const tables = members(catalog).filter(([number]) => number === 4);
+  return [`${catalog}`, ...tables.flatMap(([, table]) => (member(table, 3) ? texts(member(table, 3)) : []))];
+}

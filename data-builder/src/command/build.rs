@@ -6,6 +6,7 @@ use anyhow::Result;
 use encoding_rs::Encoding;
 
 use crate::input::{self, Config, Input};
+use crate::link::PersonalData;
 use crate::{build, compile, staging, terminal};
 
 #[derive(clap::Args)]
@@ -25,6 +26,9 @@ pub struct Arguments {
     /// Keep the e-mail, phone and address of individuals
     #[arg(long)]
     keep_personal_data: bool,
+    /// Leave out the names of individuals too. Without this they are published, and can be searched
+    #[arg(long, conflicts_with = "keep_personal_data")]
+    drop_personal_names: bool,
     /// The encoding of text that is not UTF-8, such as latin1, gbk or koi8-r
     #[arg(long, value_parser = encoding)]
     encoding: Option<&'static Encoding>,
@@ -57,11 +61,15 @@ pub fn run(arguments: Arguments) -> Result<String> {
         min_peers: arguments.min_peers,
         compile: compile::Options {
             strict: arguments.strict,
-            keep_personal_data: arguments.keep_personal_data,
+            personal_data: match (arguments.keep_personal_data, arguments.drop_personal_names) {
+                (true, _) => PersonalData::All,
+                (_, true) => PersonalData::Nothing,
+                _ => PersonalData::Names,
+            },
             block_bytes: arguments.block_bytes as usize,
         },
     };
     let report = build::build(&inputs, &arguments.out, &options)?;
     report.messages().into_iter().for_each(terminal::say);
-    Ok(if arguments.json { serde_json::to_string_pretty(&report)? } else { report.to_string() })
+    Ok(if arguments.json { terminal::pretty_json(&report)? } else { report.to_string() })
 }

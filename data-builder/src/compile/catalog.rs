@@ -10,7 +10,7 @@ use rdap_edge::text::authority;
 use super::routing::routing_tables;
 use super::tables::tables;
 use crate::format::Rank;
-use crate::link::{self, AsNames, Linker, Routes};
+use crate::link::{self, AsNames, Linker, PersonalData, Routes};
 use crate::registry::Registry;
 use crate::staging::Intake;
 use crate::terminal;
@@ -18,7 +18,7 @@ use crate::terminal;
 pub struct Options {
     /// A bad record is an error.
     pub strict: bool,
-    pub keep_personal_data: bool,
+    pub personal_data: PersonalData,
     /// Before compression.
     pub block_bytes: usize,
 }
@@ -26,7 +26,7 @@ pub struct Options {
 impl Default for Options {
     /// `docs/performance.md` compares other sizes of block.
     fn default() -> Options {
-        Options { strict: false, keep_personal_data: false, block_bytes: 24 << 10 }
+        Options { strict: false, personal_data: PersonalData::default(), block_bytes: 24 << 10 }
     }
 }
 
@@ -34,8 +34,9 @@ impl Default for Options {
 pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Options) -> Result<Catalog> {
     let sorting = terminal::count_progress("Sorting", intake.report.read);
     let settled = link::settle(intake)?;
+    let routes = Routes::settle(&mut intake.routing, &mut intake.report);
     intake.report.ensure_sound(options.strict)?;
-    let linker = Linker::new(&settled, options.keep_personal_data)?;
+    let linker = Linker::new(&settled, options.personal_data)?;
     drop(sorting);
 
     let counts = ByClass::from_fn(|class| linker.count(class) as u64);
@@ -48,7 +49,6 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         delegation.is_held =
             Registry::named_in(authority(&delegation.url)).is_some_and(|it| held.contains(&it));
     }
-    let routes = Routes::settle(&mut intake.routing, &mut intake.report)?;
     let names = AsNames::new(settled.of(Class::Autnum), &intake.routing.names);
     let (routing_tables, routing) = routing_tables(routes, &names, sink, options.block_bytes)?;
     let mut tables = tables(&linker, sink, options.block_bytes)?;

@@ -5,25 +5,19 @@ use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Roles};
-use rdap_edge::text::email_words;
 
 use super::fill::organisations_abuse_contact;
-use super::redact;
+use super::privacy::{People, PersonalData};
 use super::references::{EntityId, References};
 use super::settle::Settled;
 use crate::registry::Registry;
-use crate::staging::Staged;
 
 pub struct Entities<'a> {
     pub references: &'a References,
-    is_abuse_contact: Vec<AtomicBool>,
     /// The classes of the objects that name each entity.
     named_by: Vec<AtomicU16>,
     entries: Vec<Entry>,
-    keep_personal_data: bool,
-    /// Sorted fingerprints of the addresses that no card shows any more.
-    removed_emails: Vec<u64>,
-    pub redacted_individuals: u64,
+    pub people: People,
 }
 
 struct Entry {
@@ -33,6 +27,8 @@ struct Entry {
     shared: Box<[u8]>,
     reach: Reach,
     is_registry: bool,
+    is_redacted_individual: bool,
+    footprint: u32,
 }
 
 /// How well an entity can be written to.
@@ -43,60 +39,43 @@ pub enum Reach {
     AbuseMailbox,
 }
 
-struct Prepared {
-    entry: Entry,
-    removed_emails: Vec<u64>,
-    public_emails: Vec<u64>,
-    is_redacted: bool,
+/// For each entity, whether some object's abuse reports go to it.
+fn abuse_contacts(settled: &Settled) -> Result<Vec<AtomicBool>> {
+    let references = &settled.references;
+    let marks: Vec<_> = references.shelf.iter().map(|_| AtomicBool::new(false)).collect();
+    for class in Class::ALL {
+        settled.of(class).par_iter().filter(|it| it.names_abuse_contact).try_for_each(|staged| {
+            let record = references.record(staged)?;
+            // A last resort may never be shown, and an irt's plain e-mail is no abuse mailbox. Neither
+            // is a reason to publish a person's address.
+            let shown = record.contacts.iter().filter(|it| it.is_abuse() && !it.is_fallback && !it.is_irt);
+            shown
+                .filter_map(|it| references.id(&it.handle))
+                .for_each(|id| marks[id as usize].store(true, Relaxed));
+            anyhow::Ok(())
+        })?;
+    }
+    Ok(marks)
 }
 
 impl<'a> Entities<'a> {
-    pub fn new(settled: &'a Settled, keep_personal_data: bool) -> Result<Entities<'a>> {
-        let count = settled.of(Class::Entity).len();
+    pub fn new(settled: &'a Settled, kept: PersonalData) -> Result<Entities<'a>> {
+        let (references, marks) = (&settled.references, abuse_contacts(settled)?);
         let mut entities = Entities {
-            references: &settled.references,
-            is_abuse_contact: (0..count).map(|_| AtomicBool::new(false)).collect(),
-            named_by: (0..count).map(|_| AtomicU16::new(0)).collect(),
-            entries: Vec::with_capacity(count),
-            keep_personal_data,
-            removed_emails: Vec::new(),
-            redacted_individuals: 0,
+            references,
+            named_by: marks.iter().map(|_| AtomicU16::new(0)).collect(),
+            entries: Vec::new(),
+            people: People::new(references, kept, |id| marks[id].load(Relaxed))?,
         };
-        for class in Class::ALL {
-            let naming = settled.of(class).par_iter().filter(|it| it.names_abuse_contact);
-            naming.try_for_each(|it| entities.mark_abuse_contacts(it))?;
-        }
-        let mut public_emails = Vec::new();
-        // In parts, so that the by-products of only some are held at once.
-        for start in (0..count).step_by(1 << 16) {
-            let part = (start..count.min(start + (1 << 16))).into_par_iter().map(|id| entities.prepare(id));
-            for prepared in part.collect::<Result<Vec<_>>>()? {
-                entities.entries.push(prepared.entry);
-                entities.removed_emails.extend(prepared.removed_emails);
-                entities.redacted_individuals += u64::from(prepared.is_redacted);
-                public_emails.extend(prepared.public_emails);
-            }
-        }
-        public_emails.par_sort_unstable();
-        entities.removed_emails.par_sort_unstable();
-        entities.removed_emails.retain(|email| public_emails.binary_search(email).is_err());
+        entities.entries =
+            (0..marks.len()).into_par_iter().map(|id| entities.entry(id)).collect::<Result<_>>()?;
         Ok(entities)
     }
 
-    fn mark_abuse_contacts(&self, staged: &Staged) -> Result<()> {
-        let record = self.references.record(staged)?;
-        // A last resort may never be shown, which is no reason to publish a person's address.
-        let shown = record.contacts.iter().filter(|contact| contact.is_abuse() && !contact.is_fallback);
-        for id in shown.filter_map(|contact| self.id(&contact.handle)) {
-            self.is_abuse_contact[id as usize].store(true, Relaxed);
-        }
-        Ok(())
-    }
-
-    fn prepare(&self, id: usize) -> Result<Prepared> {
+    fn entry(&self, id: usize) -> Result<Entry> {
         let staged = &self.references.shelf[id];
         let mut record = self.references.record(staged)?;
-        let removed_emails = self.redact(id, &mut record);
+        let is_redacted_individual = self.people.redact(id as EntityId, &mut record);
         // Entities are written after all that name them, except for other entities.
         for id in record.contacts.iter().filter_map(|contact| self.id(&contact.handle)) {
             self.note_use(id, Class::Entity);
@@ -114,50 +93,23 @@ impl<'a> Entities<'a> {
             false if card.has_abuse_mailbox() => Reach::AbuseMailbox,
             false => Reach::Email,
         };
-        Ok(Prepared {
-            entry: Entry {
-                handle: record.handle().into(),
-                card: card.encode().into(),
-                shared: Contact::encode_all(shared).into(),
-                reach,
-                is_registry: matches!(&record.body, Body::Entity(entity) if entity.is_registry),
-            },
-            public_emails: card
-                .emails
-                .iter()
-                .flat_map(|email| email_words(&email.address))
-                .map(redact::fingerprint)
-                .collect(),
-            is_redacted: card.is_redacted(),
-            removed_emails,
+        Ok(Entry {
+            handle: record.handle().into(),
+            card: card.encode().into(),
+            shared: Contact::encode_all(shared).into(),
+            footprint: card.footprint() as u32,
+            reach,
+            is_registry: matches!(&record.body, Body::Entity(entity) if entity.is_registry),
+            is_redacted_individual,
         })
     }
 
-    pub fn redact(&self, id: usize, record: &mut Record) -> Vec<u64> {
-        if self.keep_personal_data {
-            Vec::new()
-        } else {
-            redact::redact(record, self.is_abuse_contact[id].load(Relaxed))
-        }
+    pub fn redacted_individuals(&self) -> u64 {
+        self.entries.iter().filter(|entry| entry.is_redacted_individual).count() as u64
     }
 
-    /// Takes what was removed from the cards out of a record's remarks: any e-mail address, and the
-    /// phones and addresses of its own contacts.
-    pub fn scrub(&self, record: &mut Record) -> Result<()> {
-        redact::scrub_remarks(record, &self.removed_emails);
-        if self.keep_personal_data
-            || !record.remarks.iter().flat_map(|it| &it.lines).any(|line| redact::has_digit(line))
-        {
-            return Ok(());
-        }
-        for id in record.contacts.iter().filter_map(|contact| self.id(&contact.handle)).collect::<Vec<_>>() {
-            if let Some(card) = self.references.shelf[id as usize].record()?.card()
-                && card.kind == Kind::Individual
-            {
-                redact::scrub_details(record, card);
-            }
-        }
-        Ok(())
+    pub fn footprint(&self, id: EntityId) -> usize {
+        self.entries[id as usize].footprint as usize
     }
 
     pub fn id(&self, handle: &str) -> Option<EntityId> {

@@ -1,20 +1,26 @@
 //! Completes each settled record with what other records say about it.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range as Span;
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
+use foldhash::HashMap;
 use rayon::prelude::*;
-use rdap_edge::record::{Body, Class, Domain, Entity, Record, Roles, Statuses};
+use rdap_edge::record::{Body, Card, Class, Domain, Entity, Holding, Record, Roles, Statuses};
 use rdap_edge::resource::Range;
 
 use super::abuse::AbuseContacts;
 use super::entities::Entities;
 use super::hierarchy::{Hierarchy, is_holders, telling_maintainer};
 use super::holdings::{Held, Resources};
+use super::nameservers;
+use super::privacy::PersonalData;
+use super::references::EntityId;
 use super::rpki::Holders;
 use super::settle::Settled;
 use super::shelf::position;
+use crate::limits;
 use crate::registry::is_own_maintainer;
 use crate::staging::{Staged, Tally};
 
@@ -49,7 +55,7 @@ impl<'a> Linker<'a> {
         Class::Entity,
     ];
 
-    pub fn new(settled: &'a Settled, keep_personal_data: bool) -> Result<Linker<'a>> {
+    pub fn new(settled: &'a Settled, kept: PersonalData) -> Result<Linker<'a>> {
         let resources = |class: Class| {
             let each = settled
                 .of(class)
@@ -62,7 +68,7 @@ impl<'a> Linker<'a> {
             Ok((class, ranges))
         };
         let (entities, (networks, autnums)) = rayon::join(
-            || Entities::new(settled, keep_personal_data),
+            || Entities::new(settled, kept),
             || (Resources::new(settled.of(Class::Network)), Resources::new(settled.of(Class::Autnum))),
         );
         Ok(Linker {
@@ -80,7 +86,7 @@ impl<'a> Linker<'a> {
     }
 
     pub fn redacted_individuals(&self) -> u64 {
-        self.entities.redacted_individuals
+        self.entities.redacted_individuals()
     }
 
     /// What the records that were linked took from others.
@@ -101,7 +107,7 @@ impl<'a> Linker<'a> {
         let references = &self.settled.references;
         let mut abuse = AbuseContacts::new(&self.entities);
         let mut holders = Holders::new(&self.networks.coverage, &self.autnums.coverage, references);
-        let mut held = Vec::new();
+        let (mut held, mut networks, mut named) = (Vec::new(), HashMap::default(), Vec::new());
         for at in span {
             let mut record = references.record(&shelf[at])?;
             match class {
@@ -109,16 +115,22 @@ impl<'a> Linker<'a> {
                     self.complete_resource(at, &mut record, &mut hierarchy, &mut abuse)?
                 }
                 Class::Entity => self.complete_entity(at, &mut record)?,
-                Class::Domain => self.complete_domain(&mut record, &mut abuse)?,
+                Class::Domain => self.complete_domain(&mut record, &mut abuse, &mut networks)?,
                 Class::Nameserver => {}
                 Class::Roa | Class::Aspa | Class::Certificate => holders.name(&shelf[at], &mut record)?,
             }
-            self.entities.scrub(&mut record)?;
 
             let is_resource = record.registration().is_some();
             let mut cards = Vec::with_capacity(record.contacts.len());
-            for contact in &mut record.contacts {
-                let Some(id) = self.entities.id(&contact.handle) else { continue };
+            // Its own contacts fit. Those that it inherits must not take it past the limit.
+            let mut room = limits::OBJECT_BYTES;
+            named.clear();
+            named.extend((class == Class::Entity).then_some(at as EntityId));
+            record.contacts.retain_mut(|contact| {
+                let Some(id) = self.entities.id(&contact.handle) else { return true };
+                named.push(id);
+                let Some(rest) = room.checked_sub(self.entities.footprint(id)) else { return false };
+                room = rest;
                 let card = self.entities.card(id);
                 card.0.clone_into(&mut contact.handle);
                 contact.registry.clear();
@@ -127,7 +139,9 @@ impl<'a> Linker<'a> {
                 if is_resource && contact.roles.contains(&Roles::REGISTRANT) {
                     held.push(Held { registrant: id, resource: at as u32 });
                 }
-            }
+                true
+            });
+            self.entities.people.scrub(&mut record, &named, |id| Card::decode(self.entities.card(id).1));
             take(Linked { hidden_statuses: hidden_statuses(shelf, at, &record)?, record, cards });
         }
         resources.note_held(held);
@@ -164,7 +178,7 @@ impl<'a> Linker<'a> {
     }
 
     fn complete_entity(&self, at: usize, record: &mut Record) -> Result<()> {
-        self.entities.redact(at, record);
+        self.entities.people.redact(at as EntityId, record);
         record.related = self.entities.named_by(at);
         let Body::Entity(Entity { networks, autnums, .. }) = &mut record.body else { return Ok(()) };
         *networks = self.networks.held_by(at as u32)?;
@@ -172,7 +186,13 @@ impl<'a> Linker<'a> {
         Ok(())
     }
 
-    fn complete_domain(&self, record: &mut Record, abuse: &mut AbuseContacts) -> Result<()> {
+    /// Neighbours share their network, so `seen` has those that were decoded, by position.
+    fn complete_domain(
+        &self,
+        record: &mut Record,
+        abuse: &mut AbuseContacts,
+        seen: &mut HashMap<usize, Option<Holding>>,
+    ) -> Result<()> {
         abuse.complete_alone(record);
         let Body::Domain(Domain { name, nameservers, network, .. }) = &mut record.body else { return Ok(()) };
         let (hosts, networks) = (self.settled.of(Class::Nameserver), &self.networks.coverage);
@@ -180,11 +200,14 @@ impl<'a> Linker<'a> {
             if let Some(at) = position(hosts, host.name.as_str().as_bytes())
                 && let Body::Nameserver(merged) = hosts[at].record()?.body
             {
-                *host = merged;
+                nameservers::complete(host, merged);
             }
         }
         if let Some(at) = name.range().and_then(|range| networks.smallest(range, |_| true)) {
-            *network = networks.shelf[at].record()?.holding();
+            if let Entry::Vacant(entry) = seen.entry(at) {
+                entry.insert(networks.shelf[at].record()?.holding());
+            }
+            network.clone_from(&seen[&at]);
         }
         Ok(())
     }

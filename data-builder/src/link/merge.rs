@@ -14,6 +14,9 @@ use crate::format::Rank;
 use crate::registry::is_statistics;
 use crate::staging::{Report, Staged};
 
+/// How many of the records around a block are looked at. Registries nest a dozen deep.
+const MAX_AROUND: usize = 64;
+
 /// Lookups take the smallest range. So an administrative block that overlaps an active record of
 /// another source, and is no larger, would hide it.
 pub fn drop_hiding_blocks(shelf: &mut Vec<Staged>, report: &mut Report) {
@@ -21,7 +24,7 @@ pub fn drop_hiding_blocks(shelf: &mut Vec<Staged>, report: &mut Report) {
     let hides = |block: &Staged| {
         let Some(range) = block.range().filter(|_| block.is_administrative) else { return false };
         let ends = [range.first(), range.last()].into_iter().filter_map(|end| Range::between(end, end));
-        ends.flat_map(|end| coverage.covering(end))
+        ends.flat_map(|end| coverage.covering(end).take(MAX_AROUND))
             .any(|(at, real)| real.span() >= range.span() && outweighs(&shelf[at], block))
     };
     let dropped: Vec<bool> = shelf.par_iter().map(hides).collect();

@@ -1,9 +1,10 @@
 //! Nameservers as objects of their own, with the glue of every domain that names them.
 
 use std::collections::BTreeMap;
+use std::net::IpAddr;
 
 use anyhow::Result;
-use rdap_edge::record::{Body, Record};
+use rdap_edge::record::{Body, Host, Record};
 
 use crate::format::Rank;
 use crate::limits;
@@ -17,11 +18,7 @@ pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Resu
         for host in domain.nameservers {
             match by_key.get_mut(host.name.as_str().as_bytes()) {
                 Some(Record { body: Body::Nameserver(known), .. }) => {
-                    for address in host.addresses {
-                        if known.addresses.len() < limits::REFERENCES && !known.addresses.contains(&address) {
-                            known.addresses.push(address);
-                        }
-                    }
+                    add_glue(known, host.addresses, limits::GLUE + 1)
                 }
                 _ => {
                     report.derived += 1;
@@ -32,10 +29,32 @@ pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Resu
     }
     let stage = |mut record: Record| {
         if let Body::Nameserver(host) = &mut record.body {
+            let given = std::mem::take(&mut host.addresses);
+            add_glue(host, given, limits::GLUE + 1);
+            if host.addresses.drain(host.addresses.len().min(limits::GLUE)..).count() > 0 {
+                let name = host.name.as_str();
+                report
+                    .warnings
+                    .add(format_args!("{name} has over {} addresses, which is the limit", limits::GLUE));
+            }
             host.addresses.sort_unstable();
-            host.addresses.dedup();
         }
         Staged::new(&record, Rank::Full)
     };
     Ok(by_key.into_values().map(stage).collect())
+}
+
+fn add_glue(host: &mut Host, addresses: Vec<IpAddr>, most: usize) {
+    for address in addresses {
+        if host.addresses.len() < most && !host.addresses.contains(&address) {
+            host.addresses.push(address);
+        }
+    }
+}
+
+/// Gives a zone's nameserver the glue of all zones. Its own comes first, where not all fits.
+pub fn complete(host: &mut Host, merged: Host) {
+    let own = std::mem::take(&mut host.addresses);
+    add_glue(host, [own, merged.addresses].concat(), limits::GLUE);
+    host.addresses.sort_unstable();
 }

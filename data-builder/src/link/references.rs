@@ -27,12 +27,18 @@ fn hash(key: &[u8]) -> u64 {
 
 impl References {
     pub fn new(shelf: Vec<Staged>, aliases: Aliases) -> References {
-        let hash_of = |&id: &EntityId| hash(shelf[id as usize].key());
-        let mut ids = HashTable::with_capacity(shelf.len());
-        for id in 0..shelf.len() as EntityId {
-            ids.insert_unique(hash_of(&id), id, hash_of);
+        let mut references = References { shelf, aliases, ids: HashTable::new() };
+        references.index();
+        references
+    }
+
+    /// Numbers the entities anew, after some have left the shelf.
+    pub fn index(&mut self) {
+        let hash_of = |&id: &EntityId| hash(self.shelf[id as usize].key());
+        self.ids = HashTable::with_capacity(self.shelf.len());
+        for id in 0..self.shelf.len() as EntityId {
+            self.ids.insert_unique(hash_of(&id), id, hash_of);
         }
-        References { shelf, aliases, ids }
     }
 
     fn id_of_key(&self, key: &str) -> Option<EntityId> {

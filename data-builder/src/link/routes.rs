@@ -1,12 +1,12 @@
 //! Merges all that was said of each prefix and origin into one route.
 
+use std::cmp::Reverse;
 use std::mem::take;
 
-use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use rdap_edge::record::Route;
 
-use crate::limits;
+use crate::limits::ROUTING_REGISTRIES;
 use crate::staging::{Pair, Report, RoutingIntake};
 
 /// The derived order puts the tables first, and the registries in the order of their names.
@@ -22,15 +22,25 @@ pub struct Routes {
     registries: Vec<String>,
 }
 
+/// Past the limit, those with the fewest route objects go.
+fn drop_rare_registries(intake: &mut RoutingIntake, report: &mut Report) {
+    let mut by_size: Vec<_> = take(&mut intake.registered).into_iter().collect();
+    by_size.sort_by_key(|(_, pairs)| Reverse(pairs.len()));
+    for (name, pairs) in by_size.split_off(by_size.len().min(ROUTING_REGISTRIES)) {
+        for pair in pairs {
+            report.skip_bad(
+                format_args!("the route {} of {name}", pair.prefix()),
+                format_args!("route objects name over {ROUTING_REGISTRIES} sources, which is the limit"),
+            );
+        }
+    }
+    intake.registered = by_size.into_iter().collect();
+}
+
 impl Routes {
     /// Sorted by prefix, then origin.
-    pub fn settle(intake: &mut RoutingIntake, report: &mut Report) -> Result<Routes> {
-        let limit = limits::ROUTING_REGISTRIES;
-        ensure!(
-            intake.registered.len() <= limit,
-            "route objects name {} sources, which is over the limit of {limit}",
-            intake.registered.len()
-        );
+    pub fn settle(intake: &mut RoutingIntake, report: &mut Report) -> Routes {
+        drop_rare_registries(intake, report);
         let announced = take(&mut intake.announced).into_iter();
         let mut sightings: Vec<_> = announced.map(|(pair, peers)| (pair, Seen::Table { peers })).collect();
         let mut registries = Vec::new();
@@ -43,7 +53,7 @@ impl Routes {
         let repeats = sightings.windows(2).filter(|two| two[0].0 == two[1].0).count();
         report.merged.add("routes that another table or route object has too", repeats as u64);
         sightings.dedup();
-        Ok(Routes { sightings, registries })
+        Routes { sightings, registries }
     }
 
     pub fn sort_by_origin(&mut self) {

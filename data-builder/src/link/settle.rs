@@ -8,7 +8,7 @@ use rdap_edge::record::{ByClass, Class};
 use super::as_names::{AsNames, HeldNumbers};
 use super::references::References;
 use super::shelf::sort;
-use super::{as_names, collisions, merge, nameservers, rpki, spanning, statistics, status};
+use super::{as_names, collisions, depth, merge, nameservers, oversized, rpki, spanning, statistics, status};
 use crate::format::Rank;
 use crate::staging::{Intake, Report, Staged};
 
@@ -39,6 +39,9 @@ pub fn settle(intake: &mut Intake) -> Result<Settled> {
     let mut references =
         rayon::join(settle_entities, || shelves.iter_mut().for_each(|(_, shelf)| sort(shelf))).0?;
 
+    [Class::Network, Class::Autnum, Class::Domain]
+        .into_iter()
+        .try_for_each(|it| depth::check(&shelves[it]))?;
     let held_numbers = HeldNumbers::of(&shelves[Class::Autnum], &references)?;
 
     let (mut networks, mut own_report) = (take(&mut shelves[Class::Network]), Report::default());
@@ -53,6 +56,7 @@ pub fn settle(intake: &mut Intake) -> Result<Settled> {
     as_names::name_autnums(&mut shelves[Class::Autnum], &intake.routing.names, report)?;
     let names = AsNames::new(&shelves[Class::Autnum], &intake.routing.names);
     held_numbers.name_holders(&mut references.shelf, &names, report)?;
+    oversized::drop_all(&mut shelves, &mut references, report)?;
     Ok(Settled { shelves, references })
 }
 

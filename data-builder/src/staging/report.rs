@@ -112,11 +112,14 @@ impl Report {
     pub fn skip(&mut self, place: &Place, skip: Skip) {
         match skip {
             Skip::Unserved(cause) => self.skipped.add(&cause, 1),
-            Skip::Bad(cause) => {
-                self.skipped.add("malformed", 1);
-                self.malformed.add(format_args!("{place}: {cause}"));
-            }
+            Skip::Bad(cause) => self.skip_bad(place, cause),
         }
+    }
+
+    /// For a record whose fault shows only beside others, when its place is no longer known.
+    pub fn skip_bad(&mut self, name: impl Display, cause: impl Display) {
+        self.skipped.add("malformed", 1);
+        self.malformed.add(format_args!("{name}: {cause}"));
     }
 
     pub fn ensure_sound(&self, is_strict: bool) -> Result<()> {

@@ -119,6 +119,11 @@ impl Staged {
         &self.bytes[..self.key_len.into()]
     }
 
+    /// The bytes of its key and value.
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
     pub fn compare(&self, other: &Staged) -> std::cmp::Ordering {
         self.head.cmp(&other.head).then_with(|| self.key().cmp(other.key()))
     }

@@ -72,13 +72,13 @@ fn entity(is_organisation: bool, attributes: &Attributes) -> Body {
     let joined = |names: &[&str], separator: &str| {
         names.iter().flat_map(|name| attributes.all(name)).map(clean).collect::<Vec<_>>().join(separator)
     };
-    let is_role = first(attributes, "isrole").to_ascii_lowercase().starts_with(['y', 't']);
+    let is_marked = |name| first(attributes, name).to_ascii_lowercase().starts_with(['y', 't']);
     let address = joined(&["street", "city", "state/prov", "postalcode", "country"], "\n");
     let phones = [("officephone", false), ("mobilephone", false), ("faxphone", true)].into_iter();
     let card = Card {
-        kind: if is_organisation {
+        kind: if is_organisation && !is_marked("isprivate") {
             Kind::Org
-        } else if is_role {
+        } else if is_marked("isrole") {
             Kind::Group
         } else {
             Kind::Individual

@@ -79,6 +79,9 @@ pub fn entity(object: &Value, context: &Context) -> Entity {
         card.redacted.email |= is("'email'");
         card.redacted.phone |= is("'tel'");
         card.redacted.address |= is("'adr'");
+        card.redacted.public_ids |= path == "$.publicIds";
+        card.redacted.name |= card.name.is_empty()
+            && text(&redaction["postPath"]).starts_with("$.vcardArray[1][?(@[0]=='fn')]");
     }
     let is_registry = items(&object[BULK_MARKS]).iter().any(|given| given == mark::REGISTRY);
     let id = |id: &Value| PublicId { kind: text(&id["type"]), identifier: text(&id["identifier"]) };

@@ -4,11 +4,14 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use rdap_edge::record::{Body, ByClass, Class, RPKI_SOURCE, Record, Remark, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
+use rdap_edge::snapshot::MAX_OPEN_ROWS;
 use rdap_edge::text::fold;
 
 use super::{annotate, issuers};
 use crate::format::{Payload, Provenance, Rank};
+use crate::limits::RPKI_ON_ONE_RANGE;
 use crate::link::collisions::rename;
+use crate::link::{depth, oversized};
 use crate::staging::{Report, RpkiIntake, RpkiObject, Staged};
 
 const EXPORT_REMARK: &str = "Validated payload";
@@ -25,19 +28,54 @@ pub fn settle(intake: RpkiIntake, shelves: &mut ByClass<Vec<Staged>>, report: &m
     // Only now is an object whole, and its size known.
     let staged: Vec<_> =
         objects.par_iter().map(|it| Staged::within_limit(&it.record, Rank::Full, &it.place)).collect();
-    let mut kept = Vec::with_capacity(objects.len());
+    let (mut kept, mut whole) = (Vec::with_capacity(objects.len()), Vec::with_capacity(objects.len()));
     for (object, staged) in objects.into_iter().zip(staged) {
         match staged {
             Ok(staged) => {
-                shelves[object.record.class()].push(staged);
+                whole.push(staged);
                 kept.push(object);
             }
             Err(skip) => report.skip(&object.place, skip),
         }
     }
     drop_replaced_payloads(&mut payloads, &kept, report);
+    let crowded = drop_crowded(&kept, &mut payloads, report);
+    for (at, staged) in whole.into_iter().enumerate().filter(|(at, _)| crowded.binary_search(at).is_err()) {
+        shelves[kept[at].record.class()].push(staged);
+    }
     shelves[Class::Roa]
         .par_extend(payloads.into_par_iter().map(|it| Staged::new(&payload_record(it), Rank::Full)));
+}
+
+/// Takes out the payloads that are too many for their range, and returns the positions of such objects.
+fn drop_crowded(objects: &[RpkiObject], payloads: &mut Vec<Payload>, report: &mut Report) -> Vec<usize> {
+    let mut excess = Vec::new();
+    for class in Class::RPKI {
+        let own = objects.iter().enumerate().filter(|(_, it)| it.record.class() == class);
+        let rows = own.flat_map(|(at, it)| it.record.ranges().into_iter().map(move |range| (range, at)));
+        let single = payloads.iter().map(|it| it.prefix.range).zip(objects.len()..);
+        excess.extend(depth::excess(rows.chain(single.filter(|_| class == Class::Roa)).collect()));
+    }
+    excess.sort_by_key(|&(_, at)| at);
+    excess.dedup_by_key(|&mut (_, at)| at);
+    let (mut crowded, mut dropped) = (Vec::new(), Vec::new());
+    for (range, at) in excess {
+        let cause = format!(
+            "{range} is over the limit of {RPKI_ON_ONE_RANGE} RPKI objects on one range, or {MAX_OPEN_ROWS} around one address"
+        );
+        match at.checked_sub(objects.len()) {
+            None => {
+                report.skip_bad(&objects[at].place, cause);
+                crowded.push(at);
+            }
+            Some(at) => {
+                report.skip_bad(format_args!("the ROA payload for AS{}", payloads[at].origin), cause);
+                dropped.push(at);
+            }
+        }
+    }
+    oversized::remove(payloads, &dropped);
+    crowded
 }
 
 /// Joins the rows of an export that describe one object, and the copies of one object.
@@ -155,13 +193,16 @@ fn payload_record(Payload { prefix, origin, trust_anchor }: Payload) -> Record {
 /// Two versions of one object are both kept, and the newer has the plain handle.
 fn separate_handles(objects: &mut [RpkiObject], report: &mut Report) {
     objects.sort_by_key(|object| std::cmp::Reverse(object.record.publication().and_then(|it| it.not_before)));
-    let mut claimed = HashSet::default();
+    let (mut claimed, mut wanted_before) = (HashSet::default(), HashMap::default());
     let is_first: Vec<bool> =
         objects.iter().map(|it| claimed.insert((it.record.class(), fold(&it.record.handle())))).collect();
     for (RpkiObject { record, .. }, _) in objects.iter_mut().zip(is_first).filter(|(_, is_first)| !is_first) {
         let digest = record.publication().and_then(|it| it.digests.first()).map(|it| hex::encode(&it.0[..4]));
         let (class, wanted) =
             (record.class(), format!("{}-{}", record.handle(), digest.as_deref().unwrap_or("other")));
+        // Numbering from the count keeps a long run from being searched each time.
+        let count = wanted_before.entry((class, fold(&wanted))).and_modify(|count| *count += 1).or_insert(1);
+        let wanted = if *count > 1 { format!("{wanted}-{count}") } else { wanted };
         rename(record, &wanted, report, |key| claimed.insert((class, key)));
     }
 }

@@ -13,7 +13,7 @@ mod status;
 use rdap_edge::record::{Body, Card, Class, Entity, Record, Registration, Roles};
 use rdap_edge::resource::Range;
 
-use super::{Linker, settle};
+use super::{Linker, PersonalData, settle};
 use crate::format;
 use crate::staging::{Intake, Report};
 
@@ -56,7 +56,9 @@ pub fn in_either_order(first: &str, second: &str) -> [Mirror; 2] {
 impl Mirror {
     pub fn of(mut intake: Intake, keep_personal_data: bool) -> Mirror {
         let settled = settle(&mut intake).unwrap();
-        let linker = Linker::new(&settled, keep_personal_data).unwrap();
+        let linker =
+            Linker::new(&settled, if keep_personal_data { PersonalData::All } else { PersonalData::Names })
+                .unwrap();
         let mut records = Vec::new();
         for class in Linker::ORDER {
             linker.link(class, 0..linker.count(class), |linked| records.push(linked.record)).unwrap();

@@ -149,7 +149,7 @@ fn export(mirror: &Mirror) -> String {
     let mut text =
         format!(r#"{{"objectCount":{},"rdapEdge_snapshot":{{"format":2}}}}"#, mirror.records.len());
     for record in &mirror.records {
-        let object = Object { record: record.clone(), cards: vec![None; record.contacts.len()], bytes: 0 };
+        let object = Object { record: record.clone(), cards: vec![None; record.contacts.len()], stored: 0 };
         text += &format!(
             "\n{}",
             str::from_utf8(&bulk_object("http://localhost", &Catalog::default(), &object)).unwrap()

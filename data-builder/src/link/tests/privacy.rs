@@ -41,12 +41,15 @@ fn an_address_goes_from_every_remark_and_a_phone_from_those_that_name_its_owner(
 }
 
 #[test]
-fn an_address_that_a_role_shows_stays_in_remarks() {
+fn an_individuals_address_goes_from_a_roles_card_too() {
     let mirror = link(&[
         &rpsl(PERSON),
         &rpsl("role: R; nic-hdl: R; e-mail: pat@home.example;; aut-num: AS1; remarks: pat@home.example"),
     ]);
-    assert_eq!(mirror.at("AS1").remarks[0].lines, ["pat@home.example"]);
+    assert_eq!(
+        (mirror.at("AS1").remarks[0].lines.concat(), emails(&mirror, "R")),
+        (String::new(), Vec::new())
+    );
 }
 
 #[test]
@@ -56,4 +59,22 @@ fn asterisks_are_no_description_unless_they_frame_one() {
     )]);
     let seen = |value| (mirror.at(value).description().is_some(), mirror.at(value).is_withheld);
     assert_eq!([seen("AS1"), seen("AS2")], [(false, true), (true, false)]);
+}
+
+#[test]
+fn a_phone_number_goes_however_it_is_written_and_another_stays() {
+    for (written, left) in [
+        ("+31 20 123 4567", ""),
+        ("+31 (0)20-123.45.67 x12", "x12"),
+        ("0031201234567.", "."),
+        ("(020) 123 4567", ""),
+        ("call 1234567", "call"),
+        ("+31 30 123 4567", "+31 30 123 4567"),
+        ("+31 20 123 45678", "+31 20 123 45678"),
+    ] {
+        let objects = format!(
+            "person: P; nic-hdl: P; phone: +31 20 1234567;; aut-num: AS1; tech-c: P; remarks: {written}"
+        );
+        assert_eq!(link(&[&rpsl(&objects)]).at("AS1").remarks[0].lines, [left]);
+    }
 }

@@ -1,0 +1,7 @@
+//! Removes individuals' details, so that they never reach a snapshot.
+
+mod details;
+mod emails;
+mod people;
+
+pub use people::{People, PersonalData};
