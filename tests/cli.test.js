@@ -70,6 +70,7 @@ test("every subcommand has help with an example, and completions know it", async
     "publish",
     "rollback",
     "prune",
+    "purge",
     "completions",
   ]) {
     assert.match(await succeeds(cli([name, "--help"])), new RegExp(`Example:\\n.*rdap-edge ${name}`));
@@ -77,16 +78,43 @@ test("every subcommand has help with an example, and completions know it", async
   }
 });
 
+const onTerminal = (args, env) =>
+  succeeds(
+    exec("python3", ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", binary, ...args], {
+      env: { TERM: "xterm", ...env },
+    }),
+  );
+
 test("a terminal gets progress, and colour unless NO_COLOR is set", async () => {
-  const onTerminal = (args, env) =>
-    succeeds(
-      exec("python3", ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", binary, ...args], {
-        env: { TERM: "xterm", ...env },
-      }),
-    );
   assert.ok((await onTerminal(["--help"])).includes("\x1b["));
   assert.ok(!(await onTerminal(["--help"], { NO_COLOR: "1" })).includes("\x1b["));
   assert.match(await onTerminal(["build", sample, "--out", scratch()]), /Reading/);
+});
+
+test("no command lets a registry's text steer a terminal", async () => {
+  const steering = /[\x80-\x9f\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]/;
+  const name = "A\u202eB\u009b31mC\u2066D\u061c";
+  const input = file(
+    `aut-num: AS1\nas-name: ${name}\ndescr: ${name}\nsource: ${name}\n\naut-num: ${name}\n\n` +
+      `route: 192.0.2.0/24\norigin: AS1\nsource: ${name}\n\n${name}: x\n`,
+    `${name}.db`,
+  );
+  const out = scratch();
+  for (const args of [
+    ["build", input, "--out", out],
+    ["build", input, "--out", out, "--json"],
+    ["build", input, "--out", out, "--strict"],
+    ["inspect", out],
+    ["inspect", out, "--json"],
+    ["query", out, "autnum/1"],
+    ["export", out],
+    ["export", out, "--format", "routes"],
+    ...["text", "csv", "jsonl"].map((format) => ["lookup", out, "AS1", "--format", format]),
+  ]) {
+    const shown = await onTerminal(args);
+    assert.doesNotMatch(shown, steering, args.join(" "));
+    assert.match(shown, /A\\u\{?202e/, args.join(" "));
+  }
 });
 
 test("a closed pipe ends a command quietly", async () => {

@@ -1,59 +1,26 @@
-// `publish`, `rollback` and `prune`, against a stand-in for Cloudflare's API.
+// `publish`, `rollback`, `prune` and `purge`, against a stand-in for Cloudflare's API.
 
 import assert from "node:assert/strict";
-import { readdirSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { readKey } from "../scripts/kv-server.js";
-import { Cloudflare } from "./support/cloudflare.js";
-import { build, cli, fails, file, random, results, rpsl, succeeds, times } from "./support/jig.js";
+import {
+  assertLive,
+  blocksOf,
+  checkAnswer,
+  edition,
+  editions,
+  publishedWith,
+  storedBlocks,
+  writtenKeys,
+} from "./support/editions.js";
+import { build, cli, fails, file, random, rpsl, succeeds, times } from "./support/jig.js";
 
-/** Every third of the objects names its edition, and so does the source's date. */
-const edition = (number, count = 60) =>
-  build(
-    file(
-      rpsl(
-        ...times(count, (n) => ({
-          "aut-num": `AS${n}`,
-          "as-name": n % 20 < 7 ? `E${number}` : "SAME",
-          created: `${2000 + number * Number(n === 0)}-01-01`,
-        })),
-      ),
-    ),
-    "--block-bytes",
-    "300",
-  );
-const editions = await Promise.all(times(21, (number) => edition(number)));
-const blocksOf = (...snapshots) =>
-  [...new Set(snapshots.flatMap((it) => readdirSync(it.directory)))].filter((key) => key !== "current").sort();
-const storedBlocks = (cloudflare) => cloudflare.keys().filter((key) => /^b-[\da-f]{32}$/.test(key));
-const writtenKeys = (cloudflare) =>
-  cloudflare.calls.filter((it) => it.method === "PUT").flatMap((it) => JSON.parse(it.body).map((pair) => pair.key));
-
-async function publishedWith(...snapshots) {
-  const cloudflare = await Cloudflare.start();
-  for (const { directory } of snapshots) await succeeds(cloudflare.run("publish", directory));
-  cloudflare.calls.length = 0;
-  return cloudflare;
-}
-
-function assertLive(cloudflare, snapshot) {
-  assert.equal(cloudflare.manifest().generation, snapshot.report.generation);
-  for (const key of blocksOf(snapshot))
-    assert.deepEqual(cloudflare.visible(key)?.value, readKey(snapshot.directory, key), key);
-}
-
-/** Checks that an answer is wholly of one edition, and returns that edition. */
-async function checkAnswer(client, path) {
-  const body = await client.get(path);
-  const number = Number(/as of (\d+)/.exec(body.notices[0].description[1])[1]) - 2000;
-  const objects = body.handle ? [body] : results(body);
-  assert.equal(objects.length, body.handle ? 1 : 60);
-  for (const { name, startAutnum } of objects) assert.equal(name, startAutnum % 20 < 7 ? `E${number}` : "SAME");
-  return number;
-}
+const large = await build(file(times(25_000, (n) => `aut-num: AS${n}\n\n`).join("")), "--block-bytes", "64");
+const bulkSizes = ({ calls }) => calls.filter((it) => it.method !== "GET").map((it) => JSON.parse(it.body).length);
 
 test("publish uploads only what is missing, and writes the manifest last", async () => {
   const cloudflare = await publishedWith(editions[0]);
@@ -71,10 +38,31 @@ test("publish uploads only what is missing, and writes the manifest last", async
   assert.match(await succeeds(cloudflare.run("publish", editions[1].directory)), /live already/);
 });
 
-test("batches stay inside the API's limits", async () => {
-  const large = await build(file(times(25_000, (n) => `aut-num: AS${n}\n\n`).join("")), "--block-bytes", "64");
+test("a call has at most 1,000 keys", async () => {
   assert.ok(large.report.blocks > 10_000);
-  assertLive(await publishedWith(large), large);
+  const cloudflare = await publishedWith();
+  await succeeds(cloudflare.run("publish", large.directory));
+  assertLive(cloudflare, large);
+  await succeeds(cloudflare.run("publish", editions[0].directory, "--force"));
+  await succeeds(cloudflare.run("purge"));
+  assert.deepEqual(storedBlocks(cloudflare), blocksOf(editions[0]));
+  assert.equal(Math.max(...bulkSizes(cloudflare)), 1000);
+});
+
+test("a batch that gets 413 or 524 is halved, not repeated", async () => {
+  for (const status of [413, 524]) {
+    const cloudflare = await publishedWith();
+    cloudflare.intercept = ({ method, body }) =>
+      method === "PUT" && JSON.parse(body).length > 300 ? [status, {}] : undefined;
+    await succeeds(cloudflare.run("publish", large.directory));
+    assertLive(cloudflare, large);
+    const sizes = bulkSizes(cloudflare);
+    assert.deepEqual(sizes.slice(0, 5), [1, 1000, 500, 250, 250]);
+    assert.ok(sizes.filter((size) => size > 300).length < sizes.length / 8, "each batch starts too large again");
+  }
+  const cloudflare = await publishedWith();
+  cloudflare.intercept = ({ method }) => (method === "PUT" ? [413, {}] : undefined);
+  await fails(cloudflare.run("publish", editions[0].directory), /413/);
 });
 
 test("429, 5xx and unsuccessful keys are retried, and a refusal is not", async () => {
@@ -274,4 +262,42 @@ test("under load, twenty publishes, a rollback and prunes over a late and unorde
   assertLive(cloudflare, editions[20]);
   assert.ok(seen.size > 15 && misses > 0, `${seen.size} editions seen, ${misses} misses`);
   assert.equal(cloudflare.visible(editions[1].report.generation).value, undefined);
+});
+
+test("purge leaves the live generation alone, and no Worker falls back on one that it knew", async () => {
+  const cloudflare = await publishedWith(editions[0], editions[1]);
+  const client = await cloudflare.worker();
+  assert.equal(await checkAnswer(client, "autnum/0"), 1);
+  cloudflare.write("settings", Buffer.from("mine"));
+  await succeeds(cloudflare.run("publish", editions[2].directory));
+  assert.match(await succeeds(cloudflare.run("purge")), /Deleted \d+ blocks. Only generation b-\w+ is left/);
+  assertLive(cloudflare, editions[2]);
+  assert.deepEqual(cloudflare.keys(), [
+    ...blocksOf(editions[2]),
+    "current",
+    `rdap-edge-claim-${editions[2].report.generation}`,
+    "settings",
+  ]);
+  await fails(cloudflare.run("rollback"), /no previous generation/);
+
+  for (const key of blocksOf(editions[2]).filter((it) => !readKey(editions[1].directory, it)))
+    cloudflare.write(key, undefined);
+  assert.equal(await client.status("autnum/0"), 503);
+});
+
+test("purge keeps the previous generations while the live one is not whole, or a publish has not ended", async () => {
+  const cloudflare = await publishedWith(editions[0], editions[1]);
+  cloudflare.intercept = ({ body }) => (body.includes('"current"') ? [400, {}] : undefined);
+  await fails(cloudflare.run("publish", editions[2].directory));
+  cloudflare.intercept = () => undefined;
+  await fails(cloudflare.run("purge"), /is being published.*--force/);
+  assert.deepEqual(storedBlocks(cloudflare), blocksOf(...editions.slice(0, 3)));
+
+  const lost = blocksOf(editions[1]).find((key) => key !== editions[1].report.generation);
+  cloudflare.write(lost, undefined);
+  await fails(cloudflare.run("purge", "--force"), new RegExp(lost));
+  assert.deepEqual(cloudflare.manifest().previous, [editions[0].report.generation]);
+  await succeeds(cloudflare.run("publish", editions[1].directory));
+  await succeeds(cloudflare.run("purge", "--force"));
+  assert.deepEqual(storedBlocks(cloudflare), blocksOf(editions[1]));
 });

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Error, Result, anyhow};
+use anyhow::{Error, Result};
 use http::{Response, StatusCode, header};
 
 use crate::terminal;
@@ -22,11 +22,37 @@ impl<E: std::error::Error + Send + Sync + 'static> From<E> for Failure {
     }
 }
 
+#[derive(Debug)]
+struct Answered(StatusCode, String);
+
+impl std::fmt::Display for Answered {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "the server answered {}{}", self.0, self.1)
+    }
+}
+
+impl std::error::Error for Answered {}
+
 impl Failure {
+    fn cause(&self) -> &Error {
+        let (Failure::Passing(error) | Failure::Postponed(error, _) | Failure::Final(error)) = self;
+        error
+    }
+
+    /// The unwanted status, if that is the failure.
+    pub fn status(&self) -> Option<u16> {
+        self.cause().downcast_ref::<Answered>().map(|answered| answered.0.as_u16())
+    }
+
+    /// What kept an answer from arriving, if that is the failure.
+    pub fn transport(&self) -> Option<&ureq::Error> {
+        self.cause().downcast_ref()
+    }
+
     /// For an answer with an unwanted status.
     pub fn of<B>(response: &Response<B>, detail: &str) -> Failure {
         let status = response.status();
-        let error = anyhow!("the server answered {status}{detail}");
+        let error = Error::new(Answered(status, detail.to_owned()));
         if !status.is_server_error()
             && !matches!(status, StatusCode::TOO_MANY_REQUESTS | StatusCode::REQUEST_TIMEOUT)
         {
@@ -58,14 +84,12 @@ pub fn retry<T>(what: &str, tries: u32, mut call: impl FnMut() -> Result<T, Fail
     }
 }
 
-/// A client that leaves statuses to its caller. `transfer` bounds each direction of a body.
-pub fn agent(transfer: Duration) -> ureq::Agent {
+/// A client that leaves statuses to its caller. `call` bounds each call from start to end.
+pub fn agent(call: Duration) -> ureq::Agent {
     let config = ureq::Agent::config_builder()
         .http_status_as_error(false)
         .user_agent(concat!("rdap-edge/", env!("CARGO_PKG_VERSION")))
         .timeout_connect(Some(Duration::from_secs(30)))
-        .timeout_send_body(Some(transfer))
-        .timeout_recv_response(Some(transfer))
-        .timeout_recv_body(Some(transfer));
+        .timeout_global(Some(call));
     config.build().into()
 }

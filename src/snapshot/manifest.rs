@@ -18,6 +18,8 @@ pub struct Manifest {
     pub generation: BlockId,
     /// Newest first, of any format.
     pub previous: Vec<BlockId>,
+    /// Every other generation was withdrawn, so not even one that a server still knows may stand in.
+    pub is_alone: bool,
     /// Empty, or a copy of the live catalog in Base64, which spares a fresh isolate one wait.
     carried: String,
 }
@@ -27,6 +29,8 @@ struct Stored {
     format: u64,
     generation: String,
     previous: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    alone: bool,
     /// Without it, one flipped bit would look like a generation that has not arrived yet.
     check: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -50,7 +54,11 @@ impl Manifest {
         let format = Catalog::decode(&unseal(generation, sealed_catalog)?)?.format;
         let is_carried = format > Format::One && sealed_catalog.len() <= MAX_CARRIED_BYTES;
         let carried = if is_carried { STANDARD.encode(sealed_catalog) } else { String::new() };
-        Ok(Manifest { format, generation, previous, carried })
+        Ok(Manifest { format, generation, previous, is_alone: false, carried })
+    }
+
+    pub fn alone(self) -> Manifest {
+        Manifest { previous: Vec::new(), is_alone: true, ..self }
     }
 
     /// The live generation, then the previous ones.
@@ -74,6 +82,7 @@ impl Manifest {
             format: self.format.number(),
             generation: self.generation.to_string(),
             previous: self.previous.iter().map(BlockId::to_string).collect(),
+            alone: self.is_alone,
             check: self.check(),
             catalog: self.carried.clone(),
         };
@@ -91,7 +100,8 @@ impl Manifest {
         let checked = |stored: Stored| {
             let generation = BlockId::from_key(&stored.generation)?;
             let previous = stored.previous.iter().map(|key| BlockId::from_key(key)).collect::<Option<_>>()?;
-            let manifest = Manifest { format, generation, previous, carried: stored.catalog };
+            let manifest =
+                Manifest { format, generation, previous, is_alone: stored.alone, carried: stored.catalog };
             (manifest.check() == stored.check).then_some(manifest)
         };
         serde_json::from_slice(bytes).ok().and_then(checked).ok_or(Error::DamagedManifest)

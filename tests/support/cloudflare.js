@@ -11,6 +11,8 @@ export class Cloudflare {
   calls = [];
   /** How late the next write shows, in milliseconds. */
   lag = () => 0;
+  /** How old a state the API's next read of a key shows, alone or in a listing. */
+  readLag = () => 0;
   /** May answer a call in the API's place, before or after it takes effect. */
   intercept = () => undefined;
   /** Whether a key of a bulk call fails. */
@@ -44,13 +46,13 @@ export class Cloudflare {
 
   write(key, value, metadata) {
     this.history.set(key, [
-      ...(this.history.get(key) ?? []).slice(-8),
+      ...(this.history.get(key) ?? []).slice(-50),
       { value, metadata, from: Date.now() + this.lag(key) },
     ]);
   }
 
-  visible(key) {
-    const now = Date.now();
+  visible(key, lag = 0) {
+    const now = Date.now() - lag;
     return this.history.get(key)?.findLast((version) => version.from <= now);
   }
 
@@ -73,16 +75,20 @@ export class Cloudflare {
     const route = `${method} ${url.pathname.slice(PREFIX.length)}`;
 
     if (route.startsWith("GET /values/")) {
-      const value = this.visible(decodeURIComponent(route.slice("GET /values/".length)))?.value;
+      const value = this.visible(decodeURIComponent(route.slice("GET /values/".length)), this.readLag())?.value;
       return value ? [200, value] : error(404, 10009, "get: 'key not found'");
     }
     if (route === "GET /keys") {
       const after = Buffer.from(url.searchParams.get("cursor") ?? "", "base64").toString();
-      const rest = this.keys().filter((key) => key.startsWith(url.searchParams.get("prefix") ?? "") && key > after);
+      const rest = [...this.history.keys()]
+        .filter((key) => key.startsWith(url.searchParams.get("prefix") ?? "") && key > after)
+        .sort()
+        .map((name) => ({ name, ...this.visible(name, this.readLag()) }))
+        .filter((it) => it.value);
       const page = rest.slice(0, Math.min(this.pageSize, url.searchParams.get("limit") ?? 1000));
-      const cursor = rest.length > page.length ? Buffer.from(page.at(-1)).toString("base64") : "";
+      const cursor = rest.length > page.length ? Buffer.from(page.at(-1).name).toString("base64") : "";
       return success(
-        page.map((name) => ({ name, metadata: this.visible(name).metadata })),
+        page.map(({ name, metadata }) => ({ name, metadata })),
         { result_info: { count: page.length, cursor } },
       );
     }
@@ -100,7 +106,7 @@ export class Cloudflare {
     return success({ successful_key_count: items.length - failed.length, unsuccessful_keys: failed });
   }
 
-  /** Runs `publish`, `rollback` or `prune` against this namespace. */
+  /** Runs `publish`, `rollback`, `prune` or `purge` against this namespace. */
   run(...args) {
     return cli([...args, "--namespace-id", "namespace1", ...(args.includes("--wait") ? [] : ["--wait", "0"])], {
       env: this.env,

@@ -1,4 +1,4 @@
-//! `rdap-edge publish`, `rollback` and `prune`.
+//! `rdap-edge publish`, `rollback`, `prune` and `purge`.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -7,6 +7,9 @@ use anyhow::Result;
 
 use crate::publish::{Flags, Location, Target};
 use crate::store::Directory;
+
+/// As good as for ever, and small enough to add up.
+const LONGEST_SECONDS: f64 = 1e10;
 
 #[derive(clap::Args)]
 pub struct Namespace {
@@ -25,6 +28,9 @@ pub struct Namespace {
     /// How long KV takes to show a write everywhere
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     wait: Duration,
+    /// For tests, which cannot wait ten minutes for a lease to run out
+    #[arg(long, hide = true, value_parser = seconds)]
+    lease: Option<Duration>,
 }
 
 #[derive(clap::Args)]
@@ -49,17 +55,27 @@ pub struct Prune {
     namespace: Namespace,
 }
 
+#[derive(clap::Args)]
+pub struct Purge {
+    /// Also delete what an interrupted publish has left. Make sure that none is running
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    namespace: Namespace,
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()
+        .map(|seconds: f64| seconds.clamp(f64::MIN, LONGEST_SECONDS))
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a number of seconds")
 }
 
 impl Namespace {
     pub fn open(self) -> Result<Target> {
-        let Namespace { namespace_id, wrangler_config, local, persist_to, wait } = self;
-        Target::open(Location { namespace_id, wrangler_config, local, persist_to, propagation: wait })
+        let Namespace { namespace_id, wrangler_config, local, persist_to, wait, lease } = self;
+        Target::open(Location { namespace_id, wrangler_config, local, persist_to, propagation: wait, lease })
     }
 }
 
@@ -73,5 +89,11 @@ impl Publish {
 impl Prune {
     pub fn run(self) -> Result<String> {
         self.namespace.open()?.prune(self.grace, self.dry_run)
+    }
+}
+
+impl Purge {
+    pub fn run(self) -> Result<String> {
+        self.namespace.open()?.purge(self.force)
     }
 }

@@ -82,6 +82,10 @@ enum Command {
     #[command(after_help = "Example:\n  rdap-edge prune --grace 7200 --dry-run")]
     Prune(kv::Prune),
 
+    /// Remove every generation but the live one, with its blocks: for data that was published by mistake
+    #[command(after_help = "Example:\n  rdap-edge publish corrected && rdap-edge purge")]
+    Purge(kv::Purge),
+
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(rdap-edge completions bash)")]
     Completions {
@@ -108,6 +112,7 @@ impl Cli {
             Command::Publish(arguments) => arguments.run()?,
             Command::Rollback(namespace) => namespace.open()?.rollback()?,
             Command::Prune(arguments) => arguments.run()?,
+            Command::Purge(arguments) => arguments.run()?,
             Command::Completions { shell } => {
                 // Into memory, because the generator panics on a closed pipe.
                 let mut script = Vec::new();

@@ -11,20 +11,23 @@ use anyhow::Result;
 use rdap_edge::snapshot::{BlockId, MANIFEST_KEY, Manifest};
 
 use super::Target;
-use super::namespace::Pair;
-use crate::terminal;
+use super::namespace::{Listed, Pair};
 
 /// Then a generation's name. Its stamp is the last time that the generation was wanted.
-pub const CLAIM: &str = "rdap-edge-claim-";
-/// Then a random number.
-pub const PRUNING: &str = "rdap-edge-pruning-";
-/// A prune renews its key as it works. After this long without, it counts as dead.
-pub const PRUNE_LEASE: Duration = Duration::from_secs(600);
-
+const CLAIM: &str = "rdap-edge-claim-";
 /// A publish that has not ended after this long counts as dead.
 pub const PUBLISH_LEASE: Duration = Duration::from_secs(3600);
 
+pub fn is_being_published(claim: &Listed) -> bool {
+    claim.is_pending() && claim.is_younger_than(PUBLISH_LEASE)
+}
+
 impl Target {
+    pub(super) fn claims(&self) -> Result<Vec<(BlockId, Listed)>> {
+        let named = |claim: Listed| Some((BlockId::from_key(claim.name.strip_prefix(CLAIM)?)?, claim));
+        Ok(self.namespace.list(CLAIM)?.into_iter().filter_map(named).collect())
+    }
+
     /// A pending claim protects a generation whatever a prune's grace period.
     pub(super) fn claim(&self, generation: BlockId, pending: bool) -> Result<()> {
         self.namespace.put(&[Pair::new(format!("{CLAIM}{generation}"), b"1").pending(pending)])
@@ -36,28 +39,6 @@ impl Target {
             self.claim(from.generation, false)?;
         }
         self.namespace.put(&[Pair::new(MANIFEST_KEY.into(), &to.encode())])
-    }
-
-    /// Waits until what was written can be seen everywhere.
-    pub(super) fn let_writes_spread(&self) {
-        if !self.propagation.is_zero() {
-            terminal::say(format!(
-                "Waiting {} s for KV to spread the writes.",
-                self.propagation.as_secs_f64()
-            ));
-            std::thread::sleep(self.propagation);
-        }
-    }
-
-    pub(super) fn wait_for_prunes(&self) -> Result<()> {
-        let mut has_waited = false;
-        while self.namespace.list(PRUNING)?.iter().any(|key| key.is_younger_than(PRUNE_LEASE)) {
-            if !std::mem::replace(&mut has_waited, true) {
-                terminal::say("Waiting for a prune to end. One that was killed holds on for ten minutes.");
-            }
-            std::thread::sleep((self.propagation / 10).max(Duration::from_millis(100)));
-        }
-        Ok(())
     }
 
     pub(super) fn stored_blocks(&self) -> Result<BTreeSet<BlockId>> {

@@ -1,8 +1,10 @@
 //! Generations in a KV namespace: publishing one, going back, and deleting what none uses.
 
 mod claims;
+mod lease;
 mod namespace;
 mod prune;
+mod purge;
 mod rest;
 mod rollback;
 mod target;

@@ -1,7 +1,7 @@
 //! What publishing needs from a KV namespace.
 
 use std::io;
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::Result;
 use base64::Engine;
@@ -9,13 +9,31 @@ use base64::engine::general_purpose::STANDARD;
 use rdap_edge::Store;
 use serde::{Deserialize, Serialize};
 
+/// For one call. The API takes 10,000, but calls of 5,000 are known to time out.
+pub const BATCH_KEYS: usize = 1000;
+
 pub trait Namespace {
     fn list(&self, prefix: &str) -> Result<Vec<Listed>>;
     fn get(&self, key: &str) -> Result<Option<Vec<u8>>>;
     /// Succeeds only if every pair was written.
     fn put(&self, pairs: &[Pair]) -> Result<()>;
-    fn delete(&self, keys: &[String]) -> Result<()>;
+    fn delete(&self, keys: &[String], watch: &dyn Watch) -> Result<()>;
 }
+
+/// Has a say in each call that writes, repeats included.
+pub trait Watch {
+    fn before_call(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The last call may still be running at the other end.
+    fn call_is_in_doubt(&self) {}
+}
+
+/// For what does no harm if it is late.
+pub struct Unwatched;
+
+impl Watch for Unwatched {}
 
 impl Store for &dyn Namespace {
     async fn get(&self, key: &str) -> io::Result<Option<Vec<u8>>> {
@@ -39,6 +57,9 @@ struct Stamp {
     /// On a claim: its publish has not ended.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pending: bool,
+    /// On a prune's key: for how many milliseconds it holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lease: Option<u64>,
 }
 
 impl Pair {
@@ -47,12 +68,17 @@ impl Pair {
             key,
             value: STANDARD.encode(value),
             base64: true,
-            metadata: Stamp { written: now_ms(), pending: false },
+            metadata: Stamp { written: now_ms(), pending: false, lease: None },
         }
     }
 
     pub fn pending(mut self, pending: bool) -> Pair {
         self.metadata.pending = pending;
+        self
+    }
+
+    pub fn leased(mut self, lease: Duration) -> Pair {
+        self.metadata.lease = lease.as_millis().try_into().ok();
         self
     }
 }
@@ -69,8 +95,12 @@ impl Listed {
         self.metadata["pending"] == true
     }
 
+    pub fn lease(&self) -> Option<Duration> {
+        self.metadata["lease"].as_u64().map(Duration::from_millis)
+    }
+
     /// A key that something else wrote has no stamp, and counts as old.
-    pub fn is_younger_than(&self, age: std::time::Duration) -> bool {
+    pub fn is_younger_than(&self, age: Duration) -> bool {
         self.metadata["written"]
             .as_u64()
             .is_some_and(|written| u128::from(now_ms().saturating_sub(written)) < age.as_millis())

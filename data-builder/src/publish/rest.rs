@@ -1,5 +1,7 @@
 //! A namespace over Cloudflare's REST API.
 
+use std::cell::Cell;
+use std::collections::HashSet;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -7,11 +9,14 @@ use http::{Method, Request, StatusCode, header};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::namespace::{Listed, Namespace, Pair};
+use super::namespace::{BATCH_KEYS, Listed, Namespace, Pair, Unwatched, Watch};
 use crate::retry::{Failure, agent, retry};
+use crate::terminal;
 
 const DEFAULT_BASE_URL: &str = "https://api.cloudflare.com/client/v4";
 const TRIES: u32 = 8;
+/// After so many good calls in a row, a batch that was halved doubles again.
+const RECOVERY_CALLS: u32 = 16;
 const MAX_REPLY_BYTES: u64 = 32 << 20;
 /// The API's code for a key without a value. Any other 404 is a wrong account or namespace.
 const KEY_NOT_FOUND: u64 = 10009;
@@ -20,11 +25,13 @@ pub struct Rest {
     agent: ureq::Agent,
     url: String,
     authorization: http::HeaderValue,
+    batch_keys: Cell<usize>,
+    good_calls: Cell<u32>,
 }
 
 impl Rest {
     /// Takes the token, the account and the API's address from wrangler's variables.
-    pub fn new(namespace: &str, configured_account: Option<String>) -> Result<Rest> {
+    pub fn new(namespace: &str, configured_account: Option<String>, call: Duration) -> Result<Rest> {
         let variable =
             |name| std::env::var(name).ok().map(|it| it.trim().to_owned()).filter(|it| !it.is_empty());
         let token = variable("CLOUDFLARE_API_TOKEN")
@@ -39,7 +46,9 @@ impl Rest {
         }
         let base = variable("CLOUDFLARE_API_BASE_URL").unwrap_or_else(|| DEFAULT_BASE_URL.into());
         Ok(Rest {
-            agent: agent(Duration::from_secs(300)),
+            agent: agent(call),
+            batch_keys: Cell::new(BATCH_KEYS),
+            good_calls: Cell::new(0),
             url: format!(
                 "{}/accounts/{account}/storage/kv/namespaces/{namespace}",
                 base.trim_end_matches('/')
@@ -99,28 +108,53 @@ impl Rest {
         path: &str,
         items: &[T],
         key: impl Fn(&T) -> &str,
+        watch: &dyn Watch,
     ) -> Result<()> {
         let mut pending: Vec<&T> = items.iter().collect();
         while !pending.is_empty() {
-            // A call that gets some keys through starts the count of tries afresh.
-            pending = retry(what, TRIES, || {
-                let reply = self.envelope(method.clone(), path, Some(serde_json::to_vec(&pending)?))?;
-                let failed: std::collections::HashSet<&str> = reply["result"]["unsuccessful_keys"]
-                    .as_array()
-                    .into_iter()
-                    .flatten()
-                    .filter_map(Value::as_str)
-                    .collect();
-                let left: Vec<&T> =
-                    pending.iter().copied().filter(|item| failed.contains(key(item))).collect();
-                if left.len() == pending.len() {
-                    return Err(Failure::Passing(anyhow!("{} keys were unsuccessful", left.len())));
+            // A call that gets some keys through, or halves the batch, starts the count of tries afresh.
+            retry(what, TRIES, || {
+                let count = pending.len().min(self.batch_keys.get());
+                let body = serde_json::to_vec(&pending[..count])?;
+                watch.before_call().map_err(Failure::Final)?;
+                let reply = self.envelope(method.clone(), path, Some(body));
+                if reply.as_ref().is_err_and(may_be_running) {
+                    watch.call_is_in_doubt();
                 }
-                Ok(left)
+                if count > 1 && reply.as_ref().is_err_and(is_too_much) {
+                    terminal::say(format!("{what}: {count} keys were too many for one call; halving"));
+                    self.resize(count.div_ceil(2));
+                    return Ok(());
+                }
+                let reply = reply?;
+                let failed = reply["result"]["unsuccessful_keys"].as_array().into_iter().flatten();
+                let failed: HashSet<&str> = failed.filter_map(Value::as_str).collect();
+                if pending.extract_if(..count, |item| !failed.contains(key(item))).count() == 0 {
+                    return Err(Failure::Passing(anyhow!("{count} keys were unsuccessful")));
+                }
+                if self.good_calls.replace(self.good_calls.get() + 1) == RECOVERY_CALLS {
+                    self.resize(BATCH_KEYS.min(self.batch_keys.get() * 2));
+                }
+                Ok(())
             })?;
         }
         Ok(())
     }
+
+    fn resize(&self, batch_keys: usize) {
+        self.batch_keys.set(batch_keys);
+        self.good_calls.set(0);
+    }
+}
+
+/// 524 is Cloudflare's own time-out.
+fn is_too_much(failure: &Failure) -> bool {
+    matches!(failure.status(), Some(413 | 524))
+        || matches!(failure.transport(), Some(ureq::Error::Timeout(_)))
+}
+
+fn may_be_running(failure: &Failure) -> bool {
+    matches!(failure.status(), Some(504 | 524)) || failure.transport().is_some()
 }
 
 fn messages(envelope: &Value) -> String {
@@ -154,10 +188,10 @@ impl Namespace for Rest {
     }
 
     fn put(&self, pairs: &[Pair]) -> Result<()> {
-        self.bulk("writing", Method::PUT, "/bulk", pairs, |pair| &pair.key)
+        self.bulk("writing", Method::PUT, "/bulk", pairs, |pair| &pair.key, &Unwatched)
     }
 
-    fn delete(&self, keys: &[String]) -> Result<()> {
-        self.bulk("deleting", Method::POST, "/bulk/delete", keys, |key| key)
+    fn delete(&self, keys: &[String], watch: &dyn Watch) -> Result<()> {
+        self.bulk("deleting", Method::POST, "/bulk/delete", keys, |key| key, watch)
     }
 }

@@ -1,15 +1,17 @@
 //! The namespace that a command works on, and its manifest.
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use rdap_edge::snapshot::{Error, Manifest};
+use rdap_edge::snapshot::{Error, MANIFEST_KEY, Manifest};
 
+use super::lease::{USUAL_LEASE, longest_call};
 use super::namespace::Namespace;
 use super::rest::Rest;
 use super::wrangler::{Configuration, Local};
 use crate::store::walk::now;
+use crate::terminal;
 
 /// How many generations the manifest keeps behind the live one.
 pub(super) const PREVIOUS_KEPT: usize = 2;
@@ -22,19 +24,24 @@ pub struct Location {
     pub persist_to: Option<PathBuf>,
     /// How long KV takes to show a write everywhere.
     pub propagation: Duration,
+    /// In place of the one that suits `propagation`.
+    pub lease: Option<Duration>,
 }
 
 pub struct Target {
     pub(super) namespace: Box<dyn Namespace>,
     pub(super) propagation: Duration,
+    pub(super) lease: Duration,
+    opened: Instant,
 }
 
 impl Target {
     pub fn open(location: Location) -> Result<Target> {
-        let path = location.wrangler_config;
+        let (path, opened) = (location.wrangler_config, Instant::now());
+        let lease = location.lease.unwrap_or(USUAL_LEASE.max(location.propagation * 10));
         if location.local {
             let namespace = Box::new(Local { configuration: path, persist_to: location.persist_to });
-            return Ok(Target { namespace, propagation: Duration::ZERO });
+            return Ok(Target { namespace, propagation: Duration::ZERO, lease, opened });
         }
         let configuration =
             Configuration::load(&path).with_context(|| format!("cannot use {}", path.display()))?;
@@ -44,8 +51,8 @@ impl Target {
                 path.display()
             )
         })?;
-        let namespace = Box::new(Rest::new(id, configuration.account_id.clone())?);
-        Ok(Target { namespace, propagation: location.propagation })
+        let namespace = Box::new(Rest::new(id, configuration.account_id.clone(), longest_call(lease))?);
+        Ok(Target { namespace, propagation: location.propagation, lease, opened })
     }
 
     pub(super) fn store(&self) -> &dyn Namespace {
@@ -54,5 +61,43 @@ impl Target {
 
     pub(super) fn manifest(&self) -> Result<Manifest, Error> {
         now(Manifest::fetch(&self.store()))
+    }
+
+    /// Waits until what was written can be seen everywhere.
+    pub(super) fn let_writes_spread(&self) {
+        wait(self.propagation, "to spread the writes");
+    }
+
+    /// Until then, a read may lag what the command before this one wrote, here or on another machine.
+    fn time_to_settle(&self) -> Duration {
+        self.propagation.saturating_sub(self.opened.elapsed())
+    }
+
+    /// Waits until reads show what every earlier command did.
+    pub(super) fn settle(&self) -> Result<()> {
+        if !self.time_to_settle().is_zero() {
+            // A wrong token or namespace should be told before the wait.
+            self.namespace.get(MANIFEST_KEY)?;
+            wait(self.time_to_settle(), "to show what earlier commands wrote");
+        }
+        Ok(())
+    }
+
+    /// Takes a look at once. If it fails or `is_final`, it may rest on a late read, and is taken again.
+    pub(super) fn look<T>(&self, look: impl Fn() -> Result<T>, is_final: impl Fn(&T) -> bool) -> Result<T> {
+        if !self.time_to_settle().is_zero() {
+            match look() {
+                Ok(seen) if !is_final(&seen) => return Ok(seen),
+                _ => self.settle()?,
+            }
+        }
+        look()
+    }
+}
+
+fn wait(time: Duration, purpose: &str) {
+    if !time.is_zero() {
+        terminal::say(format!("Waiting {:.0} s for KV {purpose}.", time.as_secs_f64()));
+        std::thread::sleep(time);
     }
 }

@@ -9,15 +9,15 @@ use rdap_edge::record::Class;
 use rdap_edge::snapshot::{BlockId, Catalog, Error, Manifest};
 
 use super::claims::PUBLISH_LEASE;
-use super::namespace::Pair;
+use super::lease::PRUNING;
+use super::namespace::{BATCH_KEYS, Pair};
 use super::target::{PREVIOUS_KEPT, Target};
 use crate::store::Directory;
 use crate::store::verify;
 use crate::store::walk::now;
 use crate::terminal;
 
-/// The API takes 10,000 pairs and 100 MB. Smaller calls lose less when one fails.
-const BATCH_PAIRS: usize = 5000;
+/// The API takes 100 MB. Smaller calls lose less when one fails.
 const BATCH_BYTES: u64 = 24 << 20;
 /// How often to upload what a listing still lacks.
 const ROUNDS: usize = 8;
@@ -39,22 +39,36 @@ pub struct Flags {
     dry_run: bool,
 }
 
+/// What a publish finds when it starts.
+struct Outlook {
+    live: Option<Manifest>,
+    missing: Vec<(BlockId, u64)>,
+}
+
 impl Target {
     /// Returns a line that says what was done.
     pub fn publish(&self, directory: &Directory, Flags { force, repair, dry_run }: Flags) -> Result<String> {
         let (generation, catalog) = directory.live()?;
         let blocks = verify::verify(directory)?;
-        let live = self.replaceable_manifest(force)?;
-        let is_live = live.as_ref().is_some_and(|live| live.generation == generation);
-        if let Some(live) = live.as_ref().filter(|_| !force && !is_live) {
-            let old = now(Catalog::fetch(&self.store(), live.generation));
-            check_losses(
-                &old.context("cannot compare with the live snapshot; --force publishes anyway")?,
-                &catalog,
-            )?;
+        let missing = |stored: BTreeSet<BlockId>| -> Result<Vec<(BlockId, u64)>> {
+            blocks.iter().filter(|id| !stored.contains(id)).map(|&id| Ok((id, directory.size(id)?))).collect()
+        };
+        let outlook = || {
+            let live = self.replaceable_manifest(generation, &catalog, force)?;
+            Ok(Outlook {
+                live,
+                missing: missing(if repair { BTreeSet::new() } else { self.stored_blocks()? })?,
+            })
+        };
+        let is_done = |it: &Outlook| {
+            it.missing.is_empty() && it.live.as_ref().is_some_and(|live| live.generation == generation)
+        };
+        let outlook = self.look(outlook, |it| is_done(it) && !dry_run)?;
+        if is_done(&outlook) {
+            return Ok(format!("Generation {generation} is live already: 0 writes, 0 bytes, $0."));
         }
-
-        if let Some(live) = live.as_ref().filter(|live| live.format < catalog.format) {
+        let Outlook { live, missing: mut wanted } = outlook;
+        if let Some(live) = live.filter(|live| live.format < catalog.format) {
             terminal::say(format!(
                 "This takes the mirror from format {} to {}. The Worker of this release must be deployed first.",
                 live.format.number(),
@@ -62,10 +76,6 @@ impl Target {
             ));
         }
 
-        let missing = |stored: BTreeSet<BlockId>| -> Result<Vec<(BlockId, u64)>> {
-            blocks.iter().filter(|id| !stored.contains(id)).map(|&id| Ok((id, directory.size(id)?))).collect()
-        };
-        let mut wanted = missing(if repair { BTreeSet::new() } else { self.stored_blocks()? })?;
         let (count, bytes) = (wanted.len(), wanted.iter().map(|(_, size)| size).sum::<u64>());
         let amount = format!(
             "{} of {} blocks ({})",
@@ -73,9 +83,6 @@ impl Target {
             HumanCount(blocks.len() as u64),
             HumanBytes(bytes)
         );
-        if is_live && wanted.is_empty() {
-            return Ok(format!("Generation {generation} is live already: 0 writes, 0 bytes, $0."));
-        }
         if dry_run {
             let writes = count + OTHER_WRITES;
             let (once, monthly) = (writes as f64 * DOLLARS_PER_WRITE, bytes as f64 * DOLLARS_PER_BYTE_MONTH);
@@ -90,19 +97,20 @@ impl Target {
             let claimed = Instant::now();
             self.upload(directory, &wanted)?;
             self.let_writes_spread();
-            self.wait_for_prunes()?;
+            self.wait_for_leases(PRUNING)?;
             // A prune may have taken blocks that were there at first, or a write may be late.
             wanted = missing(self.stored_blocks()?)?;
             if wanted.is_empty() && claimed.elapsed() < PUBLISH_LEASE / 2 {
-                let live = self.replaceable_manifest(force)?;
+                // Only now is this read sure to show what the command before did.
+                let live = self.replaceable_manifest(generation, &catalog, force).or_else(|error| {
+                    self.claim(generation, false)?;
+                    Err(error)
+                })?;
                 let older = live.iter().flat_map(Manifest::generations).filter(|&id| id != generation);
+                let sealed = directory.read(generation)?;
                 self.switch(
                     live.as_ref(),
-                    &Manifest::new(
-                        generation,
-                        &directory.read(generation)?,
-                        older.take(PREVIOUS_KEPT).collect(),
-                    )?,
+                    &Manifest::new(generation, &sealed, older.take(PREVIOUS_KEPT).collect())?,
                 )?;
                 return Ok(format!("Uploaded {amount}. Generation {generation} is live."));
             }
@@ -113,16 +121,30 @@ impl Target {
         )
     }
 
-    fn replaceable_manifest(&self, force: bool) -> Result<Option<Manifest>> {
-        match self.manifest() {
-            Ok(manifest) => Ok(Some(manifest)),
-            Err(Error::Empty) => Ok(None),
-            Err(error @ Error::Store { .. }) => Err(error.into()),
-            Err(_) if force => Ok(None),
+    /// The live manifest, if there is one and this catalog may take its place.
+    fn replaceable_manifest(
+        &self,
+        generation: BlockId,
+        catalog: &Catalog,
+        force: bool,
+    ) -> Result<Option<Manifest>> {
+        let live = match self.manifest() {
+            Ok(manifest) => manifest,
+            Err(Error::Empty) => return Ok(None),
+            Err(error @ Error::Store { .. }) => return Err(error.into()),
+            Err(_) if force => return Ok(None),
             Err(error) => {
                 bail!("the namespace's `current` cannot be used, and only --force replaces it: {error}")
             }
+        };
+        if !force && live.generation != generation {
+            let old = now(Catalog::fetch(&self.store(), live.generation));
+            check_losses(
+                &old.context("cannot compare with the live snapshot; --force publishes anyway")?,
+                catalog,
+            )?;
         }
+        Ok(Some(live))
     }
 
     fn upload(&self, directory: &Directory, blocks: &[(BlockId, u64)]) -> Result<()> {
@@ -131,7 +153,7 @@ impl Target {
         for (at, &(id, size)) in blocks.iter().enumerate() {
             batch.push(Pair::new(id.to_string(), &directory.read(id)?));
             bytes += size;
-            if batch.len() == BATCH_PAIRS || bytes >= BATCH_BYTES || at + 1 == blocks.len() {
+            if batch.len() == BATCH_KEYS || bytes >= BATCH_BYTES || at + 1 == blocks.len() {
                 self.namespace.put(&std::mem::take(&mut batch))?;
                 progress.inc(std::mem::take(&mut bytes));
             }

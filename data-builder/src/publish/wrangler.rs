@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
-use super::namespace::{Listed, Namespace, Pair};
+use super::namespace::{Listed, Namespace, Pair, Watch};
 
 const BINDING: &str = "RDAP_DATA";
 
@@ -91,7 +91,8 @@ impl Namespace for Local {
         self.bulk(&["put"], &pairs)
     }
 
-    fn delete(&self, keys: &[String]) -> Result<()> {
+    fn delete(&self, keys: &[String], watch: &dyn Watch) -> Result<()> {
+        watch.before_call()?;
         self.bulk(&["delete", "--force"], &keys)
     }
 }
