@@ -11,6 +11,14 @@ import { atEnd, build, file, sample, serve, succeeds, worker } from "./support/j
 
 const snapshot = await build(sample, "--block-bytes", "100");
 const variables = { BASE_URL: "https://rdap.example", REVERSE_SEARCH: "public", PAGE_SIZE: "3" };
+/** The Worker's time is that of the header `now`. */
+const CLOCK = {
+  "clock.js": `import Worker from "./index.js";
+    export default { fetch(request, env, context) {
+      Date.now = () => Number(request.headers.get("now"));
+      return Worker.fetch(request, env, context);
+    } };`,
+};
 const FAULTS = {
   missing: () => undefined,
   cut: (value) => value.subarray(0, value.length >> 1),
@@ -79,7 +87,7 @@ test("a new isolate answers from the previous generation until the new blocks sh
       late.includes(key) ? undefined : cloudflare.visible(key)?.value,
     );
     const { body, headers } = await client.send("autnum/1");
-    assert.deepEqual([body.name, headers["cache-control"]], ["OLD", "public, max-age=30"]);
+    assert.deepEqual([body.name, headers["cache-control"]], ["OLD", "public, max-age=30, stale-if-error=0"]);
     late = [];
     assert.equal((await client.get("autnum/1")).name, "NEW");
   }
@@ -92,12 +100,7 @@ test("with no variables set, a new manifest is noticed in time, and unchanged bl
   const kv = await serveKv((key) => reads.push(key) && cloudflare.visible(key)?.value);
   atEnd(kv.stop);
   // KV may add 30 seconds of its own, so the Worker must look again within the other 30.
-  const clock = `import Worker from "./index.js";
-    export default { fetch(request, env, context) {
-      Date.now = () => Number(request.headers.get("now"));
-      return Worker.fetch(request, env, context);
-    } };`;
-  const client = await worker({ kvAddress: kv.address, modules: { "clock.js": clock } });
+  const client = await worker({ kvAddress: kv.address, modules: CLOCK });
   const readsAt = async (now) => {
     reads.length = 0;
     const { headers } = await client.send("ip/192.0.2.1", { headers: { now } });
@@ -108,4 +111,56 @@ test("with no variables set, a new manifest is noticed in time, and unchanged bl
   await readsAt(0);
   await succeeds(cloudflare.run("publish", next.directory));
   assert.deepEqual([await readsAt(1000), await readsAt(30_000)], [[], ["current"]]);
+});
+
+/** A mirror in which AS1 was renamed, AS2 withdrawn and AS3 added. `fault` alters the new blocks' reads. */
+async function changedMirror() {
+  const cloudflare = await Cloudflare.start();
+  const [before, after] = await Promise.all(
+    ["aut-num: AS1\nas-name: OLD\n\naut-num: AS2\n", "aut-num: AS1\nas-name: NEW\n\naut-num: AS3\n"].map((text) =>
+      build(file(text)),
+    ),
+  );
+  for (const { directory } of [before, after]) await succeeds(cloudflare.run("publish", directory));
+  return (fault) =>
+    cloudflare.worker({}, (key) =>
+      (readKey(before.directory, key) ? (it) => it : fault)(cloudflare.visible(key)?.value),
+    );
+}
+
+test("a read that fails is tried again, and never sends a request to the previous generation", async () => {
+  const workerWith = await changedMirror();
+  let reads = 0;
+  const flaky = await workerWith((value) => (++reads % 3 === 0 ? value : new Error("down")));
+  assert.deepEqual([(await flaky.get("autnum/1")).name, await flaky.status("autnum/2")], ["NEW", 404]);
+  for (const fault of [FAULTS.failing, FAULTS.cut, FAULTS.flipped]) {
+    const client = await workerWith(fault);
+    for (const path of ["autnum/1", "autnum/2", "autnum/3", "api/v1/summary/AS2"])
+      assert.equal(await client.status(path), 503, path);
+  }
+});
+
+test("while a block is absent, only a 200 from the previous generation is served", async () => {
+  const client = await (await changedMirror())(FAULTS.missing);
+  assert.equal((await client.get("autnum/1")).name, "OLD");
+  for (const path of ["autnum/3", "autnums?name=NEW", "autnums/rirSearch1/rdap-up/3"])
+    assert.equal(await client.status(path), 503, path);
+});
+
+test("a manifest that cannot be read again serves for five more minutes, and no longer", async () => {
+  let isDown = false;
+  const kv = await serveKv((key) =>
+    isDown && key === "current" ? new Error("down") : readKey(snapshot.directory, key),
+  );
+  atEnd(kv.stop);
+  const client = await worker({ kvAddress: kv.address, modules: CLOCK });
+  const statusAt = (seconds) => client.status("ip/192.0.2.1", { headers: { now: seconds * 1000 } });
+  assert.equal(await statusAt(0), 200);
+  isDown = true;
+  assert.deepEqual(
+    [await statusAt(100), await statusAt(319), await statusAt(321), await statusAt(322)],
+    [200, 200, 503, 503],
+  );
+  isDown = false;
+  assert.equal(await statusAt(323), 200);
 });

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 
 import { root } from "../scripts/workerd.js";
@@ -139,8 +140,9 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
         });
         const isWhole = path.startsWith("api/")
           ? (body.error ?? body.query ?? body.routes ?? body.validated_route)
-          : body.rdapConformance;
-        assert.ok([200, 400, 401, 404, 422, 501].includes(status) && isWhole, `${path}: ${status}`);
+          : (body.rdapConformance ?? (path.startsWith("health") && body.generation));
+        // A monitor asks for the 503 of a stale source.
+        assert.ok(([200, 400, 401, 404, 422, 501].includes(status) || body.stale) && isWhole, `${path}: ${status}`);
       }
     });
   });
@@ -156,6 +158,25 @@ test("a bad variable is named", async () => {
     cli(["serve", snapshot.directory], { env: { REVERSE_SEARCH: "yes" } }),
     /REVERSE_SEARCH is 'yes', but must be restricted, public or off/,
   );
+});
+
+test("serve turns away a connection over its limit, and drops one that is idle or does not read", async () => {
+  const server = await native(snapshot, {}, "--max-connections=1", "--idle-seconds=2");
+  const { port } = new URL(server.url);
+  const ask = (path) => `GET /${path} HTTP/1.1\r\nHost: localhost\r\n\r\n`;
+  /** A connection that has a place, once there is one. */
+  async function admitted() {
+    for (let tries = 0; ; tries++) {
+      const connection = open(port).say(ask("health"));
+      if (/^HTTP\/1.1 200/.test(await Promise.race([connection.until(/\n/), connection.closed]))) return connection;
+      assert.ok(tries < 600);
+      await sleep(100);
+    }
+  }
+  await admitted();
+  assert.match(await open(port).closed, /^HTTP\/1.1 503 [^]*retry-after: 10[^]*too many connections/);
+  (await admitted()).say(ask("ips?name=*").repeat(20_000)).socket.pause();
+  await admitted();
 });
 
 test("serve picks up a rebuilt directory, and finishes a request under way when it is stopped", async () => {

@@ -133,12 +133,27 @@ test("fn and email need a token by default, and their answers are private", asyn
     const { status, headers } = await send(query, credentials);
     assert.deepEqual([status, headers["cache-control"], headers.etag], [expected, "private, no-store", undefined]);
   }
-  assert.match((await send("handle=ACME-MNT&role=registrant")).headers["cache-control"], /^public/);
+  assert.equal((await send("handle=ACME-MNT&role=registrant")).status, 200);
   assert.doesNotMatch(client.log(), /secret/);
   assert.equal(
     await (await serve(redacted)).status("ips/reverse_search/entity?fn=A*", { headers: { Authorization: "Bearer x" } }),
     401,
   );
+});
+
+test("no shared cache may keep a reverse search, since it could give it to plain HTTP", async () => {
+  const client = await serve(redacted, { REVERSE_SEARCH: "public" });
+  for (const query of ["handle=ACME-MNT", "fn=Acme*", "fn=nobody"]) {
+    const send = (scheme) =>
+      client.send(`ips/reverse_search/entity?${query}`, {
+        headers: { Host: "rdap.example", "X-Forwarded-Proto": scheme },
+      });
+    const [secure, plain] = [await send("https"), await send("http")];
+    assert.deepEqual(
+      [secure.status, secure.headers["cache-control"], plain.status, plain.headers["cache-control"]],
+      [query === "fn=nobody" ? 404 : 200, "private, max-age=30", 403, "no-store"],
+    );
+  }
 });
 
 test("reverse search can be turned off, with its links and its entry in help", async () => {

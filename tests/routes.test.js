@@ -168,7 +168,10 @@ test("errors are plain JSON with a cause", async () => {
 
 test("caching, 503 and the search limiter work as they do for RDAP", async () => {
   const { headers } = await demo.send("api/v1/routes/64496");
-  assert.deepEqual([headers["cache-control"], headers["access-control-allow-origin"]], ["public, max-age=300", "*"]);
+  assert.deepEqual(
+    [headers["cache-control"], headers["access-control-allow-origin"]],
+    ["public, max-age=300, stale-if-error=600", "*"],
+  );
   assert.equal(await demo.status("api/v1/routes/64496", { headers: { "If-None-Match": headers.etag } }), 304);
 
   const { directory } = await build(sample);

@@ -76,16 +76,15 @@ fn get(service: &Service, memory: &Memory, target: &str) -> Option<(u16, serde_j
     let request = http::Request::get(target).body(()).ok()?;
     let response = now(service.respond(&request, memory));
     let status = response.status().as_u16();
-    assert!(status < 500 || status == 501, "{target} gave {status}");
     let is_json = response.headers()["content-type"].to_str().unwrap().ends_with("json");
-    Some((
-        status,
-        if is_json {
-            serde_json::from_slice(response.body()).expect("the answer is JSON")
-        } else {
-            ().into()
-        },
-    ))
+    let body: serde_json::Value = if is_json {
+        serde_json::from_slice(response.body()).expect("the answer is JSON")
+    } else {
+        ().into()
+    };
+    // A monitor asks for the 503 of a stale source.
+    assert!(status < 500 || status == 501 || body["stale"].is_array(), "{target} gave {status}");
+    Some((status, body))
 }
 
 /// An input is refused, or else every record is accounted for and its objects are found again.

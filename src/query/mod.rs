@@ -3,6 +3,7 @@
 mod api;
 mod batch;
 mod cursor;
+mod freshness;
 mod kinds;
 mod options;
 mod parameters;
@@ -14,6 +15,7 @@ mod route;
 pub use api::{Api, RouteSearch};
 pub use batch::{MAX_BATCH_BYTES, batch_values};
 pub use cursor::{Cursor, Keys};
+pub use freshness::Freshness;
 pub use kinds::{Lookup, Predicate, Property, Relative, Search, write_lookup_path};
 pub use options::{FieldSet, Options};
 pub use parameters::Parameters;

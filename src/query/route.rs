@@ -5,7 +5,7 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use super::parameters::{decode_path, split};
 use super::refusal::unknown;
-use super::{Api, Lookup, Options, Parameters, Pattern, Refusal, Relative, Search, reverse};
+use super::{Api, Freshness, Lookup, Options, Parameters, Pattern, Refusal, Relative, Search, reverse};
 use crate::record::{Class, Digest, Field, Statuses};
 use crate::resource::{DomainName, Range, parse_address, parse_asn};
 use crate::text::fold;
@@ -15,7 +15,7 @@ const API: &str = "api";
 #[derive(Debug)]
 pub enum Query {
     Help,
-    Health,
+    Health(Option<Freshness>),
     Lookup(Lookup),
     Search(Search, Options),
     Api(Api),
@@ -34,7 +34,7 @@ impl Query {
         }
         let search = match (Query::searched_class(first), split(rest)) {
             (None, ("", _)) if first == "help" => return Ok(Query::Help),
-            (None, ("", _)) if first == "health" => return Ok(Query::Health),
+            (None, ("", _)) if first == "health" => return Freshness::parse(parameters).map(Query::Health),
             (Some(class), ("", "")) => basic_search(class, parameters)?,
             (Some(class), ("reverse_search", related)) => reverse::parse(class, related, parameters)?,
             (Some(class @ (Class::Network | Class::Autnum | Class::Domain)), ("rirSearch1", rest)) => {

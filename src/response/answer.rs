@@ -156,13 +156,14 @@ impl Writer<'_> {
     }
 }
 
-pub fn health(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
+pub fn health(generation: BlockId, catalog: &Catalog, stale: &[&str]) -> Vec<u8> {
     let mut json = Json::default();
     json.open_object(None);
     json.plain("generation", &[&generation.to_string()]);
     json.number(Some("format"), catalog.format.number());
     json.string("advice", catalog.format.advice().unwrap_or_default());
     super::notices::sources(&mut json, &catalog.sources);
+    json.strings("stale", stale);
     json.open_object(Some("counts"));
     catalog.named_counts().for_each(|(name, count)| json.number(Some(name), count));
     json.close_object();

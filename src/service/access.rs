@@ -31,7 +31,7 @@ pub(super) fn check<B>(
     if settings.reverse_search == ReverseSearch::Public
         || !predicates.iter().any(|it| it.property.is_personal())
     {
-        return Ok(Caching::Normal);
+        return Ok(Caching::Unshared);
     }
     match header_text(request, header::AUTHORIZATION).split_once(' ') {
         Some((scheme, token))

@@ -2,18 +2,28 @@
 //!
 //! Only finished values are kept here. A Worker's requests must not share a pending read.
 
-use std::cell::Cell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::host::Host;
+use super::metered::Metered;
 use crate::snapshot::{BlockId, Catalog, Error, Manifest, Store};
 
 /// The live generation and one to fall back on, and one more across a change of manifest.
 const OPEN_CATALOGS: usize = 3;
+/// How long past its refresh a manifest serves while no newer one can be read. It may name data
+/// that has been withdrawn since.
+const GRACE_MS: u64 = 300_000;
 
 pub(super) struct Generation {
     pub id: BlockId,
     pub catalog: Catalog,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Published {
+    pub live: BlockId,
+    /// It may stand in while the live one's blocks are late.
+    pub previous: Option<BlockId>,
 }
 
 #[derive(Default)]
@@ -21,9 +31,13 @@ pub(super) struct Generations(Mutex<State>);
 
 #[derive(Default)]
 struct State {
-    /// The live generation, then those to fall back on. Empty until a manifest is read.
-    ids: Vec<BlockId>,
+    /// `None` until a manifest is read.
+    published: Option<Published>,
+    /// All generations that a rollback could return to.
+    behind: Vec<BlockId>,
+    /// When a read of the manifest last began, and when the last that succeeded did.
     checked_ms: u64,
+    confirmed_ms: u64,
     /// Most recently opened last.
     open: Vec<Arc<Generation>>,
 }
@@ -33,18 +47,22 @@ impl Generations {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The generations to try, in order.
-    pub async fn candidates<H: Host>(
+    pub async fn published<H: Host>(
         &self,
         store: &Metered<'_, H>,
         refresh_ms: u64,
         must_refresh: bool,
-    ) -> Result<Vec<BlockId>, Error> {
+    ) -> Result<Published, Error> {
         let now = store.host.now_ms();
+        let known = |state: &State| {
+            state.published.filter(|_| now.abs_diff(state.confirmed_ms) < refresh_ms.saturating_add(GRACE_MS))
+        };
         {
             let mut state = self.lock();
-            if !state.ids.is_empty() && !must_refresh && now.abs_diff(state.checked_ms) < refresh_ms {
-                return Ok(state.ids.clone());
+            if let Some(known) =
+                known(&state).filter(|_| !must_refresh && now.abs_diff(state.checked_ms) < refresh_ms)
+            {
+                return Ok(known);
             }
             // Requests that arrive during the read carry on with what is known.
             state.checked_ms = now;
@@ -53,28 +71,17 @@ impl Generations {
         let mut state = self.lock();
         match read {
             Ok(manifest) => {
-                if state.opened(manifest.generation).is_none()
-                    && let Some(catalog) = manifest.carried_catalog()
-                {
-                    state.keep_open(Generation { id: manifest.generation, catalog });
-                }
-                // A build's manifest names no previous generation, so the last one seen serves as that.
-                // But not after a rollback, which returns to a generation that is known.
-                let fallback = match state.ids.iter().position(|&id| id == manifest.generation) {
-                    _ if !manifest.previous.is_empty() => None,
-                    Some(at) => state.ids.get(at + 1).copied(),
-                    None => state.ids.first().copied(),
-                };
-                state.ids = manifest.generations().take(OPEN_CATALOGS).chain(fallback).collect();
+                state.confirmed_ms = now;
+                Ok(state.follow(&manifest))
             }
-            // One failed read is no reason to stop serving.
-            Err(Error::Store { .. } | Error::DamagedManifest | Error::Empty) if !state.ids.is_empty() => {}
+            Err(error @ (Error::Store { .. } | Error::DamagedManifest | Error::Empty)) => {
+                known(&state).ok_or(error)
+            }
             Err(error) => {
-                state.ids.clear();
-                return Err(error);
+                state.published = None;
+                Err(error)
             }
         }
-        Ok(state.ids.clone())
     }
 
     pub async fn open(&self, store: &impl Store, id: BlockId) -> Result<Arc<Generation>, Error> {
@@ -88,6 +95,26 @@ impl Generations {
 }
 
 impl State {
+    fn follow(&mut self, manifest: &Manifest) -> Published {
+        let live = manifest.generation;
+        if self.opened(live).is_none()
+            && let Some(catalog) = manifest.carried_catalog()
+        {
+            self.keep_open(Generation { id: live, catalog });
+        }
+        // A build's manifest names no previous generation, so the last one seen serves as that.
+        // But not after a rollback, which returns to a generation that is known.
+        let last_seen = match self.published {
+            _ if manifest.is_alone => None,
+            Some(known) if known.live == live => known.previous,
+            Some(known) if !self.behind.contains(&live) => Some(known.live),
+            _ => None,
+        };
+        let previous = manifest.previous.first().copied().or(last_seen);
+        self.behind = manifest.previous.iter().copied().chain(previous).collect();
+        *self.published.insert(Published { live, previous })
+    }
+
     fn opened(&self, id: BlockId) -> Option<Arc<Generation>> {
         self.open.iter().find(|generation| generation.id == id).cloned()
     }
@@ -99,28 +126,5 @@ impl State {
         let generation = Arc::new(generation);
         self.open.push(generation.clone());
         generation
-    }
-}
-
-/// A host's store that counts one request's reads.
-pub(super) struct Metered<'a, H> {
-    pub host: &'a H,
-    reads: Cell<u32>,
-}
-
-impl<'a, H> Metered<'a, H> {
-    pub fn new(host: &'a H) -> Self {
-        Metered { host, reads: Cell::new(0) }
-    }
-
-    pub fn reads(&self) -> u32 {
-        self.reads.get()
-    }
-}
-
-impl<H: Store> Store for Metered<'_, H> {
-    async fn get(&self, key: &str) -> std::io::Result<Option<Vec<u8>>> {
-        self.reads.set(self.reads.get().saturating_add(1));
-        self.host.get(key).await
     }
 }

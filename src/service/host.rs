@@ -1,6 +1,7 @@
 //! What the service needs from the place where it runs.
 
 use std::io;
+use std::time::SystemTime;
 
 use crate::snapshot::Store;
 
@@ -8,6 +9,20 @@ use crate::snapshot::Store;
 pub trait Host: Store {
     /// Milliseconds on a clock that does not go back.
     fn now_ms(&self) -> u64;
+
+    /// Seconds since 1970, by which `/health` tells the age of a source. Without them, asking for
+    /// that gets 501.
+    fn unix_seconds(&self) -> Option<i64> {
+        // WASM has no clock of its own, and would panic.
+        let now = cfg!(not(target_arch = "wasm32")).then(SystemTime::now)?;
+        now.duration_since(SystemTime::UNIX_EPOCH).ok()?.as_secs().try_into().ok()
+    }
+
+    /// Waits before a read that failed is tried again.
+    fn pause(&self, ms: u64) -> impl Future<Output = ()> {
+        let _ = ms;
+        async {}
+    }
 
     /// Whether the client may run another search now. If not, it gets 429.
     fn admits_search(&self) -> impl Future<Output = bool> {

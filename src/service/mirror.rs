@@ -1,7 +1,8 @@
-//! Works out an answer from one generation, or else from another.
+//! Works out an answer from the live generation, or from the previous one while blocks are late.
 
-use super::generations::{Generations, Metered};
+use super::generations::Generations;
 use super::host::Host;
+use super::metered::Metered;
 use crate::query::Refusal;
 use crate::search::Failure;
 use crate::snapshot::{self, BlockId, Cache, Reader};
@@ -25,10 +26,18 @@ impl Budget {
 
 pub(super) enum Outcome<T> {
     Live(T),
-    /// From another generation, since the first failed like this.
+    /// From the previous generation, since the live one lacks these blocks.
     StandIn(T, Vec<snapshot::Error>),
     Refused(Refusal),
     Unavailable(Vec<snapshot::Error>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Live,
+    /// Our manifest may have gone stale, and its blocks been pruned.
+    LiveAfterRefresh,
+    Previous,
 }
 
 pub(super) struct Mirror {
@@ -42,46 +51,49 @@ impl Mirror {
         Mirror { generations: Generations::default(), cache: Cache::new(cache_bytes), refresh_ms }
     }
 
-    /// KV may show a manifest before its blocks. So a try that fails is thrown away whole, and the
-    /// next starts over on an older generation.
+    /// KV may show a manifest before its blocks. So a try that finds one absent is thrown away whole,
+    /// and the previous generation answers if it `may_stand_in`. Any other failure is final.
     pub async fn read<'h, H: Host, T>(
         &self,
         store: &Metered<'h, H>,
         budget: Budget,
         answer: impl AsyncFn(BlockId, &Reader<'_, Metered<'h, H>>) -> Result<T, Failure>,
+        may_stand_in: impl Fn(&T) -> bool,
     ) -> Outcome<T> {
-        let mut tried = Vec::new();
-        let mut failures = Vec::new();
-        // The second round has a manifest that was read just now, in case ours had gone stale.
-        for must_refresh in [false, true] {
-            let ids = match self.generations.candidates(store, self.refresh_ms, must_refresh).await {
-                Ok(ids) => ids,
+        let (mut tried, mut failures) = (Vec::new(), Vec::new());
+        for step in [Step::Live, Step::LiveAfterRefresh, Step::Previous] {
+            let id = match self
+                .generations
+                .published(store, self.refresh_ms, step == Step::LiveAfterRefresh)
+                .await
+            {
+                Ok(published) if step == Step::Previous => published.previous,
+                Ok(published) => Some(published.live),
                 Err(error) => {
                     failures.push(error);
                     break;
                 }
             };
-            for id in ids {
-                if tried.contains(&id) || store.reads() > budget.all_tries {
-                    continue;
+            let Some(id) = id.filter(|id| !tried.contains(id) && store.reads() <= budget.all_tries) else {
+                continue;
+            };
+            tried.push(id);
+            let outcome = match self.generations.open(store, id).await {
+                Ok(generation) => {
+                    let allowance = budget.each_try.min(budget.all_tries.saturating_sub(store.reads()));
+                    answer(id, &Reader::new(store, &self.cache, &generation.catalog, allowance)).await
                 }
-                tried.push(id);
-                let outcome = match self.generations.open(store, id).await {
-                    Ok(generation) => {
-                        let allowance = budget.each_try.min(budget.all_tries.saturating_sub(store.reads()));
-                        answer(
-                            generation.id,
-                            &Reader::new(store, &self.cache, &generation.catalog, allowance),
-                        )
-                        .await
-                    }
-                    Err(error) => Err(error.into()),
-                };
-                match outcome {
-                    Ok(found) if failures.is_empty() => return Outcome::Live(found),
-                    Ok(found) => return Outcome::StandIn(found, failures),
-                    Err(Failure::Refused(refusal)) => return Outcome::Refused(refusal),
-                    Err(Failure::Snapshot(error)) => failures.push(error),
+                Err(error) => Err(error.into()),
+            };
+            match outcome {
+                Ok(found) if step != Step::Previous => return Outcome::Live(found),
+                Ok(found) if may_stand_in(&found) => return Outcome::StandIn(found, failures),
+                Err(Failure::Refused(refusal)) if step != Step::Previous => return Outcome::Refused(refusal),
+                Ok(_) | Err(Failure::Refused(_)) => break,
+                Err(Failure::Snapshot(error @ snapshot::Error::Missing(_))) => failures.push(error),
+                Err(Failure::Snapshot(error)) => {
+                    failures.push(error);
+                    break;
                 }
             }
         }

@@ -4,6 +4,7 @@ mod access;
 mod explorer;
 mod generations;
 mod host;
+mod metered;
 mod mirror;
 mod reply;
 mod task;
@@ -15,7 +16,7 @@ use std::io::{self, ErrorKind};
 
 use http::{Method, Request, Response, StatusCode};
 
-use self::generations::Metered;
+use self::metered::Metered;
 use self::mirror::{Budget, Mirror, Outcome};
 use self::reply::{Caching, Reply};
 use self::task::Task;
@@ -29,7 +30,7 @@ use crate::summary::{Facts, Summariser};
 use crate::text::quote;
 
 const MAX_URL_BYTES: usize = 8192;
-/// Leaves room in 64 MiB for the blocks and pages of a hundred searches under way.
+/// Leaves room in 64 MiB for the requests under way.
 const CACHE_BYTES: usize = 24 << 20;
 
 /// The RDAP server. Keep one for all requests: it holds the block cache.
@@ -52,9 +53,12 @@ impl Service {
     #[doc(hidden)]
     pub async fn summarise(&self, values: &[Range], host: &impl Host) -> Result<Vec<Facts>, snapshot::Error> {
         let store = Metered::new(host);
-        let read = self.mirror.read(&store, Budget::UNLIMITED, async |_, reader| {
-            Ok(Summariser::new(reader).each(values).await?)
-        });
+        let read = self.mirror.read(
+            &store,
+            Budget::UNLIMITED,
+            async |_, reader| Ok(Summariser::new(reader).each(values).await?),
+            |_| true,
+        );
         match read.await {
             Outcome::Live(found) | Outcome::StandIn(found, _) => Ok(found),
             Outcome::Unavailable(failures) => {

@@ -20,6 +20,8 @@ const MIN_COMPRESSED_BYTES: usize = 512;
 pub(super) enum Caching {
     Normal,
     Brief,
+    /// By the client alone. Workers Cache would give an answer to HTTPS to plain HTTP too.
+    Unshared,
     Never,
     Private,
 }
@@ -27,8 +29,10 @@ pub(super) enum Caching {
 impl Caching {
     fn header(self) -> &'static str {
         match self {
-            Caching::Normal => "public, max-age=300",
-            Caching::Brief => "public, max-age=30",
+            // Without `stale-if-error`, Workers Cache replaces a 503 by an answer of any age.
+            Caching::Normal => "public, max-age=300, stale-if-error=600",
+            Caching::Brief => "public, max-age=30, stale-if-error=0",
+            Caching::Unshared => "private, max-age=30",
             Caching::Never => "no-store",
             Caching::Private => "private, no-store",
         }
@@ -80,12 +84,16 @@ impl Reply {
         Reply::rdap(StatusCode::NO_CONTENT, Vec::new())
     }
 
-    pub fn health(body: Vec<u8>) -> Reply {
-        Reply { caching: Caching::Never, ..Reply::json(StatusCode::OK, body) }
+    pub fn health(status: StatusCode, body: Vec<u8>) -> Reply {
+        Reply { caching: Caching::Never, ..Reply::json(status, body) }
     }
 
     pub fn file(media_type: &'static str, text: &str) -> Reply {
         Reply { media_type, ..Reply::rdap(StatusCode::OK, text.into()) }
+    }
+
+    pub fn is_ok(&self) -> bool {
+        self.status == StatusCode::OK
     }
 
     pub fn allow_post(&mut self) {

@@ -2,8 +2,8 @@
 
 use http::StatusCode;
 
-use super::generations::Metered;
 use super::host::Host;
+use super::metered::Metered;
 use super::mirror::{Budget, Mirror, Outcome};
 use super::reply::{Caching, Reply};
 use crate::query::{Api, Lookup, Parameters, Query, Refusal};
@@ -28,10 +28,16 @@ impl Task<'_> {
     pub async fn run<H: Host>(&self, mirror: &Mirror, store: &Metered<'_, H>) -> Result<Reply, Refusal> {
         let budget =
             if matches!(self.query, Query::Api(Api::Summaries(_))) { Budget::BATCH } else { Budget::REQUEST };
-        match mirror.read(store, budget, async |id, reader| self.answer(id, reader).await).await {
+        let read = mirror.read(
+            store,
+            budget,
+            async |id, reader| self.answer(id, reader, store.host).await,
+            Reply::is_ok,
+        );
+        match read.await {
             Outcome::Live(reply) => Ok(reply),
             Outcome::StandIn(mut reply, failures) => {
-                log(store.host, "warn", "answered from another generation", &failures, "");
+                log(store.host, "warn", "answered from the previous generation", &failures, "");
                 reply.restrict(Caching::Brief);
                 Ok(reply)
             }
@@ -40,12 +46,26 @@ impl Task<'_> {
         }
     }
 
-    async fn answer<S: Store>(&self, generation: BlockId, reader: &Reader<'_, S>) -> Result<Reply, Failure> {
+    async fn answer<S: Store>(
+        &self,
+        generation: BlockId,
+        reader: &Reader<'_, S>,
+        host: &impl Host,
+    ) -> Result<Reply, Failure> {
         let catalog = reader.catalog;
         let context = Context { catalog: Some(catalog), ..self.context };
         Ok(match self.query {
             Query::Help => Reply::rdap(StatusCode::OK, context.help()),
-            Query::Health => Reply::health(response::health(generation, catalog)),
+            Query::Health(freshness) => {
+                let stale = freshness
+                    .as_ref()
+                    .map(|it| it.stale(&catalog.sources, host.unix_seconds()))
+                    .transpose()
+                    .map_err(Failure::Refused)?
+                    .unwrap_or_default();
+                let status = if stale.is_empty() { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
+                Reply::health(status, response::health(generation, catalog, &stale))
+            }
             Query::Lookup(lookup) => {
                 let found = search::lookup(reader, lookup).await?;
                 let searched = match lookup {
