@@ -7,6 +7,8 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 
+import { unstable_readConfig } from "wrangler";
+
 import { listen } from "../scripts/kv-server.js";
 import { root } from "../scripts/workerd.js";
 import { Cloudflare } from "./support/cloudflare.js";
@@ -26,6 +28,11 @@ test("wrangler deploy --dry-run passes, with an upload under 600 KB gzipped", as
       .length < 600_000,
   );
   assert.ok(Number(/gzip: ([\d.]+) KiB/.exec(output)[1]) * 1024 < 600_000);
+});
+
+test("the stored logs have no request's URL with its query", () => {
+  const { observability } = unstable_readConfig({ config: join(root, "wrangler.toml") });
+  assert.deepEqual([observability.redact_query_string, observability.logs.invocation_logs], [true, false]);
 });
 
 test("wrangler's own kv commands work against the stand-in for the API", async () => {
