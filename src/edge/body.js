@@ -2,10 +2,12 @@
 
 const PATIENCE_MS = 10_000;
 
+/** @typedef {Uint8Array | "large" | "slow" | "cut"} Body */
+
 /**
  * @param {Request} request
  * @param {number} limit
- * @returns {Promise<Uint8Array | "large" | "slow">}
+ * @returns {Promise<Body>}
  */
 export async function readBody(request, limit) {
   if (Number(request.headers.get("Content-Length")) > limit) return "large";
@@ -25,9 +27,8 @@ export async function readBody(request, limit) {
       if ((length += value.length) > limit) return "large";
       chunks.push(value);
     }
-  } catch (error) {
-    if (isLate) return "slow";
-    throw error;
+  } catch {
+    return isLate ? "slow" : "cut";
   } finally {
     clearTimeout(timer);
   }

@@ -2,7 +2,8 @@
 //
 // worker-build would export a class behind proxies, and workerd constructs one for every request.
 
-import { fetch, forget, initSync } from "./index.js";
+import { fetch } from "./fetch.js";
+import { forget, initSync } from "./index.js";
 import module from "./index_bg.wasm";
 import snapshot from "./warm-up.js";
 

@@ -1,11 +1,15 @@
 //! The Worker's bindings: KV, the optional rate limiter, the clock and the log.
 
+use std::cell::OnceCell;
 use std::io;
+use std::rc::Rc;
 
 use wasm_bindgen::prelude::*;
 use worker::wasm_bindgen_futures::JsFuture;
 use worker::{Env, js_sys, web_sys};
 
+use super::flights::{self, Lane};
+use super::visit::{Need, Progress, Visit};
 use crate::snapshot::MANIFEST_KEY;
 use crate::{Host, Store};
 
@@ -17,19 +21,42 @@ const MANIFEST_CACHE_SECONDS: u64 = 30;
 /// before it arrived stays missing for this long.
 const BLOCK_CACHE_SECONDS: u64 = 300;
 
-#[wasm_bindgen(raw_module = "./body.js")]
+#[wasm_bindgen(raw_module = "./queue.js")]
 extern "C" {
-    #[wasm_bindgen(js_name = readBody)]
-    fn read_body(request: &web_sys::Request, limit: usize) -> js_sys::Promise;
+    #[wasm_bindgen(js_name = isAnyWaiting)]
+    fn is_any_waiting(for_searches: bool) -> bool;
+
+    /// Not the `worker` crate's: dropping that clears a timer, and another request may do the dropping.
+    fn sleep(ms: f64) -> js_sys::Promise;
+}
+
+pub fn now_ms() -> u64 {
+    js_sys::Date::now() as u64
 }
 
 pub struct WorkerHost {
     pub env: Env,
     pub request: web_sys::Request,
+    pub visit: Option<Visit>,
+    pub progress: Rc<Progress>,
+    /// Decided at the first read, so that an answer from the cache never queues.
+    pub has_place: OnceCell<bool>,
+}
+
+impl WorkerHost {
+    fn finds_place(&self, lane: Lane) -> bool {
+        let is_next =
+            self.visit.as_ref().is_some_and(Visit::has_turn) || !is_any_waiting(lane == Lane::Searches);
+        is_next && flights::room(lane, now_ms()) > 0
+    }
 }
 
 impl Store for WorkerHost {
     async fn get(&self, key: &str) -> io::Result<Option<Vec<u8>>> {
+        let lane = self.progress.lane();
+        if !self.has_place.get_or_init(|| self.finds_place(lane)) {
+            return self.progress.ask(Need::Turn(lane)).await;
+        }
         let kv = self
             .env
             .kv(DATA_BINDING)
@@ -41,27 +68,41 @@ impl Store for WorkerHost {
 
 impl Host for WorkerHost {
     fn now_ms(&self) -> u64 {
-        js_sys::Date::now() as u64
+        now_ms()
     }
 
-    /// A limiter that is absent or failing stops nobody.
+    fn unix_seconds(&self) -> Option<i64> {
+        Some((now_ms() / 1000) as i64)
+    }
+
+    async fn pause(&self, ms: u64) {
+        let _ = JsFuture::from(sleep(ms as f64)).await;
+    }
+
     async fn admits_search(&self) -> bool {
-        let Ok(limiter) = self.env.rate_limiter(LIMITER_BINDING) else { return true };
+        self.progress.is_search.set(true);
+        if let Some(is_admitted) = self.visit.as_ref().and_then(Visit::is_admitted) {
+            return is_admitted;
+        }
+        if self.env.rate_limiter(LIMITER_BINDING).is_err() {
+            return true;
+        }
         let client = self.request.headers().get("cf-connecting-ip").ok().flatten().unwrap_or_default();
         // One IPv6 client has a whole /64 to send from.
         let network =
             client.parse::<std::net::Ipv6Addr>().map(|address| format!("{:x}", address.to_bits() >> 64));
-        limiter.limit(network.unwrap_or(client)).await.map_or(true, |outcome| outcome.success)
+        self.progress.ask(Need::Limiter { client: network.unwrap_or(client) }).await
     }
 
     async fn read_body(&self, limit: usize) -> io::Result<Vec<u8>> {
-        let read = JsFuture::from(read_body(&self.request, limit))
-            .await
-            .map_err(|_| io::ErrorKind::UnexpectedEof)?;
-        match read.as_string().as_deref() {
-            None => Ok(js_sys::Uint8Array::new(&read).to_vec()),
+        let Some(body) = self.visit.as_ref().map(Visit::body).filter(|body| !body.is_undefined()) else {
+            return self.progress.ask(Need::Body { limit }).await;
+        };
+        match body.as_string().as_deref() {
+            None => Ok(js_sys::Uint8Array::new(&body).to_vec()),
             Some("slow") => Err(io::ErrorKind::TimedOut.into()),
-            Some(_) => Err(io::ErrorKind::FileTooLarge.into()),
+            Some("large") => Err(io::ErrorKind::FileTooLarge.into()),
+            Some(_) => Err(io::ErrorKind::UnexpectedEof.into()),
         }
     }
 

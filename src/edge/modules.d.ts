@@ -1,8 +1,12 @@
-// What entry.js imports from the build.
+// What the scripts import from the build.
 
 declare module "*/index.js" {
   export function initSync(options: { module: WebAssembly.Module }): void;
-  export function fetch(request: Request, env: object, context: object): Response | Promise<Response>;
+  /** An answer, or what the next try needs. */
+  export type Outcome = Response | ["limiter", string] | ["body", number] | ["turn", boolean];
+  export function attempt(request: Request, env: object, context: object, visit?: object): Outcome | Promise<Outcome>;
+  export function room(forSearches: boolean): number;
+  export function busy(request: Request): Response;
   export function forget(): void;
 }
 

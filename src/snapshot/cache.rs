@@ -38,17 +38,18 @@ impl Cache {
         self.lock().of(level).blocks.get(&id).cloned()
     }
 
-    pub(super) fn insert(&self, id: BlockId, block: Arc<Block>) {
-        let mut shelves = self.lock();
+    pub(super) fn insert(&self, id: BlockId, block: Block) -> Arc<Block> {
+        let (mut shelves, block) = (self.lock(), Arc::new(block));
         let shelf = shelves.of(block.level());
         shelf.bytes += block.weight();
-        shelf.bytes -= shelf.blocks.put(id, block).map_or(0, |same| same.weight());
+        shelf.bytes -= shelf.blocks.put(id, block.clone()).map_or(0, |same| same.weight());
         while shelves.leaves.bytes + shelves.indexes.bytes > self.capacity {
             let indexes_over_share = shelves.indexes.bytes > self.capacity / 2;
             let shelf = if indexes_over_share { &mut shelves.indexes } else { &mut shelves.leaves };
             let Some((_, oldest)) = shelf.blocks.pop_lru() else { break };
             shelf.bytes -= oldest.weight();
         }
+        block
     }
 }
 

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use futures_util::future::try_join_all;
 
-use super::{Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId};
+use super::{
+    Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId, unseal,
+};
 use crate::record::Class;
 use crate::resource::{Point, Range};
 
@@ -58,9 +60,12 @@ impl<'a, S: Store> Reader<'a, S> {
         let block = match cached {
             Some(block) => block,
             None => {
-                let block = Arc::new(Block::decode(id.fetch(self.store).await?)?);
-                self.cache.insert(id, block.clone());
-                block
+                let sealed = id.fetch_sealed(self.store).await?;
+                // Requests that read one block at the same time share one copy of it.
+                match self.cache.get(id, level) {
+                    Some(block) => block,
+                    None => self.cache.insert(id, Block::decode(unseal(id, &sealed)?)?),
+                }
             }
         };
         if block.level() == level { Ok(block) } else { Err(Error::Inconsistent) }

@@ -1,0 +1,125 @@
+//! The requests that are waiting for KV, which are all that hold memory between calls.
+//!
+//! An answer is worked out afresh from the snapshot, so a request can be dropped at any wait and
+//! started over later. One that finds no room is, and waits in `queue.js`, outside the WASM memory.
+
+use std::alloc::System;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::task::{Context, Poll, Waker};
+
+use cap::Cap;
+use futures_util::future::LocalBoxFuture;
+use wasm_bindgen::JsValue;
+
+#[global_allocator]
+static HEAP: Cap<System> = Cap::new(System, usize::MAX);
+
+/// A flight that has not moved for this long gives way to others. The runtime ends a cancelled
+/// request without telling it.
+const STALLED_MS: u64 = 5000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lane {
+    Lookups,
+    Searches,
+}
+
+impl Lane {
+    fn places(self) -> usize {
+        match self {
+            Lane::Lookups => 512,
+            Lane::Searches => 64,
+        }
+    }
+
+    /// With the block cache. The rest of 64 MiB is for the one flight that may go over, and for
+    /// writing the largest answer. Searches stop first, so that lookups go on.
+    fn has_memory(self) -> bool {
+        HEAP.allocated()
+            < match self {
+                Lane::Lookups => 38 << 20,
+                Lane::Searches => 32 << 20,
+            }
+    }
+}
+
+pub type Answer = LocalBoxFuture<'static, Result<JsValue, JsValue>>;
+
+pub struct Flight {
+    pub lane: Lane,
+    /// `None` once the flight has been dropped.
+    answer: RefCell<Option<Answer>>,
+    moved_ms: Cell<u64>,
+    /// One flight at a time may go over the memory, so that the largest request ends too.
+    is_exempt: Cell<bool>,
+    waker: Cell<Option<Waker>>,
+}
+
+thread_local! {
+    static FLIGHTS: RefCell<Vec<Rc<Flight>>> = const { RefCell::new(Vec::new()) };
+}
+
+fn exemption_is_free() -> bool {
+    FLIGHTS.with_borrow(|flights| flights.iter().all(|it| !it.is_exempt.get()))
+}
+
+/// How many more requests may start reading.
+pub fn room(lane: Lane, now_ms: u64) -> usize {
+    let free = || {
+        let taken = FLIGHTS.with_borrow(|flights| flights.iter().filter(|it| it.lane == lane).count());
+        lane.places().saturating_sub(taken)
+    };
+    if !lane.has_memory() || free() == 0 {
+        let is_stalled = |it: &mut Rc<Flight>| now_ms.abs_diff(it.moved_ms.get()) > STALLED_MS;
+        let stalled: Vec<_> = FLIGHTS.with_borrow_mut(|flights| flights.extract_if(.., is_stalled).collect());
+        for flight in stalled {
+            flight.answer.take();
+            flight.waker.take().into_iter().for_each(Waker::wake);
+        }
+    }
+    if lane.has_memory() { free() } else { free().min(exemption_is_free().into()) }
+}
+
+impl Flight {
+    /// For an answer that has begun its first read.
+    pub fn start(lane: Lane, answer: Answer, now_ms: u64) -> Rc<Flight> {
+        let flight = Rc::new(Flight {
+            lane,
+            answer: RefCell::new(Some(answer)),
+            moved_ms: Cell::new(now_ms),
+            is_exempt: Cell::new(!lane.has_memory() && exemption_is_free()),
+            waker: Cell::new(None),
+        });
+        FLIGHTS.with_borrow_mut(|flights| flights.push(flight.clone()));
+        flight
+    }
+
+    /// Gives `None` if the flight was dropped to make room.
+    pub fn poll(
+        self: &Rc<Self>,
+        context: &mut Context,
+        now_ms: u64,
+    ) -> Poll<Option<Result<JsValue, JsValue>>> {
+        let Some(mut answer) = self.answer.take() else { return Poll::Ready(None) };
+        self.moved_ms.set(now_ms);
+        let outcome = match answer.as_mut().poll(context) {
+            Poll::Ready(response) => Some(response),
+            Poll::Pending if self.may_wait() => {
+                self.answer.replace(Some(answer));
+                self.waker.set(Some(context.waker().clone()));
+                return Poll::Pending;
+            }
+            Poll::Pending => None,
+        };
+        FLIGHTS.with_borrow_mut(|flights| flights.retain(|it| !Rc::ptr_eq(it, self)));
+        Poll::Ready(outcome)
+    }
+
+    fn may_wait(&self) -> bool {
+        if !self.lane.has_memory() && exemption_is_free() {
+            self.is_exempt.set(true);
+        }
+        self.lane.has_memory() || self.is_exempt.get()
+    }
+}

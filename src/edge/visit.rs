@@ -1,0 +1,59 @@
+//! What one try at a request is given by `entry.js`, and what it may ask for before the next.
+
+use std::cell::Cell;
+
+use wasm_bindgen::prelude::*;
+
+use super::flights::Lane;
+
+#[wasm_bindgen]
+extern "C" {
+    /// What has been settled for a request. Its first try has none.
+    pub type Visit;
+
+    #[wasm_bindgen(method, getter, js_name = isAdmitted)]
+    pub fn is_admitted(this: &Visit) -> Option<bool>;
+
+    #[wasm_bindgen(method, getter)]
+    pub fn body(this: &Visit) -> JsValue;
+
+    #[wasm_bindgen(method, getter, js_name = hasTurn)]
+    pub fn has_turn(this: &Visit) -> bool;
+}
+
+/// A wait that takes place in JavaScript, so that any number of requests can be in it.
+pub enum Need {
+    Limiter { client: String },
+    Body { limit: usize },
+    Turn(Lane),
+}
+
+impl From<Need> for JsValue {
+    fn from(need: Need) -> JsValue {
+        let (name, detail): (&str, JsValue) = match need {
+            Need::Limiter { client } => ("limiter", client.into()),
+            Need::Body { limit } => ("body", limit.into()),
+            Need::Turn(lane) => ("turn", (lane == Lane::Searches).into()),
+        };
+        worker::js_sys::Array::of2(&name.into(), &detail).into()
+    }
+}
+
+/// What a host tells the code that polls its answer.
+#[derive(Default)]
+pub struct Progress {
+    pub need: Cell<Option<Need>>,
+    pub is_search: Cell<bool>,
+}
+
+impl Progress {
+    pub fn lane(&self) -> Lane {
+        if self.is_search.get() { Lane::Searches } else { Lane::Lookups }
+    }
+
+    /// Ends this try.
+    pub async fn ask<T>(&self, need: Need) -> T {
+        self.need.set(Some(need));
+        std::future::pending().await
+    }
+}
