@@ -1,9 +1,11 @@
-# Refreshes a mirror every half hour. docs/operating.md has the set-up.
+# Refreshes a mirror every two hours. docs/operating.md has the set-up, and GitHub's limits.
 name: Refresh the mirror
 
 on:
   schedule:
-    - cron: "7,37 * * * *"
+    - cron: "7 2-22/2 * * *"
+    # This run prunes too.
+    - cron: "7 0 * * *"
   workflow_dispatch:
 
 concurrency: refresh
@@ -34,23 +36,26 @@ jobs:
         if: steps.command.outputs.cache-hit != 'true'
         run: cargo install --locked --path data-builder --root ~/.local
 
-      # Most sources change once a day, so one cache a day makes nearly every download conditional.
-      - id: day
-        run: echo "day=$(date -u +%F)" >>"$GITHUB_OUTPUT"
+      # Anyone's pull request can read a cache, so only open data goes into one. A key is never
+      # written twice, so each run has its own and starts from the latest.
       - name: Restore the downloads
+        if: env.SOURCES == 'deploy/open-data.toml'
         uses: actions/cache@v4
         with:
           path: ~/.cache/rdap-edge/downloads
-          key: downloads-${{ steps.day.outputs.day }}
-          restore-keys: downloads-
+          key: open-data-${{ github.run_id }}
+          restore-keys: open-data-
 
       - name: Build the snapshot
         run: ~/.local/bin/rdap-edge build --config "$SOURCES" --out snapshot
         env:
           ARIN_API_KEY: ${{ secrets.ARIN_API_KEY }}
-      - name: Publish it, and prune what is no longer used
-        run: |
-          ~/.local/bin/rdap-edge publish snapshot --namespace-id "$KV_NAMESPACE_ID"
-          ~/.local/bin/rdap-edge prune --namespace-id "$KV_NAMESPACE_ID"
+      - name: Publish it
+        run: ~/.local/bin/rdap-edge publish snapshot --namespace-id "$KV_NAMESPACE_ID"
+        env:
+          CLOUDFLARE_API_TOKEN: ${{ secrets.CLOUDFLARE_API_TOKEN }}
+      - name: Prune what is no longer used
+        if: github.event.schedule == '7 0 * * *'
+        run: ~/.local/bin/rdap-edge prune --namespace-id "$KV_NAMESPACE_ID"
         env:
           CLOUDFLARE_API_TOKEN: ${{ secrets.CLOUDFLARE_API_TOKEN }}

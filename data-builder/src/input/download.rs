@@ -51,7 +51,8 @@ fn download(url: &str, directory: &Path, path: &Path) -> Result<(), Failure> {
     let known: Validators = known.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default();
     let uri: http::Uri =
         url.parse().map_err(|error| Failure::Final(anyhow!("the URL is malformed: {error}")))?;
-    let mut request = agent(TRANSFER).get(uri);
+    // The copy stays compressed, and is unpacked as any other input is.
+    let mut request = agent(TRANSFER).get(uri).header(header::ACCEPT_ENCODING, "gzip");
     for (name, value) in
         [(header::IF_NONE_MATCH, &known.etag), (header::IF_MODIFIED_SINCE, &known.last_modified)]
     {
