@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { MEMORY_PROBE, readKey, serveKv } from "../scripts/kv-server.js";
-import { atEnd, build, link, results, times, worker } from "./support/jig.js";
+import { atEnd, build, file, ipv4, link, results, times, worker } from "./support/jig.js";
 import { shape } from "./support/shapes.js";
 
 const registry = await build(await shape("registry", 100_000));
@@ -62,10 +62,12 @@ test("a page of large entities is short, and the pages have them all", async (co
   await assertMemory(context, client);
 });
 
-test("the largest objects that a build keeps are served in 64 MiB, many at once", async (context) => {
-  const inputs = [await shape("bigrecords", 30), await shape("blankremarks", 190_000), await shape("cards", 250)];
-  const client = await slowWorker(await build(...inputs, "--strict"));
+test("the largest objects that a build keeps are served in 64 MiB, many at once, after small ones have filled the cache", async (context) => {
+  const small = times(250_000, (n) => `inetnum: ${ipv4(0x0a000000 + n * 64)}/26\ndescr: Customer ${n} ${"x".repeat(40)}\n\n`);
+  const inputs = [await shape("bigrecords", 30), await shape("blankremarks", 190_000), await shape("cards", 280)];
+  const client = await slowWorker(await build(...inputs, file(small.join("")), "--strict"));
   client.kv.wait = () => sleep(20);
+  await Promise.all(times(1400, (n) => client.get(`ip/${ipv4(0x0a000000 + n * 64 * 177)}`)));
   const paths = (n) => [
     `autnum/${4_200_000_000 + n}`,
     `autnums?name=BIG${n % 3}*`,

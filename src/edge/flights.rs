@@ -38,8 +38,8 @@ impl Lane {
     fn has_memory(self) -> bool {
         HEAP.allocated()
             < match self {
-                Lane::Lookups => 38 << 20,
-                Lane::Searches => 32 << 20,
+                Lane::Lookups => 29 << 20,
+                Lane::Searches => 26 << 20,
             }
     }
 }

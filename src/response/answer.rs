@@ -19,6 +19,11 @@ const TRUNCATED: Notice = Notice {
     lines: &["This page does not hold every result. Follow the next link in paging_metadata."],
 };
 
+/// A guess at an object's JSON, with its links.
+fn expected_bytes(object: &Object) -> usize {
+    object.footprint() + (3 << 10) + 512 * object.cards.len()
+}
+
 impl Context<'_> {
     /// `searched` is the class of the search that was asked for, if one was.
     fn writer(&self, searched: Option<Class>) -> Writer<'_> {
@@ -31,6 +36,7 @@ impl Context<'_> {
 
     pub(crate) fn object(&self, object: &Object, searched: Option<Class>) -> Vec<u8> {
         let mut writer = self.writer(searched);
+        writer.json.reserve(expected_bytes(object));
         writer.object_members(object, "$");
         writer.notices(&[]);
         writer.finish()
@@ -62,6 +68,7 @@ impl Context<'_> {
         if options.field_set < FieldSet::Full {
             writer.conformance.leave_nro_profile();
         }
+        writer.json.reserve(page.objects.iter().map(expected_bytes).sum());
         writer.json.open_array(Some(class.results_member()));
         for (at, object) in page.objects.iter().enumerate() {
             writer.json.open_object(None);

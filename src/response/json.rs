@@ -89,9 +89,18 @@ impl Json {
         self.0.extend_from_slice(json.as_bytes());
     }
 
-    pub fn raw_members(&mut self, members: &[u8]) {
-        self.start(None);
-        self.0.extend_from_slice(members);
+    /// Puts an open object's members before these, and closes it. In place, since these may be megabytes.
+    pub fn into_object_after(mut self, mut head: Json) -> Vec<u8> {
+        head.start(None);
+        self.0.reserve_exact(head.0.len() + 1);
+        self.0.splice(..0, head.0);
+        self.close_object();
+        self.0
+    }
+
+    /// Growing step by step would take three times the memory.
+    pub fn reserve(&mut self, bytes: usize) {
+        self.0.reserve_exact(bytes);
     }
 
     /// An array of strings, left out if empty.

@@ -38,13 +38,10 @@ impl<'a> Writer<'a> {
 
     /// Closes the answer. `rdapConformance` goes first for readers, though it is known last.
     pub fn finish(self) -> Vec<u8> {
-        let members = self.json.into_bytes();
-        let mut head = Json::with_capacity(members.len() + 256);
+        let mut head = Json::with_capacity(256);
         head.open_object(None);
         head.strings("rdapConformance", self.conformance.names());
-        head.raw_members(&members);
-        head.close_object();
-        head.into_bytes()
+        self.json.into_object_after(head)
     }
 }
 

@@ -31,7 +31,7 @@ use crate::text::quote;
 
 const MAX_URL_BYTES: usize = 8192;
 /// Leaves room in 64 MiB for the requests under way.
-const CACHE_BYTES: usize = 24 << 20;
+const CACHE_BYTES: usize = 20 << 20;
 
 /// The RDAP server. Keep one for all requests: it holds the block cache.
 pub struct Service {

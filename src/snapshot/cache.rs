@@ -8,14 +8,19 @@ use lru::LruCache;
 
 use super::{Block, BlockId};
 
+/// A leaf of this weight has a very large record.
+const LARGE_BYTES: usize = 256 << 10;
+
 pub struct Cache {
     capacity: usize,
     shelves: Mutex<Shelves>,
 }
 
-/// Index blocks are kept apart, so that a flood of leaves cannot push them out.
+/// Index blocks are kept apart, so that a flood of leaves cannot push them out. Large leaves get a
+/// small share: they do not fit the holes that small ones leave, and WASM memory never shrinks.
 struct Shelves {
     leaves: Shelf,
+    large_leaves: Shelf,
     indexes: Shelf,
 }
 
@@ -27,7 +32,7 @@ struct Shelf {
 impl Cache {
     pub fn new(capacity: usize) -> Cache {
         let shelf = || Shelf { blocks: LruCache::unbounded(), bytes: 0 };
-        Cache { capacity, shelves: Mutex::new(Shelves { leaves: shelf(), indexes: shelf() }) }
+        Cache { capacity, shelves: Mutex::new(Shelves { leaves: shelf(), large_leaves: shelf(), indexes: shelf() }) }
     }
 
     fn lock(&self) -> MutexGuard<'_, Shelves> {
@@ -35,26 +40,38 @@ impl Cache {
     }
 
     pub(super) fn get(&self, id: BlockId, level: u8) -> Option<Arc<Block>> {
-        self.lock().of(level).blocks.get(&id).cloned()
+        let Shelves { leaves, large_leaves, indexes } = &mut *self.lock();
+        match level {
+            0 => leaves.blocks.get(&id).or_else(|| large_leaves.blocks.get(&id)),
+            _ => indexes.blocks.get(&id),
+        }
+        .cloned()
     }
 
     pub(super) fn insert(&self, id: BlockId, block: Block) -> Arc<Block> {
-        let (mut shelves, block) = (self.lock(), Arc::new(block));
-        let shelf = shelves.of(block.level());
+        let block = Arc::new(block);
+        let Shelves { leaves, large_leaves, indexes } = &mut *self.lock();
+        let shelf = match block.level() {
+            0 if block.weight() < LARGE_BYTES => &mut *leaves,
+            0 => &mut *large_leaves,
+            _ => &mut *indexes,
+        };
         shelf.bytes += block.weight();
         shelf.bytes -= shelf.blocks.put(id, block.clone()).map_or(0, |same| same.weight());
-        while shelves.leaves.bytes + shelves.indexes.bytes > self.capacity {
-            let indexes_over_share = shelves.indexes.bytes > self.capacity / 2;
-            let shelf = if indexes_over_share { &mut shelves.indexes } else { &mut shelves.leaves };
-            let Some((_, oldest)) = shelf.blocks.pop_lru() else { break };
-            shelf.bytes -= oldest.weight();
+        while large_leaves.bytes > self.capacity / 4 && large_leaves.drop_oldest() {}
+        while leaves.bytes + large_leaves.bytes + indexes.bytes > self.capacity {
+            let shelf = if indexes.bytes > self.capacity / 5 * 3 { &mut *indexes } else { &mut *leaves };
+            if !shelf.drop_oldest() {
+                break;
+            }
         }
         block
     }
 }
 
-impl Shelves {
-    fn of(&mut self, level: u8) -> &mut Shelf {
-        if level == 0 { &mut self.leaves } else { &mut self.indexes }
+impl Shelf {
+    /// False if there is none.
+    fn drop_oldest(&mut self) -> bool {
+        self.blocks.pop_lru().map(|(_, oldest)| self.bytes -= oldest.weight()).is_some()
     }
 }

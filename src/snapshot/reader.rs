@@ -71,6 +71,11 @@ impl<'a, S: Store> Reader<'a, S> {
         if block.level() == level { Ok(block) } else { Err(Error::Inconsistent) }
     }
 
+    /// Brings the blocks that these rows name into the cache. Holding them instead could take megabytes.
+    pub(super) async fn cache_children(&self, rows: impl Iterator<Item = (&Block, usize)>) -> Result<(), Error> {
+        try_join_all(rows.map(async |(parent, at)| self.child(parent, at).await.map(drop))).await.map(drop)
+    }
+
     /// The leaf where a key is, or would be.
     async fn leaf(&self, table: &TableId, key: &[u8]) -> Result<Option<Arc<Block>>, Error> {
         Ok(self.fenced_leaf(table, key).await?.0)
@@ -106,6 +111,9 @@ impl<'a, S: Store> Reader<'a, S> {
                 let known = distinct.iter().position(|it| Arc::ptr_eq(it.0, block) && it.1 == at);
                 choices.push(known.unwrap_or(distinct.len()));
                 distinct.extend(known.is_none().then_some((block, at)));
+            }
+            if blocks[0].level() == 1 {
+                return self.cache_children(distinct.iter().map(|&(block, at)| (&**block, at))).await;
             }
             let children = try_join_all(distinct.iter().map(|&(block, at)| self.child(block, at))).await?;
             blocks = choices.iter().map(|&choice| children[choice].clone()).collect();

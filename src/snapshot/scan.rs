@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use futures_util::future::try_join_all;
-
 use super::{Block, Error, Outline, PARALLEL_READS, Reader, Row, Section, Store, TableId};
 
 pub enum Step {
@@ -107,7 +105,6 @@ impl<'a, S: Store> Scan<'a, S> {
                 break;
             }
         }
-        try_join_all(picked.iter().map(|&sibling| self.reader.child(parent, sibling))).await?;
-        Ok(())
+        self.reader.cache_children(picked.into_iter().map(|sibling| (parent, sibling))).await
     }
 }
