@@ -86,7 +86,7 @@ async function followModel(seed) {
     const told = `seed ${seed}: ${story.join("; ")}: ${stderr}`;
     if (code === "SIGKILL") {
       assert.ok([`${model}`, `${meant}`].includes(`${kept(cloudflare)}`), told);
-      hasLeftovers ||= command[0] === "publish";
+      hasLeftovers ||= ["publish", "rollback"].includes(command[0]);
       kills++;
     } else {
       assert.deepEqual([code, kept(cloudflare)], [0, meant], told);
@@ -142,14 +142,31 @@ test("no delete is started or repeated that could end after the lease", async ()
   assert.deepEqual(storedBlocks(cloudflare), blocksOf(...editions.slice(0, 4)));
 });
 
-test("a rollback that overlaps a purge stops, and says why", async () => {
-  const cloudflare = await publishedWith(editions[0], editions[1]);
-  let purge;
-  cloudflare.intercept = async ({ url }) => {
-    if (purge || url.searchParams.get("prefix") !== "rdap-edge-pruning-all-") return;
-    await (purge = cloudflare.run("purge"));
-  };
-  await fails(cloudflare.run("rollback"), /another command has changed the mirror/);
-  await succeeds(purge);
-  assertLive(cloudflare, editions[1]);
+test("of a purge and a rollback or publish that overlap at any call, one stops or comes after, and none misleads", async () => {
+  for (const [outer, inner] of [
+    [["rollback"], ["purge"]],
+    [["purge"], ["rollback"]],
+    [["purge"], publish(0)],
+  ]) {
+    for (let at = 1, isReached = true; isReached; at++) {
+      const cloudflare = await publishedWith(editions[0], editions[1]);
+      let other;
+      cloudflare.intercept = async () => {
+        if (cloudflare.calls.length !== at) return;
+        other = cloudflare.run(...inner);
+        // The second command runs to its end, unless it has to wait for the first.
+        await Promise.race([other, new Promise((resolve) => other.child.stderr.once("data", resolve))]);
+      };
+      const first = await cloudflare.run(...outer);
+      isReached = Boolean(other);
+      cloudflare.intercept = () => undefined;
+      const second = await (other ?? cloudflare.run(...inner));
+      const [purge, returning] = outer[0] === "purge" ? [first, second] : [second, first];
+      const told = `${outer} with ${inner[0]} at call ${at}: ${first.stderr}${second.stderr}`;
+      for (const { code, stderr } of [first, second])
+        assert.ok(code === 0 || /no previous generation|is being published/.test(stderr), told);
+      assertLive(cloudflare, editions[returning.code === 0 ? 0 : 1]);
+      if (purge.code === 0) assert.match(purge.stdout, /Deleted [1-9]/, told);
+    }
+  }
 });

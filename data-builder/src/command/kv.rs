@@ -57,7 +57,7 @@ pub struct Prune {
 
 #[derive(clap::Args)]
 pub struct Purge {
-    /// Also delete what an interrupted publish has left. Make sure that none is running
+    /// Go on though a publish or rollback was interrupted. Make sure that none is running
     #[arg(long)]
     force: bool,
     #[command(flatten)]

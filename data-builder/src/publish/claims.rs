@@ -1,4 +1,4 @@
-//! How `publish`, `rollback` and `prune` keep out of each other's way, in a store without locks.
+//! How the commands keep out of each other's way, in a store without locks.
 //!
 //! Each writes its own key, waits for KV to spread it, and then looks for the other's. So of two
 //! that overlap, at least one sees the other. A prune that sees a claim keeps that generation's
@@ -7,11 +7,12 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use rdap_edge::snapshot::{BlockId, MANIFEST_KEY, Manifest};
 
 use super::Target;
 use super::namespace::{Listed, Pair};
+use crate::store::walk::Blocks;
 
 /// Then a generation's name. Its stamp is the last time that the generation was wanted.
 const CLAIM: &str = "rdap-edge-claim-";
@@ -39,6 +40,16 @@ impl Target {
             self.claim(from.generation, false)?;
         }
         self.namespace.put(&[Pair::new(MANIFEST_KEY.into(), &to.encode())])
+    }
+
+    /// The blocks of a generation, all of which are there.
+    pub(super) fn whole_generation(&self, generation: BlockId) -> Result<Blocks> {
+        let mut needed = Blocks::default();
+        needed.add_generation(&self.store(), generation)?;
+        if let Some(missing) = needed.ids.difference(&self.stored_blocks()?).next() {
+            bail!("block {missing} is missing");
+        }
+        Ok(needed)
     }
 
     pub(super) fn stored_blocks(&self) -> Result<BTreeSet<BlockId>> {
