@@ -164,3 +164,26 @@ test("a manifest that cannot be read again serves for five more minutes, and no 
   isDown = false;
   assert.equal(await statusAt(323), 200);
 });
+
+test("a slow read of the manifest does not undo a later one", async () => {
+  const [before, after] = await Promise.all(
+    ["OLD", "NEW"].map((name) => build(file(`aut-num: AS1\nas-name: ${name}\n`))),
+  );
+  const [reached, released] = [Promise.withResolvers(), Promise.withResolvers()];
+  let manifests = 0;
+  const kv = await serveKv(async (key) => {
+    if (key !== "current") return readKey(before.directory, key) ?? readKey(after.directory, key);
+    const number = ++manifests;
+    if (number === 2) await (reached.resolve(), released.promise);
+    return readKey((number <= 2 ? before : after).directory, key);
+  });
+  atEnd(kv.stop);
+  const client = await worker({ kvAddress: kv.address, modules: CLOCK });
+  const nameAt = async (seconds) => (await client.send("autnum/1", { headers: { now: seconds * 1000 } })).body.name;
+  assert.equal(await nameAt(0), "OLD");
+  const slow = nameAt(30);
+  await reached.promise;
+  assert.equal(await nameAt(60), "NEW");
+  released.resolve();
+  assert.deepEqual([await slow, await nameAt(61), manifests], ["NEW", "NEW", 3]);
+});

@@ -13,11 +13,11 @@ const registry = await build(await shape("registry", 100_000));
 const network = (n) => `2001:db8:${(n >> 16).toString(16)}:${(n & 0xffff).toString(16)}::`;
 
 /** `kv.wait` decides when each read is answered. */
-async function slowWorker({ directory }, modules = MEMORY_PROBE) {
+async function slowWorker({ directory }, modules = MEMORY_PROBE, REFRESH_SECONDS = "3600") {
   const kv = { wait: () => sleep(100) };
   const { address, stop } = await serveKv(async (key) => (await kv.wait(key), readKey(directory, key)));
   atEnd(stop);
-  return Object.assign(await worker({ kvAddress: address, modules, variables: { REFRESH_SECONDS: "3600" } }), { kv });
+  return Object.assign(await worker({ kvAddress: address, modules, variables: { REFRESH_SECONDS } }), { kv });
 }
 
 async function assertMemory(context, client) {
@@ -63,7 +63,10 @@ test("a page of large entities is short, and the pages have them all", async (co
 });
 
 test("the largest objects that a build keeps are served in 64 MiB, many at once, after small ones have filled the cache", async (context) => {
-  const small = times(250_000, (n) => `inetnum: ${ipv4(0x0a000000 + n * 64)}/26\ndescr: Customer ${n} ${"x".repeat(40)}\n\n`);
+  const small = times(
+    250_000,
+    (n) => `inetnum: ${ipv4(0x0a000000 + n * 64)}/26\ndescr: Customer ${n} ${"x".repeat(40)}\n\n`,
+  );
   const inputs = [await shape("bigrecords", 30), await shape("blankremarks", 190_000), await shape("cards", 280)];
   const client = await slowWorker(await build(...inputs, file(small.join("")), "--strict"));
   client.kv.wait = () => sleep(20);
@@ -101,8 +104,8 @@ const OBSERVED = {
 };
 
 /** A Worker whose index of names cannot be read until `release` is called. */
-async function stuckWorker() {
-  const client = await slowWorker(registry, OBSERVED);
+async function stuckWorker(refreshSeconds) {
+  const client = await slowWorker(registry, OBSERVED, refreshSeconds);
   const [read, { promise, resolve }] = [new Set(), Promise.withResolvers()];
   client.kv.wait = (key) => read.add(key);
   await client.get(`ip/${network(5)}`);
@@ -155,4 +158,52 @@ test("cancelled searches give back their places, even if their reads never end",
   await until(async () => (await client.status("ips?name=N15838")) === 200);
   const statuses = await Promise.all(times(300, (n) => client.status(`ips?name=N${n + 100}*&fieldSet=id`)));
   assert.deepEqual(new Set(statuses), new Set([200]));
+});
+
+test("a slow lookup keeps its place while searches queue", async () => {
+  const client = await stuckWorker();
+  const [stuck, asked] = [client.kv.wait, []];
+  client.kv.wait = (key) => (asked.push(key), stuck(key));
+  const lookup = client.status("entity/R5000");
+  await until(() => asked.length > 0);
+  const [own] = asked;
+  const searches = times(100, () => client.send("ips?name=N7919"));
+  await client.arrived(101);
+  await client.get("control/6000");
+  await until(() => asked.length > 90);
+  await sleep(300);
+  assert.equal(asked.filter((key) => key === own).length, 1);
+  client.release();
+  assert.equal(await lookup, 200);
+  await Promise.all(searches);
+});
+
+test("a search that must queue leaves the refresh of the manifest to the next request", async () => {
+  const client = await stuckWorker("2");
+  const [searches, stuck] = [times(200, () => client.send("ips?name=N7919")), client.kv.wait];
+  await client.arrived(200);
+  let manifests = 0;
+  client.kv.wait = (key) => ((manifests += key === "current"), stuck(key));
+  await client.get("control/2100");
+  searches.push(client.send("ips?name=N7919"));
+  await client.arrived(201);
+  await client.get(`ip/${network(5)}`);
+  assert.ok(manifests > 0);
+  client.release();
+  await Promise.all(searches);
+});
+
+test("bodies that are still arriving take at most 16 MiB", async () => {
+  const client = await slowWorker(registry);
+  const { promise, resolve } = Promise.withResolvers();
+  const slow = times(300, () => {
+    const sent = request(`${client.url}/api/v1/summary`, { method: "POST" }, resolve).on("error", () => {});
+    sent.write(" ".repeat(65_000));
+    return sent;
+  });
+  assert.equal((await promise).statusCode, 503);
+  slow.forEach((it) => it.end());
+  await until(
+    async () => (await client.status("api/v1/summary", { method: "POST", body: " ".repeat(65_000) })) === 200,
+  );
 });

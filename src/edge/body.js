@@ -1,8 +1,26 @@
 // Reads a request's body on the JavaScript side, so that a slow client holds none of the WASM memory.
 
 const PATIENCE_MS = 10_000;
+const ARRIVING_BYTES = 16 << 20;
 
-/** @typedef {Uint8Array | "large" | "slow" | "cut"} Body */
+/** @type {Set<{since: number, length: number}>} The bodies that are not whole yet, the earliest first. */
+const arriving = new Set();
+let arrivingBytes = 0;
+
+/** @param {{since: number, length: number}} body */
+function release(body) {
+  if (arriving.delete(body)) arrivingBytes -= body.length;
+}
+
+/** The runtime ends a cancelled request without running its `finally`. */
+function releaseAbandoned() {
+  for (const body of arriving) {
+    if (Date.now() - body.since <= PATIENCE_MS) return;
+    release(body);
+  }
+}
+
+/** @typedef {Uint8Array | "large" | "slow" | "cut" | "busy"} Body */
 
 /**
  * @param {Request} request
@@ -18,18 +36,24 @@ export async function readBody(request, limit) {
     isLate = true;
     reader.cancel().catch(() => {});
   }, PATIENCE_MS);
+  const body = { since: Date.now(), length: 0 };
+  releaseAbandoned();
+  arriving.add(body);
   try {
     const chunks = [];
-    for (let length = 0; ;) {
+    for (;;) {
       const { value } = await reader.read();
       if (isLate) return "slow";
       if (!value) return new Uint8Array(await new Blob(chunks).arrayBuffer());
-      if ((length += value.length) > limit) return "large";
+      if (arriving.has(body)) arrivingBytes += value.length;
+      if ((body.length += value.length) > limit) return "large";
+      if (arrivingBytes > ARRIVING_BYTES) return "busy";
       chunks.push(value);
     }
   } catch {
     return isLate ? "slow" : "cut";
   } finally {
     clearTimeout(timer);
+    release(body);
   }
 }

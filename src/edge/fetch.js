@@ -29,15 +29,17 @@ export function fetch(request, env, context) {
  * @param {object} context
  */
 async function follow(first, request, env, context) {
-  /** @type {{isAdmitted?: boolean, body?: import("./body.js").Body, hasTurn: boolean}} */
-  const visit = { isAdmitted: undefined, body: undefined, hasTurn: false };
+  /** @type {{isAdmitted?: boolean, body?: import("./body.js").Body, turns: number}} */
+  const visit = { isAdmitted: undefined, body: undefined, turns: 0 };
   /** @type {import("./queue.js").Waiter | undefined} */
   let waiter;
   for (let outcome = await first; ; outcome = await attempt(request, env, context, visit)) {
     if (outcome instanceof Response) return outcome;
     if (outcome[0] === "limiter") visit.isAdmitted = await admits(env, outcome[1]);
-    else if (outcome[0] === "body") visit.body = await readBody(request, outcome[1]);
-    else {
+    else if (outcome[0] === "body") {
+      visit.body = await readBody(request, outcome[1]);
+      if (visit.body === "busy") return busy(request);
+    } else {
       const [, isSearch] = outcome;
       waiter ??= {
         since: Date.now(),
@@ -45,8 +47,8 @@ async function follow(first, request, env, context) {
         turns: 0,
         seen: 0,
       };
-      visit.hasTurn = await queue(isSearch).turn(waiter, () => room(isSearch));
-      if (!visit.hasTurn) return busy(request);
+      if (!(await queue(isSearch).turn(waiter, () => room(isSearch)))) return busy(request);
+      visit.turns = waiter.turns;
     }
   }
 }

@@ -51,6 +51,7 @@ pub struct Flight {
     /// `None` once the flight has been dropped.
     answer: RefCell<Option<Answer>>,
     moved_ms: Cell<u64>,
+    patience_ms: u64,
     /// One flight at a time may go over the memory, so that the largest request ends too.
     is_exempt: Cell<bool>,
     waker: Cell<Option<Waker>>,
@@ -71,7 +72,10 @@ pub fn room(lane: Lane, now_ms: u64) -> usize {
         lane.places().saturating_sub(taken)
     };
     if !lane.has_memory() || free() == 0 {
-        let is_stalled = |it: &mut Rc<Flight>| now_ms.abs_diff(it.moved_ms.get()) > STALLED_MS;
+        let is_short_of_memory = !lane.has_memory();
+        let is_stalled = |it: &mut Rc<Flight>| {
+            (it.lane == lane || is_short_of_memory) && now_ms.abs_diff(it.moved_ms.get()) > it.patience_ms
+        };
         let stalled: Vec<_> = FLIGHTS.with_borrow_mut(|flights| flights.extract_if(.., is_stalled).collect());
         for flight in stalled {
             flight.answer.take();
@@ -82,12 +86,13 @@ pub fn room(lane: Lane, now_ms: u64) -> usize {
 }
 
 impl Flight {
-    /// For an answer that has begun its first read.
-    pub fn start(lane: Lane, answer: Answer, now_ms: u64) -> Rc<Flight> {
+    /// For an answer that has begun its first read. Each turn has more time, in case KV is that slow.
+    pub fn start(lane: Lane, answer: Answer, turns: u32, now_ms: u64) -> Rc<Flight> {
         let flight = Rc::new(Flight {
             lane,
             answer: RefCell::new(Some(answer)),
             moved_ms: Cell::new(now_ms),
+            patience_ms: STALLED_MS * u64::from(turns.clamp(1, 4)),
             is_exempt: Cell::new(!lane.has_memory() && exemption_is_free()),
             waker: Cell::new(None),
         });

@@ -45,8 +45,8 @@ pub struct WorkerHost {
 
 impl WorkerHost {
     fn finds_place(&self, lane: Lane) -> bool {
-        let is_next =
-            self.visit.as_ref().is_some_and(Visit::has_turn) || !is_any_waiting(lane == Lane::Searches);
+        let is_next = self.visit.as_ref().is_some_and(|visit| visit.turns() > 0)
+            || !is_any_waiting(lane == Lane::Searches);
         is_next && flights::room(lane, now_ms()) > 0
     }
 }

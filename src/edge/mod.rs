@@ -53,6 +53,7 @@ pub fn attempt(
         Err((status, reason)) => return refuse(&request, status, reason),
     };
     let progress = Rc::new(Progress::default());
+    let turns = visit.as_ref().map_or(0, Visit::turns);
     let host = WorkerHost { env, request, visit, progress: progress.clone(), has_place: OnceCell::new() };
     let mut answer = async move { convert::response(service.respond(&parsed, &host).await) }.boxed_local();
     if let Some(response) = answer.as_mut().now_or_never() {
@@ -61,7 +62,7 @@ pub fn attempt(
     if let Some(need) = progress.need.take() {
         return Ok(need.into());
     }
-    let flight = Flight::start(progress.lane(), answer, now_ms());
+    let flight = Flight::start(progress.lane(), answer, turns, now_ms());
     let promise = future_to_promise(async move {
         let outcome = poll_fn(|context| flight.poll(context, now_ms())).await;
         outcome.unwrap_or_else(|| Ok(Need::Turn(flight.lane).into()))

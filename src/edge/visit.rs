@@ -17,8 +17,9 @@ extern "C" {
     #[wasm_bindgen(method, getter)]
     pub fn body(this: &Visit) -> JsValue;
 
-    #[wasm_bindgen(method, getter, js_name = hasTurn)]
-    pub fn has_turn(this: &Visit) -> bool;
+    /// How often it has come to the head of the queue.
+    #[wasm_bindgen(method, getter)]
+    pub fn turns(this: &Visit) -> u32;
 }
 
 /// A wait that takes place in JavaScript, so that any number of requests can be in it.

@@ -2,6 +2,7 @@
 //!
 //! Only finished values are kept here. A Worker's requests must not share a pending read.
 
+use std::mem::replace;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::host::Host;
@@ -38,8 +39,27 @@ struct State {
     /// When a read of the manifest last began, and when the last that succeeded did.
     checked_ms: u64,
     confirmed_ms: u64,
+    /// Reads are numbered, so that a slow one does not undo a later one.
+    reads_begun: u64,
+    followed_read: u64,
     /// Most recently opened last.
     open: Vec<Arc<Generation>>,
+}
+
+/// A read of the manifest. If its request is dropped, the next request makes it again.
+struct Refresh<'a> {
+    generations: &'a Generations,
+    number: u64,
+    /// `None` once the read has ended.
+    checked_before: Option<u64>,
+}
+
+impl Drop for Refresh<'_> {
+    fn drop(&mut self) {
+        if let Some(before) = self.checked_before {
+            self.generations.lock().checked_ms = before;
+        }
+    }
 }
 
 impl Generations {
@@ -57,21 +77,30 @@ impl Generations {
         let known = |state: &State| {
             state.published.filter(|_| now.abs_diff(state.confirmed_ms) < refresh_ms.saturating_add(GRACE_MS))
         };
-        {
+        let mut refresh = {
             let mut state = self.lock();
             if let Some(known) =
                 known(&state).filter(|_| !must_refresh && now.abs_diff(state.checked_ms) < refresh_ms)
             {
                 return Ok(known);
             }
+            state.reads_begun += 1;
             // Requests that arrive during the read carry on with what is known.
-            state.checked_ms = now;
-        }
+            Refresh {
+                generations: self,
+                number: state.reads_begun,
+                checked_before: Some(replace(&mut state.checked_ms, now)),
+            }
+        };
         let read = Manifest::fetch(store).await;
+        refresh.checked_before = None;
         let mut state = self.lock();
+        if let Some(newer) = state.published.filter(|_| state.followed_read > refresh.number) {
+            return Ok(newer);
+        }
         match read {
             Ok(manifest) => {
-                state.confirmed_ms = now;
+                (state.confirmed_ms, state.followed_read) = (now, refresh.number);
                 Ok(state.follow(&manifest))
             }
             Err(error @ (Error::Store { .. } | Error::DamagedManifest | Error::Empty)) => {
