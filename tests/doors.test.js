@@ -220,7 +220,9 @@ describe("the real open data", needsRealData, () => {
         Number(it[1]),
         it[2].trim(),
       ]);
-      const names = new Map(listed.filter(([, name]) => name && name !== "-Reserved AS-"));
+      const names = new Map(
+        listed.filter(([, name]) => !/^(-Reserved AS-|(ASN?|UNSPECIFIED|UNALLOCATED)[-\d]*|)$/i.test(name)),
+      );
       const rows = await rowsOf(name);
       const numbers = rows
         .filter((it) => it[2] === "asn")

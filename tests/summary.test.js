@@ -185,6 +185,40 @@ test("a statistics holder takes the name of its lowest named AS, and never the a
   ]);
 });
 
+test("a name that is only filler is passed over for that of the next AS", async () => {
+  const names = "64499 UNSPECIFIED, BR\n64500 AS27010, BR\n64503 Higher, BR\n";
+  assert.deepEqual(await summarised([STATISTICS, names], ["192.0.2.1"], "holder"), [["Higher"]]);
+});
+
+test("an object that names its own holder is never an ancestor's, and a name may be its handle", async () => {
+  const registry = rpsl(
+    network("192.0.2.0/24", { org: "ORG-ISP1-RIPE", status: "ALLOCATED PA" }),
+    network("192.0.2.0/26", { org: "ORG-GONE1-RIPE" }),
+    network("192.0.2.64/26", { org: "ORG-BARE1-RIPE" }),
+    network("192.0.2.128/26", { org: "ACME" }),
+    organisation("ORG-ISP1-RIPE", "The ISP"),
+    organisation("ORG-BARE1-RIPE", "ORG-BARE1-RIPE"),
+    organisation("ACME", "ACME"),
+  );
+  assert.deepEqual(await summarised([registry], ["192.0.2.1", "192.0.2.65", "192.0.2.129"], ...HOLDER), [
+    [null, "ORG-GONE1-RIPE", null],
+    [null, "ORG-BARE1-RIPE", null],
+    ["ACME", "ACME", "registrant"],
+  ]);
+});
+
+test("a mailbox is given whole", async () => {
+  const mailboxes = ["abuse/noc@a.example", "abuse~x@a.example", "Desk <desk@a.example>, two@a.example"];
+  const objects = mailboxes.flatMap((mailbox, n) => [
+    { "aut-num": `AS${n}`, "abuse-c": `R${n}` },
+    { role: "Desk", "nic-hdl": `R${n}`, "abuse-mailbox": mailbox },
+  ]);
+  assert.deepEqual(
+    (await summarised([rpsl(...objects)], ["AS0", "AS1", "AS2"], "abuse")).flat(),
+    mailboxes.with(2, "desk@a.example"),
+  );
+});
+
 test("RDAP gives that name too, says where it is from, and an export keeps both", async () => {
   // The record takes the place of the row that ties the AS to its holder.
   const autnum = rpsl({ "aut-num": "AS64499", "as-name": "LOWEST", org: "ORG-X1-LACNIC", source: "LACNIC" });

@@ -8,12 +8,15 @@ pub(super) struct Holder<'a> {
     /// One that a person can read, and what it is taken from.
     pub name: Option<(&'a str, &'static str)>,
     pub handle: &'a str,
-    /// It has the resource from the registry itself, so nobody above it is its upstream.
-    pub is_from_statistics: bool,
 }
 
 fn contacts(object: &Object) -> impl Iterator<Item = (&Contact, Option<&Card>)> {
     object.record.contacts.iter().zip(object.cards.iter().map(Option::as_ref))
+}
+
+/// A card without a name goes by its handle. But `IBM` is both.
+fn is_readable(name: &str, handle: &str) -> bool {
+    name != handle || name.chars().all(char::is_alphabetic)
 }
 
 pub(super) fn holder(object: &Object, format: Format) -> Holder<'_> {
@@ -22,42 +25,52 @@ pub(super) fn holder(object: &Object, format: Format) -> Holder<'_> {
     };
     let holders =
         || contacts(object).filter(|&(contact, card)| contact.is_holder() && is_vetted(contact, card));
-    let named = holders()
-        .find_map(|(contact, card)| Some((contact, card?.own_name().filter(|it| **it != contact.handle)?)));
+    let named = holders().find_map(|(contact, card)| {
+        Some((contact, card?.own_name().filter(|it| is_readable(it, &contact.handle))?))
+    });
     if let Some((contact, name)) = named {
-        return Holder {
-            name: Some((name, "registrant")),
-            handle: &contact.handle,
-            is_from_statistics: false,
-        };
+        return Holder { name: Some((name, "registrant")), handle: &contact.handle };
     }
     let (handle, card) = holders().next().map_or(("", None), |(contact, card)| (&contact.handle[..], card));
     let inferred = card.filter(|it| it.named_after.is_some()).map(|it| (&it.name[..], "autnum"));
     let maintainer =
         object.record.maintainer().filter(|_| object.record.is_maintainers).map(|it| &it.handle[..]);
     match (description(object).map(|line| (line, "description")).or(inferred), maintainer) {
-        (None, Some(handle)) => {
-            Holder { name: Some((handle, "maintainer")), handle, is_from_statistics: false }
-        }
-        (name, _) => {
-            Holder { name, handle, is_from_statistics: card.is_some_and(|it| it.own_name().is_none()) }
-        }
+        (None, Some(handle)) => Holder { name: Some((handle, "maintainer")), handle },
+        (name, _) => Holder { name, handle },
     }
 }
 
 /// Its first line with a word in it: some start with a rule of dashes or asterisks.
 fn description(object: &Object) -> Option<&str> {
     let remark = object.record.remarks.iter().find(|remark| remark.title == Remark::DESCRIPTION)?;
-    remark.lines.iter().map(String::as_str).find(|line| line.contains(char::is_alphanumeric))
+    // If it was a person's details that went, the next line is no name.
+    let lines = if object.record.remarks_redacted && remark.lines.first()?.is_empty() {
+        &[]
+    } else {
+        &remark.lines[..]
+    };
+    lines.iter().map(String::as_str).find(|line| line.contains(char::is_alphanumeric))
 }
 
 /// The builder has put the abuse contacts in their order.
 pub(super) fn abuse_mailbox(object: &Object, format: Format) -> Option<&str> {
-    let is_whole = |word: &&str| !word.starts_with('@') && !word.ends_with('@');
     contacts(object).filter(|(contact, _)| contact.is_abuse()).find_map(|(_, card)| {
         let emails = &card?.emails;
         let others = emails.iter().filter(|email| !email.abuse && format.vets_contacts());
-        let ranked = emails.iter().filter(|email| email.abuse).chain(others);
-        ranked.flat_map(|email| email_words(&email.address)).find(is_whole)
+        let mut ranked = emails.iter().filter(|email| email.abuse).chain(others);
+        ranked.find_map(|email| first_mailbox(&email.address))
     })
+}
+
+fn first_mailbox(text: &str) -> Option<&str> {
+    let is_whole = |word: &&str| !word.starts_with('@') && !word.ends_with('@');
+    // Alone, an address may have any character that its owner chose.
+    let is_alone = text.matches('@').count() == 1
+        && !text.contains(|c: char| c.is_whitespace() || "<>()[],;:\"*".contains(c));
+    if is_alone {
+        Some(text.trim_end_matches('.')).filter(is_whole)
+    } else {
+        email_words(text).find(is_whole)
+    }
 }

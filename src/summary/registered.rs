@@ -75,7 +75,8 @@ impl Registered {
         registered.holder_handle = short(own.handle);
         match own.name {
             Some((name, basis)) => (registered.holder, registered.holder_basis) = (short(name), basis),
-            None if own.is_from_statistics || is_statistics(record) => {}
+            // What names its own holder, if only by a handle, is not an ancestor's.
+            None if !own.handle.is_empty() || is_statistics(record) => {}
             None => registered.take_ancestors_holder(reader, record, around.collect()).await?,
         }
         Ok(registered)
@@ -101,7 +102,7 @@ impl Registered {
                 (self.holder, self.holder_handle, self.holder_basis) =
                     (short(name), short(found.handle), "ancestor");
             }
-            if found.name.is_some() || found.is_from_statistics || is_statistics(&ancestor.record) {
+            if found.name.is_some() || !found.handle.is_empty() || is_statistics(&ancestor.record) {
                 break;
             }
         }

@@ -31,10 +31,15 @@ pub fn parse_value(text: &str) -> Result<Range, String> {
             bare = bare.replace(defanged, plain);
         }
     }
-    let found = match bare.contains("://") {
-        true => authority(&bare).rsplit('@').next().and_then(host),
-        false if bare.contains(['.', ':']) => host(&bare).or_else(|| Range::parse_ip(&bare).ok()),
-        false => parse_asn(&bare.replacen("as ", "as", 1)).ok().map(Range::asn),
+    // A URL further into a line is not its value: it may be a Referer, which the client chooses.
+    let is_scheme =
+        |text: &str| text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-[]".contains(&byte));
+    let found = match bare.split_once("://") {
+        Some((scheme, _)) if !is_scheme(scheme) => None,
+        // A browser ends the host at a backslash.
+        Some(_) => authority(&bare).split('\\').next().and_then(|it| it.rsplit('@').next()).and_then(host),
+        None if bare.contains(['.', ':']) => host(&bare).or_else(|| Range::parse_ip(&bare).ok()),
+        None => parse_asn(&bare.replacen("as ", "as", 1)).ok().map(Range::asn),
     };
     found.map(unmapped).ok_or_else(|| explain(text, &bare))
 }

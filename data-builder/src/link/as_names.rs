@@ -46,6 +46,12 @@ pub fn name_autnums(shelf: &mut [Staged], names: &[AsName], report: &mut Report)
     Ok(())
 }
 
+/// Registries fill a name that is required with the like of `AS64496` or `UNSPECIFIED`.
+fn names_somebody(AsName { name, .. }: &AsName) -> bool {
+    let word = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
+    !["as", "asn", "unspecified", "unallocated"].iter().any(|filler| filler.eq_ignore_ascii_case(word))
+}
+
 pub struct AsNames<'a> {
     autnums: Coverage<'a>,
     pub listed: &'a [AsName],
@@ -68,8 +74,8 @@ impl<'a> AsNames<'a> {
     }
 
     fn lowest_in(&self, range: Range) -> Result<Option<AsName>> {
-        let first = self.of(range.first().value as u32)?;
-        Ok(first.or_else(|| listed_in(self.listed, range).first().cloned()))
+        let first = self.of(range.first().value as u32)?.filter(names_somebody);
+        Ok(first.or_else(|| listed_in(self.listed, range).iter().find(|it| names_somebody(it)).cloned()))
     }
 }
 
