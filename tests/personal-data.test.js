@@ -204,3 +204,87 @@ test("names are published and searched without a token, unless --drop-personal-n
     /cannot be used with/,
   );
 });
+
+const person = (name, handle, more) => ({ person: name, "nic-hdl": handle, ...more });
+/** What a default build, or one with these flags, leaves of some remarks on a network that names the person P. */
+async function remarksLeft(details, remarks, ...flags) {
+  const input = file(rpsl(person("Omar Reed", "P", details), { inetnum: "192.0.2.0/24", "admin-c": "P", remarks }));
+  return (await (await serve(await build(input, ...flags))).get("ip/192.0.2.1")).remarks[0].description;
+}
+
+test("each number on a phone line goes, and an address only where it stands whole", async () => {
+  const phone = ["+1 202 555 0177, +1 202 555 0188", "+44 20 7946 0001 / 020 7946 0002", "+49 30/5550123"];
+  const remarks = ["a +1 202 555 0188", "b +44 20 7946 0001", "c 020 7946 0002", "d 030 5550123", "e 7 Alder Court"];
+  const other = "Acme, 117 Alder Court, Suite 1000";
+  assert.deepEqual(await remarksLeft({ phone, address: ["7 Alder Court", "Suite 10"] }, [...remarks, other]), [
+    ..."abcde",
+    other,
+  ]);
+});
+
+test("an employer in a person's address stays the holder, and no later line takes the place of one that went", async () => {
+  const lines = ["Tele9 Example", "Level 9 Example Ltd.", "9&9 Example GmbH", "7 Alder Court"];
+  const networks = lines.map((line, n) => ({
+    inetnum: `192.0.2.${n}/32`,
+    "admin-c": "P",
+    descr: [line, "DSL pool"],
+    source: "RIPE",
+  }));
+  const client = await serve(
+    await build(file(rpsl(person("Anna Berg", "P", { address: lines, source: "RIPE" }), ...networks))),
+  );
+  const found = await client.summaries(lines.map((_, n) => `192.0.2.${n}`));
+  assert.deepEqual(
+    found.map((it) => it.holder),
+    [...lines.slice(0, 3), null],
+  );
+});
+
+test("a sole trader's organisation is hers, with an initial, a trading name or no contact of its own", async () => {
+  const organisation = (n, name, more) => ({
+    organisation: `ORG-${n}`,
+    "org-name": name,
+    address: `${n} Larch Lane`,
+    ...more,
+  });
+  const input = rpsl(
+    person("Jane M. Quill", "P"),
+    organisation(1, "Jane Quill", { "admin-c": "P" }),
+    organisation(2, "Jane Quill trading as Quill IT", { "admin-c": "P" }),
+    organisation(3, "QUILL, Jane"),
+    organisation(4, "Quill Networks", { "admin-c": "P" }),
+  );
+  assert.deepEqual(
+    new Set((await everything(await build(file(input)))).match(/\d larch lane/g)),
+    new Set(["4 larch lane"]),
+  );
+});
+
+test("an id with letters goes from remarks, and a link with an e-mail address goes whole", async () => {
+  const answer = JSON.parse(readFileSync(join(cases, "rdap.json")));
+  answer.entities[0].publicIds = [{ type: "tax", identifier: "FRSNED80A01H501U" }];
+  answer.remarks = [{ description: ["Tax id FRSNED80A01H501U"] }];
+  answer.links = [{ rel: "about", href: "https://x.example/?u=ned@home.example" }];
+  const found = async (...flags) =>
+    new Set((await everything(await build(file(JSON.stringify(answer)), ...flags))).match(/frsned|u=ned/g));
+  assert.deepEqual([await found(), await found("--keep-personal-data")], [new Set(), new Set(["frsned", "u=ned"])]);
+});
+
+test("--drop-personal-names takes short names and those on other cards, and spoils no mailbox or URL", async () => {
+  const mailboxes = "hostmaster@isp.example, abuse@hostmaster.example or https://hostmaster.example/geo.csv";
+  const input = rpsl(
+    person("Li Wei", "P1"),
+    person("张伟", "P2"),
+    person("Hostmaster", "P3"),
+    person("Maria Souza", "P4"),
+    { role: "Acme NOC", "nic-hdl": "R", address: ["Attn: Li Wei", "1 Office Plaza"], "admin-c": "P1" },
+    { inetnum: "192.0.2.0/24", descr: ["Li Wei", "联系张伟"], remarks: mailboxes, "tech-c": ["P1", "P2", "P3"] },
+    { inetnum: "198.51.100.0/24", owner: "Maria Souza", ownerid: "AR-MASO", "owner-c": "P4" },
+  );
+  const all = await everything(await build(file(input), "--drop-personal-names"));
+  const texts = ["li wei", "张伟", "souza", mailboxes, "1 office plaza"];
+  assert.deepEqual(
+    texts.filter((text) => all.includes(text)),
+    texts.slice(3),
+  );
+});

@@ -75,7 +75,7 @@ impl<'a> Entities<'a> {
     fn entry(&self, id: usize) -> Result<Entry> {
         let staged = &self.references.shelf[id];
         let mut record = self.references.record(staged)?;
-        let is_redacted_individual = self.people.redact(id as EntityId, &mut record);
+        let is_redacted_individual = self.redact(id as EntityId, &mut record);
         // Entities are written after all that name them, except for other entities.
         for id in record.contacts.iter().filter_map(|contact| self.id(&contact.handle)) {
             self.note_use(id, Class::Entity);
@@ -102,6 +102,16 @@ impl<'a> Entities<'a> {
             is_registry: matches!(&record.body, Body::Entity(entity) if entity.is_registry),
             is_redacted_individual,
         })
+    }
+
+    /// Says whether an individual's card has lost any detail.
+    pub fn redact(&self, id: EntityId, record: &mut Record) -> bool {
+        if self.people.drops_names() {
+            let named: Vec<_> =
+                record.contacts.iter().filter_map(|it| self.id(&it.handle)).chain([id]).collect();
+            self.people.drop_names(record, &named);
+        }
+        self.people.redact(id, record)
     }
 
     pub fn redacted_individuals(&self) -> u64 {

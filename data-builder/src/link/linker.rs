@@ -178,7 +178,7 @@ impl<'a> Linker<'a> {
     }
 
     fn complete_entity(&self, at: usize, record: &mut Record) -> Result<()> {
-        self.entities.people.redact(at as EntityId, record);
+        self.entities.redact(at as EntityId, record);
         record.related = self.entities.named_by(at);
         let Body::Entity(Entity { networks, autnums, .. }) = &mut record.body else { return Ok(()) };
         *networks = self.networks.held_by(at as u32)?;

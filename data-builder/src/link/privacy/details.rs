@@ -7,10 +7,41 @@ use rdap_edge::record::Card;
 
 /// Anything shorter could be something else.
 const SHORTEST: usize = 7;
+/// In bytes: `Li Wei`, or the same in Chinese.
+const SHORTEST_NAME: usize = 4;
 /// So many last digits tell a number without its country code.
 const NATIONAL_DIGITS: usize = 9;
-/// Starts a number in a list of details. No text has a control character.
+/// These start a number and a name in a list of details. No text has a control character.
 const NUMBER: char = '\u{1}';
+const NAME: char = '\u{2}';
+/// How far an e-mail address or URL around a name is followed.
+const REACH: usize = 255;
+const LEGAL_FORMS: [&str; 24] = [
+    "ab",
+    "ag",
+    "as",
+    "bv",
+    "co",
+    "communications",
+    "corp",
+    "corporation",
+    "gmbh",
+    "inc",
+    "kg",
+    "limited",
+    "llc",
+    "llp",
+    "ltd",
+    "ltda",
+    "nv",
+    "oy",
+    "plc",
+    "sa",
+    "sarl",
+    "sas",
+    "spa",
+    "srl",
+];
 
 /// In lower case, with every character where it was.
 fn lowered(text: &str) -> String {
@@ -25,19 +56,53 @@ fn digits(number: &str) -> String {
     main.chars().filter(char::is_ascii_digit).collect()
 }
 
+/// One line may have several numbers, and a slash may be inside one.
+fn numbers_in(line: &str) -> impl Iterator<Item = String> {
+    let parts = line.split(['+', ',', ';']).flat_map(|it| it.split(" or ")).flat_map(|it| it.split(" / "));
+    parts.chain([line]).map(digits)
+}
+
+/// A line without a number, such as a town, is no private address. Nor is an employer such as
+/// `Tele2` or `Level 3 Ltd`, which people often give as their first line.
+fn is_private(line: &str) -> bool {
+    let words = || line.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let starts_with_digit = |word: &str| word.starts_with(|c: char| c.is_ascii_digit());
+    let is_number =
+        |word: &str| starts_with_digit(word) || word.bytes().filter(u8::is_ascii_digit).count() > 1;
+    let starts_with_number =
+        line.split(' ').next().is_some_and(|word| starts_with_digit(word) && !word.contains('&'));
+    let last = line.rsplit(' ').next().unwrap_or_default().replace('.', "");
+    words().any(is_number)
+        && (starts_with_number || !LEGAL_FORMS.iter().any(|it| it.eq_ignore_ascii_case(&last)))
+}
+
 /// A card's details, one to a line, for a builder that holds millions.
 pub fn list<'a>(
     card: &'a Card,
     ids: impl Iterator<Item = &'a str>,
     names: impl Iterator<Item = &'a str>,
 ) -> String {
-    let numbers = card.phones.iter().map(|it| digits(&it.number)).chain(ids.map(digits));
-    // A line without a number, such as a town, is no private address.
+    let (lettered_ids, numeric_ids): (Vec<_>, Vec<_>) = ids.partition(|id| id.contains(char::is_alphabetic));
+    let mut numbers: Vec<_> = card
+        .phones
+        .iter()
+        .flat_map(|it| numbers_in(&it.number))
+        .chain(numeric_ids.into_iter().map(digits))
+        .collect();
+    numbers.dedup();
     let lines = card.addresses.iter().flat_map(|it| it.lines());
     let streets = lines.flat_map(|line| line.split(',').filter(|_| line.contains(',')).chain([line]));
-    let texts = streets.filter(|it| it.bytes().any(|byte| byte.is_ascii_digit())).chain(names).map(str::trim);
-    let numbers = numbers.filter(|it| it.len() >= SHORTEST).map(|it| format!("{NUMBER}{it}\n"));
-    numbers.chain(texts.filter(|it| it.len() >= SHORTEST).map(|it| lowered(it) + "\n")).collect()
+    let texts = streets.map(str::trim).filter(|it| is_private(it)).chain(lettered_ids);
+
+    let numbers = numbers.iter().filter(|it| it.len() >= SHORTEST).map(|it| format!("{NUMBER}{it}\n"));
+    let texts = texts.filter(|it| it.len() >= SHORTEST).map(|it| lowered(it) + "\n");
+    let names = names.filter(|it| it.len() >= SHORTEST_NAME).map(|it| format!("{NAME}{}\n", lowered(it)));
+    numbers.chain(texts).chain(names).collect()
+}
+
+/// Whether a line of [`list`] is a name.
+pub fn is_name(line: &str) -> bool {
+    line.starts_with(NAME)
 }
 
 /// Numbers by their last bytes, and texts by their first.
@@ -58,7 +123,10 @@ impl<'a> Details<'a> {
                     .entry(&number.as_bytes()[number.len() - SHORTEST..])
                     .or_default()
                     .push(number),
-                None => details.texts.entry(&line.as_bytes()[..SHORTEST]).or_default().push(line),
+                None => {
+                    let start = &line.trim_start_matches(NAME).as_bytes()[..SHORTEST_NAME];
+                    details.texts.entry(start).or_default().push(line);
+                }
             }
         }
         details
@@ -68,10 +136,15 @@ impl<'a> Details<'a> {
         let mut found = Vec::new();
         if !self.texts.is_empty() {
             let line = lowered(line);
-            for (at, start) in line.as_bytes().windows(SHORTEST).enumerate() {
-                let known = self.texts.get(start).into_iter().flatten();
-                let there = known.filter(|text| line.as_bytes()[at..].starts_with(text.as_bytes()));
-                found.extend(there.map(|text| at..at + text.len()));
+            for (at, start) in line.as_bytes().windows(SHORTEST_NAME).enumerate() {
+                for known in self.texts.get(start).into_iter().flatten() {
+                    let text = known.trim_start_matches(NAME);
+                    let span = at..at + text.len();
+                    let is_there = line.as_bytes()[at..].starts_with(text.as_bytes())
+                        && is_whole(line.as_bytes(), &span)
+                        && !(is_name(known) && is_in_address(line.as_bytes(), &span));
+                    found.extend(is_there.then_some(span));
+                }
             }
         }
         if self.numbers.is_empty() {
@@ -93,6 +166,25 @@ impl<'a> Details<'a> {
         }
         found
     }
+}
+
+/// `7 Alder Court` is not in `117 Alder Court`.
+fn is_whole(line: &[u8], span: &Span<usize>) -> bool {
+    let runs_on = |at: usize| {
+        let around = at.checked_sub(1).and_then(|before| line.get(before..=at));
+        around
+            .is_some_and(|two| two.iter().all(u8::is_ascii_digit) || two.iter().all(u8::is_ascii_alphabetic))
+    };
+    !runs_on(span.start) && !runs_on(span.end)
+}
+
+/// A person called `Hostmaster` must not take the name out of a mailbox or URL.
+fn is_in_address(line: &[u8], span: &Span<usize>) -> bool {
+    let is_part = |byte: &&u8| byte.is_ascii_alphanumeric() || b"@.+-_/:".contains(byte);
+    let start = span.start - line[..span.start].iter().rev().take(REACH).take_while(is_part).count();
+    let end = span.end + line[span.end..].iter().take(REACH).take_while(is_part).count();
+    let word = &line[start..end];
+    !word.contains(&b' ') && (word.contains(&b'@') || word.windows(3).any(|three| three == b"://"))
 }
 
 /// Where a number starts that some digits end in. They may lack its country or area code, or have

@@ -14,6 +14,8 @@ use super::emails::{Emails, fingerprint, is_role_mailbox};
 use crate::link::references::{EntityId, References};
 use crate::staging::Staged;
 
+const TRADING_AS: [&str; 4] = [" trading as ", " t/a ", " dba ", " d/b/a "];
+
 /// What of an individual a snapshot has.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum PersonalData {
@@ -43,11 +45,16 @@ fn entity(record: &Record) -> Result<&Entity> {
         .context("a record among the entities is none")
 }
 
-/// The same for `Jane Quill` and `QUILL, Jane`.
+/// The same for `Jane Quill`, `QUILL, Jane M.` and `Jane Quill trading as Quill IT`.
 fn name_print(card: &Card) -> Option<u64> {
     let name = fold(&card.name);
-    let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.map(fingerprint).reduce(u64::wrapping_add)
+    let own = TRADING_AS.iter().find_map(|words| name.split_once(words)).map_or(&name[..], |(own, _)| own);
+    let words: Vec<&str> =
+        own.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let is_initial = |word: &str| word.len() == 1 && word.starts_with(|c: char| c.is_ascii_alphabetic());
+    let drops_initials = words.iter().filter(|word| !is_initial(word)).count() >= 2;
+    let telling = words.into_iter().filter(|word| !(drops_initials && is_initial(word)));
+    telling.map(fingerprint).reduce(u64::wrapping_add)
 }
 
 /// Cuts spans out of a text. They may overlap. False if there are none.
@@ -82,15 +89,22 @@ impl People {
         };
         let names: Vec<Option<u64>> =
             references.shelf.par_iter().map(individuals_name).collect::<Result<_>>()?;
+        let all_names: HashSet<u64> = names.iter().flatten().copied().collect();
         let survey = |id: usize| {
             let record = references.record(&references.shelf[id])?;
             let entity = entity(&record)?;
             // A sole trader's organisation, or a role that is only her.
             let mut named =
                 record.contacts.iter().filter_map(|it| names[references.id(&it.handle)? as usize]).peekable();
-            let is_personal = entity.card.kind == Kind::Individual
-                || named.peek().is_some()
-                    && name_print(&entity.card).is_some_and(|own| named.any(|it| it == own));
+            let is_personal = match (entity.card.kind, named.peek()) {
+                (Kind::Individual, _) => true,
+                (_, Some(_)) => name_print(&entity.card).is_some_and(|own| named.any(|it| it == own)),
+                // LACNIC's owners, and many organisations, leave the contacts to their networks.
+                (Kind::Org, None) if !all_names.is_empty() && entity.card.own_name().is_some() => {
+                    name_print(&entity.card).is_some_and(|own| all_names.contains(&own))
+                }
+                _ => false,
+            };
             Ok(Survey::of(entity, is_personal, is_abuse_contact(id), kept))
         };
         let (mut personal, mut abuse) = (Vec::new(), Vec::new());
@@ -105,6 +119,10 @@ impl People {
         }
         people.emails = Emails::new(personal, abuse);
         Ok(people)
+    }
+
+    pub fn drops_names(&self) -> bool {
+        self.kept == PersonalData::Nothing
     }
 
     fn details(&self, id: EntityId) -> Option<&str> {
@@ -139,7 +157,7 @@ impl People {
             card.redacted.address |= !std::mem::take(&mut card.addresses).is_empty();
             card.redacted.public_ids |= !std::mem::take(public_ids).is_empty();
         }
-        if is_personal && self.kept == PersonalData::Nothing {
+        if is_personal && self.drops_names() {
             card.redacted.name |= !card.name.is_empty();
             (card.name, card.name_language, card.other_names) = Default::default();
         }
@@ -150,7 +168,18 @@ impl People {
         is_personal && is_redacted
     }
 
-    /// Takes out of a record's remarks every individual's e-mail address, and the details of the
+    /// Takes the names of the entities that a card `names` out of its employer and addresses.
+    pub fn drop_names(&self, record: &mut Record, names: &[EntityId]) {
+        let Some(card) = record.card_mut() else { return };
+        let known = names.iter().filter_map(|&id| self.details(id)).flat_map(str::lines);
+        let known = Details::new(known.filter(|line| details::is_name(line)));
+        for text in card.addresses.iter_mut().chain([&mut card.organisation]) {
+            cut(text, |text| known.find(text));
+        }
+        card.addresses.retain(|address| !address.is_empty());
+    }
+
+    /// Takes out of a record's links and remarks every individual's e-mail address, and the details of the
     /// entities that it `names`. What one of them still shows on its card is a company's, and stays.
     pub fn scrub(
         &self,
@@ -158,6 +187,7 @@ impl People {
         names: &[EntityId],
         shown_card: impl Fn(EntityId) -> Option<Card>,
     ) {
+        record.links.retain(|link| self.emails.find(&link.href).is_empty());
         if record.remarks.is_empty() || self.kept == PersonalData::All {
             return;
         }
