@@ -24,9 +24,19 @@ test("a single query has a heading, and what is unknown is NA", async () => {
     "AS      | IP               | BGP Prefix          | CC | Registry | Allocated  | AS Name\n" +
       "NA      | 192.0.2.1        | NA                  | NL | ripencc  | 2005-11-29 | NA\n",
   );
-  assert.deepEqual(whoisCells(await whois("-v as64496\n")), [
-    ["AS", "CC", "Registry", "Allocated", "AS Name"],
-    ["64496", "DE", "ripencc", "2001-02-03", "EXAMPLE-AS, DE"],
+  for (const query of ["-v as64496", "AS64496", "AS 64496"])
+    assert.deepEqual(whoisCells(await whois(`${query}\n`)), [
+      ["AS", "CC", "Registry", "Allocated", "AS Name"],
+      ["64496", "DE", "ripencc", "2001-02-03", "EXAMPLE-AS, DE"],
+    ]);
+  assert.deepEqual(whoisCells(await whois("-cf AS64496\n")), [["64496", "DE", "EXAMPLE-AS, DE"]]);
+  assert.deepEqual(whoisCells(await whois("-f 192.0.2.128 - 192.0.3.9 note\n")), [
+    ["NA", "192.0.2.128 - 192.0.3.9", "note", "NA"],
+  ]);
+  assert.deepEqual(whoisCells(await whois("-f 192.0.2.128 - - note\n"))[0].slice(0, 3), [
+    "64496",
+    "192.0.2.128",
+    "- - note",
   ]);
   assert.equal(await whois("example.net\n"), "Error: no ASN or IP match on line 1.\n");
   assert.match(await whois("-h\n"), /-u {2}notruncate/);

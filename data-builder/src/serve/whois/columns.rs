@@ -41,13 +41,14 @@ pub fn write(asked: &Asked, facts: &Facts, out: &mut String) {
     // As the statistics files spell them.
     let registry =
         if registered.registry == "RIPE" { "ripencc".into() } else { registered.registry.to_lowercase() };
+    let shows_all = !is_address && !options.has_choice;
     let columns = [
         (options.as_number, "AS", 7, &routed.asn.map(|number| number.to_string()).unwrap_or_default()),
         (is_address, "IP", if facts.value.space() == Space::V6 { 40 } else { 16 }, &asked.value),
         (is_address && options.prefix, "BGP Prefix", 19, &routed.prefix),
-        (options.country, "CC", 2, &registered.country),
-        (options.registry, "Registry", 8, &registry),
-        (options.allocated, "Allocated", 10, &registered.allocated),
+        (options.country || shows_all, "CC", 2, &registered.country),
+        (options.registry || shows_all, "Registry", 8, &registry),
+        (options.allocated || shows_all, "Allocated", 10, &registered.allocated),
         (!asked.info.is_empty(), "Info", 15, &asked.info),
         (options.as_name, "AS Name", 0, &as_name(facts, options)),
     ];

@@ -88,11 +88,12 @@ impl Dialogue {
         let mut rest = line.trim();
         let before = self.options;
         while !rest.is_empty() {
-            let (word, after) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
-            rest = after.trim_start();
-            if let Ok(value) = parse_value(word) {
-                return replies.push(Reply::Summary(self.asked(word, rest), value));
-            } else if word.eq_ignore_ascii_case("begin") {
+            if let Some((given, value, info)) = leading_value(rest) {
+                return replies.push(Reply::Summary(self.asked(given, info), value));
+            }
+            let (word, after) = split_words(rest, 1);
+            rest = after;
+            if word.eq_ignore_ascii_case("begin") {
                 replies.extend((self.mode == Mode::Single).then(banner));
                 self.mode = Mode::Bulk;
             } else if word.eq_ignore_ascii_case("end") && self.mode == Mode::Bulk && rest.is_empty() {
@@ -142,6 +143,25 @@ impl Dialogue {
         }
         out
     }
+}
+
+/// The first words of a text that starts with one, and the rest.
+fn split_words(text: &str, count: usize) -> (&str, &str) {
+    let after_word =
+        |rest: &'_ str| rest.trim_start().split_once(char::is_whitespace).map_or(0, |(_, after)| after.len());
+    let rest = (0..count).fold(text, |rest, _| &rest[rest.len() - after_word(rest)..]);
+    (text[..text.len() - rest.len()].trim_end(), rest.trim_start())
+}
+
+/// A value has up to three words, as in `FIRST - LAST` and `AS 64496`.
+fn leading_value(text: &str) -> Option<(&str, Range, &str)> {
+    let second = split_words(split_words(text, 1).1, 1).0;
+    let is_as = split_words(text, 1).0.eq_ignore_ascii_case("as");
+    let most = if second == "-" { 3 } else { 1 + usize::from(is_as) };
+    [most, 1].into_iter().find_map(|count| {
+        let (given, info) = split_words(text, count);
+        Some((given, parse_value(given).ok()?, info))
+    })
 }
 
 fn banner() -> Reply {
