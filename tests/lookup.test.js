@@ -148,6 +148,46 @@ test("--column keeps every row and column, however a spreadsheet saved them", as
   }
 });
 
+/** The file's own cells and the network's name, row by row, below the heading. */
+async function enriched(input, width, ...flags) {
+  const rows = await csvRows(await succeeds(lookup(["--column", "ip", ...flags], input)));
+  return rows
+    .slice(rows.findIndex((row) => row.includes("holder")) + 1)
+    .map((row) => [...row.slice(0, width), row[width + NAME]]);
+}
+
+test("a stray quote swallows no row, and spaces may stand around a quoted cell", async () => {
+  const notes = ['"Re: spam', "plain", '"Urgent" invoice', 'a "b"', ' "x, y" ', '"open at the end', "last"];
+  assert.deepEqual(
+    await enriched(`"note", "ip"\n${notes.map((note) => `${note},192.0.2.130\n`).join("")}`, 2),
+    notes.with(4, "x, y").map((note) => [note, "192.0.2.130", "CAFE-LUMIERE"]),
+  );
+});
+
+test("a title that has the column's name is not the heading, and nor is a row of data", async () => {
+  for (const start of ["Filter,IP\nDate,Host,IP\n", "IP,,\nDate,Host,IP\n", ",type,ip\n"])
+    assert.deepEqual(await enriched(`${start}2024,ip,192.0.2.130\n`, 3), [
+      ["2024", "ip", "192.0.2.130", "CAFE-LUMIERE"],
+    ]);
+});
+
+test("what is not UTF-8 is Windows-1252 with a warning, or what --encoding says", async () => {
+  const latin = Buffer.from("ip,a,b\nAS1,ÄÖÜß,«CAFÉ»\n", "latin1");
+  assert.deepEqual(await enriched(latin, 3), [["AS1", "ÄÖÜß", "«CAFÉ»", ""]]);
+  assert.match((await lookup(["--column", "ip"], latin)).stderr, /1 rows are not UTF-8.*--encoding/);
+  assert.deepEqual(await enriched(Buffer.from("ip,a\nAS1,\xd6\xd0\xce\xc4\n", "latin1"), 2, "--encoding", "gbk"), [
+    ["AS1", "中文", ""],
+  ]);
+});
+
+test("what came before a fault in the input is answered", async () => {
+  const { code, stdout } = await lookup(
+    ["--format", "csv"],
+    Buffer.concat([gzipSync("AS1\n".repeat(50_000)), gzipSync("AS2\n").subarray(0, 11)]),
+  );
+  assert.deepEqual([code, stdout.match(/^AS1,/gm).length], [1, 50_000]);
+});
+
 test("a file that was enriched before gets further columns, in JSON Lines too", async () => {
   const once = await succeeds(lookup(["--column", "ip"], "ip\n192.0.2.130\n"));
   const twice = await succeeds(lookup(["--column", "ip"], once));
@@ -160,6 +200,8 @@ test("a missing column is an error that lists those found", async () => {
     lookup(["--column", "ip"], "A title\nwhen;source\n1;2\n"),
     /no column 'ip': the columns are 'when', 'source'$/m,
   );
+  await fails(lookup(["--column", "ip"], "src,,count\n192.0.2.1,x,3\n"), /are 'src', '', 'count'$/m);
+  await fails(lookup(["--column", "ip"], "src;agent\n192.0.2.1;A (b, c, d)\n"), /are 'src', 'agent'$/m);
   await fails(lookup(["--column", "ip"], ""), /the input is empty/);
   await fails(lookup(["--column", "ip"], "PK\x03\x04..."), /save it as CSV/);
   await fails(lookup(["--column", "ip"], `ip\n"${"x\n".repeat(9e6)}`), /is a quote left open/);

@@ -164,8 +164,12 @@ pub fn check_whois(bytes: &[u8]) -> usize {
 pub fn check_lookup(bytes: &[u8]) -> bool {
     let run = |column: Option<&str>| {
         let input = Box::new(std::io::Cursor::new(bytes.to_vec()));
-        let source =
-            lookup::Source::Stream { name: "input".into(), bytes: input, column: column.map(Into::into) };
+        let source = lookup::Source::Stream {
+            name: "input".into(),
+            bytes: input,
+            encoding: None,
+            column: column.map(Into::into),
+        };
         let (mut out, progress) = (Vec::new(), terminal::open_progress(""));
         let counts =
             lookup::run((&SERVICE, &*SAMPLE), source, (lookup::Format::Jsonl, false), &mut out, &progress)

@@ -32,7 +32,10 @@ struct Shelf {
 impl Cache {
     pub fn new(capacity: usize) -> Cache {
         let shelf = || Shelf { blocks: LruCache::unbounded(), bytes: 0 };
-        Cache { capacity, shelves: Mutex::new(Shelves { leaves: shelf(), large_leaves: shelf(), indexes: shelf() }) }
+        Cache {
+            capacity,
+            shelves: Mutex::new(Shelves { leaves: shelf(), large_leaves: shelf(), indexes: shelf() }),
+        }
     }
 
     fn lock(&self) -> MutexGuard<'_, Shelves> {

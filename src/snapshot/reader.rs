@@ -72,7 +72,10 @@ impl<'a, S: Store> Reader<'a, S> {
     }
 
     /// Brings the blocks that these rows name into the cache. Holding them instead could take megabytes.
-    pub(super) async fn cache_children(&self, rows: impl Iterator<Item = (&Block, usize)>) -> Result<(), Error> {
+    pub(super) async fn cache_children(
+        &self,
+        rows: impl Iterator<Item = (&Block, usize)>,
+    ) -> Result<(), Error> {
         try_join_all(rows.map(async |(parent, at)| self.child(parent, at).await.map(drop))).await.map(drop)
     }
 

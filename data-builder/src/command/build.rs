@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use encoding_rs::Encoding;
 
-use crate::input::{self, Config, Input};
+use crate::input::{self, Config, Input, charset};
 use crate::link::PersonalData;
 use crate::{build, compile, staging, terminal};
 
@@ -30,7 +30,7 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "keep_personal_data")]
     drop_personal_names: bool,
     /// The encoding of text that is not UTF-8, such as latin1, gbk or koi8-r
-    #[arg(long, value_parser = encoding)]
+    #[arg(long, value_parser = charset::named)]
     encoding: Option<&'static Encoding>,
     /// Leave out the routes that fewer peers saw, where a BGP table counts them
     #[arg(long, value_name = "N", default_value_t = staging::DEFAULT_MIN_PEERS)]
@@ -41,11 +41,6 @@ pub struct Arguments {
     /// For tests and benchmarks
     #[arg(long, hide = true, default_value_t = compile::Options::default().block_bytes as u32, value_parser = clap::value_parser!(u32).range(2..=256 << 10))]
     block_bytes: u32,
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    find(label).or_else(|| find(&label.replace(['-', '_'], ""))).ok_or("no encoding has this name")
 }
 
 pub fn run(arguments: Arguments) -> Result<String> {

@@ -5,9 +5,11 @@ use std::io::{IsTerminal, Read};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use encoding_rs::Encoding;
 use indicatif::{HumanCount, ProgressBar};
 use rdap_edge::{Service, Settings};
 
+use crate::input::charset;
 use crate::lookup::{self, Counts, Format, Source};
 use crate::store::Directory;
 use crate::terminal;
@@ -28,12 +30,15 @@ pub struct Arguments {
     /// The input is CSV: look up this column, and add the summary to each row
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
+    /// The input's encoding, such as gbk or koi8-r [default: UTF-8 or UTF-16, else Windows-1252]
+    #[arg(long, value_parser = charset::named)]
+    encoding: Option<&'static Encoding>,
     /// By default CSV with --column, text on a terminal, and otherwise JSON Lines
     #[arg(long, value_enum)]
     format: Option<Format>,
 }
 
-pub fn run(Arguments { dir, values, input, column, format }: Arguments) -> Result<()> {
+pub fn run(Arguments { dir, values, input, column, encoding, format }: Arguments) -> Result<()> {
     let directory = Directory::open(&dir)?;
     directory.live()?;
     let is_terminal = std::io::stdout().is_terminal();
@@ -43,7 +48,7 @@ pub fn run(Arguments { dir, values, input, column, format }: Arguments) -> Resul
         (None, false) => Format::Jsonl,
     });
     let source = match values.is_empty() || values == ["-"] {
-        true => open(input).map(|(name, bytes)| Source::Stream { name, bytes, column })?,
+        true => open(input).map(|(name, bytes)| Source::Stream { name, bytes, encoding, column })?,
         false => Source::Values(values),
     };
     // On one terminal, the answers are the progress.
@@ -52,7 +57,13 @@ pub fn run(Arguments { dir, values, input, column, format }: Arguments) -> Resul
     let counted =
         lookup::run((&service, &directory), source, (format, is_terminal), std::io::stdout(), &progress);
     progress.finish_and_clear();
-    let Counts { values, unreadable } = counted?;
+    let Counts { values, unreadable, guesses } = counted?;
+    if guesses > 0 {
+        terminal::say(format!(
+            "warning: {} rows are not UTF-8, and were read as Windows-1252. --encoding chooses otherwise.",
+            HumanCount(guesses)
+        ));
+    }
     if unreadable > 0 {
         terminal::say(format!(
             "warning: {} of {} values could not be read. Each has its `error`.",

@@ -10,6 +10,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use encoding_rs::{Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+/// For a flag.
+pub fn named(label: &str) -> Result<&'static Encoding, &'static str> {
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    find(label).or_else(|| find(&label.replace(['-', '_'], ""))).ok_or("no encoding has this name")
+}
+
 /// Removes a byte-order mark, decodes what is marked, and turns lone carriage returns to newlines.
 pub fn normalise<'a>(
     head: &[u8],

@@ -3,6 +3,8 @@
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
 
+use encoding_rs::Encoding;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 use crate::input::charset;
@@ -20,15 +22,17 @@ pub struct Feed {
     pieces: Receiver<io::Result<Piece>>,
     bytes: Vec<u8>,
     taken: usize,
+    /// Kept until all that came before it is taken.
+    failure: Option<io::Error>,
     pub has_ended: bool,
     pub is_marked: bool,
 }
 
 impl Feed {
-    pub fn start(input: Box<dyn Read + Send>) -> Feed {
+    pub fn start(input: Box<dyn Read + Send>, encoding: Option<&'static Encoding>) -> Feed {
         let (sender, pieces) = sync_channel(CHUNKS_AHEAD);
-        std::thread::spawn(move || pump(input, &sender).or_else(|error| sender.send(Err(error))));
-        Feed { pieces, bytes: Vec::new(), taken: 0, has_ended: false, is_marked: false }
+        std::thread::spawn(move || pump(input, encoding, &sender).or_else(|error| sender.send(Err(error))));
+        Feed { pieces, bytes: Vec::new(), taken: 0, failure: None, has_ended: false, is_marked: false }
     }
 
     pub fn pending(&self) -> &[u8] {
@@ -41,23 +45,25 @@ impl Feed {
 
     /// Waits for more input, or for its end.
     pub fn wait(&mut self) -> io::Result<()> {
+        self.failure.take().map_or(Ok(()), Err)?;
         match self.pieces.recv() {
             Ok(piece) => self.add(piece?),
             Err(_) => self.has_ended = true,
         }
-        self.top_up(self.pending().len() + CHUNKS_AHEAD * CHUNK_BYTES / 2)
+        self.top_up(self.pending().len() + CHUNKS_AHEAD * CHUNK_BYTES / 2);
+        Ok(())
     }
 
     /// Takes what has come, until this many bytes are pending.
-    pub fn top_up(&mut self, enough: usize) -> io::Result<()> {
-        while self.pending().len() < enough && !self.has_ended {
+    pub fn top_up(&mut self, enough: usize) {
+        while self.pending().len() < enough && !self.has_ended && self.failure.is_none() {
             match self.pieces.try_recv() {
-                Ok(piece) => self.add(piece?),
+                Ok(Ok(piece)) => self.add(piece),
+                Ok(Err(error)) => self.failure = Some(error),
                 Err(TryRecvError::Empty) => break,
                 Err(TryRecvError::Disconnected) => self.has_ended = true,
             }
         }
-        Ok(())
     }
 
     fn add(&mut self, piece: Piece) {
@@ -92,7 +98,11 @@ fn head(input: &mut dyn Read) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
-fn pump(mut input: Box<dyn Read + Send>, sender: &SyncSender<io::Result<Piece>>) -> io::Result<()> {
+fn pump(
+    mut input: Box<dyn Read + Send>,
+    encoding: Option<&'static Encoding>,
+    sender: &SyncSender<io::Result<Piece>>,
+) -> io::Result<()> {
     let mut start = head(&mut input)?;
     if start.starts_with(b"\x1f\x8b") {
         input = Box::new(MultiGzDecoder::new(Cursor::new(start).chain(input)));
@@ -102,11 +112,20 @@ fn pump(mut input: Box<dyn Read + Send>, sender: &SyncSender<io::Result<Piece>>)
         return Err(io::Error::other("it is a workbook or a ZIP archive: save it as CSV"));
     }
     let send = |piece| sender.send(Ok(piece)).is_ok();
-    if encoding_rs::Encoding::for_bom(&start).is_some() {
+    if Encoding::for_bom(&start).is_some() {
         send(Piece::Marked);
     }
     let mut whole = start.as_slice().chain(input);
-    let mut text = charset::normalise(&start, &mut whole, None);
+    let mut text = match encoding {
+        None => charset::normalise(&start, &mut whole, None),
+        Some(_) => Box::new(
+            DecodeReaderBytesBuilder::new()
+                .encoding(encoding)
+                .bom_override(true)
+                .strip_bom(true)
+                .build(whole),
+        ),
+    };
     loop {
         let bytes = chunk(&mut text)?;
         if bytes.is_empty() || !send(Piece::Bytes(bytes)) {

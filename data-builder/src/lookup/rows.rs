@@ -1,8 +1,8 @@
 //! The lines or the CSV rows at the start of some bytes, as far as they are whole.
 
-use csv_core::ReadRecordResult;
+use std::borrow::Cow;
 
-use crate::input::charset::Charset;
+use encoding_rs::WINDOWS_1252;
 
 /// A longer line is no value, and only its start is shown.
 const LINE_BYTES: usize = 8 << 10;
@@ -26,31 +26,36 @@ impl Lines {
     }
 }
 
+/// UTF-8, or else what a spreadsheet on Windows saves.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+/// Not a library's reader: those take a stray quote for the start of a cell, and the rows after it for its text.
 pub struct Rows {
-    reader: csv_core::Reader,
-    charset: Charset,
+    delimiter: u8,
     /// A line feed now would belong to the row before.
     is_after_return: bool,
-    text: Vec<u8>,
-    ends: Vec<usize>,
+    /// How many rows were not UTF-8.
+    pub guesses: u64,
+}
+
+enum Quotes {
+    /// Where the text between them starts and ends, and where the cell ends.
+    Around { start: usize, end: usize, cell_end: usize },
+    /// The cell has none at its start, or they are part of its text.
+    Plain,
 }
 
 impl Rows {
     pub fn new(delimiter: u8) -> Rows {
-        Rows {
-            reader: csv_core::ReaderBuilder::new().delimiter(delimiter).build(),
-            charset: Charset::new(None),
-            is_after_return: false,
-            text: vec![0; 1 << 10],
-            ends: vec![0; 16],
-        }
+        Rows { delimiter, is_after_return: false, guesses: 0 }
     }
 
     /// The cells of the next row, which a blank line has none of, and how many bytes it takes.
     pub fn next(&mut self, bytes: &[u8], has_ended: bool) -> Option<(Vec<String>, usize)> {
         let start = usize::from(self.is_after_return && bytes.first() == Some(&b'\n'));
         let (cells, length) = match bytes.get(start)? {
-            // The library would pass over it.
             b'\n' | b'\r' => (Vec::new(), 1),
             _ => self.record(&bytes[start..], has_ended)?,
         };
@@ -59,25 +64,56 @@ impl Rows {
     }
 
     fn record(&mut self, bytes: &[u8], has_ended: bool) -> Option<(Vec<String>, usize)> {
-        self.reader.reset();
-        let (mut read, mut written, mut count) = (0, 0, 0);
-        loop {
-            if read == bytes.len() && !has_ended {
-                return None;
+        let (mut cells, mut at) = (Vec::new(), 0);
+        let length = loop {
+            let rest = &bytes[at..];
+            let end = match self.quotes(rest, has_ended)? {
+                Quotes::Around { start, end, cell_end } => {
+                    cells.push((&rest[start..end], true));
+                    cell_end
+                }
+                Quotes::Plain => {
+                    let end = memchr::memchr3(self.delimiter, b'\n', b'\r', rest)
+                        .or(has_ended.then_some(rest.len()))?;
+                    cells.push((&rest[..end], false));
+                    end
+                }
+            };
+            at += end + 1;
+            if rest.get(end) != Some(&self.delimiter) {
+                break at.min(bytes.len());
             }
-            let (result, more_read, more_written, more_cells) =
-                self.reader.read_record(&bytes[read..], &mut self.text[written..], &mut self.ends[count..]);
-            (read, written, count) = (read + more_read, written + more_written, count + more_cells);
-            match result {
-                ReadRecordResult::InputEmpty => {}
-                ReadRecordResult::OutputFull => self.text.resize(self.text.len() * 2, 0),
-                ReadRecordResult::OutputEndsFull => self.ends.resize(self.ends.len() * 2, 0),
-                ReadRecordResult::Record | ReadRecordResult::End => break,
-            }
+        };
+        // By the row, since a short cell in Windows-1252 can pass for UTF-8.
+        let is_utf8 = str::from_utf8(&bytes[..length]).is_ok();
+        self.guesses += u64::from(!is_utf8);
+        let text = |(cell, is_quoted): (&[u8], bool)| {
+            let text = if is_utf8 { decode(cell) } else { WINDOWS_1252.decode_without_bom_handling(cell).0 };
+            if is_quoted { text.replace("\"\"", "\"") } else { text.into_owned() }
+        };
+        Some((cells.into_iter().map(text).collect(), length))
+    }
+
+    /// Quotes are around a cell only if it ends where they do. `None` if more has to come first.
+    fn quotes(&self, cell: &[u8], has_ended: bool) -> Option<Quotes> {
+        let past_spaces = |from: usize| from + cell[from..].iter().take_while(|&&byte| byte == b' ').count();
+        let start = past_spaces(0) + 1;
+        if cell.get(start - 1) != Some(&b'"') {
+            return Some(Quotes::Plain);
         }
-        let starts = std::iter::once(&0).chain(&self.ends);
-        let cell =
-            |(&start, &end): (&usize, &usize)| self.charset.decode(&self.text[start..end]).into_owned();
-        Some((starts.zip(&self.ends[..count]).map(cell).collect(), read))
+        let mut quotes = memchr::memchr_iter(b'"', &cell[start..]).map(|at| start + at);
+        while let Some(end) = quotes.next() {
+            if cell.get(end + 1) == Some(&b'"') {
+                quotes.next();
+                continue;
+            }
+            let cell_end = past_spaces(end + 1);
+            return match cell.get(cell_end) {
+                None if !has_ended => None,
+                Some(byte) if ![self.delimiter, b'\n', b'\r'].contains(byte) => Some(Quotes::Plain),
+                _ => Some(Quotes::Around { start, end, cell_end }),
+            };
+        }
+        has_ended.then_some(Quotes::Plain)
     }
 }

@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use anyhow::{Context, Result, ensure};
+use encoding_rs::Encoding;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 use rdap_edge::resource::Range;
@@ -13,9 +14,8 @@ use rdap_edge::{Host, Service};
 
 use super::feed::Feed;
 use super::output::{Format, Output, Tails};
-use super::rows::{Lines, Rows};
+use super::rows::{Lines, Rows, decode};
 use super::sheet::Sheet;
-use crate::input::charset::Charset;
 use crate::limits;
 use crate::store::walk::now;
 
@@ -28,13 +28,20 @@ const PARTS_UNWRITTEN: usize = 16;
 
 pub enum Source {
     Values(Vec<String>),
-    Stream { name: String, bytes: Box<dyn Read + Send>, column: Option<String> },
+    Stream {
+        name: String,
+        bytes: Box<dyn Read + Send>,
+        encoding: Option<&'static Encoding>,
+        column: Option<String>,
+    },
 }
 
 #[derive(Default)]
 pub struct Counts {
     pub values: u64,
     pub unreadable: u64,
+    /// Rows of CSV that were not UTF-8.
+    pub guesses: u64,
 }
 
 struct Entry<'a> {
@@ -83,7 +90,8 @@ fn refill(feed: &mut Feed, was_dry: bool, name: &str) -> Result<()> {
         if was_dry {
             feed.wait()?;
         }
-        Ok(feed.top_up(BATCH_BYTES)?)
+        feed.top_up(BATCH_BYTES);
+        Ok(())
     };
     read().with_context(|| format!("cannot read {name}"))
 }
@@ -96,9 +104,11 @@ impl<H: Host + Sync> Lookup<'_, H> {
                 let entry = |value: String| Entry { query: value.into(), cells: Vec::new() };
                 self.answer(&values.into_iter().map(entry).collect::<Vec<_>>())?;
             }
-            Source::Stream { name, bytes, column: None } => self.lines(Feed::start(bytes), &name)?,
-            Source::Stream { name, bytes, column: Some(column) } => {
-                self.sheet(Feed::start(bytes), &name, &column)?
+            Source::Stream { name, bytes, encoding, column: None } => {
+                self.lines(Feed::start(bytes, encoding), &name)?
+            }
+            Source::Stream { name, bytes, encoding, column: Some(column) } => {
+                self.sheet(Feed::start(bytes, encoding), &name, &column)?
             }
         }
         Ok(self.counts)
@@ -110,7 +120,7 @@ impl<H: Host + Sync> Lookup<'_, H> {
 
     fn lines(&mut self, mut feed: Feed, name: &str) -> Result<()> {
         self.start(false)?;
-        let (mut lines, charset, mut taken) = (Lines::default(), Charset::new(None), 0);
+        let (mut lines, mut taken) = (Lines::default(), 0);
         while taken > 0 || !feed.has_ended {
             refill(&mut feed, taken == 0, name)?;
             let mut entries = Vec::new();
@@ -119,7 +129,7 @@ impl<H: Host + Sync> Lookup<'_, H> {
                 && let Some((line, length)) = lines.next(&feed.pending()[taken..], feed.has_ended)
             {
                 taken += length;
-                let query = charset.decode(line);
+                let query = decode(line);
                 entries.extend((!query.trim().is_empty()).then(|| Entry { query, cells: Vec::new() }));
             }
             self.answer(&entries)?;
@@ -153,6 +163,7 @@ impl<H: Host + Sync> Lookup<'_, H> {
                 entries.push(Entry { query: cells.get(column).cloned().unwrap_or_default().into(), cells });
             }
             if entries.is_empty() && feed.has_ended {
+                self.counts.guesses = rows.guesses;
                 return Ok(());
             }
             self.answer(&entries)?;

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use anyhow::{Result, bail};
-use rdap_edge::summary::member_names;
+use rdap_edge::summary::{member_names, parse_value};
 use rdap_edge::text::{fold, quote};
 
 use super::rows::Rows;
@@ -25,6 +25,15 @@ pub struct Sheet {
 
 fn is_same_name(a: &str, b: &str) -> bool {
     fold(a.trim()) == fold(b.trim())
+}
+
+fn filled(cells: &[String]) -> usize {
+    cells.iter().filter(|cell| !cell.trim().is_empty()).count()
+}
+
+/// It has an address. A number could be part of a heading.
+fn is_data(cells: &[String]) -> bool {
+    cells.iter().any(|cell| cell.contains(['.', ':']) && parse_value(cell).is_ok())
 }
 
 fn first_rows(bytes: &[u8], has_ended: bool, delimiter: u8) -> Vec<Vec<String>> {
@@ -50,8 +59,12 @@ impl Sheet {
         };
         let headings =
             rows().filter_map(|(delimiter, rows, cells)| Some((delimiter, rows, cells, column(cells)?)));
+        // A title may have the column's name too, but it has fewer cells than the heading below it.
+        let rank = |rows: &[Vec<String>], cells: &[String]| {
+            (rows.iter().any(|row| is_data(row)), Reverse(filled(cells)), rows.len(), Reverse(cells.len()))
+        };
         if let Some((delimiter, rows, heading, column)) =
-            headings.min_by_key(|(_, rows, cells, _)| (rows.len(), Reverse(cells.len())))
+            headings.min_by_key(|(_, rows, cells, _)| rank(rows, cells))
         {
             let titles = rows[..rows.len() - 1].to_vec();
             return Ok(Some(Sheet {
@@ -65,13 +78,17 @@ impl Sheet {
         if !has_ended && readings.iter().all(|(_, rows)| rows.len() <= MAX_TITLE_ROWS) {
             return Ok(None);
         }
-        let filled = |cells: &[String]| cells.iter().filter(|cell| !cell.trim().is_empty()).count();
-        match rows().min_by_key(|(_, rows, cells)| (Reverse(filled(cells)), rows.len())) {
-            Some((.., cells)) if filled(cells) > 0 => {
+        // The delimiter that sets an address apart is the right one.
+        let has_data = |wanted: u8| {
+            readings.iter().any(|(it, rows)| *it == wanted && rows.iter().any(|row| is_data(row)))
+        };
+        let filled_rows = rows().filter(|(.., cells)| filled(cells) > 0);
+        match filled_rows.min_by_key(|&(delimiter, rows, cells)| (!has_data(delimiter), rank(rows, cells))) {
+            Some((.., cells)) => {
                 let found: Vec<String> = cells.iter().map(|cell| quote(cell)).collect();
                 bail!("there is no column {}: the columns are {}", quote(name), found.join(", "))
             }
-            _ => bail!("there is no column {}: the input is empty", quote(name)),
+            None => bail!("there is no column {}: the input is empty", quote(name)),
         }
     }
 }
