@@ -172,7 +172,7 @@ pub fn check_lookup(bytes: &[u8]) -> bool {
         };
         let (mut out, progress) = (Vec::new(), terminal::open_progress(""));
         let counts =
-            lookup::run((&SERVICE, &*SAMPLE), source, (lookup::Format::Jsonl, false), &mut out, &progress)
+            lookup::run((&SERVICE, &*SAMPLE, 0), source, (lookup::Format::Jsonl, false), &mut out, &progress)
                 .ok()?;
         let objects = str::from_utf8(&out).unwrap().lines().map(serde_json::from_str::<serde_json::Value>);
         assert_eq!(objects.collect::<Result<Vec<_>, _>>().unwrap().len() as u64, counts.values);

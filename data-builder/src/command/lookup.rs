@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use encoding_rs::Encoding;
 use indicatif::{HumanCount, ProgressBar};
+use rdap_edge::record::Class;
 use rdap_edge::{Service, Settings};
 
 use crate::input::charset;
@@ -40,7 +41,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { dir, values, input, column, encoding, format }: Arguments) -> Result<()> {
     let directory = Directory::open(&dir)?;
-    directory.live()?;
+    let networks = directory.live()?.1.count(Class::Network);
     let is_terminal = std::io::stdout().is_terminal();
     let format = format.unwrap_or(match (&column, is_terminal) {
         (Some(_), _) => Format::Csv,
@@ -54,8 +55,13 @@ pub fn run(Arguments { dir, values, input, column, encoding, format }: Arguments
     // On one terminal, the answers are the progress.
     let progress = if is_terminal { ProgressBar::hidden() } else { terminal::open_progress("Looking up") };
     let service = Service::with_cache(Settings::default(), CACHE_BYTES);
-    let counted =
-        lookup::run((&service, &directory), source, (format, is_terminal), std::io::stdout(), &progress);
+    let counted = lookup::run(
+        (&service, &directory, networks),
+        source,
+        (format, is_terminal),
+        std::io::stdout(),
+        &progress,
+    );
     progress.finish_and_clear();
     let Counts { values, unreadable, guesses } = counted?;
     if guesses > 0 {

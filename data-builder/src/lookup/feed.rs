@@ -10,7 +10,7 @@ use flate2::read::MultiGzDecoder;
 use crate::input::charset;
 
 const CHUNK_BYTES: usize = 64 << 10;
-const CHUNKS_AHEAD: usize = 32;
+const CHUNKS_AHEAD: usize = 128;
 
 enum Piece {
     /// Its encoding was marked, as a spreadsheet does so that it will read the file right.
@@ -50,7 +50,7 @@ impl Feed {
             Ok(piece) => self.add(piece?),
             Err(_) => self.has_ended = true,
         }
-        self.top_up(self.pending().len() + CHUNKS_AHEAD * CHUNK_BYTES / 2);
+        self.top_up(self.pending().len() + 16 * CHUNK_BYTES);
         Ok(())
     }
 

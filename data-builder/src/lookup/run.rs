@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{Read, Write};
+use std::ops::RangeInclusive;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use anyhow::{Context, Result, ensure};
@@ -19,9 +20,10 @@ use super::sheet::Sheet;
 use crate::limits;
 use crate::store::walk::now;
 
-/// A batch sweeps the tables once, so a larger one is faster, and takes more memory.
-const BATCH_ROWS: usize = 1 << 17;
-const BATCH_BYTES: usize = 2 << 20;
+/// A batch sweeps the tables once, so large tables need large batches, which take more memory.
+const BATCH_ROWS: RangeInclusive<u64> = 1 << 17..=1 << 19;
+/// The input that a batch takes for each of its rows, at most.
+const ROW_BYTES: usize = 16;
 /// What one thread takes at a time.
 const PART_ROWS: usize = 1 << 12;
 const PARTS_UNWRITTEN: usize = 16;
@@ -56,23 +58,27 @@ struct Lookup<'a, H> {
     /// To the thread that writes, so that the next batch need not wait for it.
     texts: SyncSender<Vec<u8>>,
     progress: &'a ProgressBar,
+    batch_rows: usize,
     counts: Counts,
 }
 
+/// `networks` is how many the snapshot has.
 pub fn run(
-    (service, host): (&Service, &(impl Host + Sync)),
+    (service, host, networks): (&Service, &(impl Host + Sync), u64),
     source: Source,
     (format, is_terminal): (Format, bool),
     mut out: impl Write + Send,
     progress: &ProgressBar,
 ) -> Result<Counts> {
     let output = Output { format, sheet: None, is_terminal };
+    let batch_rows = networks.clamp(*BATCH_ROWS.start(), *BATCH_ROWS.end()) as usize;
     let (texts, unwritten) = sync_channel::<Vec<u8>>(PARTS_UNWRITTEN);
     std::thread::scope(|scope| {
         let writer = scope.spawn(move || {
             unwritten.iter().try_for_each(|text| out.write_all(&text).and_then(|()| out.flush()))
         });
-        let counts = Lookup { service, host, output, texts, progress, counts: Counts::default() }.all(source);
+        let counts = Lookup { service, host, output, texts, progress, batch_rows, counts: Counts::default() }
+            .all(source);
         // If writing failed, that is why the lookup did.
         writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         counts
@@ -80,7 +86,7 @@ pub fn run(
 }
 
 /// Waits for input if the last batch found nothing whole, and otherwise takes only what has come.
-fn refill(feed: &mut Feed, was_dry: bool, name: &str) -> Result<()> {
+fn refill(feed: &mut Feed, was_dry: bool, rows: usize, name: &str) -> Result<()> {
     let mut read = || {
         ensure!(
             !was_dry || feed.pending().len() <= limits::RECORD_BYTES,
@@ -90,7 +96,7 @@ fn refill(feed: &mut Feed, was_dry: bool, name: &str) -> Result<()> {
         if was_dry {
             feed.wait()?;
         }
-        feed.top_up(BATCH_BYTES);
+        feed.top_up(rows * ROW_BYTES);
         Ok(())
     };
     read().with_context(|| format!("cannot read {name}"))
@@ -122,10 +128,10 @@ impl<H: Host + Sync> Lookup<'_, H> {
         self.start(false)?;
         let (mut lines, mut taken) = (Lines::default(), 0);
         while taken > 0 || !feed.has_ended {
-            refill(&mut feed, taken == 0, name)?;
+            refill(&mut feed, taken == 0, self.batch_rows, name)?;
             let mut entries = Vec::new();
             taken = 0;
-            while entries.len() < BATCH_ROWS
+            while entries.len() < self.batch_rows
                 && let Some((line, length)) = lines.next(&feed.pending()[taken..], feed.has_ended)
             {
                 taken += length;
@@ -140,7 +146,7 @@ impl<H: Host + Sync> Lookup<'_, H> {
 
     fn sheet(&mut self, mut feed: Feed, name: &str, column: &str) -> Result<()> {
         let sheet = loop {
-            refill(&mut feed, true, name)?;
+            refill(&mut feed, true, self.batch_rows, name)?;
             let found =
                 Sheet::find(feed.pending(), feed.has_ended, column).with_context(|| name.to_owned())?;
             if let Some(sheet) = found {
@@ -156,7 +162,7 @@ impl<H: Host + Sync> Lookup<'_, H> {
         self.start(feed.is_marked)?;
         loop {
             let mut entries = Vec::new();
-            while entries.len() < BATCH_ROWS
+            while entries.len() < self.batch_rows
                 && let Some((cells, length)) = rows.next(feed.pending(), feed.has_ended)
             {
                 feed.consume(length);
@@ -167,7 +173,7 @@ impl<H: Host + Sync> Lookup<'_, H> {
                 return Ok(());
             }
             self.answer(&entries)?;
-            refill(&mut feed, entries.is_empty(), name)?;
+            refill(&mut feed, entries.is_empty(), self.batch_rows, name)?;
         }
     }
 
