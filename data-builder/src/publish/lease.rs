@@ -5,25 +5,18 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::Target;
 use super::namespace::{Listed, Pair, Unwatched, Watch};
+use super::target::{Target, USUAL_LEASE, longest_call};
 use crate::terminal;
 
 /// Then a random number.
 pub const PRUNING: &str = "rdap-edge-pruning-";
 /// The key of a prune that drops the previous generations too.
 pub const PURGING: &str = "rdap-edge-pruning-all-";
-/// Unless `--wait` is long. A key that states no lease has this one.
-pub const USUAL_LEASE: Duration = Duration::from_secs(600);
 
 /// After a lease without renewal, a prune counts as dead.
 pub fn is_held(key: &Listed) -> bool {
     key.is_younger_than(key.lease().unwrap_or(USUAL_LEASE))
-}
-
-/// How long one call to the API may take.
-pub fn longest_call(lease: Duration) -> Duration {
-    lease / 5
 }
 
 /// On both clocks: one stands still while the machine sleeps, and the other can be set back.

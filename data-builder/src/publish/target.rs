@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use rdap_edge::snapshot::{Error, MANIFEST_KEY, Manifest};
 
-use super::lease::{USUAL_LEASE, longest_call};
 use super::namespace::Namespace;
 use super::rest::Rest;
 use super::wrangler::{Configuration, Local};
@@ -15,6 +14,13 @@ use crate::terminal;
 
 /// How many generations the manifest keeps behind the live one.
 pub(super) const PREVIOUS_KEPT: usize = 2;
+/// Of a prune, unless `--wait` is long. A key that states no lease has this one.
+pub(super) const USUAL_LEASE: Duration = Duration::from_secs(600);
+
+/// How long one call to the API may take.
+pub(super) fn longest_call(lease: Duration) -> Duration {
+    lease / 5
+}
 
 /// Which namespace to work on.
 pub struct Location {
