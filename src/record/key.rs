@@ -1,9 +1,9 @@
 //! A record as a row: its natural key, and the bytes for all that the key does not say.
 
-use super::{Body, Record, Registration, Roa};
+use super::{Body, Card, Record, Registration, Roa};
 use crate::resource::Range;
 use crate::text::fold;
-use crate::wire::{self, Member, Message, Value};
+use crate::wire::{self, Member, Message, Value, message};
 
 // The member that holds the body, by class.
 const NETWORK: u64 = 16;
@@ -83,6 +83,21 @@ impl Record {
             Some(())
         })?;
         record.completed_by(key).filter(|_| has_body)
+    }
+
+    /// The card alone, from an entity's row.
+    pub(crate) fn decode_card(value: &[u8]) -> Option<Card> {
+        #[derive(Default)]
+        struct Outer {
+            entity: Inner,
+        }
+        #[derive(Default)]
+        struct Inner {
+            card: Card,
+        }
+        message!(Outer { 20: entity });
+        message!(Inner { 1: card });
+        wire::decode::<Outer>(value).map(|it| it.entity.card)
     }
 
     /// Adds what a row's key says, and its value leaves out.

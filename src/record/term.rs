@@ -67,6 +67,11 @@ impl Field {
     pub fn indexed_bytes(self) -> usize {
         if self == Field::Digest { 16 } else { MAX_TERM_BYTES }
     }
+
+    /// Whether a term of the index could be the start of a longer one.
+    pub fn may_have_clipped(self, term: &[u8]) -> bool {
+        term.len() + char::MAX.len_utf8() > self.indexed_bytes()
+    }
 }
 
 impl Record {

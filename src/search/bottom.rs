@@ -3,12 +3,12 @@
 
 use std::ops::RangeInclusive;
 
+use super::children::{Children, table_of};
 use super::position::{NextKey, Position};
-use super::relation::{Children, visible};
 use super::{Failure, Page};
 use crate::query::{Cursor, Relative};
 use crate::resource::{Point, Range};
-use crate::snapshot::{Error, Reader, Row, Scan, Step, Store, TableId};
+use crate::snapshot::{Error, Mask, Reader, Row, Scan, Step, Store};
 
 pub(super) enum BottomPosition {
     /// There are no results unless some object is strictly inside, and none was found so far.
@@ -59,7 +59,7 @@ pub(super) async fn bottom<S: Store>(
     page: &mut Page,
 ) -> Result<Option<BottomPosition>, Failure> {
     let Relative { class, range, .. } = *relative;
-    let mask = visible(relative);
+    let (table, mask) = (table_of(reader, relative), Mask::view(relative.status));
     let (mut at, reported) = match from {
         Some(BottomPosition::Sweeping { at, reported }) => (at, reported),
         probing => {
@@ -75,15 +75,15 @@ pub(super) async fn bottom<S: Store>(
         return Err(Failure::Refused(Cursor::refusal()));
     }
 
+    let mut scan = Scan::new(reader, &table, at.key_after(), range.last().key_after())?;
+    let mut upcoming = scan.next(|it| it.mask.meets(mask)).await?;
     let here = Range::between(at, at).ok_or(Error::Inconsistent)?;
     let was_reported =
         |key: &[u8]| reported.iter().any(|run| &run.start()[..] <= key && key <= &run.end()[..]);
-    let mut open: Vec<Open> = (reader.covering(class, here).await?.into_iter())
+    let mut open: Vec<Open> = (reader.covering_in(&table, here).await?.into_iter())
         .filter(|(_, row)| row.mask().meets(mask))
         .map(|(range, row)| Open { range, reported: was_reported(row.key()), row })
         .collect();
-    let mut scan = Scan::new(reader, &TableId::Records(class), at.key_after(), range.last().key_after())?;
-    let mut upcoming = scan.next(|it| it.mask.meets(mask)).await?;
 
     let began = at;
     loop {

@@ -1,5 +1,7 @@
 //! Queries whose answer is one object, and where to send those that the mirror cannot answer.
 
+use futures_util::future::try_join;
+
 use super::page::Page;
 use super::{pattern, relation, roa};
 use crate::query::{Lookup, Pattern};
@@ -29,7 +31,8 @@ pub async fn lookup<S: Store>(reader: &Reader<'_, S>, lookup: &Lookup) -> Found 
             let (pattern, mut page, mut from) = (Pattern::exact(term.clone()), Page::new(1), None);
             // A lookup has no next page, so a pause must not pass for "not found".
             loop {
-                from = pattern::by_term(reader, *class, *field, &pattern, from, &mut page).await?;
+                let found = pattern::by_term(reader, *class, *field, &pattern, from, &mut page);
+                (from, ()) = try_join(found, reader.prefetch_small_index(&TableId::Records(*class))).await?;
                 if from.is_none() || !page.objects.is_empty() {
                     return Ok(page.objects.pop());
                 }
@@ -63,6 +66,9 @@ async fn with_handle<S: Store>(reader: &Reader<'_, S>, class: Class, range: Rang
 /// If it has none, a classless zone that holds its addresses is the next best answer.
 async fn domain<S: Store>(reader: &Reader<'_, S>, name: &DomainName) -> Found {
     if name.range().is_none() {
+        let enclosing = name.enclosing_range().map(|range| range.first().key_after());
+        let keys: Vec<Vec<u8>> = [name.as_str().into()].into_iter().chain(enclosing).collect();
+        reader.prefetch(&TableId::Records(Class::Domain), &keys).await?;
         let exact = by_key(reader, Class::Domain, name.as_str().as_bytes()).await?;
         if exact.is_some() {
             return Ok(exact);

@@ -1,6 +1,10 @@
 //! [`Query`](crate::query::Query) to records, within the read budget.
 
 mod bottom;
+mod children;
+mod collect;
+mod contacts;
+mod down;
 mod failure;
 mod lookup;
 mod overlap;
@@ -24,10 +28,12 @@ pub use page::Page;
 pub use routes::{RoutePage, routes, whole_route};
 pub use validity::{State, Validator, Validity, Verdict, validity};
 
+use futures_util::future::try_join;
+
 use self::position::resume;
 use crate::query::{Keys, Options, Predicate, Property, Search};
 use crate::record::{Class, Field};
-use crate::snapshot::{self, Reader, Store};
+use crate::snapshot::{self, Reader, Store, TableId};
 
 pub async fn search<S: Store>(
     reader: &Reader<'_, S>,
@@ -35,14 +41,16 @@ pub async fn search<S: Store>(
     options: &Options,
     page_size: usize,
 ) -> Result<Page, Failure> {
-    let respelled = spelling::respelled(reader, search).await?;
+    let (respelled, ()) = try_join(spelling::respelled(reader, search), prepare(reader, search)).await?;
     let search = respelled.as_ref().unwrap_or(search);
     let from = options.cursor.as_ref().map(|cursor| &cursor.keys);
+    // First, since the page starts in blocks that this reads.
+    let indexed = if options.count { count_by_index(reader, search).await? } else { None };
     let mut page = fill(reader, search, from, Page::new(page_size)).await?;
     if options.count {
         page.total = match options.cursor.is_none() && page.next.is_none() {
             true => Some(page.objects.len() as u64),
-            false => count_by_index(reader, search).await?,
+            false => indexed,
         };
         if page.total.is_none() && !reader.is_spent() {
             let all = fill(reader, search, None, Page::counting()).await?;
@@ -50,6 +58,25 @@ pub async fn search<S: Store>(
         }
     }
     Ok(page)
+}
+
+/// A search by resource goes through two indexes and then the records, which is one wait too many
+/// unless it reads side by side.
+async fn prepare<S: Store>(reader: &Reader<'_, S>, search: &Search) -> Result<(), snapshot::Error> {
+    let &Search::Reverse { class, related: related @ (Class::Network | Class::Autnum), ref predicates } =
+        search
+    else {
+        return Ok(());
+    };
+    // A handle that spells a range is read with its other spellings.
+    let start = predicates
+        .first()
+        .filter(|it| spelling::spelled_range(related, &it.pattern).is_none())
+        .map(|it| &it.pattern.start);
+    let (handles, records) = (TableId::index(related, Field::Handle), TableId::Records(class));
+    try_join(reader.prefetch(&handles, start.as_slice()), reader.prefetch_small_index(&records))
+        .await
+        .map(drop)
 }
 
 async fn fill<S: Store>(
@@ -60,7 +87,7 @@ async fn fill<S: Store>(
 ) -> Result<Page, Failure> {
     page.next = match search {
         Search::Down(relative) => {
-            resume(from, async |at| relation::down(reader, relative, at, &mut page).await).await
+            resume(from, async |at| down::down(reader, relative, at, &mut page).await).await
         }
         Search::Bottom(relative) => {
             resume(from, async |at| bottom::bottom(reader, relative, at, &mut page).await).await

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::Page;
+use super::collect::{Lead, Leads, collect};
 use super::pattern::Postings;
-use super::position::{NextKey, Position, Progress, start_key};
+use super::position::{NextKey, Position, start_key};
 use crate::query::Predicate;
 use crate::record::{Class, ClassSet, Field};
 use crate::resource::Range;
-use crate::snapshot::{Error, Mask, Outline, PARALLEL_READS, Posting, Reader, Scan, Step, Store, TableId};
+use crate::snapshot::{Error, Mask, Object, Outline, Posting, Reader, Scan, Step, Store, TableId};
 use crate::text::fold;
 
 /// The most separate ranges that a search holds in memory.
@@ -23,7 +24,7 @@ pub(super) async fn certificates<S: Store>(
     page: &mut Page,
 ) -> Result<Option<NextKey>, Error> {
     let holds = |it: &Outline| it.extent.is_some_and(|(_, end)| end >= range.last());
-    collect(reader, Class::Certificate, holds, range.first().key_after(), from, page).await
+    by_range(reader, Class::Certificate, holds, range.first().key_after(), from, page).await
 }
 
 pub(super) enum OverlapPosition {
@@ -79,7 +80,8 @@ pub(super) async fn by_resource<S: Store>(
         return examine_each(reader, class, related, predicates, from, page).await;
     };
     let Some(last) = spans.last() else { return Ok(None) };
-    let next = collect(reader, class, |it| overlaps(&spans, it), last.last().key_after(), next, page).await?;
+    let next =
+        by_range(reader, class, |it| overlaps(&spans, it), last.last().key_after(), next, page).await?;
     Ok(next.map(OverlapPosition::Collecting))
 }
 
@@ -99,19 +101,24 @@ async fn matching_spans<S: Store>(
     let mut postings = Postings::new(reader, (related, Field::Handle), &driver.pattern, &has_class, None)?;
     let mut spans = Vec::new();
     loop {
-        let batch = postings.take(512).await?;
-        for Posting { term, target } in batch.keys.iter().map(|key| Posting::read(key)) {
-            if predicates.iter().all(|it| it.pattern.matches(&String::from_utf8_lossy(term))) {
-                spans.push(Range::from_key(target).ok_or(Error::Inconsistent)?);
+        let row = match postings.step().await? {
+            Step::Row(row) => row,
+            Step::Paused(_) => return Ok(None),
+            Step::End => break,
+        };
+        let Posting { term, target } = Posting::read(row.key());
+        if predicates.iter().all(|it| it.pattern.matches(&String::from_utf8_lossy(term))) {
+            spans.push(Range::from_key(target).ok_or(Error::Inconsistent)?);
+        }
+        if spans.len() == MAX_SPANS + 512 {
+            Range::merge(&mut spans);
+            if spans.len() > MAX_SPANS {
+                return Ok(None);
             }
         }
-        Range::merge(&mut spans);
-        match batch.progress {
-            Progress::Finished => return Ok(Some(spans)),
-            Progress::Unfinished if spans.len() <= MAX_SPANS => {}
-            _ => return Ok(None),
-        }
     }
+    Range::merge(&mut spans);
+    Ok(Some(spans))
 }
 
 /// Looks for a matching handle among what each RPKI object overlaps. A broad pattern soon has one.
@@ -160,7 +167,7 @@ async fn examine_each<S: Store>(
 }
 
 /// Reports each object at the first of its ranges that is wanted, so that none appears twice.
-async fn collect<S: Store>(
+async fn by_range<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
     wanted: impl Fn(&Outline) -> bool,
@@ -168,54 +175,43 @@ async fn collect<S: Store>(
     from: Option<NextKey>,
     page: &mut Page,
 ) -> Result<Option<NextKey>, Error> {
-    let table = TableId::Records(class);
-    let mut scan = Scan::new(reader, &table, start_key(Vec::new(), from), until)?;
-    // An object with thousands of ranges is decoded once a page.
-    let mut decided = BTreeSet::new();
-    loop {
-        let is_first_batch = decided.is_empty();
-        let mut rows = Vec::new();
-        let progress = loop {
-            match scan.next(&wanted).await? {
-                Step::End => break Progress::Finished,
-                Step::Paused(key) => break Progress::Paused(NextKey(key)),
-                Step::Row(row) => {
-                    let target = if row.mask().meets(Mask::POINTER) {
-                        reader.format().pointer(&row)?.target
-                    } else {
-                        row.key().to_vec()
-                    };
-                    if decided.insert(target.clone()) {
-                        rows.push((row, target));
-                    }
-                }
-            }
-            if rows.len() == page.room().clamp(1, PARALLEL_READS) {
-                break Progress::Unfinished;
-            }
+    let scan = Scan::new(reader, &TableId::Records(class), start_key(Vec::new(), from), until)?;
+    let leads = RangeLeads { reader, scan, wanted: &wanted, seen: BTreeSet::new() };
+    let accepts = |NextKey(key): &NextKey, object: &Object| {
+        let as_row = |range: &Range| Outline {
+            mask: Mask::VISIBLE,
+            extent: Some((range.first(), range.last())),
+            is_row: true,
         };
-        if let Some((row, _)) = rows.first().filter(|_| !is_first_batch && reader.is_spent()) {
-            return Ok(Some(NextKey(row.key().to_vec())));
-        }
-        reader.prefetch(&table, &rows.iter().map(|(_, target)| &target[..]).collect::<Vec<_>>()).await?;
-        for (row, _) in &rows {
-            let object = reader.object(class, row).await?;
-            let as_row = |range: &Range| Outline {
-                mask: row.mask(),
-                extent: Some((range.first(), range.last())),
-                is_row: true,
+        object.record.ranges().into_iter().find(|range| wanted(&as_row(range))) == Range::from_key(key)
+    };
+    collect(reader, class, leads, page, accepts).await
+}
+
+struct RangeLeads<'a, S> {
+    reader: &'a Reader<'a, S>,
+    scan: Scan<'a, S>,
+    wanted: &'a dyn Fn(&Outline) -> bool,
+    /// An object with thousands of ranges is decoded once a page.
+    seen: BTreeSet<Vec<u8>>,
+}
+
+impl<S: Store> Leads for RangeLeads<'_, S> {
+    type Position = NextKey;
+
+    async fn next(&mut self) -> Result<Lead<NextKey>, Error> {
+        loop {
+            let row = match self.scan.next(self.wanted).await? {
+                Step::Row(row) => row,
+                Step::Paused(key) => return Ok(Lead::Paused(NextKey(key))),
+                Step::End => return Ok(Lead::End),
             };
-            if object.record.ranges().into_iter().find(|range| wanted(&as_row(range))) == Some(row.range()?) {
-                if page.room() == 0 {
-                    return Ok(Some(NextKey(row.key().to_vec())));
-                }
-                page.push(object);
+            let is_pointer = row.mask().meets(Mask::POINTER);
+            let key =
+                if is_pointer { self.reader.format().pointer(&row)?.target } else { row.key().to_vec() };
+            if self.seen.insert(key.clone()) {
+                return Ok(Lead::To { position: NextKey(row.key().to_vec()), key });
             }
-        }
-        match progress {
-            Progress::Unfinished => {}
-            Progress::Paused(next) => return Ok(Some(next)),
-            Progress::Finished => return Ok(None),
         }
     }
 }

@@ -3,12 +3,11 @@
 use std::ops::Range as Span;
 
 use super::Page;
-use super::position::{NextKey, Progress, start_key};
+use super::collect::{Lead, Leads, collect};
+use super::position::{NextKey, start_key};
 use crate::query::Pattern;
 use crate::record::{Class, Field};
-use crate::snapshot::{
-    Error, Mask, Object, Outline, PARALLEL_READS, Posting, Reader, Scan, Step, Store, TableId,
-};
+use crate::snapshot::{Error, Mask, Object, Outline, Posting, Reader, Scan, Step, Store, TableId};
 use crate::text::clip;
 
 /// The postings of the terms that could match a pattern.
@@ -18,12 +17,6 @@ pub(super) struct Postings<'a, S> {
     field: Field,
     /// A posting must meet each of these.
     masks: &'a [Mask],
-}
-
-/// The keys of some postings, and how the scan stands after them.
-pub(super) struct Batch {
-    pub keys: Vec<Vec<u8>>,
-    pub progress: Progress,
 }
 
 fn bounds(field: Field, pattern: &Pattern) -> Span<Vec<u8>> {
@@ -44,57 +37,48 @@ impl<'a, S: Store> Postings<'a, S> {
         Ok(Postings { scan, pattern, field, masks })
     }
 
-    pub async fn take(&mut self, count: usize) -> Result<Batch, Error> {
-        let wanted = |it: &Outline| self.masks.iter().all(|&mask| it.mask.meets(mask));
-        let mut keys = Vec::new();
-        while keys.len() < count {
-            match self.scan.next(wanted).await? {
-                Step::End => return Ok(Batch { keys, progress: Progress::Finished }),
-                Step::Paused(key) => return Ok(Batch { keys, progress: Progress::Paused(NextKey(key)) }),
-                Step::Row(row) => {
-                    let term = Posting::read(row.key()).term;
-                    let may_be_clipped = term.len() + char::MAX.len_utf8() > self.field.indexed_bytes();
-                    if may_be_clipped || str::from_utf8(term).is_ok_and(|term| self.pattern.matches(term)) {
-                        keys.push(row.key().to_vec());
-                    }
-                }
+    pub async fn step(&mut self) -> Result<Step, Error> {
+        loop {
+            let step = self.scan.next(meets_all(self.masks)).await?;
+            if self.may_match(&step) {
+                return Ok(step);
             }
         }
-        Ok(Batch { keys, progress: Progress::Unfinished })
     }
 
-    /// Adds each listed object that `accepts` takes under its term. Returns where it stopped.
-    pub async fn collect(
-        mut self,
-        reader: &Reader<'_, S>,
-        class: Class,
-        page: &mut Page,
-        accepts: impl Fn(&[u8], &Object) -> bool,
-    ) -> Result<Option<NextKey>, Error> {
-        let mut has_moved = false;
+    /// As [`Postings::step`], or `None` where that would read.
+    pub fn step_cached(&mut self) -> Result<Option<Step>, Error> {
         loop {
-            let Batch { keys, progress } = self.take(page.room().clamp(1, PARALLEL_READS)).await?;
-            if has_moved && reader.is_spent() && !keys.is_empty() {
-                return Ok(keys.into_iter().next().map(NextKey));
-            }
-            let targets: Vec<_> = keys.iter().map(|key| Posting::read(key).target).collect();
-            reader.prefetch(&TableId::Records(class), &targets).await?;
-            for key in &keys {
-                let Posting { term, target } = Posting::read(key);
-                let object = reader.object_at(class, target).await?;
-                if accepts(term, &object) {
-                    if page.room() == 0 {
-                        return Ok(Some(NextKey(key.clone())));
-                    }
-                    page.push(object);
-                }
-            }
-            match progress {
-                Progress::Unfinished => has_moved = true,
-                Progress::Paused(next) => return Ok(Some(next)),
-                Progress::Finished => return Ok(None),
+            let step = self.scan.next_cached(meets_all(self.masks))?;
+            if step.as_ref().is_none_or(|step| self.may_match(step)) {
+                return Ok(step);
             }
         }
+    }
+
+    fn may_match(&self, step: &Step) -> bool {
+        let Step::Row(row) = step else { return true };
+        let term = Posting::read(row.key()).term;
+        self.field.may_have_clipped(term) || str::from_utf8(term).is_ok_and(|term| self.pattern.matches(term))
+    }
+}
+
+pub(super) fn meets_all(masks: &[Mask]) -> impl Fn(&Outline) -> bool {
+    |it| masks.iter().all(|&mask| it.mask.meets(mask))
+}
+
+impl<S: Store> Leads for Postings<'_, S> {
+    type Position = NextKey;
+
+    async fn next(&mut self) -> Result<Lead<NextKey>, Error> {
+        Ok(match self.step().await? {
+            Step::Row(row) => Lead::To {
+                position: NextKey(row.key().to_vec()),
+                key: Posting::read(row.key()).target.to_vec(),
+            },
+            Step::Paused(key) => Lead::Paused(NextKey(key)),
+            Step::End => Lead::End,
+        })
     }
 }
 
@@ -113,10 +97,10 @@ pub(super) async fn by_term<S: Store>(
     from: Option<NextKey>,
     page: &mut Page,
 ) -> Result<Option<NextKey>, Error> {
-    let accepts = |term: &[u8], object: &Object| {
-        first_match(object.record.terms(field), field, pattern).as_deref() == Some(term)
+    let accepts = |NextKey(key): &NextKey, object: &Object| {
+        first_match(object.record.terms(field), field, pattern).as_deref() == Some(Posting::read(key).term)
     };
-    Postings::new(reader, (class, field), pattern, &[], from)?.collect(reader, class, page, accepts).await
+    collect(reader, class, Postings::new(reader, (class, field), pattern, &[], from)?, page, accepts).await
 }
 
 /// Counts postings, if each is sure to be a match and a different object.
@@ -132,7 +116,7 @@ pub(super) async fn count<S: Store>(
         Some("") => reader.catalog.table(&table)?.one_row_per_object,
         Some(_) => false,
     };
-    if !is_exact || pattern.start.len() + char::MAX.len_utf8() > field.indexed_bytes() {
+    if !is_exact || field.may_have_clipped(pattern.start.as_bytes()) {
         return Ok(None);
     }
     let Span { start: from, end: until } = bounds(field, pattern);

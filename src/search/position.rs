@@ -39,12 +39,3 @@ impl Position for NextKey {
 pub(super) fn start_key(start: Vec<u8>, from: Option<NextKey>) -> Vec<u8> {
     from.map(|NextKey(key)| key).filter(|key| *key > start).unwrap_or(start)
 }
-
-/// How a scan stands after a batch of rows.
-pub(super) enum Progress {
-    /// The batch is full, and there may be more.
-    Unfinished,
-    /// The read budget is spent.
-    Paused(NextKey),
-    Finished,
-}

@@ -4,22 +4,24 @@
 //! contact's handle, then the object's key.
 
 use super::Page;
-use super::pattern::{Batch, Postings, first_match};
-use super::position::{NextKey, Position, Progress};
-use crate::query::{Pattern, Predicate, Property};
-use crate::record::{Body, Card, Class, ClassSet, Field, Roles};
-use crate::snapshot::{Error, Mask, Object, PARALLEL_READS, Posting, Reader, Store, TableId};
+use super::collect::collect;
+use super::contacts::ContactLeads;
+use super::pattern::{Postings, first_match};
+use super::position::{NextKey, Position};
+use crate::query::{Predicate, Property};
+use crate::record::{Card, Class, ClassSet, Field, Roles};
+use crate::snapshot::{Error, Mask, Object, Posting, Reader, Store};
 use crate::text::fold;
 
 pub(super) struct ReversePosition {
     /// In the index that the first predicate drives.
-    driver: NextKey,
+    pub driver: NextKey,
     /// Among the objects of the entity that `driver` names, if the page ended there.
-    object: Option<NextKey>,
+    pub object: Option<NextKey>,
 }
 
 impl ReversePosition {
-    fn at(driver: NextKey) -> ReversePosition {
+    pub fn at(driver: NextKey) -> ReversePosition {
         ReversePosition { driver, object: None }
     }
 }
@@ -53,52 +55,25 @@ pub(super) async fn by_entity<S: Store>(
     // Handles need no look at the entities, and so also find contacts that the snapshot lacks.
     if of_entity.iter().all(|it| it.property == Property::Handle) {
         let postings = Postings::new(reader, (class, Field::Contact), &driver.pattern, &roles, start)?;
-        let accepts = |handle: &[u8], object: &Object| conditions.reports(object, handle, handle);
-        return Ok(postings.collect(reader, class, page, accepts).await?.map(ReversePosition::at));
+        let accepts = |NextKey(key): &NextKey, object: &Object| {
+            let handle = Posting::read(key).term;
+            conditions.reports(object, handle, handle)
+        };
+        return Ok(collect(reader, class, postings, page, accepts).await?.map(ReversePosition::at));
     }
 
     let named_by_class = [Mask::related(ClassSet::of(class))];
     let index = (Class::Entity, field_of(driver.property));
-    let mut entities = Postings::new(reader, index, &driver.pattern, &named_by_class, start)?;
-    let mut has_moved = false;
-    loop {
-        let Batch { keys, progress } = entities.take(PARALLEL_READS).await?;
-        let handles: Vec<_> = keys.iter().map(|key| Posting::read(key).target).collect();
-        let needs_card = of_entity.len() > 1;
-        if !reader.is_spent() {
-            let table = if needs_card {
-                TableId::Records(Class::Entity)
-            } else {
-                TableId::index(class, Field::Contact)
-            };
-            reader.prefetch(&table, &handles).await?;
-        }
-        for key in &keys {
-            if std::mem::replace(&mut has_moved, true) && reader.is_spent() {
-                return Ok(Some(ReversePosition::at(NextKey(key.clone()))));
-            }
-            let Posting { term, target: handle } = Posting::read(key);
-            if needs_card && !conditions.hold_for_entity(&reader.object_at(Class::Entity, handle).await?) {
-                continue;
-            }
-            let pattern = Pattern::exact(String::from_utf8_lossy(handle).into_owned());
-            let resumed =
-                from.as_ref().filter(|from| from.driver.0 == *key).and_then(|from| from.object.clone());
-            let postings = Postings::new(reader, (class, Field::Contact), &pattern, &roles, resumed)?;
-            let accepts = |_: &[u8], object: &Object| conditions.reports(object, term, handle);
-            if let Some(stop) = postings.collect(reader, class, page, accepts).await? {
-                return Ok(Some(ReversePosition { driver: NextKey(key.clone()), object: Some(stop) }));
-            }
-        }
-        match progress {
-            Progress::Unfinished => {}
-            Progress::Paused(next) => return Ok(Some(ReversePosition::at(next))),
-            Progress::Finished => return Ok(None),
-        }
-    }
+    let entities = Postings::new(reader, index, &driver.pattern, &named_by_class, start)?;
+    let leads = ContactLeads::new(reader, class, entities, of_entity, &roles, from)?;
+    let accepts = |position: &ReversePosition, object: &Object| {
+        let Posting { term, target: handle } = Posting::read(&position.driver.0);
+        conditions.reports(object, term, handle)
+    };
+    collect(reader, class, leads, page, accepts).await
 }
 
-fn field_of(property: Property) -> Field {
+pub(super) fn field_of(property: Property) -> Field {
     match property {
         Property::Name => Field::Name,
         Property::Email => Field::Email,
@@ -115,10 +90,6 @@ struct Conditions<'a> {
 impl Conditions<'_> {
     fn hold_for(&self, handle: &str, card: Option<&Card>) -> bool {
         self.of_entity.iter().all(|it| matching_term(it, handle, card).is_some())
-    }
-
-    fn hold_for_entity(&self, entity: &Object) -> bool {
-        matches!(&entity.record.body, Body::Entity(it) if self.hold_for(&entity.record.handle(), Some(&it.card)))
     }
 
     /// Whether this term and contact are the first, in the search's order, to lead to the object.

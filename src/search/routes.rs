@@ -6,7 +6,10 @@ use super::validity::{State, Validator};
 use crate::query::{Keys, RouteSearch};
 use crate::record::{Route, asn_key};
 use crate::resource::{Range, Space};
-use crate::snapshot::{Error, PARALLEL_READS, Reader, Row, Scan, Step, Store, TableId};
+use crate::snapshot::{Error, Reader, Row, Scan, Step, Store, TableId};
+
+/// Their ROAs' leaves are read at once, and must still be cached when their turn comes.
+const JUDGED_TOGETHER: usize = 50;
 
 #[derive(Debug)]
 pub struct RoutePage {
@@ -78,7 +81,7 @@ async fn judge<S: Store>(
     routes: &mut Vec<(Route, Option<State>)>,
 ) -> Result<Option<NextKey>, Failure> {
     let mut validator = Validator::new(reader);
-    for batch in rows.chunks(PARALLEL_READS) {
+    for batch in rows.chunks(JUDGED_TOGETHER) {
         if let Some(validator) = validator.as_ref().filter(|_| !reader.is_spent()) {
             let prefixes = batch.iter().filter_map(|row| Some(Route::decode(row.key(), &[])?.prefix));
             validator.prefetch(prefixes).await?;

@@ -4,7 +4,7 @@ use super::pattern::Postings;
 use crate::query::{Pattern, Predicate, Search};
 use crate::record::{Class, Field};
 use crate::resource::{Range, Space};
-use crate::snapshot::{Error, Reader, Store};
+use crate::snapshot::{Error, Reader, Step, Store, TableId};
 use crate::text::fold;
 
 /// The search with each such handle as the snapshot spells it, if it has one.
@@ -27,21 +27,26 @@ pub(super) async fn respelled<S: Store>(
     })
 }
 
+pub(super) fn spelled_range(class: Class, handle: &Pattern) -> Option<Range> {
+    match class {
+        _ if handle.end.is_some() => None,
+        Class::Network => Range::parse_ip(&handle.start).ok(),
+        Class::Autnum => Range::parse_asns(&handle.start).ok(),
+        _ => None,
+    }
+}
+
 async fn as_stored<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
     given: &Pattern,
 ) -> Result<Pattern, Error> {
-    let range = match class {
-        _ if given.end.is_some() => None,
-        Class::Network => Range::parse_ip(&given.start).ok(),
-        Class::Autnum => Range::parse_asns(&given.start).ok(),
-        _ => None,
-    };
-    if let Some(range) = range {
-        for pattern in [given.start.clone()].into_iter().chain(spellings(range)).map(Pattern::exact) {
+    if let Some(range) = spelled_range(class, given) {
+        let terms: Vec<String> = [given.start.clone()].into_iter().chain(spellings(range)).collect();
+        reader.prefetch(&TableId::index(class, Field::Handle), &terms).await?;
+        for pattern in terms.into_iter().map(Pattern::exact) {
             let mut postings = Postings::new(reader, (class, Field::Handle), &pattern, &[], None)?;
-            if !postings.take(1).await?.keys.is_empty() {
+            if matches!(postings.step().await?, Step::Row(_)) {
                 return Ok(pattern);
             }
         }

@@ -10,8 +10,8 @@ use super::*;
 use crate::query::{Cursor, FieldSet, Lookup, Relative};
 use crate::record::{Body, Record, Registration, Statuses};
 use crate::resource::{Range, Space};
-use crate::snapshot::tests::{Memory, now};
-use crate::snapshot::{Cache, Catalog, Mask, Object};
+use crate::snapshot::tests::{Memory, Rows, now};
+use crate::snapshot::{Cache, Catalog, Mask, Object, OwnedRow, RelationWriter};
 
 /// First and last, so that the oracle shares no code with what it checks.
 type Pair = (u128, u128);
@@ -71,7 +71,12 @@ impl Registry {
             (record.key(), (Mask::VISIBLE | Mask::statuses(status), record.encode()))
         };
         let memory = Memory::default();
-        let catalog = memory.write(Class::Network, &objects.map(row).collect(), block_bytes);
+        let mut writer = RelationWriter::new(&memory, Class::Network, Statuses::ACTIVE, block_bytes);
+        for (key, (mask, value)) in objects.map(row).collect::<Rows>() {
+            writer.push(OwnedRow { key, mask, value, cards: Vec::new() }).unwrap();
+        }
+        let written = Catalog { tables: writer.finish().unwrap(), ..Catalog::default() };
+        let catalog = Catalog::decode(&written.encode()).unwrap();
         Registry { memory, catalog, cache: Cache::new(1 << 16) }
     }
 

@@ -76,9 +76,7 @@ impl<'a, S: Store> Validator<'a, S> {
 
     pub(super) async fn prefetch(&self, prefixes: impl Iterator<Item = Range>) -> Result<(), Error> {
         let keys: Vec<Vec<u8>> = prefixes.map(|prefix| prefix.first().key_after()).collect();
-        self.reader
-            .prefetch(&TableId::Records(Class::Roa), &keys.iter().map(Vec::as_slice).collect::<Vec<_>>())
-            .await
+        self.reader.prefetch(&TableId::Records(Class::Roa), &keys).await
     }
 
     pub(super) async fn validate(&mut self, origin: u32, route: Range) -> Result<Validity, Failure> {

@@ -130,6 +130,10 @@ impl Block {
         self.raw[0]
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.section(Section::Rows).is_empty()
+    }
+
     /// The positions of a section's rows.
     pub fn section(&self, section: Section) -> Span<usize> {
         self.bounds[section as usize]..self.bounds[section as usize + 1]

@@ -1,9 +1,12 @@
 //! Reads values by the format of their generation. No other module asks which that is.
 
+use std::sync::Arc;
+
 use super::{
-    Block, BlockId, Catalog, Child, Error, Format, Object, Outline, Pointer, Row, Section, Store, format1,
+    Block, BlockId, Catalog, Child, Error, Format, Mask, Object, Outline, Pointer, Row, Section, Store,
+    format1,
 };
-use crate::record::{Card, Contact, Record};
+use crate::record::{Body, Card, Contact, Record};
 use crate::resource::{Point, Range};
 use crate::wire;
 
@@ -37,6 +40,26 @@ impl Format {
         };
         let cards = record.contacts.iter().map(card).collect::<Result<_, _>>()?;
         Ok(Object { record, cards, stored: row.value().len() })
+    }
+
+    /// The object that another row refers to, in the leaf of its key.
+    pub fn object_in(self, leaf: &Arc<Block>, key: &[u8]) -> Result<Object, Error> {
+        let at = leaf
+            .find(Section::Rows, key)
+            .filter(|&at| leaf.level() == 0 && !leaf.mask(at).meets(Mask::POINTER));
+        self.object(&Row { block: leaf.clone(), at: at.ok_or(Error::Inconsistent)? })
+    }
+
+    /// The card of an entity's own row. That is far less to decode than the resources that it lists.
+    pub fn own_card(self, row: &Row) -> Result<Card, Error> {
+        match self {
+            Format::One => match self.record(row)?.body {
+                Body::Entity(entity) => Some(entity.card),
+                _ => None,
+            },
+            Format::Two => Record::decode_card(row.value()),
+        }
+        .ok_or(Error::Inconsistent)
     }
 
     fn card(self, value: &[u8]) -> Result<Card, Error> {

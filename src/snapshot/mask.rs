@@ -15,8 +15,21 @@ impl Mask {
     /// A further range of an RPKI object: the value names the object's own row.
     pub const POINTER: Mask = Mask(2);
 
+    /// A posting whose value is its entity's [`OtherTerms`](super::OtherTerms).
+    pub const TELLS_TERMS: Mask = Mask(1);
+
     pub fn statuses(statuses: Statuses) -> Mask {
         Mask(statuses.0 << 2)
+    }
+
+    /// Of a row with a range.
+    pub(super) fn status_bits(self) -> u64 {
+        self.0 >> 2
+    }
+
+    /// The rows that a relation sees.
+    pub fn view(status: Option<Statuses>) -> Mask {
+        status.map_or(Mask::VISIBLE, Mask::statuses)
     }
 
     pub fn related(classes: ClassSet) -> Mask {

@@ -7,13 +7,20 @@ use std::sync::Arc;
 use futures_util::future::try_join_all;
 
 use super::{
-    Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId, unseal,
+    Block, BlockId, Cache, Catalog, Error, Format, Gather, Mask, Object, Row, Section, Store, TableId, unseal,
 };
 use crate::record::Class;
 use crate::resource::{Point, Range};
 
 /// KV has this many reads in flight for one request.
 pub(crate) const PARALLEL_READS: usize = 6;
+
+/// A block as its parent names it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Link {
+    pub id: BlockId,
+    pub level: u8,
+}
 
 pub struct Reader<'a, S> {
     store: &'a S,
@@ -43,40 +50,70 @@ impl<'a, S: Store> Reader<'a, S> {
         self.catalog.format
     }
 
+    /// Whether the snapshot has a table that answers can do without.
+    pub fn has(&self, table: &TableId) -> bool {
+        self.catalog.tables.iter().any(|it| it.id == *table)
+    }
+
     /// `None` for an empty table.
     pub(super) fn root(&self, table: &TableId) -> Result<Option<Arc<Block>>, Error> {
         let table = self.catalog.table(table)?;
         Ok((!table.is_empty()).then(|| table.root.clone()))
     }
 
-    /// Reads the block that a row of an index block names.
-    pub(super) async fn child(&self, parent: &Block, at: usize) -> Result<Arc<Block>, Error> {
-        let id = self.format().child(parent, at)?.id;
+    /// The block that a row of an index block names.
+    pub(super) fn link(&self, parent: &Block, at: usize) -> Result<Link, Error> {
         let level = parent.level().checked_sub(1).ok_or(Error::Inconsistent)?;
-        let cached = self.cache.get(id, level);
+        Ok(Link { id: self.format().child(parent, at)?.id, level })
+    }
+
+    /// For planning reads, so it is not counted.
+    pub(super) fn peek(&self, link: Link) -> Option<Arc<Block>> {
+        self.cache.get(link.id, link.level).filter(|block| block.level() == link.level)
+    }
+
+    /// `None` if it has to be read.
+    pub(super) fn follow_cached(&self, link: Link) -> Option<Arc<Block>> {
+        let block = self.peek(link)?;
         // A cached leaf costs no read but still costs CPU, so it counts once.
-        let is_new_leaf = level == 0 && self.seen.borrow_mut().insert(id);
-        self.spent.set(self.spent.get() + u32::from(is_new_leaf || cached.is_none()));
-        let block = match cached {
+        let is_new_leaf = link.level == 0 && self.seen.borrow_mut().insert(link.id);
+        self.spent.set(self.spent.get() + u32::from(is_new_leaf));
+        Some(block)
+    }
+
+    pub(super) async fn follow(&self, link @ Link { id, level }: Link) -> Result<Arc<Block>, Error> {
+        if let Some(block) = self.follow_cached(link) {
+            return Ok(block);
+        }
+        self.seen.borrow_mut().insert(id);
+        self.spent.set(self.spent.get() + 1);
+        let sealed = id.fetch_sealed(self.store).await?;
+        // Requests that read one block at the same time share one copy of it.
+        let block = match self.cache.get(id, level) {
             Some(block) => block,
-            None => {
-                let sealed = id.fetch_sealed(self.store).await?;
-                // Requests that read one block at the same time share one copy of it.
-                match self.cache.get(id, level) {
-                    Some(block) => block,
-                    None => self.cache.insert(id, Block::decode(unseal(id, &sealed)?)?),
-                }
-            }
+            None => self.cache.insert(id, Block::decode(unseal(id, &sealed)?)?),
         };
         if block.level() == level { Ok(block) } else { Err(Error::Inconsistent) }
     }
 
-    /// Brings the blocks that these rows name into the cache. Holding them instead could take megabytes.
-    pub(super) async fn cache_children(
-        &self,
-        rows: impl Iterator<Item = (&Block, usize)>,
-    ) -> Result<(), Error> {
-        try_join_all(rows.map(async |(parent, at)| self.child(parent, at).await.map(drop))).await.map(drop)
+    async fn child(&self, parent: &Block, at: usize) -> Result<Arc<Block>, Error> {
+        self.follow(self.link(parent, at)?).await
+    }
+
+    /// Brings blocks into the cache. Holding them instead could take megabytes.
+    pub(super) async fn cache_all(&self, links: &[Link]) -> Result<(), Error> {
+        try_join_all(links.iter().map(async |&link| self.follow(link).await.map(drop))).await.map(drop)
+    }
+
+    /// Caches the index blocks below a table's root, if they fit beside one other read. That saves
+    /// a wait where the keys to look up are still to be found.
+    pub async fn prefetch_small_index(&self, table: &TableId) -> Result<(), Error> {
+        let Some(root) = self.root(table)? else { return Ok(()) };
+        let rows = root.section(Section::Rows);
+        if root.level() < 2 || rows.len() >= PARALLEL_READS {
+            return Ok(());
+        }
+        self.cache_all(&rows.map(|at| self.link(&root, at)).collect::<Result<Vec<_>, _>>()?).await
     }
 
     /// The leaf where a key is, or would be.
@@ -102,25 +139,13 @@ impl<'a, S: Store> Reader<'a, S> {
         Ok((Some(block), fence))
     }
 
-    /// Brings the leaves of several keys into the cache, reading each level together.
-    pub async fn prefetch(&self, table: &TableId, keys: &[&[u8]]) -> Result<(), Error> {
-        let Some(root) = self.root(table)? else { return Ok(()) };
-        let mut blocks = vec![root; keys.len()];
-        while blocks.first().is_some_and(|block| block.level() > 0) {
-            let mut distinct: Vec<(&Arc<Block>, usize)> = Vec::new();
-            let mut choices = Vec::with_capacity(keys.len());
-            for (block, key) in blocks.iter().zip(keys) {
-                let at = block.child_for(key);
-                let known = distinct.iter().position(|it| Arc::ptr_eq(it.0, block) && it.1 == at);
-                choices.push(known.unwrap_or(distinct.len()));
-                distinct.extend(known.is_none().then_some((block, at)));
-            }
-            if blocks[0].level() == 1 {
-                return self.cache_children(distinct.iter().map(|&(block, at)| (&**block, at))).await;
-            }
-            let children = try_join_all(distinct.iter().map(|&(block, at)| self.child(block, at))).await?;
-            blocks = choices.iter().map(|&choice| children[choice].clone()).collect();
+    /// Brings the leaves of several keys into the cache together.
+    pub async fn prefetch(&self, table: &TableId, keys: &[impl AsRef<[u8]>]) -> Result<(), Error> {
+        let mut gather = Gather::new(self, table)?;
+        for (ticket, key) in keys.iter().enumerate() {
+            gather.add(ticket, key.as_ref())?;
         }
+        while gather.arrival().await?.is_some() {}
         Ok(())
     }
 
@@ -161,11 +186,8 @@ impl<'a, S: Store> Reader<'a, S> {
 
     /// The object under a key that another row refers to.
     pub async fn object_at(&self, class: Class, key: &[u8]) -> Result<Object, Error> {
-        let row = self.get(&TableId::Records(class), key).await?.ok_or(Error::Inconsistent)?;
-        match row.mask().meets(Mask::POINTER) {
-            true => Err(Error::Inconsistent),
-            false => self.format().object(&row),
-        }
+        let leaf = self.leaf(&TableId::Records(class), key).await?.ok_or(Error::Inconsistent)?;
+        self.format().object_in(&leaf, key)
     }
 
     /// The object that a row holds, points to, or stands for as an open row without a value.

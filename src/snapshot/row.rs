@@ -4,7 +4,7 @@ use std::ops::Range as Span;
 use std::sync::Arc;
 
 use super::{Block, BlockId, Error, Mask};
-use crate::record::{Card, Permit, Record};
+use crate::record::{Card, Field, Permit, Record};
 use crate::resource::{Point, Range};
 use crate::wire::{self, message};
 
@@ -65,6 +65,33 @@ impl<'a> Posting<'a> {
     }
 }
 
+/// The terms of an entity besides that of one posting, so that further predicates need no read.
+#[derive(Debug, Default)]
+pub struct OtherTerms {
+    pub names: Vec<String>,
+    pub emails: Vec<String>,
+}
+
+message!(OtherTerms { 1: names, 2: emails });
+
+impl OtherTerms {
+    pub fn of(card: &Card) -> OtherTerms {
+        OtherTerms { names: card.terms(Field::Name), emails: card.terms(Field::Email) }
+    }
+
+    pub fn by(&mut self, field: Field) -> &mut Vec<String> {
+        if field == Field::Name { &mut self.names } else { &mut self.emails }
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        wire::encode(self)
+    }
+
+    pub fn decode(value: &[u8]) -> Result<OtherTerms, Error> {
+        wire::decode(value).ok_or(Error::Inconsistent)
+    }
+}
+
 /// The value of a row in an index block. The row's key is the child's first.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Child {
@@ -99,6 +126,23 @@ impl Object {
     /// By which a page bounds its memory.
     pub fn footprint(&self) -> usize {
         self.record.footprint(self.stored) + self.cards.iter().flatten().map(Card::footprint).sum::<usize>()
+    }
+}
+
+/// The value of a row in a table of starts: where the records are that `rdap-down` gives after it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Run {
+    /// The number of a table of siblings.
+    pub table: u8,
+    /// How many of the next results are that table's next rows with the search's mask.
+    pub length: u8,
+}
+
+message!(Run { 1: table, 2: length });
+
+impl Run {
+    pub fn decode(value: &[u8]) -> Result<Run, Error> {
+        wire::decode(value).ok_or(Error::Inconsistent)
     }
 }
 

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Block, Section};
-use crate::record::{Class, Field};
+use super::Block;
+use crate::record::{Class, Field, Statuses};
 use crate::wire::{Raw, message, stored_as};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +15,12 @@ pub enum TableId {
     /// The same rows as `Routes`, so that an AS's routes lie together.
     RoutesByOrigin,
     AsNames,
+    /// The records that have one status, where that is not the usual one.
+    WithStatus(Class, Statuses),
+    /// The records that start a [`Run`](super::Run), among all or among those with one status.
+    Starts(Class, Option<Statuses>),
+    /// One of the numbered tables that hold the records of runs.
+    Siblings(Class, u8),
     /// Of a later release. No query reads it, but its blocks are published and kept with the rest.
     Unknown(Box<str>),
 }
@@ -40,10 +46,26 @@ impl TableId {
                 .into_iter()
                 .find(|id| id.to_string() == name)
         };
+        let shortcut = || {
+            let (view, part) = name.split_once(", ").map_or((name, None), |(view, part)| (view, Some(part)));
+            let (path, status) = match view.split_once(" with status ") {
+                Some((path, status)) => (path, Some(Statuses::parse(status)?)),
+                None => (view, None),
+            };
+            match (class(path)?, status, part) {
+                (class, Some(status), None) => Some(TableId::WithStatus(class, status)),
+                (class, status, Some("starts")) => Some(TableId::Starts(class, status)),
+                (class, None, Some(part)) => {
+                    Some(TableId::Siblings(class, part.strip_prefix("siblings ")?.parse().ok()?))
+                }
+                _ => None,
+            }
+        };
         class(name)
             .map(TableId::Records)
             .or_else(index)
             .or_else(routing)
+            .or_else(shortcut)
             .unwrap_or_else(|| TableId::Unknown(name.into()))
     }
 }
@@ -63,6 +85,14 @@ impl fmt::Display for TableId {
             TableId::Routes => f.write_str("routes"),
             TableId::RoutesByOrigin => f.write_str("routes by origin"),
             TableId::AsNames => f.write_str("as names"),
+            TableId::WithStatus(class, status) => {
+                write!(f, "{} with status {}", class.search_path(), status.names().next().unwrap_or_default())
+            }
+            TableId::Starts(class, None) => write!(f, "{}, starts", class.search_path()),
+            &TableId::Starts(class, Some(status)) => {
+                write!(f, "{}, starts", TableId::WithStatus(class, status))
+            }
+            TableId::Siblings(class, number) => write!(f, "{}, siblings {number}", class.search_path()),
             TableId::Unknown(name) => f.write_str(name),
         }
     }
@@ -88,6 +118,6 @@ stored_as!(Arc<Block>, |block| Raw::Bytes(block.raw()), |raw| Block::decode(raw.
 
 impl Table {
     pub fn is_empty(&self) -> bool {
-        self.root.section(Section::Rows).is_empty()
+        self.root.is_empty()
     }
 }

@@ -43,6 +43,20 @@ pub struct NewRow<'a, 'card> {
     pub cards: &'a [(&'card str, &'card [u8])],
 }
 
+/// As [`NewRow`], for a row that is made before its turn or kept after it.
+pub struct OwnedRow<'card> {
+    pub key: Vec<u8>,
+    pub mask: Mask,
+    pub value: Vec<u8>,
+    pub cards: Vec<(&'card str, &'card [u8])>,
+}
+
+impl<'card> OwnedRow<'card> {
+    pub fn borrowed(&self) -> NewRow<'_, 'card> {
+        NewRow { key: &self.key, mask: self.mask, value: &self.value, cards: &self.cards }
+    }
+}
+
 /// A row that later leaves may have to repeat.
 #[derive(Default)]
 struct OpenRow<'card> {
@@ -81,6 +95,7 @@ struct Fence {
 pub struct TableWriter<'a, K> {
     sink: &'a K,
     block_bytes: usize,
+    root_rows: usize,
     leaf: Draft,
     cards: BTreeMap<&'a str, &'a [u8]>,
     /// Rows of finished leaves that may reach the one being filled, and then that leaf's own.
@@ -98,6 +113,8 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
         TableWriter {
             sink,
             block_bytes: block_bytes.max(2),
+            // Every isolate reads all roots at its start, so a root stays smaller than a block.
+            root_rows: (block_bytes / 64).max(2),
             leaf: Draft::default(),
             cards: BTreeMap::new(),
             open: Vec::new(),
@@ -107,6 +124,17 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
             fences: Vec::new(),
             ids: Vec::new(),
         }
+    }
+
+    /// The most blocks that the root may name. A larger root is larger in the manifest, and a
+    /// smaller one may need a level of index blocks.
+    pub fn with_root_rows(self, rows: usize) -> Self {
+        TableWriter { root_rows: rows.max(2), ..self }
+    }
+
+    /// The number of the leaf that takes the next row.
+    pub(super) fn leaf_number(&self) -> usize {
+        self.fences.len()
     }
 
     pub fn push(&mut self, row: NewRow<'_, 'a>) -> Result<(), WriteError> {
@@ -156,7 +184,7 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
 
     fn finish_leaf(&mut self) -> Result<(), WriteError> {
         // The innermost open rows answer most lookups, so they keep their values while there is room.
-        let mut room = self.block_bytes / 2;
+        let mut room = self.block_bytes;
         let mut open: Vec<Entry> = Vec::with_capacity(self.carried);
         for row in self.open[..self.carried].iter().rev() {
             let size = row.value.len() + row.cards.iter().map(|(_, card)| card.len()).sum::<usize>();
@@ -195,8 +223,7 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
         loop {
             level += 1;
             ids.extend(self.sink.store(pending)?);
-            // Every isolate reads all roots at its start, so a root stays smaller than a block.
-            let is_root = fences.len() <= (self.block_bytes / 64).max(2);
+            let is_root = fences.len() <= self.root_rows;
             let (mut node, mut finished) = (Draft::default(), Vec::new());
             for (fence, id) in fences.iter().zip(ids) {
                 let child = wire::encode(&Child { id, rows: fence.rows, reach: fence.reach });

@@ -95,9 +95,7 @@ impl<'a, S: Store> Summariser<'a, S> {
             let keys: Vec<Vec<u8>> = values.iter().filter(|it| is_in(it.space())).map(key).collect();
             match keys.is_empty() {
                 true => Ok(()),
-                false => {
-                    self.reader.prefetch(table, &keys.iter().map(Vec::as_slice).collect::<Vec<_>>()).await
-                }
+                false => self.reader.prefetch(table, &keys).await,
             }
         };
         let is_routed = |space| space != Space::Asn && routing.has_routes(space);

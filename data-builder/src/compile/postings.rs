@@ -7,22 +7,24 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
-use rdap_edge::record::{Field, Record};
-use rdap_edge::snapshot::{Mask, Posting};
+use rdap_edge::record::{Body, Field, Record};
+use rdap_edge::snapshot::{Mask, NewRow, OtherTerms, Posting};
 use rdap_edge::text::{clip, fold, shared_prefix};
 
 /// The postings of some records in one index, not yet sorted.
 pub struct RunBuilder {
     field: Field,
+    /// Each key, and then its value.
     keys: Vec<u8>,
     postings: Vec<Unsorted>,
     one_row_per_object: bool,
 }
 
-/// Where a key lies among the keys, and its mask.
+/// Where a key and its value lie among the keys, and its mask.
 struct Unsorted {
     start: u32,
     end: u32,
+    value_end: u32,
     mask: u32,
 }
 
@@ -53,10 +55,25 @@ impl RunBuilder {
             is_same
         });
         self.one_row_per_object &= terms.len() <= 1;
-        for (term, mask) in terms {
+        for (term, mut mask) in terms {
             let start = self.keys.len() as u32;
             Posting { term: term.as_bytes(), target: key }.write(&mut self.keys);
-            self.postings.push(Unsorted { start, end: self.keys.len() as u32, mask: mask.0 as u32 });
+            let end = self.keys.len() as u32;
+            if let (Body::Entity(entity), Field::Name | Field::Email) = (&record.body, self.field) {
+                let mut others = OtherTerms::of(&entity.card);
+                others.by(self.field).retain(|other| *other != term);
+                // A search reads the entity itself rather than a value that would crowd the index.
+                if let Some(value) = Some(others.encode()).filter(|value| value.len() <= u8::MAX.into()) {
+                    self.keys.extend(value);
+                    mask = mask | Mask::TELLS_TERMS;
+                }
+            }
+            self.postings.push(Unsorted {
+                start,
+                end,
+                value_end: self.keys.len() as u32,
+                mask: mask.0 as u32,
+            });
         }
     }
 
@@ -70,7 +87,8 @@ impl RunBuilder {
             bytes.push(shared as u8);
             bytes.extend(((key.len() - shared) as u16).to_le_bytes());
             bytes.extend(&posting.mask.to_le_bytes()[..3]);
-            bytes.extend(&key[shared..]);
+            bytes.push((posting.value_end - posting.end) as u8);
+            bytes.extend(&self.keys[posting.start as usize + shared..posting.value_end as usize]);
             previous = key;
         }
         Run { bytes: bytes.as_slice().into(), one_row_per_object: self.one_row_per_object }
@@ -82,27 +100,33 @@ impl RunBuilder {
 struct Head<'a> {
     key: Vec<u8>,
     mask: u32,
+    value: &'a [u8],
     rest: &'a [u8],
 }
 
 impl Head<'_> {
     fn advance(&mut self) -> bool {
-        let &[shared, low, high, a, b, c, ref rest @ ..] = self.rest else { return false };
+        let &[shared, low, high, a, b, c, value_length, ref rest @ ..] = self.rest else { return false };
         let (suffix, rest) = rest.split_at(u16::from_le_bytes([low, high]).into());
+        let (value, rest) = rest.split_at(value_length.into());
         self.key.truncate(shared.into());
         self.key.extend_from_slice(suffix);
-        (self.mask, self.rest) = (u32::from_le_bytes([a, b, c, 0]), rest);
+        (self.mask, self.value, self.rest) = (u32::from_le_bytes([a, b, c, 0]), value, rest);
         true
     }
 }
 
 /// Hands over the postings of all runs in key order.
-pub fn merge<E>(runs: &[Run], mut take: impl FnMut(&[u8], Mask) -> Result<(), E>) -> Result<(), E> {
-    let heads = runs.iter().map(|run| Head { key: Vec::new(), mask: 0, rest: &run.bytes });
+pub fn merge<'card, E>(
+    runs: &[Run],
+    mut take: impl FnMut(NewRow<'_, 'card>) -> Result<(), E>,
+) -> Result<(), E> {
+    let heads = runs.iter().map(|run| Head { key: Vec::new(), mask: 0, value: &[], rest: &run.bytes });
     let mut heap: BinaryHeap<_> =
         heads.filter_map(|mut head| head.advance().then_some(Reverse(head))).collect();
     while let Some(mut least) = heap.peek_mut() {
-        take(&least.0.key, Mask(least.0.mask.into()))?;
+        let Head { key, mask, value, .. } = &least.0;
+        take(NewRow { key, mask: Mask((*mask).into()), value, cards: &[] })?;
         if !least.0.advance() {
             PeekMut::pop(least);
         }

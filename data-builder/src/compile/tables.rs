@@ -4,7 +4,9 @@ use anyhow::Result;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 use rdap_edge::record::{Body, ByClass, Class, Field, Record, Statuses};
-use rdap_edge::snapshot::{BlockSink, Mask, NewRow, Pointer, Table, TableId, TableWriter, WriteError};
+use rdap_edge::snapshot::{
+    BlockSink, Mask, OwnedRow, Pointer, RelationWriter, Table, TableId, TableWriter, WriteError,
+};
 
 use super::postings::{self, Run, RunBuilder};
 use crate::link::{Linked, Linker};
@@ -13,16 +15,9 @@ use crate::terminal;
 /// Records that one thread links at a time, and so the length of a run of postings.
 const CHUNK: usize = 1 << 14;
 
-struct Row<'a> {
-    key: Vec<u8>,
-    mask: Mask,
-    value: Vec<u8>,
-    cards: Vec<(&'a str, &'a [u8])>,
-}
-
 /// The rows of some records, and their postings in each index of the class.
 struct Chunk<'a> {
-    rows: Vec<Row<'a>>,
+    rows: Vec<OwnedRow<'a>>,
     runs: Vec<Run>,
 }
 
@@ -33,13 +28,23 @@ pub fn tables(linker: &Linker, sink: &(impl BlockSink + Sync), block_bytes: usiz
     for class in Linker::ORDER {
         let tables = &mut by_class[class];
         progress.set_message(class.search_path());
-        let (records, runs) = record_table(linker, class, TableWriter::new(sink, block_bytes), &progress)?;
-        tables.push(records);
+        let runs = if matches!(class, Class::Network | Class::Autnum | Class::Domain) {
+            let usual = if linker.is_mostly_active(class) { Statuses::ACTIVE } else { Statuses::default() };
+            let mut writer = RelationWriter::new(sink, class, usual, block_bytes);
+            let runs = link_records(linker, class, &mut |row| writer.push(row), &progress)?;
+            tables.extend(writer.finish()?);
+            runs
+        } else {
+            let mut writer = TableWriter::new(sink, block_bytes);
+            let runs = link_records(linker, class, &mut |row| writer.push(row.borrowed()), &progress)?;
+            tables.push(writer.finish(TableId::Records(class), !class.is_rpki())?);
+            runs
+        };
 
         progress.set_message(format!("indexes of {}", class.search_path()));
         let index = |(&field, runs): (&Field, Vec<Run>)| {
-            let mut writer = TableWriter::new(sink, block_bytes);
-            postings::merge(&runs, |key, mask| writer.push(NewRow { key, mask, ..NewRow::default() }))?;
+            let mut writer = index_writer(class, field, sink, block_bytes);
+            postings::merge(&runs, |row| writer.push(row))?;
             writer.finish(TableId::index(class, field), runs.iter().all(|run| run.one_row_per_object))
         };
         let indexes: Vec<_> =
@@ -49,27 +54,38 @@ pub fn tables(linker: &Linker, sink: &(impl BlockSink + Sync), block_bytes: usiz
     Ok(by_class.into_iter().flat_map(|(_, tables)| tables).collect())
 }
 
-/// Writes one batch of rows while the next is linked. Also returns the runs of each index.
-fn record_table<'a>(
+/// An index that only leads to further reads has its leaves named in the manifest, which saves a wait.
+fn index_writer<K: BlockSink>(
+    class: Class,
+    field: Field,
+    sink: &K,
+    block_bytes: usize,
+) -> TableWriter<'_, K> {
+    let leaf_bytes = match (class, field) {
+        (Class::Entity, Field::Name | Field::Email) => 4 * block_bytes,
+        (_, Field::Handle | Field::Digest) if class.is_rpki() => block_bytes,
+        _ => return TableWriter::new(sink, block_bytes),
+    };
+    TableWriter::new(sink, leaf_bytes).with_root_rows(block_bytes / 12)
+}
+
+/// Writes one batch of rows while the next is linked. Returns the runs of each index.
+fn link_records<'a>(
     linker: &'a Linker,
     class: Class,
-    mut writer: TableWriter<'a, impl BlockSink + Sync>,
+    write: &mut (dyn FnMut(OwnedRow<'a>) -> Result<(), WriteError> + Send),
     progress: &ProgressBar,
-) -> Result<(Table, Vec<Vec<Run>>)> {
+) -> Result<Vec<Vec<Run>>> {
     let count = linker.count(class);
     let starts: Vec<usize> = (0..count).step_by(CHUNK).collect();
     // The further ranges of an RPKI object sort among other objects, so those go in one batch.
     let batch = if class.is_rpki() { usize::MAX } else { 2 * rayon::current_num_threads() };
     let mut runs: Vec<Vec<Run>> = Field::of(class).iter().map(|_| Vec::new()).collect();
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows: Vec<OwnedRow> = Vec::new();
     for starts in starts.chunks(batch).chain([&[][..]]) {
         let link = |&start: &usize| link_chunk(linker, class, start..count.min(start + CHUNK), progress);
         let (written, chunks) = rayon::join(
-            || {
-                rows.drain(..).try_for_each(|it| {
-                    writer.push(NewRow { key: &it.key, mask: it.mask, value: &it.value, cards: &it.cards })
-                })
-            },
+            || rows.drain(..).try_for_each(&mut *write),
             || starts.par_iter().map(link).collect::<Result<Vec<_>>>(),
         );
         written?;
@@ -81,7 +97,7 @@ fn record_table<'a>(
             rows.par_sort_unstable_by(|a, b| a.key.cmp(&b.key));
         }
     }
-    Ok((writer.finish(TableId::Records(class), !class.is_rpki())?, runs))
+    Ok(runs)
 }
 
 fn link_chunk<'a>(
@@ -104,16 +120,16 @@ fn link_chunk<'a>(
             _ if record.shadowed => Mask::statuses(Statuses(record.status.0 & !hidden_statuses.0)),
             _ => Mask::VISIBLE | Mask::statuses(record.status),
         };
-        rows.push(Row { key, mask, value: record.encode(), cards });
+        rows.push(OwnedRow { key, mask, value: record.encode(), cards });
     })?;
     Ok(Chunk { rows, runs: runs.into_iter().map(RunBuilder::finish).collect() })
 }
 
 /// A row for each range of an RPKI object but its first, where its own row is.
-fn pointers<'a>(record: &Record, own_key: &[u8]) -> impl Iterator<Item = Row<'a>> {
+fn pointers<'a>(record: &Record, own_key: &[u8]) -> impl Iterator<Item = OwnedRow<'a>> {
     record.ranges().into_iter().skip(1).map(|range| {
         let permits = if let Body::Roa(roa) = &record.body { roa.permits(range) } else { Vec::new() };
-        Row {
+        OwnedRow {
             key: record.key_at(range),
             mask: Mask::VISIBLE | Mask::POINTER,
             value: Pointer { target: own_key.to_vec(), permits }.encode(),

@@ -85,6 +85,10 @@ impl<'a> Linker<'a> {
         self.settled.of(class).len()
     }
 
+    pub fn is_mostly_active(&self, class: Class) -> bool {
+        2 * self.settled.of(class).iter().filter(|it| it.is_active).count() >= self.count(class)
+    }
+
     pub fn redacted_individuals(&self) -> u64 {
         self.entities.redacted_individuals()
     }

@@ -71,8 +71,10 @@ fn check_leaf(directory: &Directory, format: Format, table: &TableId, id: BlockI
     ensure!(block.level() == 0 && !rows.is_empty(), "block {id} is no leaf");
     ensure!(rows.clone().map(|at| block.key(at)).is_sorted_by(|a, b| a < b), "block {id} is out of order");
     let mut objects = 0;
-    for at in
-        rows.clone().chain(block.section(Section::Open)).filter(|_| matches!(table, TableId::Records(_)))
+    for at in rows
+        .clone()
+        .chain(block.section(Section::Open))
+        .filter(|_| matches!(table, TableId::Records(_) | TableId::WithStatus(..) | TableId::Siblings(..)))
     {
         let row = Row { block: block.clone(), at };
         if !row.mask().meets(Mask::POINTER) && !row.value().is_empty() {
