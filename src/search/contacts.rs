@@ -8,9 +8,8 @@ use futures_util::future::try_join;
 
 use super::collect::{Lead, Leads};
 use super::pattern::{Postings, meets_all};
-use super::position::{NextKey, start_key};
-use super::reverse::{ReversePosition, field_of};
-use crate::query::Predicate;
+use super::position::{NextKey, ReversePosition, start_key};
+use crate::query::{Predicate, Property};
 use crate::record::{Class, Field};
 use crate::snapshot::{Error, Gather, Mask, OtherTerms, Posting, Reader, Row, Scan, Step, Store, TableId};
 use crate::text::clip;
@@ -189,4 +188,12 @@ impl<S: Store> Leads for ContactLeads<'_, S> {
 fn postings_of(entity: &[u8]) -> Span<Vec<u8>> {
     let handle = String::from_utf8_lossy(Posting::read(entity).target);
     Posting::of_term(clip(&handle, Field::Contact.indexed_bytes()))
+}
+
+pub(super) fn field_of(property: Property) -> Field {
+    match property {
+        Property::Name => Field::Name,
+        Property::Email => Field::Email,
+        Property::Handle | Property::Role => Field::Handle,
+    }
 }

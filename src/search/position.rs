@@ -39,3 +39,27 @@ impl Position for NextKey {
 pub(super) fn start_key(start: Vec<u8>, from: Option<NextKey>) -> Vec<u8> {
     from.map(|NextKey(key)| key).filter(|key| *key > start).unwrap_or(start)
 }
+
+pub(super) struct ReversePosition {
+    /// In the index that the first predicate drives.
+    pub driver: NextKey,
+    /// Among the objects of the entity that `driver` names, if the page ended there.
+    pub object: Option<NextKey>,
+}
+
+impl ReversePosition {
+    pub fn at(driver: NextKey) -> ReversePosition {
+        ReversePosition { driver, object: None }
+    }
+}
+
+impl Position for ReversePosition {
+    fn read(keys: &[Vec<u8>]) -> Option<ReversePosition> {
+        let mut keys = keys.iter().cloned().map(NextKey);
+        Some(ReversePosition { driver: keys.next()?, object: keys.next() })
+    }
+
+    fn write(self) -> Vec<Vec<u8>> {
+        [self.driver].into_iter().chain(self.object).map(|NextKey(key)| key).collect()
+    }
+}

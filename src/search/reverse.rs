@@ -5,37 +5,13 @@
 
 use super::Page;
 use super::collect::collect;
-use super::contacts::ContactLeads;
+use super::contacts::{ContactLeads, field_of};
 use super::pattern::{Postings, first_match};
-use super::position::{NextKey, Position};
+use super::position::{NextKey, ReversePosition};
 use crate::query::{Predicate, Property};
 use crate::record::{Card, Class, ClassSet, Field, Roles};
 use crate::snapshot::{Error, Mask, Object, Posting, Reader, Store};
 use crate::text::fold;
-
-pub(super) struct ReversePosition {
-    /// In the index that the first predicate drives.
-    pub driver: NextKey,
-    /// Among the objects of the entity that `driver` names, if the page ended there.
-    pub object: Option<NextKey>,
-}
-
-impl ReversePosition {
-    pub fn at(driver: NextKey) -> ReversePosition {
-        ReversePosition { driver, object: None }
-    }
-}
-
-impl Position for ReversePosition {
-    fn read(keys: &[Vec<u8>]) -> Option<ReversePosition> {
-        let mut keys = keys.iter().cloned().map(NextKey);
-        Some(ReversePosition { driver: keys.next()?, object: keys.next() })
-    }
-
-    fn write(self) -> Vec<Vec<u8>> {
-        [self.driver].into_iter().chain(self.object).map(|NextKey(key)| key).collect()
-    }
-}
 
 pub(super) async fn by_entity<S: Store>(
     reader: &Reader<'_, S>,
@@ -71,14 +47,6 @@ pub(super) async fn by_entity<S: Store>(
         conditions.reports(object, term, handle)
     };
     collect(reader, class, leads, page, accepts).await
-}
-
-pub(super) fn field_of(property: Property) -> Field {
-    match property {
-        Property::Name => Field::Name,
-        Property::Email => Field::Email,
-        Property::Handle | Property::Role => Field::Handle,
-    }
 }
 
 struct Conditions<'a> {

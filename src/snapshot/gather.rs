@@ -117,3 +117,15 @@ impl<'a, S: Store> Gather<'a, S> {
         Ok(arrival)
     }
 }
+
+impl<S: Store> Reader<'_, S> {
+    /// Brings the leaves of several keys into the cache together.
+    pub async fn prefetch(&self, table: &TableId, keys: &[impl AsRef<[u8]>]) -> Result<(), Error> {
+        let mut gather = Gather::new(self, table)?;
+        for (ticket, key) in keys.iter().enumerate() {
+            gather.add(ticket, key.as_ref())?;
+        }
+        while gather.arrival().await?.is_some() {}
+        Ok(())
+    }
+}

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use futures_util::future::try_join_all;
 
 use super::{
-    Block, BlockId, Cache, Catalog, Error, Format, Gather, Mask, Object, Row, Section, Store, TableId, unseal,
+    Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId, unseal,
 };
 use crate::record::Class;
 use crate::resource::{Point, Range};
@@ -137,16 +137,6 @@ impl<'a, S: Store> Reader<'a, S> {
             block = self.child(&block, at).await?;
         }
         Ok((Some(block), fence))
-    }
-
-    /// Brings the leaves of several keys into the cache together.
-    pub async fn prefetch(&self, table: &TableId, keys: &[impl AsRef<[u8]>]) -> Result<(), Error> {
-        let mut gather = Gather::new(self, table)?;
-        for (ticket, key) in keys.iter().enumerate() {
-            gather.add(ticket, key.as_ref())?;
-        }
-        while gather.arrival().await?.is_some() {}
-        Ok(())
     }
 
     pub async fn get(&self, table: &TableId, key: &[u8]) -> Result<Option<Row>, Error> {
