@@ -174,6 +174,41 @@ fn relations_match_the_oracle() {
     }
 }
 
+/// A tree of wide fan-out and uneven subtrees, in which some ranges reach into their next sibling.
+fn grow(rng: &mut Rng, first: u128, bits: u32, pairs: &mut BTreeSet<Pair>) {
+    let overhang = if rng.u8(..25) == 0 { rng.u128(..1 << bits) } else { 0 };
+    pairs.insert((first, first + (1 << bits) - 1 + overhang));
+    let Some(child_bits) = bits.checked_sub(rng.u32(2..8)) else { return };
+    for slot in (0..1 << (bits - child_bits)).filter(|_| rng.bool()).collect::<Vec<u128>>() {
+        grow(rng, first + (slot << child_bits), child_bits, pairs);
+    }
+}
+
+#[test]
+fn children_from_the_tables_of_siblings_match_the_oracle() {
+    let mut with_siblings = 0;
+    for seed in 0..12 {
+        let (mut rng, mut pairs) = (Rng::with_seed(seed), BTreeSet::new());
+        (0..70).for_each(|slot| grow(&mut rng, slot << 7, 7, &mut pairs));
+        let statuses = [Statuses::ACTIVE, Statuses::ACTIVE, Statuses::ADMINISTRATIVE, Statuses::RESERVED];
+        let objects: Vec<_> = pairs.iter().map(|&pair| (Space::V4, pair, statuses[rng.usize(..4)])).collect();
+        let registry = Registry::new(objects.iter().copied(), 64 << rng.u32(..4));
+        let is_siblings = |id: &TableId| matches!(id, TableId::Siblings(..));
+        with_siblings += usize::from(registry.catalog.tables.iter().any(|it| is_siblings(&it.id)));
+        for status in [None, Some(Statuses::ACTIVE), Some(Statuses::RESERVED)].repeat(4) {
+            let first = rng.u128(..4000);
+            let query = (first, first + rng.u128(..9000));
+            let seen = objects.iter().filter(|it| status.is_none_or(|status| it.2 == status));
+            let all: Vec<Pair> = seen.map(|it| it.1).collect();
+            let range = Range::new(Space::V4, query.0, query.1).unwrap();
+            let search = Search::Down(Relative { class: Class::Network, range, status });
+            let found = registry.all(&search, [3, 50, 200][rng.usize(..3)], [2, 120][rng.usize(..2)]);
+            assert_eq!(found, oracle_down(&all, query), "seed {seed} {search:?}");
+        }
+    }
+    assert_eq!(with_siblings, 12);
+}
+
 #[test]
 fn five_hundred_nested_ranges_page_with_a_short_cursor() {
     let all: Vec<Pair> = (0..500).map(|depth| (depth, 2000 - depth)).collect();
