@@ -47,7 +47,7 @@ pub use reader::Reader;
 pub use routing::RoutingCounts;
 pub use row::{Child, Object, OtherTerms, Outline, Pointer, Posting, Row, Run};
 pub use scan::{Nesting, OPENING_LEAVES, Scan, Step};
-pub use seal::{seal, unseal};
+pub use seal::{seal, seal_with, unseal};
 pub use shortcuts::RelationWriter;
 pub use store::Store;
 pub use sweep::Sweep;

@@ -4,39 +4,46 @@
 //! `docs/performance.md` compares other codecs and hashes.
 
 use std::cell::RefCell;
+use std::io;
 
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, Status};
 
 use super::{BlockId, Error, Store};
 
 const DEFLATE: u8 = 1;
-/// Compressing is the largest single cost of a build, and higher levels save little.
-const LEVEL: u32 = 2;
 /// Bounds what one value may cost in memory. The builder's limits keep blocks below it.
 pub(super) const MAX_RAW_BYTES: usize = 16 << 20;
 
 thread_local! {
     // Setting up a codec costs about as much as running it on one block.
-    static DEFLATER: RefCell<Compress> = RefCell::new(Compress::new(Compression::new(LEVEL), false));
     static INFLATER: RefCell<Decompress> = RefCell::new(Decompress::new(false));
 }
 
-pub fn seal(raw: &[u8]) -> std::io::Result<(BlockId, Vec<u8>)> {
+pub fn seal(raw: &[u8]) -> io::Result<(BlockId, Vec<u8>)> {
+    seal_with(raw, |stream| {
+        let mut deflater = Compress::new(Compression::new(2), false);
+        match deflater.compress(raw, stream, FlushCompress::Finish)? {
+            Status::StreamEnd => Ok(deflater.total_out() as usize),
+            _ => Err(io::Error::other("compression did not finish")),
+        }
+    })
+}
+
+/// As [`seal`], with a compressor that writes `raw` as a DEFLATE stream and returns its length.
+pub fn seal_with(
+    raw: &[u8],
+    deflate: impl FnOnce(&mut [u8]) -> io::Result<usize>,
+) -> io::Result<(BlockId, Vec<u8>)> {
     if raw.len() > MAX_RAW_BYTES {
-        return Err(std::io::Error::other(format!("a block of {} bytes is over the limit", raw.len())));
+        return Err(io::Error::other(format!("a block of {} bytes is over the limit", raw.len())));
     }
+    let mut sealed = [&[DEFLATE][..], &(raw.len() as u32).to_le_bytes()].concat();
+    let head = sealed.len();
     // Room for DEFLATE's worst case, so that one call finishes.
-    let mut sealed = Vec::with_capacity(raw.len() + raw.len() / 4 + 128);
-    sealed.push(DEFLATE);
-    sealed.extend_from_slice(&(raw.len() as u32).to_le_bytes());
-    let status = DEFLATER.with_borrow_mut(|deflater| {
-        deflater.reset();
-        deflater.compress_vec(raw, &mut sealed, FlushCompress::Finish)
-    })?;
-    match status {
-        Status::StreamEnd => Ok((BlockId::of(&sealed), sealed)),
-        _ => Err(std::io::Error::other("compression did not finish")),
-    }
+    sealed.resize(head + raw.len() + raw.len() / 4 + 128, 0);
+    let length = deflate(&mut sealed[head..])?;
+    sealed.truncate(head + length);
+    Ok((BlockId::of(&sealed), sealed))
 }
 
 impl BlockId {

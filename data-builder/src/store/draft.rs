@@ -9,7 +9,9 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
-use rdap_edge::snapshot::{BlockId, BlockSink, Catalog, MANIFEST_KEY, Manifest, seal};
+use rdap_edge::snapshot::{BlockId, BlockSink, Catalog, MANIFEST_KEY, Manifest};
+
+use super::deflate::seal;
 
 const PARTIAL: &str = ".partial-";
 
