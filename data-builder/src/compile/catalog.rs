@@ -50,8 +50,11 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
             Registry::named_in(authority(&delegation.url)).is_some_and(|it| held.contains(&it));
     }
     let names = AsNames::new(settled.of(Class::Autnum), &intake.routing.names);
-    let (routing_tables, routing) = routing_tables(routes, &names, sink, options.block_bytes)?;
-    let mut tables = tables(&linker, sink, options.block_bytes)?;
+    let (tables, routed) = rayon::join(
+        || tables(&linker, sink, options.block_bytes),
+        || routing_tables(routes, &names, sink, options.block_bytes),
+    );
+    let (mut tables, (routing_tables, routing)) = (tables?, routed?);
     tables.extend(routing_tables);
     intake.report.inherited.absorb(linker.into_inherited());
     let authority = |registry: Registry| Authority {

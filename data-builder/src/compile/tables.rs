@@ -24,34 +24,47 @@ struct Chunk<'a> {
 pub fn tables(linker: &Linker, sink: &(impl BlockSink + Sync), block_bytes: usize) -> Result<Vec<Table>> {
     let progress =
         terminal::count_progress("Compiling", Class::ALL.iter().map(|&it| linker.count(it) as u64).sum());
+    let compile = |classes: &[Class]| -> Result<Vec<_>> {
+        classes
+            .iter()
+            .map(|&class| Ok((class, of_class(linker, class, sink, block_bytes, &progress)?)))
+            .collect()
+    };
+    // Parts of each are sequential, so they run side by side.
+    let (rpki, registered) = rayon::join(|| compile(&Class::RPKI), || compile(&Linker::REGISTERED));
     let mut by_class = ByClass::<Vec<Table>>::default();
-    for class in Linker::ORDER {
-        let tables = &mut by_class[class];
-        progress.set_message(class.search_path());
-        let runs = if matches!(class, Class::Network | Class::Autnum | Class::Domain) {
-            let usual = if linker.is_mostly_active(class) { Statuses::ACTIVE } else { Statuses::default() };
-            let mut writer = RelationWriter::new(sink, class, usual, block_bytes);
-            let runs = link_records(linker, class, &mut |row| writer.push(row), &progress)?;
-            tables.extend(writer.finish()?);
-            runs
-        } else {
-            let mut writer = TableWriter::new(sink, block_bytes);
-            let runs = link_records(linker, class, &mut |row| writer.push(row.borrowed()), &progress)?;
-            tables.push(writer.finish(TableId::Records(class), !class.is_rpki())?);
-            runs
-        };
-
-        progress.set_message(format!("indexes of {}", class.search_path()));
-        let index = |(&field, runs): (&Field, Vec<Run>)| {
-            let mut writer = index_writer(class, field, sink, block_bytes);
-            postings::merge(&runs, |row| writer.push(row))?;
-            writer.finish(TableId::index(class, field), runs.iter().all(|run| run.one_row_per_object))
-        };
-        let indexes: Vec<_> =
-            Field::of(class).par_iter().zip(runs).map(index).collect::<Result<_, WriteError>>()?;
-        tables.extend(indexes);
+    for (class, tables) in [rpki?, registered?, compile(&[Class::Entity])?].into_iter().flatten() {
+        by_class[class] = tables;
     }
     Ok(by_class.into_iter().flat_map(|(_, tables)| tables).collect())
+}
+
+fn of_class(
+    linker: &Linker,
+    class: Class,
+    sink: &(impl BlockSink + Sync),
+    block_bytes: usize,
+    progress: &ProgressBar,
+) -> Result<Vec<Table>> {
+    progress.set_message(class.search_path());
+    let (runs, mut tables) = if matches!(class, Class::Network | Class::Autnum | Class::Domain) {
+        let usual = if linker.is_mostly_active(class) { Statuses::ACTIVE } else { Statuses::default() };
+        let mut writer = RelationWriter::new(sink, class, usual, block_bytes);
+        (link_records(linker, class, &mut |row| writer.push(row), progress)?, writer.finish()?)
+    } else {
+        let mut writer = TableWriter::new(sink, block_bytes);
+        let runs = link_records(linker, class, &mut |row| writer.push(row.borrowed()), progress)?;
+        (runs, vec![writer.finish(TableId::Records(class), !class.is_rpki())?])
+    };
+
+    progress.set_message(format!("indexes of {}", class.search_path()));
+    let index = |(&field, runs): (&Field, Vec<Run>)| {
+        let mut writer = index_writer(class, field, sink, block_bytes);
+        postings::merge(&runs, |row| writer.push(row))?;
+        writer.finish(TableId::index(class, field), runs.iter().all(|run| run.one_row_per_object))
+    };
+    tables.extend(Field::of(class).par_iter().zip(runs).map(index).collect::<Result<Vec<_>, WriteError>>()?);
+    Ok(tables)
 }
 
 /// An index that only leads to further reads has its leaves named in the manifest, which saves a wait.
@@ -89,7 +102,9 @@ fn link_records<'a>(
             || starts.par_iter().map(link).collect::<Result<Vec<_>>>(),
         );
         written?;
-        for chunk in chunks? {
+        let chunks = chunks?;
+        rows.reserve(chunks.iter().map(|chunk| chunk.rows.len()).sum());
+        for chunk in chunks {
             rows.extend(chunk.rows);
             runs.iter_mut().zip(chunk.runs).for_each(|(runs, run)| runs.push(run));
         }

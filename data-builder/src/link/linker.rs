@@ -43,29 +43,22 @@ pub struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    /// Entities list what names them, so they are linked last.
-    pub const ORDER: [Class; 8] = [
-        Class::Roa,
-        Class::Aspa,
-        Class::Certificate,
-        Class::Network,
-        Class::Autnum,
-        Class::Domain,
-        Class::Nameserver,
-        Class::Entity,
-    ];
+    /// The classes besides the RPKI's and entities.
+    pub const REGISTERED: [Class; 4] = [Class::Network, Class::Autnum, Class::Domain, Class::Nameserver];
 
     pub fn new(settled: &'a Settled, kept: PersonalData) -> Result<Linker<'a>> {
         let resources = |class: Class| {
             let each = settled
                 .of(class)
                 .par_iter()
-                .map(|it| Ok(it.record()?.ranges()))
+                .try_fold(Vec::new, |mut ranges, it| {
+                    ranges.extend(it.record()?.ranges());
+                    anyhow::Ok(ranges)
+                })
+                // Neighbours overlap, so little is left to merge on one core.
+                .map(|ranges| Ok(merged(ranges?)))
                 .collect::<Result<Vec<_>>>()?;
-            let mut ranges = each.concat();
-            Range::merge(&mut ranges);
-            ranges.shrink_to_fit();
-            Ok((class, ranges))
+            Ok((class, merged(each.concat())))
         };
         let (entities, (networks, autnums)) = rayon::join(
             || Entities::new(settled, kept),
@@ -98,7 +91,7 @@ impl<'a> Linker<'a> {
         self.inherited.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Links a span of one class's records, in key order. Classes must come in [`Linker::ORDER`].
+    /// Links a span of one class's records, in key order. Entities list what names them, so they come last.
     pub fn link<'s>(
         &'s self,
         class: Class,
@@ -215,6 +208,12 @@ impl<'a> Linker<'a> {
         }
         Ok(())
     }
+}
+
+fn merged(mut ranges: Vec<Range>) -> Vec<Range> {
+    Range::merge(&mut ranges);
+    ranges.shrink_to_fit();
+    ranges
 }
 
 fn hidden_statuses(shelf: &[Staged], at: usize, record: &Record) -> Result<Statuses> {

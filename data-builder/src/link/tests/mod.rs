@@ -60,7 +60,7 @@ impl Mirror {
             Linker::new(&settled, if keep_personal_data { PersonalData::All } else { PersonalData::Names })
                 .unwrap();
         let mut records = Vec::new();
-        for class in Linker::ORDER {
+        for class in Class::RPKI.into_iter().chain(Linker::REGISTERED).chain([Class::Entity]) {
             linker.link(class, 0..linker.count(class), |linked| records.push(linked.record)).unwrap();
         }
         let mut report = intake.report;
