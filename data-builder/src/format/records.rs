@@ -1,7 +1,7 @@
 //! The units of a syntax as counted records, read on every core.
 
 use anyhow::Result;
-use serde_json::Value;
+use serde::de::DeserializeOwned;
 
 use super::sink::Sink;
 use super::skip::{Parsed, Skip, bad};
@@ -67,17 +67,17 @@ pub fn each_paragraph(
 }
 
 /// Reads each element of an array member as one record.
-pub fn each_element(
+pub fn each_element<T: DeserializeOwned>(
     document: &Document,
     member: &str,
     sink: &mut dyn Sink,
-    parse: impl Fn(&Value, &mut dyn Sink) -> Parsed + Sync,
+    parse: impl Fn(&T, &mut dyn Sink) -> Parsed + Sync,
 ) -> Result<()> {
     let elements = document.elements(member)?;
     let parts: Vec<_> = elements.chunks(ELEMENTS_AT_ONCE).collect();
     sink.in_parts(parts.len(), &|part, sink| {
         for element in parts[part] {
-            sink.record(element.line, |sink| parse(&json::value(element.text).map_err(bad)?, sink));
+            sink.record(element.line, |sink| parse(&json::object(element.text).map_err(bad)?, sink));
         }
     });
     Ok(())

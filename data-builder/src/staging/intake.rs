@@ -165,6 +165,7 @@ impl Sink for Intake {
             part
         };
         let parts: Vec<Intake> = (0..count).into_par_iter().map(read_apart).collect();
+        self.rpki.payloads.reserve(parts.iter().map(|part| part.rpki.payloads.len()).sum());
         parts.into_iter().for_each(|part| self.absorb(part));
     }
 }

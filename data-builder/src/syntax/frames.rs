@@ -6,6 +6,7 @@ use crate::limits;
 use crate::syntax::lines::Text;
 
 const RECORD_SEPARATOR: u8 = 0x1e;
+const LARGE_BYTES: usize = 4 << 20;
 
 pub struct Frames<'a> {
     pub text: Text<'a>,
@@ -53,7 +54,14 @@ impl<'a> Frames<'a> {
                 bail!("the JSON is truncated: the value at line {first_line} does not end");
             }
             let mut end = buffer.is_empty().then_some(0);
-            for (index, &byte) in buffer.iter().enumerate() {
+            let mut index = 0;
+            while let Some(&byte) = buffer.get(index) {
+                // Most of a large document is in strings, where few bytes matter.
+                if at.in_string && !at.escaped && is_plain(byte) {
+                    index += buffer[index..].iter().take_while(|&&byte| is_plain(byte)).count();
+                    previous = byte;
+                    continue;
+                }
                 let starts_next =
                     byte == RECORD_SEPARATOR || self.one_per_line && byte == b'{' && previous == b'\n';
                 if starts_next || byte == b'\n' && (at.in_string && self.one_per_line || at.depth == 0) {
@@ -67,8 +75,13 @@ impl<'a> Frames<'a> {
                     break;
                 }
                 self.is_too_deep |= at.depth > limits::NESTING;
+                index += 1;
             }
             let used = end.unwrap_or(buffer.len());
+            if frame.len() + used > frame.capacity().max(LARGE_BYTES) {
+                // Memory costs only once it is touched, and each doubling would touch as much again.
+                let _ = frame.try_reserve(frame.len().saturating_mul(31));
+            }
             frame.extend_from_slice(&buffer[..used]);
             self.text.bytes.consume(used);
             if frame.len() > limits::DOCUMENT_BYTES {
@@ -98,6 +111,10 @@ impl<'a> Frames<'a> {
             self.text.bytes.consume(1);
         }
     }
+}
+
+fn is_plain(byte: u8) -> bool {
+    byte > b'"' && byte != b'\\'
 }
 
 impl Position {

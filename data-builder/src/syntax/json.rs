@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
 use rdap_edge::response::BULK_EXTRAS;
-use serde::de::IgnoredAny;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
@@ -78,7 +78,7 @@ impl<'a> Document<'a> {
     }
 
     pub fn whole(&self) -> Result<Value> {
-        value(self.text)
+        object(self.text)
     }
 
     /// The elements of an array member. None if there is no such member.
@@ -101,8 +101,10 @@ pub struct Element<'a> {
     pub text: &'a str,
 }
 
-/// One record as a tree. Large members that no reader knows are null, so that they cost no memory.
-pub fn value(text: &str) -> Result<Value> {
+/// One record, as a tree or as a struct. Large members that no reader knows are null, so that they
+/// cost no memory.
+pub fn object<T: DeserializeOwned>(text: &str) -> Result<T> {
+    ensure!(text.trim_start().starts_with('{'), "the record is not a JSON object");
     let text = without_unread(text);
     let values = || memchr::memchr3_iter(b',', b'[', b'{', text.as_bytes()).count();
     ensure!(
@@ -110,7 +112,8 @@ pub fn value(text: &str) -> Result<Value> {
         "the record has over {} values, which is the limit",
         limits::JSON_VALUES
     );
-    Ok(serde_json::from_str(&text)?)
+    // Of a repeated member, a tree keeps the last, where a struct would refuse it.
+    Ok(serde_json::from_str(&text).or_else(|_| serde_json::from_value(serde_json::from_str(&text)?))?)
 }
 
 /// The bytes of the value that a text starts with, or all of them if it is malformed.

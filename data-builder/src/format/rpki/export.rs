@@ -3,6 +3,7 @@
 use anyhow::Result;
 use rdap_edge::record::{Aspa, Body, Certificate, Publication, RPKI_SOURCE, Record};
 use rdap_edge::resource::{Range, parse_asn};
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::found::Provenance;
@@ -43,9 +44,9 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
 
 /// The objects that Routinator's `jsonext` names as an entry's sources, or one empty publication.
 /// An `expires` is not used: it is the end of the whole chain, not of the object.
-fn publications(entry: &Value, sink: &mut dyn Sink) -> Vec<Publication> {
+fn publications(sources: &Value, sink: &mut dyn Sink) -> Vec<Publication> {
     let mut found = Vec::new();
-    for source in items(&entry["source"]) {
+    for source in items(sources) {
         let Some(uri) = source["uri"].as_str().and_then(|uri| sink.or_warn("a URI", value::url(uri))) else {
             continue;
         };
@@ -63,11 +64,11 @@ fn publications(entry: &Value, sink: &mut dyn Sink) -> Vec<Publication> {
 
 /// Keeps an entry once for each object that has it.
 fn keep_each(
-    entry: &Value,
+    sources: &Value,
     sink: &mut dyn Sink,
     keep: impl Fn(Publication, &mut dyn Sink) -> Parsed,
 ) -> Parsed {
-    for (at, publication) in publications(entry, sink).into_iter().enumerate() {
+    for (at, publication) in publications(sources, sink).into_iter().enumerate() {
         match keep(publication, sink) {
             Err(skip) if at == 0 => return Err(skip),
             Ok(()) if at > 0 => sink.count_derived(),
@@ -81,11 +82,22 @@ fn either(entry: &Value, names: [&str; 2]) -> String {
     text(entry.get(names[0]).unwrap_or(&entry[names[1]]))
 }
 
-fn roa(entry: &Value, sink: &mut dyn Sink) -> Parsed {
-    let origin = parse_asn(&text(&entry["asn"]))?;
-    let prefix = roa_prefix(&text(&entry["prefix"]), &text(&entry["maxLength"]))?;
-    keep_each(entry, sink, |publication, sink| {
-        keep_payload(origin, prefix, publication, &text(&entry["ta"]), sink)
+/// There are hundreds of thousands, so they are not read as trees.
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct RoaEntry {
+    asn: Value,
+    prefix: Value,
+    max_length: Value,
+    ta: Value,
+    source: Value,
+}
+
+fn roa(entry: &RoaEntry, sink: &mut dyn Sink) -> Parsed {
+    let origin = parse_asn(&text(&entry.asn))?;
+    let prefix = roa_prefix(&text(&entry.prefix), &text(&entry.max_length))?;
+    keep_each(&entry.source, sink, |publication, sink| {
+        keep_payload(origin, prefix, publication, &text(&entry.ta), sink)
     })
 }
 
@@ -94,7 +106,7 @@ fn aspa(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     // Older rpki-client wraps each provider in an object.
     let provider = |it: &Value| parse_asn(&text(it.get("asid").unwrap_or(it)));
     let providers: Vec<u32> = items(&entry["providers"]).iter().map(provider).collect::<Result<_, _>>()?;
-    keep_each(entry, sink, |publication, sink| {
+    keep_each(&entry["source"], sink, |publication, sink| {
         let (handle, provenance) = match publication.uri.is_empty() {
             true => (format!("ASPA-AS{customer}"), Provenance::Exported),
             false => (handle_of(publication.uri.as_bytes()), Provenance::ExportedWithUri),
@@ -111,7 +123,7 @@ fn router_key(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     let mut public_key = either(entry, ["pubkey", "routerPublicKey"]).replace('-', "+").replace('_', "/");
     public_key.extend(std::iter::repeat_n('=', public_key.len().wrapping_neg() % 4));
     let certificate = Certificate {
-        publication: publications(entry, sink).swap_remove(0),
+        publication: publications(&entry["source"], sink).swap_remove(0),
         resources: vec![Range::asn(parse_asn(&text(&entry["asn"]))?)],
         // RFC 8208 allows no other.
         key_algorithm: "id-ecPublicKey".into(),
