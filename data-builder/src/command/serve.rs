@@ -11,6 +11,9 @@ use rdap_edge::{Service, Settings};
 use crate::serve::{self, Server};
 use crate::store::Directory;
 
+/// Of decoded blocks. No isolate's limit holds here.
+const CACHE_BYTES: usize = 256 << 20;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The snapshot. A rebuilt one is picked up while serving
@@ -41,7 +44,8 @@ fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let directory = Directory::open(&arguments.dir)?;
-    let service = Service::new(Settings::from_variables(|name| std::env::var(name).ok())?);
+    let service =
+        Service::with_cache(Settings::from_variables(|name| std::env::var(name).ok())?, CACHE_BYTES);
     directory.live()?;
     let server = Server {
         service,
