@@ -73,7 +73,7 @@ export const WAIT_PROBE = {
         const queued = [];
         const get = (key, options) =>
           new Promise((resolve) => queued.push({ resolve, read: () => env.RDAP_DATA.get(key, options) }));
-        const RDAP_DATA = { get, getWithMetadata: get, put: get, list: get, delete: get };
+        const RDAP_DATA = { get };
         let [response, waits] = [undefined, 0];
         Promise.resolve(Worker.fetch(request, { ...env, RDAP_DATA }, context)).then((it) => (response = it));
         while (!response || queued.length > 0) {

@@ -52,7 +52,7 @@ impl Default for Settings {
             terms_url: None,
             inaccuracy_url: None,
             reverse_search: ReverseSearch::Restricted,
-            // With KV's own 30 seconds of caching, a new manifest is seen within a minute.
+            // With 10 seconds overdue and KV's own 30 of caching, a new manifest is seen within a minute.
             refresh_ms: 20_000,
             thin_answers: ThinAnswers::Serve,
             tokens: Vec::new(),

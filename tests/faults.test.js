@@ -5,7 +5,7 @@ import { readdirSync } from "node:fs";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { readKey, serveKv } from "../scripts/kv-server.js";
+import { listen, readKey, serveKv } from "../scripts/kv-server.js";
 import { Cloudflare } from "./support/cloudflare.js";
 import { atEnd, build, file, sample, serve, succeeds, worker } from "./support/jig.js";
 
@@ -111,6 +111,74 @@ test("with no variables set, a new manifest is noticed in time, and unchanged bl
   await readsAt(0);
   await succeeds(cloudflare.run("publish", next.directory));
   assert.deepEqual([await readsAt(1000), await readsAt(30_000)], [[], ["current"]]);
+});
+
+/** A KV whose manifest the test chooses and holds up. It notes each read's `cacheTtl`. */
+async function watchedMirror(variables) {
+  const snapshots = await Promise.all(["OLD", "NEW"].map((name) => build(file(`aut-num: AS1\nas-name: ${name}\n`))));
+  const mirror = { live: 0, gate: undefined, reads: [], cached: (value) => value };
+  const kv = await listen(async (request, response) => {
+    const { pathname, searchParams } = new URL(request.url, "http://kv");
+    const read = { key: pathname.slice(1), seconds: Number(searchParams.get("cache_ttl")) };
+    mirror.reads.push(read);
+    if (read.key === "current") await mirror.gate;
+    const stored = readKey(snapshots[mirror.live].directory, read.key);
+    const value = read.seconds > 30 ? mirror.cached(stored) : stored;
+    if (mirror.reads.length === mirror.failsAt) return response.writeHead(500).end();
+    response.writeHead(value ? 200 : 404).end(value || "");
+  });
+  atEnd(kv.stop);
+  const client = await worker({ kvAddress: kv.address, modules: CLOCK, variables });
+  const at = (seconds) => client.send("autnum/1", { headers: { now: seconds * 1000 } });
+  const manifests = () => mirror.reads.filter((it) => it.key === "current").length;
+  return Object.assign(mirror, { at, nameAt: async (seconds) => (await at(seconds)).body.name, manifests });
+}
+
+test("a busy isolate reads the manifest beside its requests, once, and then follows it", async () => {
+  const [mirror, gate] = [await watchedMirror(), Promise.withResolvers()];
+  assert.equal(await mirror.nameAt(0), "OLD");
+  Object.assign(mirror, { live: 1, gate: gate.promise });
+  for (const seconds of [19, 21, 22, 35]) assert.equal(await mirror.nameAt(seconds), "OLD");
+  gate.resolve();
+  for (let tries = 0; (await mirror.nameAt(36)) === "OLD"; tries++) assert.ok(tries < 1000);
+  assert.equal(mirror.manifests(), 2);
+});
+
+test("after half a minute without requests, or with REFRESH_SECONDS=0, each waits for the manifest", async () => {
+  for (const [variables, seconds] of [
+    [{}, 30],
+    [{ REFRESH_SECONDS: "0" }, 0],
+  ]) {
+    const [mirror, gate] = [await watchedMirror(variables), Promise.withResolvers()];
+    assert.equal(await mirror.nameAt(0), "OLD");
+    Object.assign(mirror, { live: 1, gate: gate.promise });
+    const names = Promise.all([mirror.nameAt(seconds), mirror.nameAt(seconds)]);
+    for (let tries = 0; mirror.manifests() < 3; tries++) assert.ok(await sleep(10, tries < 1000));
+    gate.resolve();
+    assert.deepEqual(await names, ["NEW", "NEW"]);
+  }
+});
+
+for (const [fault, cached] of Object.entries({ missing: () => undefined, damaged: (value) => value.subarray(1) })) {
+  test(`blocks are cached for long, and a ${fault} one is read again past that cache`, async () => {
+    const mirror = Object.assign(await watchedMirror(), { cached });
+    const { body, headers } = await mirror.at(0);
+    assert.deepEqual([body.name, headers["server-timing"]], ["OLD", 'kv;desc="3 reads"']);
+    assert.deepEqual(
+      mirror.reads.map((it) => it.seconds),
+      [30, 30 * 86_400, 30],
+    );
+    assert.equal(mirror.reads[1].key, mirror.reads[2].key);
+  });
+}
+
+test("the read that passes the cache is tried again too", async () => {
+  const mirror = Object.assign(await watchedMirror(), { cached: () => undefined, failsAt: 3 });
+  assert.equal(await mirror.nameAt(0), "OLD");
+  assert.deepEqual(
+    mirror.reads.map((it) => it.seconds),
+    [30, 30 * 86_400, 30, 30],
+  );
 });
 
 /** A mirror in which AS1 was renamed, AS2 withdrawn and AS3 added. `fault` alters the new blocks' reads. */

@@ -160,6 +160,19 @@ test("cancelled searches give back their places, even if their reads never end",
   assert.deepEqual(new Set(statuses), new Set([200]));
 });
 
+test("searches that lose their places start over, even if their first reads never end", async () => {
+  const client = await stuckWorker();
+  const [stuck, asked] = [client.kv.wait, []];
+  client.kv.wait = (key) => (asked.push(key), stuck(key));
+  const statuses = times(65, () => client.status("ips?name=N7919"));
+  await client.arrived(65);
+  await until(() => asked.length >= 64);
+  client.kv.wait = () => undefined;
+  await client.get("control/6000");
+  assert.deepEqual(new Set(await Promise.all(statuses)), new Set([200]));
+  client.release();
+});
+
 test("a slow lookup keeps its place while searches queue", async () => {
   const client = await stuckWorker();
   const [stuck, asked] = [client.kv.wait, []];
@@ -178,7 +191,7 @@ test("a slow lookup keeps its place while searches queue", async () => {
   await Promise.all(searches);
 });
 
-test("a search that must queue leaves the refresh of the manifest to the next request", async () => {
+test("a search that must queue does not hold up the refresh of the manifest", async () => {
   const client = await stuckWorker("2");
   const [searches, stuck] = [times(200, () => client.send("ips?name=N7919")), client.kv.wait];
   await client.arrived(200);
@@ -188,7 +201,7 @@ test("a search that must queue leaves the refresh of the manifest to the next re
   searches.push(client.send("ips?name=N7919"));
   await client.arrived(201);
   await client.get(`ip/${network(5)}`);
-  assert.ok(manifests > 0);
+  await until(() => manifests > 0);
   client.release();
   await Promise.all(searches);
 });

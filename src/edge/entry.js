@@ -15,7 +15,7 @@ import snapshot from "./warm-up.js";
  */
 async function warmUp() {
   const get = async (/** @type {string} */ key) => new Uint8Array(snapshot[key]).buffer;
-  const env = { RDAP_DATA: { get, getWithMetadata: get, put: get, list: get, delete: get } };
+  const env = { RDAP_DATA: { get } };
   for (const path of ["ip/192.0.2.130", "ips/rirSearch1/rdap-up/2001:db8::/48?status=active"]) {
     // At start-up, a response may not have a body.
     const request = new Request(`https://localhost/${path}`, {

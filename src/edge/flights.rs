@@ -6,11 +6,15 @@
 use std::alloc::System;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::task::{Context, Poll, Waker};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::task::{Context, Poll, Wake, Waker};
 
 use cap::Cap;
 use futures_util::future::LocalBoxFuture;
 use wasm_bindgen::JsValue;
+
+use super::visit::{Lane, Progress};
 
 #[global_allocator]
 static HEAP: Cap<System> = Cap::new(System, usize::MAX);
@@ -18,12 +22,6 @@ static HEAP: Cap<System> = Cap::new(System, usize::MAX);
 /// A flight that has not moved for this long gives way to others. The runtime ends a cancelled
 /// request without telling it.
 const STALLED_MS: u64 = 5000;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Lane {
-    Lookups,
-    Searches,
-}
 
 impl Lane {
     fn places(self) -> usize {
@@ -46,15 +44,38 @@ impl Lane {
 
 pub type Answer = LocalBoxFuture<'static, Result<JsValue, JsValue>>;
 
+/// Polls until only the end of a wait can move the answer on.
+pub fn advance(answer: &mut Answer) -> Poll<Result<JsValue, JsValue>> {
+    static IS_WOKEN: AtomicBool = AtomicBool::new(false);
+    struct Flag;
+    impl Wake for Flag {
+        fn wake(self: Arc<Self>) {
+            IS_WOKEN.store(true, Relaxed);
+        }
+    }
+    thread_local!(static WAKER: Waker = Arc::new(Flag).into());
+
+    WAKER.with(|waker| {
+        loop {
+            IS_WOKEN.store(false, Relaxed);
+            let poll = answer.as_mut().poll(&mut Context::from_waker(waker));
+            if poll.is_ready() || !IS_WOKEN.load(Relaxed) {
+                return poll;
+            }
+        }
+    })
+}
+
 pub struct Flight {
-    pub lane: Lane,
-    /// `None` once the flight has been dropped.
+    number: u64,
+    lane: Lane,
+    progress: Rc<Progress>,
+    /// `None` while it is polled.
     answer: RefCell<Option<Answer>>,
     moved_ms: Cell<u64>,
     patience_ms: u64,
     /// One flight at a time may go over the memory, so that the largest request ends too.
     is_exempt: Cell<bool>,
-    waker: Cell<Option<Waker>>,
 }
 
 thread_local! {
@@ -77,47 +98,59 @@ pub fn room(lane: Lane, now_ms: u64) -> usize {
             (it.lane == lane || is_short_of_memory) && now_ms.abs_diff(it.moved_ms.get()) > it.patience_ms
         };
         let stalled: Vec<_> = FLIGHTS.with_borrow_mut(|flights| flights.extract_if(.., is_stalled).collect());
-        for flight in stalled {
-            flight.answer.take();
-            flight.waker.take().into_iter().for_each(Waker::wake);
-        }
+        stalled.into_iter().for_each(|flight| flight.progress.waits.abandon());
     }
     if lane.has_memory() { free() } else { free().min(exemption_is_free().into()) }
 }
 
 impl Flight {
     /// For an answer that has begun its first read. Each turn has more time, in case KV is that slow.
-    pub fn start(lane: Lane, answer: Answer, turns: u32, now_ms: u64) -> Rc<Flight> {
+    /// Returns a promise of its outcome.
+    pub fn start(
+        progress: Rc<Progress>,
+        answer: Answer,
+        turns: u32,
+        now_ms: u64,
+    ) -> Result<JsValue, JsValue> {
+        let lane = progress.lane();
+        let outcome = progress.waits.outcome(lane == Lane::Searches)?;
         let flight = Rc::new(Flight {
+            number: progress.waits.number(),
             lane,
+            progress,
             answer: RefCell::new(Some(answer)),
             moved_ms: Cell::new(now_ms),
             patience_ms: STALLED_MS * u64::from(turns.clamp(1, 4)),
             is_exempt: Cell::new(!lane.has_memory() && exemption_is_free()),
-            waker: Cell::new(None),
         });
-        FLIGHTS.with_borrow_mut(|flights| flights.push(flight.clone()));
-        flight
+        FLIGHTS.with_borrow_mut(|flights| flights.push(flight));
+        Ok(outcome)
     }
 
-    /// Gives `None` if the flight was dropped to make room.
-    pub fn poll(
-        self: &Rc<Self>,
-        context: &mut Context,
+    /// `None` if it was dropped to make room.
+    pub fn numbered(number: u64) -> Option<Rc<Flight>> {
+        FLIGHTS.with_borrow(|flights| flights.iter().find(|it| it.number == number).cloned())
+    }
+
+    /// Gives `None` if the flight is dropped to make room.
+    pub fn resume(
+        self: Rc<Self>,
+        slot: u32,
+        value: JsValue,
         now_ms: u64,
     ) -> Poll<Option<Result<JsValue, JsValue>>> {
         let Some(mut answer) = self.answer.take() else { return Poll::Ready(None) };
+        self.progress.waits.end(slot, value);
         self.moved_ms.set(now_ms);
-        let outcome = match answer.as_mut().poll(context) {
+        let outcome = match advance(&mut answer) {
             Poll::Ready(response) => Some(response),
             Poll::Pending if self.may_wait() => {
                 self.answer.replace(Some(answer));
-                self.waker.set(Some(context.waker().clone()));
                 return Poll::Pending;
             }
             Poll::Pending => None,
         };
-        FLIGHTS.with_borrow_mut(|flights| flights.retain(|it| !Rc::ptr_eq(it, self)));
+        FLIGHTS.with_borrow_mut(|flights| flights.retain(|it| !Rc::ptr_eq(it, &self)));
         Poll::Ready(outcome)
     }
 

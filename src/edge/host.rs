@@ -5,29 +5,24 @@ use std::io;
 use std::rc::Rc;
 
 use wasm_bindgen::prelude::*;
-use worker::wasm_bindgen_futures::JsFuture;
-use worker::{Env, js_sys, web_sys};
+use worker::{js_sys, web_sys};
 
-use super::flights::{self, Lane};
-use super::visit::{Need, Progress, Visit};
+use super::flights;
+use super::visit::{Lane, Need, Progress, Visit};
 use crate::snapshot::MANIFEST_KEY;
 use crate::{Host, Store};
 
-const DATA_BINDING: &str = "RDAP_DATA";
 const LIMITER_BINDING: &str = "SEARCH_LIMITER";
-/// The least that KV allows.
-const MANIFEST_CACHE_SECONDS: u64 = 30;
-/// Blocks never change, but KV caches a miss for as long as a hit. A block that was asked for
-/// before it arrived stays missing for this long.
-const BLOCK_CACHE_SECONDS: u64 = 300;
+/// The least that KV allows. For the manifest, and for a block that was missing: KV keeps a miss
+/// for as long as a hit.
+const BRIEF_CACHE_SECONDS: u32 = 30;
+/// Blocks never change.
+const BLOCK_CACHE_SECONDS: u32 = 30 * 86_400;
 
 #[wasm_bindgen(raw_module = "./queue.js")]
 extern "C" {
     #[wasm_bindgen(js_name = isAnyWaiting)]
     fn is_any_waiting(for_searches: bool) -> bool;
-
-    /// Not the `worker` crate's: dropping that clears a timer, and another request may do the dropping.
-    fn sleep(ms: f64) -> js_sys::Promise;
 }
 
 pub fn now_ms() -> u64 {
@@ -35,8 +30,8 @@ pub fn now_ms() -> u64 {
 }
 
 pub struct WorkerHost {
-    pub env: Env,
-    pub request: web_sys::Request,
+    /// `None` while the manifest is read in the background.
+    pub request: Option<web_sys::Request>,
     pub visit: Option<Visit>,
     pub progress: Rc<Progress>,
     /// Decided at the first read, so that an answer from the cache never queues.
@@ -57,12 +52,8 @@ impl Store for WorkerHost {
         if !self.has_place.get_or_init(|| self.finds_place(lane)) {
             return self.progress.ask(Need::Turn(lane)).await;
         }
-        let kv = self
-            .env
-            .kv(DATA_BINDING)
-            .map_err(|_| io::Error::other("the Worker has no KV binding RDAP_DATA"))?;
-        let seconds = if key == MANIFEST_KEY { MANIFEST_CACHE_SECONDS } else { BLOCK_CACHE_SECONDS };
-        kv.get(key).cache_ttl(seconds).bytes().await.map_err(|error| io::Error::other(error.to_string()))
+        let seconds = if key == MANIFEST_KEY { BRIEF_CACHE_SECONDS } else { BLOCK_CACHE_SECONDS };
+        self.progress.waits.read(key, seconds).await
     }
 }
 
@@ -76,7 +67,16 @@ impl Host for WorkerHost {
     }
 
     async fn pause(&self, ms: u64) {
-        let _ = JsFuture::from(sleep(ms as f64)).await;
+        self.progress.waits.pause(ms).await;
+    }
+
+    fn get_again(&self, key: &str) -> Option<impl Future<Output = io::Result<Option<Vec<u8>>>>> {
+        (key != MANIFEST_KEY).then(|| self.progress.waits.read(key, BRIEF_CACHE_SECONDS))
+    }
+
+    fn refreshes_later(&self) -> bool {
+        self.progress.waits.refresh_later();
+        true
     }
 
     async fn admits_search(&self) -> bool {
@@ -84,10 +84,14 @@ impl Host for WorkerHost {
         if let Some(is_admitted) = self.visit.as_ref().and_then(Visit::is_admitted) {
             return is_admitted;
         }
-        if self.env.rate_limiter(LIMITER_BINDING).is_err() {
+        if self.progress.waits.env.rate_limiter(LIMITER_BINDING).is_err() {
             return true;
         }
-        let client = self.request.headers().get("cf-connecting-ip").ok().flatten().unwrap_or_default();
+        let client = self
+            .request
+            .as_ref()
+            .and_then(|it| it.headers().get("cf-connecting-ip").ok()?)
+            .unwrap_or_default();
         // One IPv6 client has a whole /64 to send from.
         let network =
             client.parse::<std::net::Ipv6Addr>().map(|address| format!("{:x}", address.to_bits() >> 64));

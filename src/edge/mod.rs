@@ -4,21 +4,21 @@ mod convert;
 mod flights;
 mod host;
 mod visit;
+mod waits;
 
 use std::cell::{OnceCell, RefCell};
-use std::future::poll_fn;
 use std::rc::Rc;
+use std::task::Poll;
 
 use futures_util::FutureExt;
 use http::StatusCode;
 use wasm_bindgen::prelude::*;
-use worker::wasm_bindgen_futures::future_to_promise;
-use worker::worker_sys::Context;
 use worker::{Env, js_sys, web_sys};
 
-use self::flights::{Flight, Lane};
+use self::flights::{Answer, Flight};
 use self::host::{WorkerHost, now_ms};
-use self::visit::{Need, Progress, Visit};
+use self::visit::{Lane, Need, Progress, Visit};
+use self::waits::Waits;
 use crate::{Service, Settings, SettingsError};
 
 thread_local! {
@@ -34,7 +34,7 @@ thread_local! {
 pub fn attempt(
     request: web_sys::Request,
     env: Env,
-    context: Context,
+    context: JsValue,
     visit: Option<Visit>,
 ) -> Result<JsValue, JsValue> {
     let start = || Settings::from_variables(|name| variable(&env, name)).map(|it| Rc::new(Service::new(it)));
@@ -52,30 +52,47 @@ pub fn attempt(
         Ok(parsed) => parsed,
         Err((status, reason)) => return refuse(&request, status, reason),
     };
-    let progress = Rc::new(Progress::default());
+    let progress = Rc::new(Progress::new(Waits::new(env, context)));
     let turns = visit.as_ref().map_or(0, Visit::turns);
-    let host = WorkerHost { env, request, visit, progress: progress.clone(), has_place: OnceCell::new() };
-    let mut answer = async move { convert::response(service.respond(&parsed, &host).await) }.boxed_local();
-    if let Some(response) = answer.as_mut().now_or_never() {
-        return response;
+    let host =
+        WorkerHost { request: Some(request), visit, progress: progress.clone(), has_place: OnceCell::new() };
+    let answer = async move { convert::response(service.respond(&parsed, &host).await) };
+    begin(answer.boxed_local(), progress, turns)
+}
+
+/// Reads the manifest again, for no request. It takes little memory, so it never queues.
+#[wasm_bindgen]
+pub fn refresh(env: Env, context: JsValue) -> Result<JsValue, JsValue> {
+    let Some(Ok(service)) = SERVICE.with_borrow(Clone::clone) else { return Ok(JsValue::TRUE) };
+    let progress = Rc::new(Progress::new(Waits::new(env, context)));
+    let host = WorkerHost { request: None, visit: None, progress: progress.clone(), has_place: true.into() };
+    begin(async move { service.refresh(&host).map(|()| Ok(JsValue::TRUE)).await }.boxed_local(), progress, 0)
+}
+
+fn begin(mut answer: Answer, progress: Rc<Progress>, turns: u32) -> Result<JsValue, JsValue> {
+    if let Poll::Ready(outcome) = flights::advance(&mut answer) {
+        return outcome;
     }
-    if let Some(need) = progress.need.take() {
-        return Ok(need.into());
+    match progress.need.take() {
+        Some(need) => Ok(need.into()),
+        None => Flight::start(progress, answer, turns, now_ms()),
     }
-    let flight = Flight::start(progress.lane(), answer, turns, now_ms());
-    let promise = future_to_promise(async move {
-        let outcome = poll_fn(|context| flight.poll(context, now_ms())).await;
-        outcome.unwrap_or_else(|| Ok(Need::Turn(flight.lane).into()))
-    });
-    // If the client hangs up, the flight still ends and gives back its place.
-    context.wait_until(&promise)?;
-    Ok(promise.into())
+}
+
+/// Goes on after one wait of a try has ended. Returns its outcome, or `undefined` if it waits on.
+#[wasm_bindgen]
+pub fn resume(number: f64, slot: u32, value: JsValue, is_search: bool) -> Result<JsValue, JsValue> {
+    match Flight::numbered(number as u64).map_or(Poll::Ready(None), |it| it.resume(slot, value, now_ms())) {
+        Poll::Pending => Ok(JsValue::UNDEFINED),
+        Poll::Ready(Some(outcome)) => outcome,
+        Poll::Ready(None) => Ok(Need::Turn(Lane::of(is_search)).into()),
+    }
 }
 
 /// How many queued requests may have their turn.
 #[wasm_bindgen]
 pub fn room(for_searches: bool) -> usize {
-    flights::room(if for_searches { Lane::Searches } else { Lane::Lookups }, now_ms())
+    flights::room(Lane::of(for_searches), now_ms())
 }
 
 #[wasm_bindgen]

@@ -5,6 +5,8 @@ declare module "*/index.js" {
   /** An answer, or what the next try needs. */
   export type Outcome = Response | ["limiter", string] | ["body", number] | ["turn", boolean];
   export function attempt(request: Request, env: object, context: object, visit?: object): Outcome | Promise<Outcome>;
+  export function resume(number: number, slot: number, value: unknown, isSearch: boolean): Outcome | undefined;
+  export function refresh(env: object, context: object): unknown;
   export function room(forSearches: boolean): number;
   export function busy(request: Request): Response;
   export function forget(): void;

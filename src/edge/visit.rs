@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use wasm_bindgen::prelude::*;
 
-use super::flights::Lane;
+use super::waits::Waits;
 
 #[wasm_bindgen]
 extern "C" {
@@ -20,6 +20,18 @@ extern "C" {
     /// How often it has come to the head of the queue.
     #[wasm_bindgen(method, getter)]
     pub fn turns(this: &Visit) -> u32;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lane {
+    Lookups,
+    Searches,
+}
+
+impl Lane {
+    pub fn of(is_search: bool) -> Lane {
+        if is_search { Lane::Searches } else { Lane::Lookups }
+    }
 }
 
 /// A wait that takes place in JavaScript, so that any number of requests can be in it.
@@ -41,15 +53,19 @@ impl From<Need> for JsValue {
 }
 
 /// What a host tells the code that polls its answer.
-#[derive(Default)]
 pub struct Progress {
+    pub waits: Waits,
     pub need: Cell<Option<Need>>,
     pub is_search: Cell<bool>,
 }
 
 impl Progress {
+    pub fn new(waits: Waits) -> Progress {
+        Progress { waits, need: Cell::new(None), is_search: Cell::new(false) }
+    }
+
     pub fn lane(&self) -> Lane {
-        if self.is_search.get() { Lane::Searches } else { Lane::Lookups }
+        Lane::of(self.is_search.get())
     }
 
     /// Ends this try.

@@ -14,6 +14,9 @@ const OPEN_CATALOGS: usize = 3;
 /// How long past its refresh a manifest serves while no newer one can be read. It may name data
 /// that has been withdrawn since.
 const GRACE_MS: u64 = 300_000;
+/// How long past its refresh, at most, a manifest serves while the next is read. An isolate that
+/// had no request for longer waits for it.
+const MOST_OVERDUE_MS: u64 = 10_000;
 
 pub(super) struct Generation {
     pub id: BlockId,
@@ -36,9 +39,11 @@ struct State {
     published: Option<Published>,
     /// All generations that a rollback could return to.
     behind: Vec<BlockId>,
-    /// When a read of the manifest last began, and when the last that succeeded did.
+    /// When the manifest was last seen to, and when the last read that succeeded began.
     checked_ms: u64,
     confirmed_ms: u64,
+    /// The `checked_ms` after which the host was asked for a refresh. It is asked once.
+    asked_after_ms: Option<u64>,
     /// Reads are numbered, so that a slow one does not undo a later one.
     reads_begun: u64,
     followed_read: u64,
@@ -46,11 +51,11 @@ struct State {
     open: Vec<Arc<Generation>>,
 }
 
-/// A read of the manifest. If its request is dropped, the next request makes it again.
+/// A read of the manifest. If it is dropped, the manifest is as old as it was before.
 struct Refresh<'a> {
     generations: &'a Generations,
     number: u64,
-    /// `None` once the read has ended.
+    /// `None` if there is nothing to undo.
     checked_before: Option<u64>,
 }
 
@@ -79,24 +84,31 @@ impl Generations {
         };
         let mut refresh = {
             let mut state = self.lock();
-            if let Some(known) =
-                known(&state).filter(|_| !must_refresh && now.abs_diff(state.checked_ms) < refresh_ms)
-            {
-                return Ok(known);
+            let age = now.abs_diff(state.checked_ms);
+            let usable =
+                known(&state).filter(|_| age < refresh_ms.saturating_add(refresh_ms.min(MOST_OVERDUE_MS)));
+            if let Some(usable) = usable.filter(|_| !must_refresh) {
+                if age < refresh_ms || state.asked_after_ms == Some(state.checked_ms) {
+                    return Ok(usable);
+                }
+                if store.host.refreshes_later() {
+                    state.asked_after_ms = Some(state.checked_ms);
+                    return Ok(usable);
+                }
             }
             state.reads_begun += 1;
-            // Requests that arrive during the read carry on with what is known.
-            Refresh {
-                generations: self,
-                number: state.reads_begun,
-                checked_before: Some(replace(&mut state.checked_ms, now)),
-            }
+            // Requests that arrive during the read carry on with what is known, unless that is too old.
+            let checked_before = usable.map(|_| replace(&mut state.checked_ms, now));
+            Refresh { generations: self, number: state.reads_begun, checked_before }
         };
         let read = Manifest::fetch(store).await;
-        refresh.checked_before = None;
+        let was_awaited = refresh.checked_before.take().is_none();
         let mut state = self.lock();
         if let Some(newer) = state.published.filter(|_| state.followed_read > refresh.number) {
             return Ok(newer);
+        }
+        if was_awaited {
+            state.checked_ms = store.host.now_ms();
         }
         match read {
             Ok(manifest) => {

@@ -24,6 +24,19 @@ pub trait Host: Store {
         async {}
     }
 
+    /// Reads a key past the store's cache, after a value was absent or damaged. `None` if there is
+    /// no such cache. The read starts when the future is polled.
+    fn get_again(&self, key: &str) -> Option<impl Future<Output = io::Result<Option<Vec<u8>>>>> {
+        let _ = key;
+        None::<std::future::Pending<_>>
+    }
+
+    /// Asks the host to call [`Service::refresh`](crate::Service::refresh) soon, beside this request.
+    /// If it says no, the request reads the manifest itself.
+    fn refreshes_later(&self) -> bool {
+        false
+    }
+
     /// Whether the client may run another search now. If not, it gets 429.
     fn admits_search(&self) -> impl Future<Output = bool> {
         async { true }

@@ -17,7 +17,7 @@ pub(super) struct Budget {
 
 impl Budget {
     /// Stays within 200 reads.
-    pub const REQUEST: Budget = Budget { each_try: 120, all_tries: 150 };
+    pub const REQUEST: Budget = Budget { each_try: 140, all_tries: 150 };
     /// Stays within 400 reads.
     pub const BATCH: Budget = Budget { each_try: 360, all_tries: 360 };
     /// For a caller whose reads cost nothing.
@@ -51,6 +51,11 @@ impl Mirror {
         Mirror { generations: Generations::default(), cache: Cache::new(cache_bytes), refresh_ms }
     }
 
+    pub async fn refresh<H: Host>(&self, store: &Metered<'_, H>) {
+        // A request that needs the manifest reports the failure.
+        let _ = self.generations.published(store, self.refresh_ms, true).await;
+    }
+
     /// KV may show a manifest before its blocks. So a try that finds one absent is thrown away whole,
     /// and the previous generation answers if it `may_stand_in`. Any other failure is final.
     pub async fn read<'h, H: Host, T>(
@@ -78,12 +83,19 @@ impl Mirror {
                 continue;
             };
             tried.push(id);
-            let outcome = match self.generations.open(store, id).await {
-                Ok(generation) => {
-                    let allowance = budget.each_try.min(budget.all_tries.saturating_sub(store.reads()));
-                    answer(id, &Reader::new(store, &self.cache, &generation.catalog, allowance)).await
+            let outcome = loop {
+                let outcome = match self.generations.open(store, id).await {
+                    Ok(generation) => {
+                        let allowance = budget.each_try.min(budget.all_tries.saturating_sub(store.reads()));
+                        answer(id, &Reader::new(store, &self.cache, &generation.catalog, allowance)).await
+                    }
+                    Err(error) => Err(error.into()),
+                };
+                match outcome {
+                    Err(Failure::Snapshot(snapshot::Error::Damaged(block)))
+                        if store.distrust_cache(block) => {}
+                    outcome => break outcome,
                 }
-                Err(error) => Err(error.into()),
             };
             match outcome {
                 Ok(found) if step != Step::Previous => return Outcome::Live(found),

@@ -98,6 +98,11 @@ impl Service {
         reply.into_response(request, store.reads())
     }
 
+    /// Looks for a new snapshot now, as a host has promised in [`Host::refreshes_later`].
+    pub async fn refresh(&self, host: &impl Host) {
+        self.mirror.refresh(&Metered::new(host)).await;
+    }
+
     /// The most bytes of a body that [`Host::read_body`] is ever asked for.
     pub const MAX_BODY_BYTES: usize = MAX_BATCH_BYTES;
 
