@@ -285,7 +285,10 @@ test("and never in a loop", async () => {
   const asRegistry = await serve(registries, { THIN_ANSWERS: "redirect", BASE_URL: "https://RDAP.arin.net:443" });
   assert.deepEqual([await asRegistry.status("ip/10.1.0.1"), await asRegistry.status("autnum/9")], [200, 302]);
   const behindItsName = await serve(registries, { THIN_ANSWERS: "redirect", BASE_URL: "https://mirror.example" });
-  assert.equal(await behindItsName.status("ip/10.1.0.1", { headers: { Host: "rdap.arin.net" } }), 200);
+  // Often enough for the answer to be remembered, which must not give it to another host.
+  for (let n = 0; n < 3; n++)
+    assert.equal(await behindItsName.status("ip/10.1.0.1", { headers: { Host: "rdap.arin.net" } }), 200);
+  assert.equal(await behindItsName.status("ip/10.1.0.1"), 302);
 });
 
 test("a missing contact links to its registry, and then costs no claim to the NRO profile", async () => {

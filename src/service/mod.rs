@@ -6,6 +6,7 @@ mod generations;
 mod host;
 mod metered;
 mod mirror;
+mod remembered;
 mod reply;
 mod task;
 
@@ -18,6 +19,7 @@ use http::{Method, Request, Response, StatusCode};
 
 use self::metered::Metered;
 use self::mirror::{Budget, Mirror, Outcome};
+use self::remembered::Remembered;
 use self::reply::{Caching, Reply};
 use self::task::Task;
 use crate::base_url::{BaseUrl, Location};
@@ -32,11 +34,14 @@ use crate::text::quote;
 const MAX_URL_BYTES: usize = 8192;
 /// Leaves room in 64 MiB for the requests under way.
 const CACHE_BYTES: usize = 20 << 20;
+/// The part of the cache that holds whole answers.
+const MOST_ANSWER_BYTES: usize = 4 << 20;
 
 /// The RDAP server. Keep one for all requests: it holds the block cache.
 pub struct Service {
     settings: Settings,
     mirror: Mirror,
+    remembered: Remembered,
 }
 
 impl Service {
@@ -46,7 +51,9 @@ impl Service {
 
     #[doc(hidden)]
     pub fn with_cache(settings: Settings, bytes: usize) -> Service {
-        Service { mirror: Mirror::new(bytes, settings.refresh_ms), settings }
+        let for_answers = (bytes / 10).min(MOST_ANSWER_BYTES);
+        let mirror = Mirror::new(bytes - for_answers, settings.refresh_ms);
+        Service { mirror, remembered: Remembered::new(for_answers), settings }
     }
 
     /// For the doors that are not HTTP. Sorted values are the fastest.
@@ -176,6 +183,7 @@ impl Service {
             path,
             parameters: &parameters,
             context,
+            remembered: &self.remembered,
         };
         let mut reply = task.run(&self.mirror, store).await?;
         reply.restrict(caching);

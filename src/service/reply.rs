@@ -96,6 +96,10 @@ impl Reply {
         self.status == StatusCode::OK
     }
 
+    pub fn body(&self) -> &[u8] {
+        &self.body
+    }
+
     pub fn allow_post(&mut self) {
         self.methods = "GET, HEAD, POST, OPTIONS";
     }

@@ -5,6 +5,7 @@ use http::StatusCode;
 use super::host::Host;
 use super::metered::Metered;
 use super::mirror::{Budget, Mirror, Outcome};
+use super::remembered::{Question, Remembered};
 use super::reply::{Caching, Reply};
 use crate::query::{Api, Lookup, Parameters, Query, Refusal};
 use crate::record::Class;
@@ -22,6 +23,7 @@ pub(super) struct Task<'a> {
     pub path: &'a str,
     pub parameters: &'a Parameters,
     pub context: Context<'a>,
+    pub remembered: &'a Remembered,
 }
 
 impl Task<'_> {
@@ -31,7 +33,7 @@ impl Task<'_> {
         let read = mirror.read(
             store,
             budget,
-            async |id, reader| self.answer(id, reader, store.host).await,
+            async |id, reader| self.recall_or_answer(id, reader, store).await,
             Reply::is_ok,
         );
         match read.await {
@@ -44,6 +46,25 @@ impl Task<'_> {
             Outcome::Refused(refusal) => Err(refusal),
             Outcome::Unavailable(failures) => Ok(unavailable(self, store.host, &failures)),
         }
+    }
+
+    async fn recall_or_answer<S: Store, H: Host>(
+        &self,
+        generation: BlockId,
+        reader: &Reader<'_, S>,
+        store: &Metered<'_, H>,
+    ) -> Result<Reply, Failure> {
+        let is_lookup = matches!(self.query, Query::Lookup(_));
+        let question = is_lookup.then(|| Question::new(generation, self.asked_host, self.context.url));
+        if let Some(body) = question.as_ref().and_then(|it| self.remembered.get(it)) {
+            return Ok(Reply::rdap(StatusCode::OK, body));
+        }
+        let reply = self.answer(generation, reader, store.host).await?;
+        // What needed a read has not been asked for lately, and most of that is not asked again.
+        if let Some(question) = question.filter(|_| reply.is_ok() && store.reads() == 0) {
+            self.remembered.insert(question, reply.body());
+        }
+        Ok(reply)
     }
 
     async fn answer<S: Store>(
