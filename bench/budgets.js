@@ -6,7 +6,8 @@ import { gzipSync } from "node:zlib";
 
 import { root, startWorker } from "../scripts/workerd.js";
 import { cpuDuring, cpuSoFar, get, quantile, table } from "./measure.js";
-import { HARD_SEARCHES, built, generated, meteredWorker } from "./workloads.js";
+import { HARD_SEARCHES } from "./searches.js";
+import { built, generated, meteredWorker } from "./workloads.js";
 
 const ISOLATES = 9;
 
@@ -89,7 +90,7 @@ const HELD_KV = {
     const held = new Map();
     export default { fetch(request, env, context) {
       const get = async (key, options) => held.get(key) ?? held.set(key, await env.RDAP_DATA.get(key, options)).get(key);
-      return Worker.fetch(request, { ...env, RDAP_DATA: { get, getWithMetadata: get, put: get, list: get, delete: get } }, context);
+      return Worker.fetch(request, { ...env, RDAP_DATA: { get } }, context);
     } };`,
 };
 

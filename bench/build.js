@@ -7,10 +7,13 @@ import { cli, generated, markBuilt, real } from "./workloads.js";
 
 export async function build() {
   const rows = [];
-  for (const workload of [await generated(1e6), await generated(1e7), ...(await real())]) {
+  const largest = await generated(1e7);
+  const [inputs, snapshot] = [largest.inputs.slice(0, 2), `${largest.snapshot}-without-routes`];
+  const withoutRoutes = { ...largest, name: "10 million, no routes", inputs, snapshot };
+  for (const workload of [await generated(1e6), withoutRoutes, largest, ...(await real())]) {
     const sizes = { gzip: 0, snapshot: 0, blocks: 0, memory: 0 };
     // A round at ten million takes four minutes, which evens out the noise by itself.
-    const [ours, gzip] = await alternate(workload.name === "10 million" ? 1 : 3, [
+    const [ours, gzip] = await alternate(workload.name.startsWith("10 million") ? 1 : 3, [
       async () => {
         rmSync(workload.snapshot, { recursive: true, force: true });
         await run("sync");
@@ -44,6 +47,7 @@ export async function build() {
       sizes.blocks,
     ]);
   }
+  rmSync(snapshot, { recursive: true });
   table(
     "Build",
     ["Objects", "Build, s", "gzip, s", "Ratio", "Peak memory, GB", "Snapshot, MB", "Ratio to gzip", "Blocks"],

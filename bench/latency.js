@@ -2,7 +2,8 @@
 
 import { flushLeaves } from "./budgets.js";
 import { get, quantile, table } from "./measure.js";
-import { HARD_SEARCHES, built, generated, meteredWorker } from "./workloads.js";
+import { HARD_SEARCHES } from "./searches.js";
+import { built, generated, meteredWorker } from "./workloads.js";
 
 const LOOKUPS = 300;
 const SEARCHES = 7;

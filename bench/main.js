@@ -4,13 +4,15 @@ import { cpus, totalmem } from "node:os";
 
 import { budgets } from "./budgets.js";
 import { build } from "./build.js";
+import { cost } from "./cost.js";
 import { latency } from "./latency.js";
 import { summaries } from "./summaries.js";
 import { serve, worker } from "./throughput.js";
 import { blocks, codecs, compiler } from "./tuning.js";
+import { waits } from "./waits.js";
 
 /** @type {Record<string, () => Promise<void>>} */
-const PARTS = { build, worker, serve, summaries, budgets, latency, blocks, codecs, compiler };
+const PARTS = { build, worker, serve, summaries, waits, budgets, latency, cost, blocks, codecs, compiler };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const unknown = chosen.find((name) => !PARTS[name]);

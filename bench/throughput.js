@@ -1,7 +1,7 @@
 // Lookups a second: the Worker against a constant one, and `serve` against icann-rdap-srv.
 
 import { spawn } from "node:child_process";
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
@@ -15,6 +15,13 @@ export const WARM = 200;
 const PEER_NETWORKS = 100_000;
 
 /**
+ * The same lookups under so many URLs that each answer has to be written anew.
+ * @param {string[]} paths
+ */
+export const unremembered = (paths) =>
+  Array.from({ length: 50 }, (_, n) => paths.map((path) => `${path}?n=${n}`)).flat();
+
+/**
  * A JavaScript Worker that returns the answer of median length among these, with its headers.
  * @param {string} url
  * @param {string[]} paths
@@ -24,10 +31,27 @@ export async function constantWorker(url, paths) {
   for (const path of paths) answers.push(await get(url + path));
   const { response, text } = answers.sort((a, b) => a.text.length - b.text.length)[answers.length >> 1];
   const headers = Object.fromEntries([...response.headers].filter(([name]) => name !== "content-length"));
-  const source = `const body = new TextEncoder().encode(${JSON.stringify(text)}), init = ${JSON.stringify({ headers })};
-    export default { fetch: () => new Response(body, init) };`;
-  return { ...(await startWorker({ modules: { "constant.js": source } })), bytes: text.length };
+  const source = `const body = new TextEncoder().encode(${JSON.stringify(text)}), init = ${JSON.stringify({ headers })};`;
+  const modules = { "constant.js": `${source} export default { fetch: () => new Response(body, init) };` };
+  return { ...(await startWorker({ modules })), source, bytes: text.length };
 }
+
+/**
+ * A JavaScript Worker that reads the block which the path names, and returns a constant.
+ * @param {string} snapshot
+ * @param {string} constant The source that defines `body` and `init`.
+ */
+const readingWorker = (snapshot, constant) =>
+  startWorker({
+    directory: snapshot,
+    modules: {
+      "reading.js": `${constant}
+        export default { async fetch({ url }, env) {
+          const block = await env.RDAP_DATA.get(url.slice(url.lastIndexOf("/") + 1), "arrayBuffer");
+          return new Response(body, block ? init : { status: 500 });
+        } };`,
+    },
+  });
 
 export async function worker() {
   const rows = [];
@@ -37,19 +61,33 @@ export async function worker() {
     const warm = probes.slice(0, WARM);
     const constant = await constantWorker(ours.url, warm);
     await requestsPerSecond(ours.url, warm);
-    const [hot, baseline] = await alternate(
-      5,
-      [ours, constant].map(
-        ({ url }) =>
-          () =>
-            requestsPerSecond(url, warm),
-      ),
-    );
-    const [uniform] = await alternate(3, [() => requestsPerSecond(ours.url, probes)]);
-    rows.push([workload.name, constant.bytes, baseline, hot, hot / baseline, uniform, uniform / baseline]);
-    await Promise.all([ours.stop(), constant.stop()]);
+    const [hot, written, baseline] = await alternate(5, [
+      () => requestsPerSecond(ours.url, warm),
+      () => requestsPerSecond(ours.url, unremembered(warm)),
+      () => requestsPerSecond(constant.url, warm),
+    ]);
+    const reading = await readingWorker(snapshot, constant.source);
+    const blocks = readdirSync(snapshot).flatMap((key) => (key === "current" ? [] : `/${key}`));
+    const [uniform, read] = await alternate(5, [
+      () => requestsPerSecond(ours.url, probes),
+      () => requestsPerSecond(reading.url, blocks),
+    ]);
+    rows.push([workload.name, constant.bytes, baseline, hot / baseline, written / baseline, read, uniform / read]);
+    await Promise.all([ours.stop(), constant.stop(), reading.stop()]);
   }
-  table("Worker", ["Objects", "Answer, bytes", "Constant, /s", "Warm, /s", "Ratio", "Uniform, /s", "Ratio"], rows);
+  table(
+    "Worker",
+    [
+      "Objects",
+      "Answer, bytes",
+      "Constant, /s",
+      "Warm, ratio",
+      "Written anew, ratio",
+      "One read, /s",
+      "Uniform, ratio",
+    ],
+    rows,
+  );
 }
 
 /**
@@ -103,8 +141,9 @@ export async function serve() {
   // The peer cannot find every range that is no prefix, so both get only the lookups that it answers.
   const found = [];
   for (const path of probes.slice(0, 50_000)) if ((await get(`${peer.url}/rdap${path}`)).response.ok) found.push(path);
+  const warm = found.slice(0, WARM);
   const rows = [];
-  for (const [name, paths] of Object.entries({ warm: found.slice(0, WARM), uniform: found })) {
+  for (const [name, paths] of Object.entries({ warm, "written anew": unremembered(warm), uniform: found })) {
     const theirPaths = paths.map((path) => `/rdap${path}`);
     const [mine, theirs] = await alternate(5, [
       () => requestsPerSecond(ours.url, paths),

@@ -8,7 +8,7 @@ import zlib from "node:zlib";
 import { root, startWorker } from "../scripts/workerd.js";
 import { firstRequest, scatteredPage, uploadBytes } from "./budgets.js";
 import { alternate, benchDirectory, requestsPerSecond, run, table } from "./measure.js";
-import { WARM, constantWorker } from "./throughput.js";
+import { WARM, constantWorker, unremembered } from "./throughput.js";
 import { built, cli, generated } from "./workloads.js";
 
 export async function blocks() {
@@ -90,7 +90,7 @@ export async function compiler() {
       [ours, constant].map(
         ({ url }) =>
           () =>
-            requestsPerSecond(url, warm, 2),
+            requestsPerSecond(url, unremembered(warm), 2),
       ),
     );
     await Promise.all([ours.stop(), constant.stop()]);
@@ -105,7 +105,7 @@ export async function compiler() {
   }
   table(
     "Compiler settings",
-    ["", "Upload, KB", "Warm lookups, ratio", "CPU of the first lookup, ms", "CPU of a scattered page, ms"],
+    ["", "Upload, KB", "Written anew, ratio", "CPU of the first lookup, ms", "CPU of a scattered page, ms"],
     rows,
   );
 }

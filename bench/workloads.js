@@ -48,7 +48,7 @@ export async function real() {
   const directory = join(benchDirectory, "real");
   mkdirSync(directory, { recursive: true });
   const files = [...readdirSync(join(data, "stats")).map((name) => `stats/${name}`), "rpki/global-1001.json.bz2"];
-  const inputs = files.map((_, at) => join(directory, `input-${at}`));
+  const inputs = files.map((file, at) => join(directory, file.startsWith("rpki") ? "rpki.json" : `statistics-${at}`));
   for (const [at, file] of files.entries()) {
     await run("sh", [
       "-c",
@@ -108,21 +108,3 @@ export async function meteredWorker(snapshot, modules = MEMORY_PROBE) {
   const worker = await startWorker({ kvAddress: kv.address, variables, modules });
   return { meter, url: worker.url, pid: worker.process.pid, stop: () => worker.stop().then(kv.stop) };
 }
-
-/**
- * The searches that are hardest on the format. Each takes a number, to vary where it can.
- * @type {Record<string, (n: number) => string>}
- */
-export const HARD_SEARCHES = {
-  "rdap-down of /0": () => "/ips/rirSearch1/rdap-down/0.0.0.0/0",
-  "rdap-down of /0, rare status": () => "/ips/rirSearch1/rdap-down/0.0.0.0/0?status=reserved",
-  "rdap-bottom of /0, rare status": () => "/ips/rirSearch1/rdap-bottom/0.0.0.0/0?status=reserved",
-  "one-letter name": (n) => `/ips?name=${"abcdefghijklmnopqrstuvwxyz"[n % 26]}*`,
-  "one-letter contact handle": (n) => `/ips/reverse_search/entity?handle=${"abcdefghijklmnopqrstuvwxyz"[n % 26]}*`,
-  "one-letter contact name": (n) => `/ips/reverse_search/entity?fn=${"abcdefghijklmnopqrstuvwxyz"[n % 26]}*`,
-  "largest holder, counted": () => "/ips/reverse_search/entity?handle=LARGEST-MNT&count=true",
-  "predicates that never coincide": () => "/ips/reverse_search/entity?fn=a*&email=abuse@b*",
-  "routes of the largest AS": () => "/api/v1/routes/AS1",
-  "routes of a small AS": (n) => `/api/v1/routes/AS${n + 300}`,
-  "routes in /0": () => "/api/v1/routes/0.0.0.0/0",
-};

@@ -5,7 +5,9 @@ import { readFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { HARD_SEARCHES, meteredWorker } from "../bench/workloads.js";
+import { HARD_SEARCHES, OTHER_SEARCHES, RELATIONS } from "../bench/searches.js";
+import { inFreshIsolate } from "../bench/waits.js";
+import { meteredWorker } from "../bench/workloads.js";
 import { WAIT_PROBE } from "../scripts/kv-server.js";
 import {
   Client,
@@ -76,12 +78,12 @@ test("a lookup in a fresh isolate takes 3 reads, or 5 through an index", async (
   assert.match((await cli(["query", directory, probes[0], "--explain"])).stderr, /\n3 reads, /);
 });
 
-test("with the index cached, a lookup takes at most 1.5 reads on average", async () => {
+test("with the index cached, a lookup takes at most 1.1 reads on average", async () => {
   const client = await metered();
   for (const path of probes.slice(0, 500)) await client.get(path);
   const before = client.meter.reads;
   for (const path of probes.slice(500, 1000)) await client.get(path);
-  assert.ok(client.meter.reads - before <= 750, `${client.meter.reads - before} reads`);
+  assert.ok(client.meter.reads - before <= 550, `${client.meter.reads - before} reads`);
 });
 
 const addresses = probes.map((path) => path.slice("ip/".length));
@@ -112,10 +114,12 @@ test("a batch shares its reads, and stays within 400", async () => {
   assert.equal(same.reads, one.reads);
   assert.ok(scattered.body.every((it) => it.network));
   assert.ok(
-    scattered.reads <= 400 && scattered.waits <= 5 + scattered.reads / 4,
+    scattered.reads <= 400 && scattered.waits <= 5 + scattered.reads / 5,
     JSON.stringify(only(scattered, "reads", "waits")),
   );
 });
+
+const nextPage = (body) => body.next ?? link(body.paging_metadata, "next");
 
 test("the hard searches take at most 200 reads a page, and move on", async () => {
   for (const [name, path] of Object.entries({
@@ -126,13 +130,42 @@ test("the hard searches take at most 200 reads a page, and move on", async () =>
     for (let next = path(0).slice(1), page = 0; next && page < 4; page++) {
       const { reads, body } = await client.cost(next);
       assert.ok(reads <= 200, `${name}: ${reads} reads`);
-      const following = body.next ?? link(body.paging_metadata, "next");
+      const following = nextPage(body);
       assert.notEqual(following, next);
       next = following;
     }
     await client.stop();
   }
 });
+
+const isWhole = (body) => !nextPage(body) || (body.routes ?? results(body)).length === 50;
+
+for (const [name, path] of Object.entries(RELATIONS)) {
+  test(`a whole page of ${name} takes 4 waits and 10 reads, after one such search elsewhere`, async () => {
+    for (let n = 0; n < 4; n++) {
+      await inFreshIsolate(directory, async (ask) => {
+        await ask(path(n + 1));
+        for (let next = path(n), page = 0; next && page < 4; page++) {
+          const { waits, reads, body } = await ask(next);
+          assert.ok(waits <= 4 && reads <= 10 && isWhole(body), `${next}: ${waits} waits, ${reads} reads`);
+          next = nextPage(body);
+        }
+      });
+    }
+  });
+}
+
+for (const [name, path] of Object.entries(OTHER_SEARCHES)) {
+  test(`a whole page of ${name} takes 5 waits in a fresh isolate, and 1 more for every 6 reads`, async () => {
+    for (let n = 0; n < 4; n++) {
+      for (let next = path(n), page = 0; next && page < 2; page++) {
+        const { waits, reads, body } = await inFreshIsolate(directory, (ask) => ask(next));
+        assert.ok(waits <= 5 + reads / 6 && isWhole(body), `${next}: ${waits} waits, ${reads} reads`);
+        next = nextPage(body)?.replace(/^http:\/\/[^/]*/, "");
+      }
+    }
+  });
+}
 
 test("work follows the page: the children of /0, and the largest holder", async () => {
   const client = await metered();
@@ -141,7 +174,7 @@ test("work follows the page: the children of /0, and the largest holder", async 
     results(children.body).map((it) => it.startAddress),
     times(50, (n) => `${n + 1}.0.0.0`),
   );
-  assert.ok(children.reads <= 70, `${children.reads} reads`);
+  assert.ok(children.reads <= 10, `${children.reads} reads`);
   const holder = await client.cost("ips/reverse_search/entity?handle=LARGEST-MNT&count=true");
   assert.ok(holder.body.paging_metadata.totalCount > 100_000 && holder.reads <= 20, `${holder.reads} reads`);
 });

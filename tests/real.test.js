@@ -195,7 +195,7 @@ describe("real files", needsRealData, () => {
       .filter((name) => !old.has(name))
       .reduce((sum, name) => sum + statSync(join(later.directory, name)).size, 0);
     assert.ok(
-      newBytes > 0 && newBytes <= later.report.bytes / 10,
+      newBytes > 0 && newBytes <= later.report.bytes * 0.03,
       `${newBytes} of ${later.report.bytes} bytes are new`,
     );
 
