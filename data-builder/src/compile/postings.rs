@@ -1,7 +1,11 @@
 //! The rows of an index, sorted in runs and then merged.
 //!
-//! A run leaves out what each key shares with the one before, so that forty million postings
-//! take a few hundred megabytes.
+//! A run leaves out what each posting shares with the one before, so that forty million take a few
+//! hundred megabytes:
+//!
+//! ```text
+//! shared:u8  flags-and-length:u8  [length:u16]  [mask:u24]  [value-length:u8]  [zeros:u8]  key-rest  value
+//! ```
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,6 +14,13 @@ use std::collections::binary_heap::PeekMut;
 use rdap_edge::record::{Body, Field, Record};
 use rdap_edge::snapshot::{Mask, NewRow, OtherTerms, Posting};
 use rdap_edge::text::{clip, fold, shared_prefix};
+
+const HAS_MASK: u8 = 0x80;
+const HAS_VALUE: u8 = 0x40;
+/// The key of a prefix ends in zeros, up to sixteen.
+const HAS_ZEROS: u8 = 0x20;
+/// In place of a length that is this or more, and follows in two bytes.
+const LONG: u8 = 0x1f;
 
 /// The postings of some records in one index, not yet sorted.
 pub struct RunBuilder {
@@ -81,14 +92,30 @@ impl RunBuilder {
         let key = |&Unsorted { start, end, .. }: &Unsorted| &self.keys[start as usize..end as usize];
         self.postings.sort_unstable_by_key(key);
         let (mut bytes, mut previous) = (Vec::with_capacity(self.keys.len()), &[][..]);
+        let mut mask = 0;
         for posting in &self.postings {
             let key = key(posting);
             let shared = shared_prefix(key, previous).min(u8::MAX.into());
-            bytes.push(shared as u8);
-            bytes.extend(((key.len() - shared) as u16).to_le_bytes());
-            bytes.extend(&posting.mask.to_le_bytes()[..3]);
-            bytes.push((posting.value_end - posting.end) as u8);
-            bytes.extend(&self.keys[posting.start as usize + shared..posting.value_end as usize]);
+            let zeros = key[shared..].iter().rev().take(16).take_while(|&&byte| byte == 0).count();
+            let rest = &key[shared..key.len() - zeros];
+            let value = &self.keys[posting.end as usize..posting.value_end as usize];
+            let flags_at = bytes.len() + 1;
+            bytes.extend([shared as u8, rest.len().min(LONG.into()) as u8]);
+            if rest.len() >= LONG.into() {
+                bytes.extend((rest.len() as u16).to_le_bytes());
+            }
+            if std::mem::replace(&mut mask, posting.mask) != posting.mask {
+                bytes[flags_at] |= HAS_MASK;
+                bytes.extend(&mask.to_le_bytes()[..3]);
+            }
+            for (flag, count) in
+                [(HAS_VALUE, value.len()), (HAS_ZEROS, zeros)].into_iter().filter(|it| it.1 > 0)
+            {
+                bytes[flags_at] |= flag;
+                bytes.push(count as u8);
+            }
+            bytes.extend(rest);
+            bytes.extend(value);
             previous = key;
         }
         Run { bytes: bytes.as_slice().into(), one_row_per_object: self.one_row_per_object }
@@ -105,14 +132,26 @@ struct Head<'a> {
 }
 
 impl Head<'_> {
-    fn advance(&mut self) -> bool {
-        let &[shared, low, high, a, b, c, value_length, ref rest @ ..] = self.rest else { return false };
-        let (suffix, rest) = rest.split_at(u16::from_le_bytes([low, high]).into());
-        let (value, rest) = rest.split_at(value_length.into());
+    /// `None` at the run's end.
+    fn advance(&mut self) -> Option<()> {
+        let [shared, flags] = self.take()?;
+        let length =
+            if flags & LONG == LONG { u16::from_le_bytes(self.take()?) } else { (flags & LONG).into() };
+        if flags & HAS_MASK != 0 {
+            let [a, b, c] = self.take()?;
+            self.mask = u32::from_le_bytes([a, b, c, 0]);
+        }
+        let [value_length] = if flags & HAS_VALUE != 0 { self.take()? } else { [0] };
+        let [zeros] = if flags & HAS_ZEROS != 0 { self.take()? } else { [0] };
         self.key.truncate(shared.into());
-        self.key.extend_from_slice(suffix);
-        (self.mask, self.value, self.rest) = (u32::from_le_bytes([a, b, c, 0]), value, rest);
-        true
+        self.key.extend_from_slice(self.rest.split_off(..usize::from(length))?);
+        self.key.resize(self.key.len() + usize::from(zeros), 0);
+        self.value = self.rest.split_off(..usize::from(value_length))?;
+        Some(())
+    }
+
+    fn take<const N: usize>(&mut self) -> Option<[u8; N]> {
+        self.rest.split_off(..N)?.try_into().ok()
     }
 }
 
@@ -123,11 +162,11 @@ pub fn merge<'card, E>(
 ) -> Result<(), E> {
     let heads = runs.iter().map(|run| Head { key: Vec::new(), mask: 0, value: &[], rest: &run.bytes });
     let mut heap: BinaryHeap<_> =
-        heads.filter_map(|mut head| head.advance().then_some(Reverse(head))).collect();
+        heads.filter_map(|mut head| head.advance().map(|()| Reverse(head))).collect();
     while let Some(mut least) = heap.peek_mut() {
         let Head { key, mask, value, .. } = &least.0;
         take(NewRow { key, mask: Mask((*mask).into()), value, cards: &[] })?;
-        if !least.0.advance() {
+        if least.0.advance().is_none() {
             PeekMut::pop(least);
         }
     }
