@@ -92,7 +92,7 @@ fn link_records<'a>(
     let count = linker.count(class);
     let starts: Vec<usize> = (0..count).step_by(CHUNK).collect();
     // The further ranges of an RPKI object sort among other objects, so those go in one batch.
-    let batch = if class.is_rpki() { usize::MAX } else { 2 * rayon::current_num_threads() };
+    let batch = if class.is_rpki() { usize::MAX } else { rayon::current_num_threads() };
     let mut runs: Vec<Vec<Run>> = Field::of(class).iter().map(|_| Vec::new()).collect();
     let mut rows: Vec<OwnedRow> = Vec::new();
     for starts in starts.chunks(batch).chain([&[][..]]) {

@@ -12,7 +12,7 @@ use crate::staging::Staged;
 /// How many networks, and how many autnums, an entity's own answer lists.
 const LISTED_HOLDINGS: usize = 100;
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Held {
     pub registrant: EntityId,
     /// The position on its shelf.
@@ -21,7 +21,8 @@ pub struct Held {
 
 pub struct Resources<'a> {
     pub coverage: Coverage<'a>,
-    noted: Mutex<Vec<Held>>,
+    /// In parts, since one growing vector would raise the peak of memory.
+    noted: Mutex<Vec<Vec<Held>>>,
     sorted: OnceLock<Vec<Held>>,
 }
 
@@ -30,14 +31,16 @@ impl<'a> Resources<'a> {
         Resources { coverage: Coverage::new(shelf), noted: Mutex::default(), sorted: OnceLock::new() }
     }
 
-    pub fn note_held(&self, held: Vec<Held>) {
-        self.noted.lock().unwrap_or_else(PoisonError::into_inner).extend(held);
+    pub fn note_held(&self, mut held: Vec<Held>) {
+        held.shrink_to_fit();
+        self.noted.lock().unwrap_or_else(PoisonError::into_inner).push(held);
     }
 
     /// Knows what was noted before the first call.
     pub fn held_by(&self, registrant: EntityId) -> Result<Holdings> {
         let all = self.sorted.get_or_init(|| {
-            let mut held = std::mem::take(&mut *self.noted.lock().unwrap_or_else(PoisonError::into_inner));
+            let mut held =
+                std::mem::take(&mut *self.noted.lock().unwrap_or_else(PoisonError::into_inner)).concat();
             held.sort_unstable();
             held
         });
