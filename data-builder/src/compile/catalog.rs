@@ -57,6 +57,8 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     let (mut tables, (routing_tables, routing)) = (tables?, routed?);
     tables.extend(routing_tables);
     intake.report.inherited.absorb(linker.into_inherited());
+    // Freeing ten million records takes seconds, which nothing has to wait for.
+    rayon::spawn(|| drop(settled));
     let authority = |registry: Registry| Authority {
         registry: registry.name().into(),
         url: registry.facts().rdap_url.into(),
