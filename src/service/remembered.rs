@@ -1,9 +1,11 @@
 //! The answers to recent lookups. A log asks for the same addresses again and again, and writing an
 //! answer costs more than finding its object.
 
+use std::num::NonZeroUsize;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lru::LruCache;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::snapshot::BlockId;
 
@@ -11,6 +13,8 @@ use crate::snapshot::BlockId;
 const LARGEST_BYTES: usize = 16 << 10;
 /// What an entry takes besides its text.
 const ENTRY_BYTES: usize = 128;
+/// Most questions are asked once. So an answer is kept only if its question is among this many last ones.
+const CANDIDATES: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
 
 /// All that a lookup's answer depends on, since a service's settings never change.
 #[derive(PartialEq, Eq, Hash)]
@@ -37,11 +41,14 @@ pub(super) struct Remembered {
 struct Shelf {
     bodies: LruCache<Question, Box<[u8]>>,
     bytes: usize,
+    /// By hash. A collision only keeps an answer early.
+    candidates: LruCache<u64, ()>,
 }
 
 impl Remembered {
     pub fn new(capacity: usize) -> Remembered {
-        Remembered { capacity, shelf: Mutex::new(Shelf { bodies: LruCache::unbounded(), bytes: 0 }) }
+        let shelf = Shelf { bodies: LruCache::unbounded(), bytes: 0, candidates: LruCache::new(CANDIDATES) };
+        Remembered { capacity, shelf: Mutex::new(shelf) }
     }
 
     fn lock(&self) -> MutexGuard<'_, Shelf> {
@@ -52,14 +59,13 @@ impl Remembered {
         self.lock().bodies.get(question).map(|body| body.to_vec())
     }
 
-    pub fn insert(&self, question: Question, body: &[u8]) {
+    pub fn offer(&self, question: Question, body: &[u8]) {
         let weight = question.weight(body);
-        if weight > LARGEST_BYTES {
+        let (hash, mut shelf) = (xxh3_64(question.host_and_url.as_bytes()), self.lock());
+        if weight > LARGEST_BYTES || shelf.candidates.put(hash, ()).is_none() {
             return;
         }
-        let body = body.into();
-        let mut shelf = self.lock();
-        if shelf.bodies.put(question, body).is_none() {
+        if shelf.bodies.put(question, body.into()).is_none() {
             shelf.bytes += weight;
         }
         while shelf.bytes > self.capacity
@@ -75,16 +81,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_least_recent_answers_go_once_the_bytes_are_used() {
+    fn answers_are_kept_from_the_second_time_until_their_bytes_are_needed() {
         let question = |n: u8| Question::new(BlockId::of(b"generation"), "host", &format!("/{n}"));
         let remembered = Remembered::new(3500);
-        for n in [0, 1, 1, 2] {
-            remembered.insert(question(n), &[n; 1000]);
-        }
+        let offer =
+            |n: u8, times, bytes| (0..times).for_each(|_| remembered.offer(question(n), &vec![n; bytes]));
+        (0..3).for_each(|n| offer(n, 3, 1000));
         assert_eq!(remembered.get(&question(0)), Some(vec![0; 1000]));
-        remembered.insert(question(3), &[3; 1000]);
-        remembered.insert(question(4), &[4; LARGEST_BYTES]);
-        let kept: Vec<_> = (0..5).filter(|&n| remembered.get(&question(n)).is_some()).collect();
+        offer(3, 2, 1000);
+        offer(4, 2, LARGEST_BYTES);
+        offer(5, 1, 1000);
+        let kept: Vec<_> = (0..6).filter(|&n| remembered.get(&question(n)).is_some()).collect();
         assert_eq!(kept, [0, 2, 3]);
     }
 }

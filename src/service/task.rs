@@ -33,7 +33,7 @@ impl Task<'_> {
         let read = mirror.read(
             store,
             budget,
-            async |id, reader| self.recall_or_answer(id, reader, store).await,
+            async |id, reader| self.recall_or_answer(id, reader, store.host).await,
             Reply::is_ok,
         );
         match read.await {
@@ -48,21 +48,20 @@ impl Task<'_> {
         }
     }
 
-    async fn recall_or_answer<S: Store, H: Host>(
+    async fn recall_or_answer<S: Store>(
         &self,
         generation: BlockId,
         reader: &Reader<'_, S>,
-        store: &Metered<'_, H>,
+        host: &impl Host,
     ) -> Result<Reply, Failure> {
         let is_lookup = matches!(self.query, Query::Lookup(_));
         let question = is_lookup.then(|| Question::new(generation, self.asked_host, self.context.url));
         if let Some(body) = question.as_ref().and_then(|it| self.remembered.get(it)) {
             return Ok(Reply::rdap(StatusCode::OK, body));
         }
-        let reply = self.answer(generation, reader, store.host).await?;
-        // What needed a read has not been asked for lately, and most of that is not asked again.
-        if let Some(question) = question.filter(|_| reply.is_ok() && store.reads() == 0) {
-            self.remembered.insert(question, reply.body());
+        let reply = self.answer(generation, reader, host).await?;
+        if let Some(question) = question.filter(|_| reply.is_ok()) {
+            self.remembered.offer(question, reply.body());
         }
         Ok(reply)
     }
