@@ -91,11 +91,9 @@ fn link_records<'a>(
 ) -> Result<Vec<Vec<Run>>> {
     let count = linker.count(class);
     let starts: Vec<usize> = (0..count).step_by(CHUNK).collect();
-    // The further ranges of an RPKI object sort among other objects, so those go in one batch.
-    let batch = if class.is_rpki() { usize::MAX } else { rayon::current_num_threads() };
     let mut runs: Vec<Vec<Run>> = Field::of(class).iter().map(|_| Vec::new()).collect();
     let mut rows: Vec<OwnedRow> = Vec::new();
-    for starts in starts.chunks(batch).chain([&[][..]]) {
+    for starts in batches(class, &starts).chain([&[][..]]) {
         let link = |&start: &usize| link_chunk(linker, class, start..count.min(start + CHUNK), progress);
         let (written, chunks) = rayon::join(
             || rows.drain(..).try_for_each(&mut *write),
@@ -113,6 +111,17 @@ fn link_records<'a>(
         }
     }
     Ok(runs)
+}
+
+fn batches(class: Class, starts: &[usize]) -> impl Iterator<Item = &[usize]> {
+    // The further ranges of an RPKI object sort among other objects, so those go in one batch.
+    let (threads, last) = match class.is_rpki() {
+        true => (starts.len().max(1), 0),
+        false => (rayon::current_num_threads(), starts.len() / 10),
+    };
+    // Two chunks for each thread keep all busy. But memory peaks at the end, so the last batches have one.
+    let (most, last) = starts.split_at(starts.len() - last);
+    most.chunks(2 * threads).chain(last.chunks(threads))
 }
 
 fn link_chunk<'a>(
