@@ -59,6 +59,18 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
       assert.deepEqual(await demo.get(`api/v1/summary/${encodeURIComponent(query)}`), { ...CAFE, query });
     });
 
+    test("Content-Location has the value as it was read", async () => {
+      for (const [given, read] of Object.entries({
+        "hxxp://198.51.100.1@192.0.2[.]130:8080/": "192.0.2.130/32",
+        "2001:DB8::9/32": "2001:db8::/32",
+        "192.0.2.0 - 192.0.2.9": "192.0.2.0-192.0.2.9",
+        "as 64496": "64496",
+      })) {
+        const { headers } = await demo.send(`api/v1/summary/${encodeURIComponent(given)}`);
+        assert.equal(headers["content-location"], `${demo.url}/api/v1/summary/${read}`);
+      }
+    });
+
     test("alone, an unreadable value is 400", async () => {
       const { status, headers, body } = await demo.send("api/v1/summary/example.net");
       assert.deepEqual([status, headers["content-type"]], [400, "application/json"]);

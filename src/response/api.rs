@@ -49,6 +49,10 @@ pub fn exported_route(route: &Route) -> Vec<u8> {
 }
 
 impl Context<'_> {
+    pub(crate) fn summary_url(&self, value: Range) -> String {
+        format!("{}/api/v1/summary/{value}", self.base)
+    }
+
     pub(crate) fn routes(&self, search: &RouteSearch, page: &RoutePage) -> Vec<u8> {
         object(|json| {
             json.open_array(Some("routes"));

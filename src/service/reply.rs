@@ -44,7 +44,8 @@ pub(super) struct Reply {
     media_type: &'static str,
     body: Vec<u8>,
     caching: Caching,
-    location: Option<HeaderValue>,
+    /// `Location` or `Content-Location`.
+    location: Option<(HeaderName, HeaderValue)>,
     methods: &'static str,
 }
 
@@ -77,7 +78,12 @@ impl Reply {
 
     pub fn redirect(context: &Context, url: &str) -> Reply {
         let reply = Reply::error(context, StatusCode::FOUND, &["The answer is at another URL.", url], None);
-        Reply { location: HeaderValue::from_str(url).ok(), ..reply }
+        Reply { location: HeaderValue::from_str(url).ok().map(|url| (header::LOCATION, url)), ..reply }
+    }
+
+    /// Names the plainest URL that has the same answer.
+    pub fn found_at(self, url: &str) -> Reply {
+        Reply { location: HeaderValue::from_str(url).ok().map(|url| (header::CONTENT_LOCATION, url)), ..self }
     }
 
     pub fn preflight() -> Reply {
@@ -133,7 +139,7 @@ impl Reply {
         if request.method() == Method::HEAD && !compresses {
             made(header::CONTENT_LENGTH, itoa::Buffer::new().format(body.len()));
         }
-        headers.extend(location.map(|url| (header::LOCATION, url)));
+        headers.extend(location);
 
         let mut set =
             |name: HeaderName, value: &'static str| _ = headers.insert(name, HeaderValue::from_static(value));

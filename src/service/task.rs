@@ -114,8 +114,13 @@ impl Task<'_> {
             Query::Api(Api::Summary(query)) => {
                 let facts = summary::batch(reader, std::slice::from_ref(query)).await?.pop();
                 let facts = facts.ok_or(snapshot::Error::Inconsistent)?;
-                let status = if facts.is_ok() { StatusCode::OK } else { StatusCode::BAD_REQUEST };
-                Reply::json(status, response::summary(query, &facts))
+                let body = response::summary(query, &facts);
+                match facts {
+                    Ok(facts) => {
+                        Reply::json(StatusCode::OK, body).found_at(&context.summary_url(facts.value))
+                    }
+                    Err(_) => Reply::json(StatusCode::BAD_REQUEST, body),
+                }
             }
             Query::Api(Api::Summaries(queries)) => Reply::json(
                 StatusCode::OK,
