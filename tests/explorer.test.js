@@ -1,78 +1,155 @@
-// The explorer in headless Chromium. SCREENSHOTS names a directory to save pictures in.
+// The explorer's page for one value, in Chromium against the Worker.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { chromium } from "playwright-core";
-
+import { PHONE, open } from "./support/browser.js";
 import { Cloudflare } from "./support/cloudflare.js";
-import { atEnd, build, file, fixture, rpsl, sample, serve } from "./support/jig.js";
+import { build, file, fixture, rpsl, sample, serve, times } from "./support/jig.js";
 
 const MARKUP = "<img src=x onerror=alert(1)><script>alert(1)</script>";
 const hostile = file(
   rpsl(
     { inetnum: "10.0.0.0/8", netname: MARKUP, descr: MARKUP, "abuse-c": "X", geofeed: "javascript:alert(1)" },
+    { inetnum: "10.2.0.0/16", netname: MARKUP, org: "O", country: "NL" },
+    { inetnum: "10.3.0.0/16", netname: "BARE" },
+    { "aut-num": "AS64999", "as-name": MARKUP, org: "O" },
+    { organisation: "O", "org-name": `${MARKUP}\u202egro`, address: MARKUP },
     { role: MARKUP, "nic-hdl": "X", "abuse-mailbox": "javascript:alert(1)" },
+    { route: "10.2.0.0/16", origin: "AS64999", source: "<img>" },
   ),
 );
-const snapshot = await build(sample, hostile, fixture("bootstrap.json"));
+const routes = file(times(130, (n) => `10.2.${n}.0/24 64999\n`).join(""));
+const snapshot = await build(sample, hostile, routes, fixture("bootstrap.json"));
 const demo = await serve(snapshot);
-const quiet = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: quiet });
-atEnd(() => browser.close());
+const visit = (query, options) => open(demo.url, `?q=${encodeURIComponent(query)}`, options);
 
-async function open(path, { base = demo.url, ...options } = {}) {
-  const page = await (await browser.newContext({ viewport: { width: 1100, height: 900 }, ...options })).newPage();
-  page.faults = [];
-  page.on("pageerror", (error) => page.faults.push(error.message));
-  page.on("dialog", (dialog) => page.faults.push("dialog") && dialog.dismiss());
-  page.on("console", (message) => /Content Security Policy/.test(message.text()) && page.faults.push(message.text()));
-  // Chromium also reports the target of a redirect that the page does not follow.
-  page.on(
-    "request",
-    (request) => request.url().startsWith(base) || request.redirectedFrom() || page.faults.push(request.url()),
-  );
-  page.shows = async (title) => {
-    await page.getByRole("heading", { level: 1, name: title, exact: true }).waitFor();
-    await page.locator(".loading").first().waitFor({ state: "detached" });
-    assert.deepEqual(page.faults, []);
-  };
-  page.part = (title) => page.locator("section", { has: page.getByRole("heading", { name: title, exact: true }) });
-  page.picture = (name, fullPage = true) =>
-    process.env.SCREENSHOTS && page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, fullPage });
-  await page.goto(`${base}/${path}`);
-  return page;
-}
-
-test("an answer shows the holder and abuse contact first, then all around it", async () => {
-  const page = await open("?q=192.0.2.128/25");
-  await page.shows("192.0.2.128/25");
-  assert.deepEqual((await page.locator("h2").allTextContents()).slice(0, 2), ["Holder", "Abuse contact"]);
-  assert.match(await page.part("Holder").innerText(), /Acme Networks B\.V\./);
-  assert.equal(
-    await page.part("Abuse contact").getByRole("link").first().getAttribute("href"),
-    "mailto:abuse@acme.example",
-  );
-  assert.deepEqual(await page.locator(".path small").allTextContents(), ["ACME-NET", "ACME-CUSTOMERS"]);
-  assert.match(await page.part("RPKI").innerText(), /origin AS64496[^]*CN=ACME-CA/);
+test("the summary comes first, as one card, and its mailbox is copied by keyboard", async () => {
+  const page = await visit("192.0.2.130", { permissions: ["clipboard-read", "clipboard-write"] });
+  await page.shows("192.0.2.128/26");
+  assert.equal(await page.locator("h2").first().textContent(), "Summary of 192.0.2.130");
+  assert.equal(await page.fact("Holder").innerText(), "Café Lumière");
+  assert.equal(await page.fact("Abuse mailbox").getByRole("link").getAttribute("href"), "mailto:abuse@acme.example");
+  assert.match(await page.fact("Origin").innerText(), /AS64511[^]*Announces 192\.0\.2\.128\/25/);
+  assert.match(await page.fact("RPKI").innerText(), /^RPKI invalid/);
+  assert.deepEqual(await page.locator(".path small").allTextContents(), ["ACME-NET", "ACME-CUSTOMERS", "CAFE-LUMIERE"]);
   assert.match(await page.locator(".age").innerText(), /Data from EXAMPLE as of 2026-11-03, .*(day|hour)/);
   await page.picture("light", false);
+
+  await page.tabTo("Copy the abuse mailbox");
+  await page.keyboard.press("Enter");
+  await page.getByText("Copied.").waitFor();
+  assert.equal(await page.evaluate("navigator.clipboard.readText()"), "abuse@acme.example");
+
   await page.getByText("Raw JSON").click();
   const [command, json] = await page.locator("pre").allInnerTexts();
   assert.deepEqual(
     [command, JSON.parse(json)],
-    [`curl '${demo.url}/ip/192.0.2.128/25'`, await demo.get("ip/192.0.2.128/25")],
+    [`curl '${demo.url}/ip/192.0.2.130/32'`, await demo.get("ip/192.0.2.130")],
   );
 });
 
+test("a name says what it is inferred from, and what the mirror lacks is not said to be absent", async () => {
+  const page = await visit("203.0.113.5");
+  await page.shows("203.0.113.0 – 203.0.113.191");
+  assert.match(
+    await page.fact("Holder").innerText(),
+    /Demo Transit[^]*Inferred from the name of AS65536[^]*to a customer/,
+  );
+  assert.match(await page.fact("Abuse mailbox").innerText(), /^This mirror has no abuse mailbox/);
+  assert.match(await page.fact("Origin").innerText(), /AS65536 DEMO-AS/);
+  assert.match(await page.part("Inside it").innerText(), /This mirror has/);
+  for (const [query, title, basis] of [
+    ["10.1.1.1", "10.0.0.0/8", /From the record's description/],
+    ["10.3.1.1", "10.3.0.0/16", /Inferred from a larger block/],
+    ["8.8.8.8", "8.8.8.8", /^This mirror has no record of it/],
+    ["2001:db8:4000::1", "2001:db8:4000::1", /^This mirror has no record of its holder/],
+  ]) {
+    await page.ask(query);
+    await page.shows(title);
+    assert.match(await page.fact("Holder").innerText(), basis);
+  }
+
+  await page.ask("203.1.1.1");
+  await page.shows("203.1.1.1");
+  const { authority } = await demo.get("api/v1/summary/203.1.1.1");
+  assert.equal(await page.fact("Abuse mailbox").getByRole("link").getAttribute("href"), authority);
+
+  const bare = await open((await serve(await build(hostile))).url, "?q=10.2.0.1");
+  await bare.shows("10.2.0.0/16");
+  assert.match(await bare.fact("Origin").innerText(), /route object.*cannot tell who announces/);
+  assert.match(await bare.fact("RPKI").innerText(), /no ROAs, so it cannot tell/);
+  assert.match(await bare.part("RPKI").innerText(), /cannot tell: it has no ROAs/);
+});
+
+test("a parent on its child's range does not show the child's holder", async () => {
+  const twins = rpsl(
+    { inetnum: "10.0.0.0/24", netname: "SAME", descr: "The ISP", status: "ALLOCATED PA" },
+    { inetnum: "10.0.0.0/24", netname: "SAME", descr: "The customer", status: "ASSIGNED PA" },
+  );
+  const client = await serve(await build(file(twins)));
+  const parent = (await client.all("ips?name=SAME")).find((it) => it.type === "ALLOCATED PA");
+  const page = await open(client.url, `?q=${encodeURIComponent(parent.links[0].href.slice(client.url.length + 1))}`);
+  await page.shows("10.0.0.0/24");
+  assert.doesNotMatch(await page.locator("main").innerText(), /The customer/);
+});
+
+test("routes have their state in words, and the ROAs that cover the value come first", async () => {
+  const page = await visit("192.0.2.0/24");
+  await page.shows("192.0.2.0/24");
+  const rows = async (list) => (await list.locator("li").allInnerTexts()).map((it) => it.replace(/\s+/g, " "));
+  assert.deepEqual(await rows(page.part("Routes")), [
+    "192.0.2.0/24 AS64496 announced RPKI valid",
+    "192.0.2.128/25 AS64511 announced RPKI invalid",
+  ]);
+  assert.match(await page.part("Routes").innerText(), /RIS BGP table, as of 2026-12-01/);
+  assert.match(await page.part("RPKI").innerText(), /From RPKI, as of 2026-/);
+  await page.ask("AS64497");
+  await page.shows("AS64497");
+  assert.deepEqual(
+    (await rows(page.part("Prefixes that it announces"))).map((it) => it.replace(/ RPKI .*/, "")),
+    ["198.51.100.0/24 announced", "198.51.100.0/25 announced", "198.51.100.128/25 route object in EXAMPLE"],
+  );
+
+  const roas = ["10.0.0.0/7", "10.0.0.0/8", "10.1.0.0/16", "10.9.0.0/16", "11.0.0.0/16"].map((prefix) => ({
+    asn: 64496,
+    prefix,
+    maxLength: 16,
+  }));
+  const client = await serve(await build(hostile, file(JSON.stringify({ roas }))));
+  const inner = await open(client.url, "?q=10.9.0.1-10.9.0.9");
+  await inner.shows("10.0.0.0/8");
+  const part = inner.part("RPKI");
+  assert.deepEqual(await part.locator("h3").allTextContents(), [
+    "ROAs that cover 10.9.0.1-10.9.0.9",
+    "Other ROAs inside 10.0.0.0/8",
+  ]);
+  assert.deepEqual(await part.locator("li .mono").allTextContents(), [
+    "10.9.0.0/16",
+    "10.0.0.0/8",
+    "10.0.0.0/7",
+    "10.1.0.0/16",
+  ]);
+});
+
+test("a long list starts short, and opens to its end by keyboard", async () => {
+  const page = await visit("AS64999");
+  await page.shows("AS64999");
+  const part = page.part("Prefixes that it announces");
+  assert.equal(await part.locator("li").count(), 6);
+  await page.tabTo("Show more");
+  for (const count of [50, 100, 131]) {
+    await page.keyboard.press("Enter");
+    await part
+      .locator("li")
+      .nth(count - 1)
+      .waitFor();
+  }
+  assert.deepEqual([await part.locator("li").count(), await part.locator("a:focus").count()], [131, 1]);
+});
+
 test("children are drawn to scale and can be clicked, and back returns", async () => {
-  const page = await open("?q=198.51.100.0/25", { colorScheme: "dark" });
+  const page = await visit("198.51.100.0/25", { colorScheme: "dark" });
   await page.shows("198.51.100.0/25");
   const [lane, lab] = [
     await page.locator(".lane").first().boundingBox(),
@@ -84,31 +161,40 @@ test("children are drawn to scale and can be clicked, and back returns", async (
   );
   assert.match(await page.locator(".scale").innerText(), /54\.7% filled/);
   assert.equal(await page.evaluate("getComputedStyle(document.body).backgroundColor"), "rgb(18, 21, 26)");
-  await page.picture("dark", false);
+  await page.picture("dark");
   await page.locator(".lane a", { hasText: "BLUE-LAB" }).click();
   await page.shows("198.51.100.48 – 198.51.100.79");
-  await (await open(page.url().slice(demo.url.length + 1))).shows("198.51.100.48 – 198.51.100.79");
+  await (await open(demo.url, page.url().slice(demo.url.length + 1))).shows("198.51.100.48 – 198.51.100.79");
   await page.goBack();
   await page.shows("198.51.100.0/25");
 });
 
-test("one box takes every kind of query, by keyboard alone", async () => {
-  const page = await open("");
+test("one box takes every kind of query, and all that the summary takes, by keyboard alone", async () => {
+  const page = await open(demo.url);
   await page.shows("Who holds this address?");
   await page.picture("welcome");
-  for (const [typed, title] of Object.entries({
-    "2001:db8::1": "2001:db8::/48",
-    as64496: "AS64496",
-    "198.51.100.10 - 198.51.100.59": "198.51.100.10 – 198.51.100.59",
-    "9.2.0.192.in-addr.arpa": "2.0.192.in-addr.arpa",
-    "ns1.acme.example": "ns1.acme.example",
-    "org-blue1-example": "ORG-BLUE1-EXAMPLE",
-    "rpki1_roa/ip/192.0.2.9": "192.0.2.0/24 and 1 more",
-    "8.8.8.8": "Nothing found",
-    "192.0.2.0/99": "That cannot be looked up",
-    "203.1.1.1": "Held elsewhere",
-    Café: "Matches for Café",
-  })) {
+  for (const [typed, title] of [
+    ["2001:db8::1", "2001:db8::/48"],
+    ["as64496", "AS64496"],
+    ["AS 64497", "AS64497"],
+    ["64500", "AS64500"],
+    ["AS65536 - AS65539", "AS65536 – AS65539"],
+    ["198.51.100.10 - 198.51.100.59", "198.51.100.10 – 198.51.100.59"],
+    ['"192.0.2.130",', "192.0.2.128/26"],
+    ["192.0.2.1:443", "192.0.2.0/28"],
+    ["[2001:db8::1]:443", "2001:db8::/48"],
+    ["192[dot]0(.)2[.]200", "192.0.2.192/26"],
+    ["::ffff:192.0.2.1", "192.0.2.0/28"],
+    ["hxxps://198.51.100.1@192.0.2.130/login?a=b#c", "192.0.2.128/26"],
+    ["9.2.0.192.in-addr.arpa", "2.0.192.in-addr.arpa"],
+    ["ns1.acme.example", "ns1.acme.example"],
+    ["org-blue1-example", "ORG-BLUE1-EXAMPLE"],
+    ["rpki1_roa/ip/192.0.2.9", "192.0.2.0/24 and 1 more"],
+    ["www.example.net", "Nothing found"],
+    ["192.0.2.0/99", "That cannot be looked up"],
+    ["ip/203.1.1.1", "Held elsewhere"],
+    ["Café", "Matches for Café"],
+  ]) {
     await page.keyboard.type(typed);
     await page.keyboard.press("Enter");
     await page.shows(title);
@@ -122,7 +208,7 @@ test("one box takes every kind of query, by keyboard alone", async () => {
 
 test("the holder's resources come page by page, also under a path prefix and on a phone", async () => {
   const prefixed = await serve(snapshot, { PAGE_SIZE: "2", BASE_URL: "https://rdap.example/v1" });
-  const page = await open("?q=AS64496", { base: `${prefixed.url}/v1`, viewport: { width: 360, height: 740 } });
+  const page = await open(`${prefixed.url}/v1`, "?q=AS64496", PHONE);
   await page.shows("AS64496");
   const networks = page.part("The holder's resources").locator("h3 + div").first();
   for (const count of [4, 6]) {
@@ -134,23 +220,52 @@ test("the holder's resources come page by page, also under a path prefix and on 
   }
   assert.deepEqual([await networks.locator("li").count(), await networks.getByRole("button").isVisible()], [6, false]);
   assert.match(await page.part("RPKI").innerText(), /providers AS64497, AS64500/);
-  assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 360);
+  await page.fitsItsWidth();
   await page.picture("phone");
 });
 
 test("registry text stays text, under a strict policy", async () => {
-  const page = await open("?q=10.1.1.1");
-  await page.shows("10.0.0.0/8");
-  assert.equal(await page.locator(".tags strong").innerText(), MARKUP);
-  assert.equal(await page.locator('main img, main script, a[href^="javascript" i]').count(), 0);
-  await (await open(`?q=${encodeURIComponent(MARKUP)}`)).shows(`Matches for ${MARKUP}`);
+  const page = await open(demo.url, "", PHONE);
+  for (const [query, title] of [
+    ["10.1.1.1", "10.0.0.0/8"],
+    ["AS64999", "AS64999"],
+    ["entity/O", "O"],
+    [MARKUP, `Matches for ${MARKUP}`],
+    ["10.2.0.1\n10.1.1.1\n<img/src=x>", "3 values"],
+    ["10.2.0.1", "10.2.0.0/16"],
+  ]) {
+    await page.ask(query);
+    await page.shows(title);
+    await page.locator("main").getByText(MARKUP).first().waitFor();
+    assert.equal(await page.locator('main img, main script, a[href^="javascript" i]').count(), 0);
+    await page.fitsItsWidth();
+  }
+  assert.equal(await page.fact("Holder").innerText(), `${MARKUP}\\u{202e}gro`);
+  assert.match(await page.fact("Origin").innerText(), /^AS64999 <img src/);
+  await page.picture("markup");
   const policy = (await demo.send("")).headers["content-security-policy"];
   assert.ok(policy.startsWith("default-src 'none'") && !/unsafe|\*|https?:/.test(policy));
 });
 
-test("a failing server gives an error with a way to try again", async () => {
+test("a 503 is an error with a way to try again, and never an empty answer", async () => {
   const empty = await (await Cloudflare.start()).worker();
-  const page = await open("?q=192.0.2.1", { base: empty.url });
-  await page.shows("No answer");
-  assert.match(await page.getByRole("alert").innerText(), /no snapshot is published[^]*Try again/);
+  for (const query of ["192.0.2.1", "Acme"]) {
+    const page = await open(empty.url, `?q=${query}`);
+    await page.shows("No answer");
+    assert.match(await page.getByRole("alert").innerText(), /no snapshot is published[^]*Try again/);
+    await page.picture("unavailable");
+  }
+
+  const page = await open(demo.url);
+  await page.route(/routes|validity|rdap-down/, async (route) => {
+    const { status, bytes } = await empty.send(route.request().url());
+    await route.fulfill({ status, body: bytes });
+  });
+  await page.ask("192.0.2.0/24");
+  await page.shows("192.0.2.0/24");
+  for (const title of ["Routes", "RPKI", "Inside it"])
+    assert.match(await page.part(title).locator(".problem").innerText(), /cannot be read.*Try again/);
+  await page.unrouteAll();
+  await page.getByRole("link", { name: "Try again" }).first().click();
+  await page.part("Routes").getByText("RPKI valid").waitFor();
 });

@@ -1,9 +1,13 @@
-// The page for one object.
+// The page for one value or object.
 
-import { anchor, element, explore, external, facts, half, later, section } from "./dom.js";
+import { spoken } from "./addresses.js";
+import { details, rawSection } from "./details.js";
+import { element, half, lacking, later, mailLink, section } from "./dom.js";
 import { childrenSection, pathSection } from "./hierarchy.js";
-import { linkTo, row, titledLists } from "./lists.js";
-import { base, caption, card, contacts, label, list, paths } from "./rdap.js";
+import { linkTo, titledLists } from "./lists.js";
+import { caption, card, contacts, label, list, rangeOf, registryUrl, remark } from "./rdap.js";
+import { routesSection, rpkiSection } from "./routing.js";
+import { summaryCard } from "./summary.js";
 
 /** @typedef {import("./rdap.js").RdapObject} RdapObject */
 
@@ -17,31 +21,50 @@ const CLASS_NAMES = {
 };
 
 /**
+ * For a value that the mirror has no object for, or leaves to its registry.
+ * @param {import("./summary.js").Summarised} summarised
+ */
+export function valuePage(summarised) {
+  const { value } = summarised;
+  const sides = [routesSection(value), rpkiSection(value, undefined)];
+  return [element("h1", spoken(value)), summaryCard(summarised, undefined), ...sides.map(half)];
+}
+
+/**
  * @param {RdapObject} object
  * @param {string} path What was fetched.
+ * @param {import("./summary.js").Summarised} [summarised] Of a value whose lookup gives this object.
  * @returns {import("./dom.js").Child[]}
  */
-export function answer(object, path) {
+export function objectPage(object, path, summarised) {
   const isEntity = object.objectClassName === "entity";
   const holder = isEntity ? object : contacts(object, "registrant")[0];
-  const sides = [rpkiSection(object), holder && holdingsSection(holder, isEntity)].filter(
-    (it) => it instanceof HTMLElement,
-  );
+  const value = summarised?.value ?? rangeOf(object);
   return [
     heading(object),
-    half(
-      section(
-        isEntity ? "Contact" : "Holder",
-        holder ? holderCard(holder) : element("p.muted", "The registry names no holder."),
-      ),
-    ),
-    half(section("Abuse contact", abuseCards(object))),
+    ...(summarised ? [summaryCard(summarised, object)] : contactSections(object, holder)),
+    ...(value ? [routesSection(value), rpkiSection(value, object)].map(half) : []),
     pathSection(object),
     childrenSection(object),
-    ...(sides.length === 2 ? sides.map(half) : sides),
+    holder && holdingsSection(holder, isEntity),
+    isEntity && rpkiSection(undefined, object),
     section("Details", details(object)),
     rawSection(object, path),
   ];
+}
+
+/**
+ * In place of a summary, which only addresses and single AS numbers have.
+ * @param {RdapObject} object
+ * @param {RdapObject | undefined} holder
+ */
+function contactSections(object, holder) {
+  const lacks = (/** @type {string} */ what) => lacking(`This mirror has no ${what} for it.`, registryUrl(object));
+  const abuse = abuseCards(object);
+  return [
+    section(holder === object ? "Contact" : "Holder", holder ? holderCard(holder) : lacks("holder")),
+    section("Abuse contact", abuse.length > 0 ? abuse : lacks("abuse contact")),
+  ].map(half);
 }
 
 /** @param {RdapObject} object */
@@ -63,7 +86,7 @@ function heading(object) {
  * @param {RdapObject} object
  */
 function age(object) {
-  const source = list(object.remarks).findLast((remark) => remark.title === "Source")?.description[0];
+  const source = remark(object, "Source");
   const start = `${source}, as of `;
   const date = list(object.notices)
     .flatMap((notice) => notice.description)
@@ -72,12 +95,12 @@ function age(object) {
   if (!date) return element("span.muted.age", `Data from ${source}, undated`);
   const hours = (Date.parse(date) - Date.now()) / 3_600_000;
   const words = new Intl.RelativeTimeFormat("en");
-  const ago = hours > -48 ? words.format(Math.round(hours), "hour") : words.format(Math.round(hours / 24), "day");
+  /** @type {[number, Intl.RelativeTimeFormatUnit]} */
+  const [count, unit] =
+    hours > -48 ? [hours, "hour"] : hours > -48 * 365 ? [hours / 24, "day"] : [hours / 24 / 365, "year"];
+  const ago = words.format(Math.round(count), unit);
   return element("span.muted.age", `Data from ${source} as of ${date.slice(0, 10)}, ${ago}`);
 }
-
-/** @param {string} address */
-const mailLink = (address) => anchor(`mailto:${encodeURIComponent(address).replace("%40", "@")}`, address);
 
 /** @param {RdapObject} entity */
 function holderCard(entity) {
@@ -85,6 +108,7 @@ function holderCard(entity) {
   return [
     element("p.lead", linkTo(entity, name ?? entity.handle)),
     name && name !== entity.handle && element("p.muted.mono", entity.handle),
+    element("p.muted", remark(entity, "Inferred name")),
     ...card(entity, "adr").map((address) => element("p", address.replaceAll("\n", ", "))),
     ...card(entity, "email").map((address) => element("p", mailLink(address))),
   ];
@@ -92,35 +116,11 @@ function holderCard(entity) {
 
 /** @param {RdapObject} object */
 function abuseCards(object) {
-  const abuse = contacts(object, "abuse");
-  if (abuse.length === 0) return element("p.muted", "The registry's data has none for this object.");
-  return abuse.flatMap((entity) => [
+  return contacts(object, "abuse").flatMap((entity) => [
     ...card(entity, "email").map((address) => element("p.lead", mailLink(address))),
     element("p", linkTo(entity, card(entity, "fn")[0] ?? entity.handle)),
     ...card(entity, "tel").map((number) => element("p.muted", number)),
   ]);
-}
-
-/** @param {RdapObject} object */
-function rpkiSection(object) {
-  if (!["ip network", "autnum", "entity"].includes(object.objectClassName)) return false;
-  const related = (/** @type {string} */ type) => paths(object, "related").find((path) => path.startsWith(`${type}/`));
-  const asn = object.startAutnum === object.endAutnum ? object.startAutnum : undefined;
-  const byAsn = (/** @type {string} */ search) => (asn === undefined ? undefined : search + asn);
-  const lists = titledLists([
-    ["ROAs", related("rpki1_roas") ?? byAsn("rpki1_roas?originAutnum=")],
-    ["ASPAs", related("rpki1_aspas")],
-    ["ASPAs that name it as a provider", byAsn("rpki1_aspas?providerAutnum=")],
-    ["Certificates", related("rpki1_x509ResourceCerts")],
-  ]);
-  return section(
-    "RPKI",
-    later(
-      lists.then((found) =>
-        found.length ? found : element("p.muted", "This mirror shows no ROA, ASPA or certificate for it."),
-      ),
-    ),
-  );
 }
 
 /**
@@ -134,63 +134,6 @@ function holdingsSection(entity, inAnyRole) {
     ["AS numbers", `autnums${search}`],
     ["Domains", `domains${search}`],
   ]);
-  const content = lists.then((found) => (found.length ? found : element("p.muted", "None.")));
+  const content = lists.then((found) => (found.length ? found : element("p.muted", "This mirror has none.")));
   return section(inAnyRole ? "Resources that name it" : "The holder's resources", later(content));
-}
-
-/** @param {RdapObject} object */
-function details(object) {
-  /** @type {<T>(items: T[] | undefined, show: (item: T) => import("./dom.js").Child[]) => HTMLElement[]} */
-  const each = (items, show) => (items ?? []).map((item) => element("div", show(item)));
-  const queries = (/** @type {string[] | undefined} */ texts) => each(texts, (text) => [explore(text, text)]);
-  const asns = (/** @type {(number | undefined)[] | undefined} */ numbers) =>
-    queries(numbers?.filter((it) => it !== undefined).map((it) => `AS${it}`));
-  const foreignLinks = list(object.links).filter((link) => !/^(self|related|rdap-(up|down|top|bottom))/.test(link.rel));
-  /** @type {(name: string, value: import("./dom.js").Child) => [string, import("./dom.js").Child]} */
-  const fact = (name, value) => [name.charAt(0).toUpperCase() + name.slice(1), value];
-  return facts([
-    ["Handle", object.handle],
-    [
-      "Contacts",
-      each(list(object.entities), (entity) => [
-        linkTo(entity, card(entity, "fn")[0] ?? entity.handle),
-        element("span.muted", ` ${entity.roles?.join(", ") ?? ""}`),
-      ]),
-    ],
-    ["Phone", card(object, "tel").join("\n")],
-    ["Network", object.network && element("ul.rows", row(object.network))],
-    ["Nameservers", each(list(object.nameservers), (host) => [linkTo(host, label(host))])],
-    ["DNSSEC", object.secureDNS && (object.secureDNS.delegationSigned ? "signed" : "unsigned")],
-    ["Addresses", queries(object.ips ?? Object.values(object.ipAddresses ?? {}).flat())],
-    ["Prefixes", each(list(object.roaIps), ({ ip, maxLength }) => [explore(ip, ip), ` up to /${maxLength}`])],
-    ["Origin", asns([object.originAutnum])],
-    ["Customer", asns([object.customerAutnum])],
-    ["Providers", asns(object.providerAutnums)],
-    [
-      "AS numbers",
-      object.objectClassName !== "entity" &&
-        asns(object.autnums?.slice(0, 20)).concat(object.autnums?.length > 20 ? element("div", "and more") : []),
-    ],
-    ["Issuer", object.issuer],
-    ["Valid", object.notValidAfter && `${object.notValidBefore ?? "?"} to ${object.notValidAfter}`],
-    ["Published at", object.publicationUri],
-    ...list(object.events).map((event) => fact(event.eventAction, event.eventDate.slice(0, 10))),
-    ...list(object.remarks).map((remark) => fact(remark.title ?? "remark", remark.description.join("\n"))),
-    ...foreignLinks.map((link) => fact(link.rel, external(link.href))),
-    ["Privacy", object.redacted && "The contact details of individuals are left out."],
-  ]);
-}
-
-/**
- * @param {RdapObject} object
- * @param {string} path
- */
-function rawSection(object, path) {
-  const command = `curl '${new URL(base + path).href.replaceAll("'", "%27")}'`;
-  return element(
-    "details",
-    element("summary", "Raw JSON and curl command"),
-    element("pre", command),
-    element("pre", JSON.stringify(object, null, 2)),
-  );
 }

@@ -1,6 +1,15 @@
 // Builds the page from nodes. No string is ever parsed as markup, so registry text stays text.
 
-/** @typedef {Node | string | number | false | undefined} Child */
+/** @typedef {Node | string | number | false | null | undefined} Child */
+
+/** Controls but for tab and line feed, and what turns the text after it around. */
+const STEERING = /(?![\t\n])[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
+
+/**
+ * Shows as escapes what could make a name or a mailbox look like another.
+ * @param {string} text
+ */
+export const printable = (text) => text.replace(STEERING, (it) => `\\u{${it.charCodeAt(0).toString(16)}}`);
 
 /**
  * @param {string} selector A tag name, then any classes: `p.muted`.
@@ -11,7 +20,8 @@ export function element(selector, ...children) {
   const node = document.createElement(tag);
   node.classList.add(...classes);
   for (const child of children.flat()) {
-    if (child !== false && child !== undefined) node.append(typeof child === "number" ? String(child) : child);
+    if (child instanceof Node) node.append(child);
+    else if (child || child === 0) node.append(printable(String(child)));
   }
   return node;
 }
@@ -27,6 +37,28 @@ export function anchor(href, ...children) {
 }
 
 /**
+ * @param {string} text
+ * @param {() => unknown} onPress
+ */
+export function button(text, onPress) {
+  const node = element("button", text);
+  node.addEventListener("click", onPress);
+  return node;
+}
+
+/**
+ * @param {HTMLElement} node
+ * @param {Record<string, string>} attributes
+ */
+export function withAttributes(node, attributes) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  return node;
+}
+
+/** @param {string} address */
+export const mailLink = (address) => anchor(`mailto:${encodeURIComponent(address).replace("%40", "@")}`, address);
+
+/**
  * A link to the explorer's own page for a query.
  * @param {string} query
  * @param {(Child | Child[])[]} children
@@ -40,8 +72,16 @@ export const pageUrl = (query) =>
 /**
  * A URL from registry data: a link if it is a web address, and text otherwise.
  * @param {string} url
+ * @param {string} text
  */
-export const external = (url) => (/^https?:\/\//i.test(url) ? anchor(url, url) : element("span", url));
+export const external = (url, text = url) => (/^https?:\/\//i.test(url) ? anchor(url, text) : element("span", url));
+
+/**
+ * Says that the mirror lacks something, which is not that there is none, and links to who has it.
+ * @param {string} text
+ * @param {string | null | undefined} url
+ */
+export const lacking = (text, url) => element("p.muted", text, url && [" ", external(url, "Ask the registry"), "."]);
 
 /**
  * @param {string} title
@@ -72,7 +112,7 @@ export function later(content) {
   const node = element("div", element("p.muted.loading", "Loading…"));
   content.then(
     (ready) => node.replaceChildren(...element("div", ready).childNodes),
-    (error) => node.replaceChildren(element("p.problem", error.message)),
+    (error) => node.replaceChildren(element("p.problem", error.message, " ", anchor(location.search, "Try again"))),
   );
   return node;
 }

@@ -1,8 +1,10 @@
 // What lies above an object, and how its children fill it.
 
-import { element, later, section } from "./dom.js";
-import { linkTo, pagedList } from "./lists.js";
-import { caption, extent, get, label, paths } from "./rdap.js";
+import { extent } from "./addresses.js";
+import { get } from "./client.js";
+import { element, lacking, later, section, withAttributes } from "./dom.js";
+import { linkTo, objectList } from "./lists.js";
+import { caption, isStatistics, label, paths, rangeOf, registryUrl } from "./rdap.js";
 
 /** @typedef {import("./rdap.js").RdapObject} RdapObject */
 
@@ -24,9 +26,7 @@ async function path(object) {
   const step = (/** @type {RdapObject} */ it) => {
     const content = [element("span.mono", label(it)), element("small", caption(it))];
     if (it !== object) return element("li", linkTo(it, ...content));
-    const current = element("span", content);
-    current.setAttribute("aria-current", "location");
-    return element("li", current);
+    return element("li", withAttributes(element("span", content), { "aria-current": "location" }));
   };
   return element("ol.path", chain.map(step));
 }
@@ -34,16 +34,16 @@ async function path(object) {
 /** @param {RdapObject} object */
 export function childrenSection(object) {
   const [search] = paths(object, "rdap-down");
-  const range = extent(object);
+  const written = rangeOf(object);
+  const range = written ? extent(written) : undefined;
   if (!search || (range && range[0] === range[1])) return false;
   const picture = range && new Picture(object, range);
-  const list = pagedList(search, (children, hasMore) => picture?.add(children, hasMore));
-  return section(
-    "Inside it",
-    later(
-      list.then((rows) => (rows ? [picture?.node, rows] : element("p.muted", "Nothing more specific is registered."))),
-    ),
-  );
+  const list = objectList(search, { onPage: (children, hasMore) => picture?.add(children, hasMore) });
+  const text = isStatistics(object)
+    ? "This mirror has only statistics for it, and they leave out customers' networks."
+    : "This mirror has nothing more specific.";
+  const content = list.then((rows) => (rows ? [picture?.node, rows] : lacking(text, registryUrl(object))));
+  return section("Inside it", later(content));
 }
 
 /** Children drawn to scale. Those that overlap go on further lanes. */
@@ -77,9 +77,11 @@ class Picture {
    */
   add(children, hasMore) {
     for (const child of children) {
-      const [first, last] = extent(child) ?? [0n, 0n];
+      const [first, last] = extent(rangeOf(child) ?? "0");
       const box = linkTo(child, child.name ?? label(child));
       box.title = `${label(child)} ${caption(child)}`;
+      // The list below has the same links for the keyboard.
+      box.tabIndex = -1;
       box.classList.toggle("active", child.status.includes("active"));
       box.style.left = `min(${this.percent(first - this.first)}%, 100% - 4px)`;
       box.style.width = `${this.percent(last - first + 1n)}%`;
@@ -91,6 +93,6 @@ class Picture {
       this.reach = last;
     }
     const share = this.percent(this.covered);
-    this.share.textContent = `${share < 0.1 ? "under 0.1" : Number(share.toFixed(1))}% filled${hasMore ? " by those listed so far" : ""}`;
+    this.share.textContent = `${share < 0.1 ? "under 0.1" : Number(share.toFixed(1))}% filled${hasMore ? " by those read so far" : ""}`;
   }
 }

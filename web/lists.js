@@ -1,9 +1,18 @@
-// Lists of objects, fetched page by page.
+// Lists that start short, and fetch further pages on request.
 
-import { anchor, element, explore } from "./dom.js";
-import { caption, get, label, list, paths, results } from "./rdap.js";
+import { get } from "./client.js";
+import { anchor, button, element, explore } from "./dom.js";
+import { caption, label, list, paths, results } from "./rdap.js";
 
-/** @typedef {import("./rdap.js").RdapObject} RdapObject */
+/**
+ * @typedef {import("./rdap.js").RdapObject} RdapObject
+ * @typedef {{rows: HTMLElement[], next?: () => Promise<Page>}} Page
+ */
+
+const FIRST_ROWS = 6;
+const MORE_ROWS = 100;
+/** A page may be empty and still have a next. One request of the user's reads at most so many. */
+const MOST_PAGES = 5;
 
 /**
  * @param {RdapObject} object
@@ -21,43 +30,75 @@ export function linkTo(object, ...content) {
 export const row = (object) =>
   element("li", linkTo(object, element("span.mono", label(object))), element("span.muted", caption(object)));
 
-/**
- * A search's results, with a button for each further page. Nothing if there are none.
- * @param {string} search
- * @param {(objects: RdapObject[], hasMore: boolean) => void} [onPage]
- */
-export async function pagedList(search, onPage) {
-  const first = await get(`${search}${search.includes("?") ? "&" : "?"}fieldSet=brief`);
-  if (!first) return undefined;
-  const [rows, more, problem] = [element("ul.rows"), element("button", "Show more"), element("p.problem")];
-  let next = "";
-  /** @param {RdapObject | undefined} page */
-  const show = (page) => {
-    next = paths(page?.paging_metadata, "next")[0];
-    const added = results(page).map(row);
-    rows.append(...added);
-    // The button is about to go, and the keyboard's place must not go with it.
-    if (!next && document.activeElement === more) added[0]?.querySelector("a")?.focus();
-    more.hidden = !next;
-    problem.replaceChildren();
-    onPage?.(results(page), Boolean(next));
-  };
-  show(first);
-  let isLoading = false;
-  more.addEventListener("click", async () => {
-    if (isLoading) return;
-    isLoading = true;
-    await get(next).then(show, (error) => problem.replaceChildren(error.message));
-    isLoading = false;
-  });
-  return element("div", rows, problem, more);
+/** @param {Page} page */
+async function withRows(page) {
+  for (let read = 1; page.rows.length === 0 && page.next && read < MOST_PAGES; read++) page = await page.next();
+  return page;
 }
 
 /**
- * A titled list for each search that has results.
- * @param {[string, string | undefined][]} searches Title and path.
+ * The first few rows, and a button for the rest.
+ * @param {Page} first
+ * @returns {HTMLElement | undefined} Nothing if there are no rows.
  */
-export async function titledLists(searches) {
-  const lists = await Promise.all(searches.map(([, search]) => (search ? pagedList(search) : undefined)));
-  return lists.flatMap((list, at) => (list ? [element("h3", searches[at][0]), list] : []));
+export function shortList(first) {
+  let { rows: waiting, next } = first;
+  if (waiting.length === 0 && !next) return undefined;
+  const [shown, problem] = [element("ul.rows"), element("p.problem")];
+  let isLoading = false;
+  const more = button("Show more", async () => {
+    if (isLoading) return;
+    isLoading = true;
+    try {
+      if (waiting.length === 0 && next) ({ rows: waiting, next } = await withRows({ rows: [], next }));
+      problem.replaceChildren();
+      show(MORE_ROWS);
+    } catch (error) {
+      problem.replaceChildren(error instanceof Error ? error.message : "");
+    }
+    isLoading = false;
+  });
+  /** @param {number} count */
+  function show(count) {
+    const added = waiting.splice(0, count);
+    shown.append(...added);
+    const isWhole = waiting.length === 0 && !next;
+    // The button is about to go, and the keyboard's place must not go with it.
+    if (isWhole && document.activeElement === more) (added[0] ?? shown.lastElementChild)?.querySelector("a")?.focus();
+    more.hidden = isWhole;
+  }
+  show(FIRST_ROWS);
+  return element("div", shown, problem, more);
+}
+
+/** @param {Promise<Page>} first */
+export const fetchedList = async (first) => shortList(await withRows(await first));
+
+/**
+ * A search's results.
+ * @param {string} search
+ * @param {object} [options]
+ * @param {(object: RdapObject) => HTMLElement[]} [options.rowsOf]
+ * @param {(objects: RdapObject[], hasMore: boolean) => void} [options.onPage]
+ */
+export function objectList(search, { rowsOf = (object) => [row(object)], onPage } = {}) {
+  /** @type {(path: string) => Promise<Page>} */
+  const read = async (path) => {
+    const page = await get(path);
+    const [next] = paths(page?.paging_metadata, "next");
+    onPage?.(results(page), Boolean(next));
+    return { rows: results(page).flatMap(rowsOf), next: next ? () => read(next) : undefined };
+  };
+  return fetchedList(read(`${search}${search.includes("?") ? "&" : "?"}fieldSet=brief`));
+}
+
+/**
+ * Each list that has rows, under its title.
+ * @param {[string, string | Promise<HTMLElement | undefined> | undefined][]} entries A search's path, or a list.
+ */
+export async function titledLists(entries) {
+  const lists = await Promise.all(
+    entries.map(([, source]) => (typeof source === "string" ? objectList(source) : source)),
+  );
+  return lists.flatMap((list, at) => (list ? [element("h3", entries[at][0]), list] : []));
 }

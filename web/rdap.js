@@ -1,42 +1,11 @@
-// The RDAP service beside this page, and what the explorer reads from its objects.
+// What the explorer reads from RDAP objects.
+
+import { pathOf } from "./client.js";
 
 /** @typedef {Record<string, any>} RdapObject */
 
-export const base = new URL(".", location.href);
-
-export class Problem extends Error {
-  /**
-   * @param {number} status 0 if the server did not answer.
-   * @param {string} message
-   * @param {string} path
-   */
-  constructor(status, message, path) {
-    super(message);
-    this.status = status;
-    this.path = path;
-  }
-}
-
 /**
- * @param {string} path
- * @returns {Promise<RdapObject | undefined>} Nothing for 404.
- */
-export async function get(path) {
-  const response = await fetch(base + path, { redirect: "manual", headers: { Accept: "application/rdap+json" } }).catch(
-    () => {
-      throw new Problem(0, "The server did not answer. Check your connection.", path);
-    },
-  );
-  if (response.type === "opaqueredirect") throw new Problem(302, "This mirror does not hold that registry.", path);
-  if (response.status === 404) return undefined;
-  const body = await response.json().catch(() => ({}));
-  if (!response.ok)
-    throw new Problem(response.status, body.description?.join(" ") ?? `The server answered ${response.status}.`, path);
-  return body;
-}
-
-/**
- * The paths of the links that the server made. Its links may name another of its host names.
+ * The paths of the links that the server made.
  * @param {RdapObject | undefined} object
  * @param {string} rel
  * @returns {string[]}
@@ -44,8 +13,7 @@ export async function get(path) {
 export function paths(object, rel) {
   return list(object?.links)
     .filter((link) => link.rel === rel)
-    .map((link) => new URL(link.href))
-    .map((url) => url.pathname.slice(base.pathname.length) + url.search);
+    .map((link) => pathOf(link.href));
 }
 
 /**
@@ -111,22 +79,29 @@ export function caption(object) {
 }
 
 /**
- * The first and last value of a network, autnum or reverse zone's network.
- * @param {RdapObject} object
- * @returns {[bigint, bigint] | undefined}
+ * @param {RdapObject | undefined} object
+ * @param {string} title
+ * @returns {string | undefined} The first line of the last such remark: the mirror's own come last.
  */
-export function extent(object) {
-  if (object.startAutnum !== undefined) return [BigInt(object.startAutnum), BigInt(object.endAutnum)];
-  return object.startAddress ? [addressValue(object.startAddress), addressValue(object.endAddress)] : undefined;
-}
+export const remark = (object, title) => list(object?.remarks).findLast((it) => it.title === title)?.description[0];
 
-/** @param {string} address */
-function addressValue(address) {
-  if (!address.includes(":")) return address.split(".").reduce((value, octet) => value * 256n + BigInt(octet), 0n);
-  // The URL parser rewrites an embedded IPv4 address as hex.
-  const [head, tail] = [...new URL(`http://[${address}]`).hostname.slice(1, -1).split("::"), ""].map((half) =>
-    half.split(":").filter(Boolean),
-  );
-  const groups = [...head, ...Array(8 - head.length - tail.length).fill("0"), ...tail];
-  return groups.reduce((value, group) => value * 65536n + BigInt(`0x${group}`), 0n);
+/** @param {RdapObject} object */
+export const isStatistics = (object) => Boolean(remark(object, "Source")?.endsWith(" statistics"));
+
+/**
+ * The same object at its registry.
+ * @param {RdapObject} object
+ * @returns {string | undefined}
+ */
+export const registryUrl = (object) =>
+  list(object.links).find((link) => link.rel === "alternate" && link.type === "application/rdap+json")?.href;
+
+/**
+ * The range of a network or autnum, as it follows `ip/` or `autnum/`.
+ * @param {RdapObject} object
+ */
+export function rangeOf(object) {
+  if (object.startAddress) return label(object).replace(" – ", "-");
+  if (object.startAutnum === undefined) return undefined;
+  return [...new Set([object.startAutnum, object.endAutnum])].join("-");
 }

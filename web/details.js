@@ -1,0 +1,68 @@
+// Every member of an object, and its JSON.
+
+import { base } from "./client.js";
+import { element, explore, external, facts } from "./dom.js";
+import { linkTo, row, shortList } from "./lists.js";
+import { card, label, list } from "./rdap.js";
+
+/**
+ * @typedef {import("./rdap.js").RdapObject} RdapObject
+ * @typedef {import("./dom.js").Child} Child
+ */
+
+/** The links that the page's other sections stand for. */
+const SHOWN_ELSEWHERE = /^(self|related|describedby|rdap-(up|down|top|bottom))/;
+
+/** @param {RdapObject} object */
+export function details(object) {
+  /** @type {<T>(items: T[] | undefined, show: (item: T) => Child[]) => Child} */
+  const each = (items, show) =>
+    shortList({ rows: (items ?? []).map((item) => element("li", element("span", show(item)))) });
+  const queries = (/** @type {string[] | undefined} */ texts) => each(texts, (text) => [explore(text, text)]);
+  const asns = (/** @type {(number | undefined)[] | undefined} */ numbers) =>
+    queries(numbers?.filter((it) => it !== undefined).map((it) => `AS${it}`));
+  const foreignLinks = list(object.links).filter((link) => !SHOWN_ELSEWHERE.test(link.rel));
+  /** @type {(name: string, value: Child) => [string, Child]} */
+  const fact = (name, value) => [name.charAt(0).toUpperCase() + name.slice(1), value];
+  return facts([
+    ["Handle", object.handle],
+    [
+      "Contacts",
+      each(list(object.entities), (entity) => [
+        linkTo(entity, card(entity, "fn")[0] ?? entity.handle),
+        element("span.muted", ` ${entity.roles?.join(", ") ?? ""}`),
+      ]),
+    ],
+    ["Phone", card(object, "tel").join("\n")],
+    ["Network", object.network && element("ul.rows", row(object.network))],
+    ["Nameservers", each(list(object.nameservers), (host) => [linkTo(host, label(host))])],
+    ["DNSSEC", object.secureDNS && (object.secureDNS.delegationSigned ? "signed" : "unsigned")],
+    ["Addresses", queries(object.ips ?? Object.values(object.ipAddresses ?? {}).flat())],
+    ["Prefixes", each(list(object.roaIps), ({ ip, maxLength }) => [explore(ip, ip), ` up to /${maxLength}`])],
+    ["Origin", asns([object.originAutnum])],
+    ["Customer", asns([object.customerAutnum])],
+    ["Providers", asns(object.providerAutnums)],
+    ["AS numbers", object.objectClassName !== "entity" && asns(object.autnums)],
+    ["Issuer", object.issuer],
+    ["Valid", object.notValidAfter && `${object.notValidBefore ?? "?"} to ${object.notValidAfter}`],
+    ["Published at", object.publicationUri],
+    ...list(object.events).map((event) => fact(event.eventAction, event.eventDate.slice(0, 10))),
+    ...list(object.remarks).map((remark) => fact(remark.title ?? "remark", remark.description.join("\n"))),
+    ...foreignLinks.map((link) => fact(link.rel === "alternate" ? "at the registry" : link.rel, external(link.href))),
+    ["Privacy", object.redacted && "The contact details of individuals are left out."],
+  ]);
+}
+
+/**
+ * @param {RdapObject} object
+ * @param {string} path
+ */
+export function rawSection(object, path) {
+  const command = `curl '${new URL(base + path).href.replaceAll("'", "%27")}'`;
+  return element(
+    "details",
+    element("summary", "Raw JSON and curl command"),
+    element("pre", command),
+    element("pre", JSON.stringify(object, null, 2)),
+  );
+}

@@ -1,0 +1,164 @@
+// The summary as one card: whom to write to, and what each statement rests on.
+
+import { isAsn, spoken } from "./addresses.js";
+import { pathOf, send } from "./client.js";
+import { button, element, explore, external, facts, lacking, mailLink, section, withAttributes } from "./dom.js";
+import { contacts, isStatistics, rangeOf, remark } from "./rdap.js";
+
+/**
+ * @typedef {import("./rdap.js").RdapObject} RdapObject
+ * @typedef {"error" | "network" | "name" | "country" | "registry" | "allocated" | "holder" | "holder_handle"
+ *   | "holder_basis" | "abuse" | "prefix" | "origin_basis" | "as_name" | "rpki" | "authority"} TextMember
+ * @typedef {Record<TextMember, string | null> & {query: string, asn: number | null, other_asns: number[] | null}} Summary
+ * @typedef {{value: string, summary: Summary}} Summarised `value` is as it follows `ip/` or `autnum/`.
+ */
+
+const SUMMARY_PATH = "api/v1/summary/";
+const SHOWN_ORIGINS = 5;
+
+/** @type {Record<string, {tag: string, why: string}>} For each basis but the registrant. */
+const BASES = {
+  description: { tag: "from description", why: "From the record's description, since it names no organisation." },
+  autnum: { tag: "inferred", why: "Inferred from an AS that the registry's statistics give to the same holder." },
+  maintainer: { tag: "maintainer", why: "Inferred: this is the record's maintainer. It names no organisation." },
+  ancestor: { tag: "from above", why: "Inferred from a larger block around it, which is often the holder's ISP." },
+};
+
+/** @type {Record<string, {words: string, why: string}>} */
+const STATES = {
+  valid: { words: "RPKI valid", why: "A ROA allows this origin." },
+  invalid: { words: "RPKI invalid", why: "ROAs cover the route, and none allows this origin at this length." },
+  "not-found": { words: "RPKI not found", why: "None of this mirror's ROAs covers the route." },
+};
+
+/**
+ * The server reads the text, and says which value it took it for.
+ * @param {string} text
+ * @returns {Promise<Summarised>}
+ */
+export async function summaryOf(text) {
+  const { body, headers } = await send(SUMMARY_PATH + encodeURIComponent(text.toWellFormed()));
+  const location = headers.get("Content-Location");
+  return { summary: body, value: location ? pathOf(location).slice(SUMMARY_PATH.length) : text };
+}
+
+/** @param {string} state */
+export const stateTag = (state) => element(`span.tag.${state}`, STATES[state].words);
+
+/** @param {Summary} summary */
+export function basisTag({ holder_basis }) {
+  const basis = BASES[holder_basis ?? ""];
+  return basis && withAttributes(element("span.tag", basis.tag), { title: basis.why });
+}
+
+/**
+ * @param {Summarised} summarised
+ * @param {RdapObject | undefined} object What the RDAP lookup of the value gave.
+ */
+export function summaryCard({ value, summary }, object) {
+  const isReserved = Boolean(object?.status?.includes("reserved"));
+  const reserved = element("p.muted", "This is reserved space, which nobody holds.");
+  const isPartOfRow = object && isStatistics(object) && summary.holder && !isAsn(value) && rangeOf(object) !== value;
+  const customers = element(
+    "p.muted",
+    `It holds all of ${summary.network}, and may have given this part to a customer.`,
+  );
+  const card = section(
+    `Summary of ${spoken(value)}`,
+    facts([
+      ["Holder", isReserved ? reserved : [...holder(summary, object), isPartOfRow && customers]],
+      ["Abuse mailbox", isReserved ? false : mailbox(summary)],
+      ...(isAsn(value) ? asRows(summary) : routeRows(summary)),
+      ["Registration", registration(summary)],
+    ]),
+  );
+  card.classList.add("summary");
+  return card;
+}
+
+/**
+ * @param {Summary} summary
+ * @param {RdapObject | undefined} object
+ */
+function holder({ holder, holder_basis, holder_handle, network, authority }, object) {
+  if (!holder) {
+    const has = holder_handle
+      ? "only an id for the holder, and no name"
+      : `no record of ${network ? "its holder" : "it"}`;
+    return [lacking(`This mirror has ${has}.`, authority)];
+  }
+  const entity = contacts(object ?? {}, "registrant").find((it) => it.handle === holder_handle);
+  const [source] = remark(entity, "Inferred name")?.match(/AS\d+/) ?? [];
+  const why =
+    holder_basis === "autnum" && source
+      ? [
+          "Inferred from the name of ",
+          explore(source, source),
+          ", which has the same holder in the registry's statistics.",
+        ]
+      : BASES[holder_basis ?? ""]?.why;
+  const isLinked = entity && ["registrant", "autnum"].includes(holder_basis ?? "");
+  return [
+    element("p.lead", isLinked ? explore(`entity/${encodeURIComponent(entity.handle)}`, holder) : holder),
+    why && element("p.muted", why),
+  ];
+}
+
+/** @param {Summary} summary */
+function mailbox({ abuse, authority }) {
+  if (!abuse) return lacking("This mirror has no abuse mailbox for it.", authority);
+  const link = mailLink(abuse);
+  const status = withAttributes(element("span.muted"), { role: "status" });
+  const copy = button("Copy", async () => {
+    try {
+      await navigator.clipboard.writeText(abuse);
+      status.textContent = "Copied.";
+    } catch {
+      // Browsers give the clipboard only to pages from HTTPS or loopback.
+      getSelection()?.selectAllChildren(link);
+      status.textContent = "Selected: copy it with your keyboard or menu.";
+    }
+  });
+  withAttributes(copy, { "aria-label": "Copy the abuse mailbox" });
+  return element("p.toolbar", element("span.lead", link), copy, status);
+}
+
+/**
+ * @param {Summary} summary
+ * @returns {Parameters<typeof facts>[0]}
+ */
+const asRows = ({ as_name }) => [["AS name", as_name ?? element("p.muted", "This mirror has no name for it.")]];
+
+/**
+ * @param {Summary} summary
+ * @returns {Parameters<typeof facts>[0]}
+ */
+function routeRows({ prefix, asn, as_name, other_asns, origin_basis, rpki }) {
+  if (!prefix) return [["Origin", element("p.muted", "This mirror knows no route that covers it.")]];
+  const link = (/** @type {number | null} */ number) => explore(`AS${number}`, `AS${number}`);
+  const others = (other_asns ?? []).slice(0, SHOWN_ORIGINS).flatMap((number, at) => [at > 0 && ", ", link(number)]);
+  const origin = [
+    element("p", element("strong", link(asn)), ` ${as_name ?? ""}`),
+    element(
+      "p.muted",
+      origin_basis === "bgp"
+        ? ["Announces ", explore(prefix, prefix), "."]
+        : ["Has a route object for ", explore(prefix, prefix), ". This mirror cannot tell who announces it."],
+      others.length > 0 && [" So does ", ...others, (other_asns?.length ?? 0) > SHOWN_ORIGINS ? ", and more." : "."],
+    ),
+  ];
+  const state = rpki
+    ? element("p", stateTag(rpki), " ", element("span.muted", STATES[rpki].why))
+    : element("p.muted", "This mirror has no ROAs, so it cannot tell.");
+  return [
+    ["Origin", origin],
+    ["RPKI", state],
+  ];
+}
+
+/** @param {Summary} summary */
+function registration({ network, name, country, registry, allocated, authority }) {
+  const known = [network, name, country, registry, allocated && `since ${allocated}`].filter(Boolean);
+  const link = authority && URL.canParse(authority) && external(authority, `Open it at ${new URL(authority).host}`);
+  return [known.length > 0 && element("p", known.join(" · ")), link && element("p", link)];
+}
