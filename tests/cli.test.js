@@ -67,6 +67,7 @@ test("every subcommand has help with an example, and completions know it", async
     "inspect",
     "verify",
     "export",
+    "deploy",
     "publish",
     "rollback",
     "prune",

@@ -5,6 +5,12 @@ import { atEnd, cli, worker } from "./jig.js";
 
 const PREFIX = "/client/v4/accounts/account1/storage/kv/namespaces/namespace1";
 
+export const error = (status, code, message) => [
+  status,
+  { success: false, result: null, errors: [{ code, message }], messages: [] },
+];
+export const success = (result, more) => [200, { success: true, result, errors: [], messages: [], ...more }];
+
 export class Cloudflare {
   /** Each key's writes and deletes, with the time from which each can be seen. */
   history = new Map();
@@ -20,14 +26,14 @@ export class Cloudflare {
   pageSize = 1000;
 
   static async start() {
-    const cloudflare = new Cloudflare();
+    const cloudflare = new this();
     const api = await listen(async (request, response) => {
       const body = await request.toArray().then(Buffer.concat, () => undefined);
       if (!body) return;
       const call = { method: request.method, url: new URL(request.url, "http://api"), headers: request.headers, body };
       cloudflare.calls.push(call);
       const perform = () => cloudflare.perform(call);
-      const [status, content, headers] = (await cloudflare.intercept(call, perform)) ?? perform();
+      const [status, content, headers] = (await cloudflare.intercept(call, perform)) ?? (await perform());
       const isValue = Buffer.isBuffer(content);
       response.writeHead(status, {
         "Content-Type": isValue ? "application/octet-stream" : "application/json",
@@ -65,11 +71,6 @@ export class Cloudflare {
   }
 
   perform({ method, url, headers, body }) {
-    const error = (status, code, message) => [
-      status,
-      { success: false, result: null, errors: [{ code, message }], messages: [] },
-    ];
-    const success = (result, more) => [200, { success: true, result, errors: [], messages: [], ...more }];
     if (headers.authorization !== "Bearer token1") return error(401, 10000, "Authentication error");
     if (!url.pathname.startsWith(`${PREFIX}/`)) return error(404, 10013, "namespace not found");
     const route = `${method} ${url.pathname.slice(PREFIX.length)}`;

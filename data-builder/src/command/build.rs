@@ -20,6 +20,16 @@ pub struct Arguments {
     /// A TOML file that lists sources, which are read before any INPUT
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    #[command(flatten)]
+    rules: Rules,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// The flags that `deploy` takes too.
+#[derive(clap::Args)]
+pub struct Rules {
     /// Fail on a bad record, rather than skip it
     #[arg(long)]
     strict: bool,
@@ -35,36 +45,39 @@ pub struct Arguments {
     /// Leave out the routes that fewer peers saw, where a BGP table counts them
     #[arg(long, value_name = "N", default_value_t = staging::DEFAULT_MIN_PEERS)]
     min_peers: u32,
-    /// Print the report as JSON
-    #[arg(long)]
-    json: bool,
     /// For tests and benchmarks
     #[arg(long, hide = true, default_value_t = compile::Options::default().block_bytes as u32, value_parser = clap::value_parser!(u32).range(2..=256 << 10))]
     block_bytes: u32,
 }
 
 pub fn run(arguments: Arguments) -> Result<String> {
-    let Config { mut inputs, downloads } =
-        arguments.config.as_deref().map(Config::load).transpose()?.unwrap_or_default();
-    inputs.extend(arguments.inputs.iter().map(|input| Input::parse(input, Path::new(""))));
-    let options = build::Options {
-        input: input::Options {
-            encoding: arguments.encoding,
-            downloads,
-            skip_directory: Some(arguments.out.clone()),
-        },
-        min_peers: arguments.min_peers,
-        compile: compile::Options {
-            strict: arguments.strict,
-            personal_data: match (arguments.keep_personal_data, arguments.drop_personal_names) {
-                (true, _) => PersonalData::All,
-                (_, true) => PersonalData::Nothing,
-                _ => PersonalData::Names,
-            },
-            block_bytes: arguments.block_bytes as usize,
-        },
-    };
-    let report = build::build(&inputs, &arguments.out, &options)?;
-    report.messages().into_iter().for_each(terminal::say);
+    let report = arguments.rules.build(arguments.config.as_deref(), &arguments.inputs, &arguments.out)?;
     Ok(if arguments.json { terminal::pretty_json(&report)? } else { report.to_string() })
+}
+
+impl Rules {
+    pub fn build(&self, config: Option<&Path>, named: &[PathBuf], out: &Path) -> Result<staging::Report> {
+        let Config { mut inputs, downloads } = config.map(Config::load).transpose()?.unwrap_or_default();
+        inputs.extend(named.iter().map(|input| Input::parse(input, Path::new(""))));
+        let options = build::Options {
+            input: input::Options {
+                encoding: self.encoding,
+                downloads,
+                skip_directory: Some(out.to_owned()),
+            },
+            min_peers: self.min_peers,
+            compile: compile::Options {
+                strict: self.strict,
+                personal_data: match (self.keep_personal_data, self.drop_personal_names) {
+                    (true, _) => PersonalData::All,
+                    (_, true) => PersonalData::Nothing,
+                    _ => PersonalData::Names,
+                },
+                block_bytes: self.block_bytes as usize,
+            },
+        };
+        let report = build::build(&inputs, out, &options)?;
+        report.messages().into_iter().for_each(terminal::say);
+        Ok(report)
+    }
 }

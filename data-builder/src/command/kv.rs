@@ -13,7 +13,7 @@ const LONGEST_SECONDS: f64 = 1e10;
 
 #[derive(clap::Args)]
 pub struct Namespace {
-    /// The KV namespace [default: the id of RDAP_DATA in wrangler.toml]
+    /// The KV namespace [default: the id of RDAP_DATA in wrangler.toml, or else the one that `deploy` made]
     #[arg(long, value_name = "ID", conflicts_with = "local")]
     namespace_id: Option<String>,
     /// wrangler's configuration
@@ -64,7 +64,7 @@ pub struct Purge {
     namespace: Namespace,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()
         .map(|seconds: f64| seconds.clamp(f64::MIN, LONGEST_SECONDS))

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod build;
+mod deploy;
 mod export;
 mod inspect;
 mod kv;
@@ -68,6 +69,10 @@ enum Command {
     #[command(after_help = "Example:\n  rdap-edge export snapshot | gzip > mirror.jsonseq.gz")]
     Export(export::Arguments),
 
+    /// Deploy the Worker to Cloudflare, build the open data, publish it, and check that it answers
+    #[command(after_help = "Example:\n  CLOUDFLARE_API_TOKEN=... CLOUDFLARE_ACCOUNT_ID=... rdap-edge deploy")]
+    Deploy(deploy::Arguments),
+
     /// Upload a snapshot to Workers KV, and make it live
     #[command(
         after_help = "Example:\n  CLOUDFLARE_API_TOKEN=... CLOUDFLARE_ACCOUNT_ID=... rdap-edge publish snapshot"
@@ -109,6 +114,7 @@ impl Cli {
                 )
             }
             Command::Export(arguments) => return arguments.run().map(|()| ExitCode::SUCCESS),
+            Command::Deploy(arguments) => deploy::run(arguments)?,
             Command::Publish(arguments) => arguments.run()?,
             Command::Rollback(namespace) => namespace.open()?.rollback()?,
             Command::Prune(arguments) => arguments.run()?,

@@ -1,6 +1,10 @@
-//! Generations in a KV namespace: publishing one, going back, and deleting what none uses.
+//! A mirror on Cloudflare: deploying it, publishing a generation, going back, and deleting what none uses.
 
+mod account;
+mod api;
 mod claims;
+mod deploy;
+mod health;
 mod lease;
 mod namespace;
 mod prune;
@@ -9,7 +13,9 @@ mod rest;
 mod rollback;
 mod target;
 mod upload;
+mod worker;
 mod wrangler;
 
+pub use deploy::{Deployment, Wishes};
 pub use target::{Location, Target};
 pub use upload::Flags;

@@ -2,102 +2,36 @@
 
 use std::cell::Cell;
 use std::collections::HashSet;
-use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, bail};
-use http::{Method, Request, StatusCode, header};
+use anyhow::{Context, Result, anyhow};
+use http::Method;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::api::{Api, NAMESPACES_PATH, TRIES, check_id};
 use super::namespace::{BATCH_KEYS, Listed, Namespace, Pair, Unwatched, Watch};
-use crate::retry::{Failure, agent, retry};
+use crate::retry::{Failure, retry};
 use crate::terminal;
 
-const DEFAULT_BASE_URL: &str = "https://api.cloudflare.com/client/v4";
-const TRIES: u32 = 8;
 /// After so many good calls in a row, a batch that was halved doubles again.
 const RECOVERY_CALLS: u32 = 16;
-const MAX_REPLY_BYTES: u64 = 32 << 20;
-/// The API's code for a key without a value. Any other 404 is a wrong account or namespace.
-const KEY_NOT_FOUND: u64 = 10009;
 
-pub struct Rest {
-    agent: ureq::Agent,
-    url: String,
-    authorization: http::HeaderValue,
+pub(super) struct Rest {
+    api: Api,
+    path: String,
     batch_keys: Cell<usize>,
     good_calls: Cell<u32>,
 }
 
 impl Rest {
-    /// Takes the token, the account and the API's address from wrangler's variables.
-    pub fn new(namespace: &str, configured_account: Option<String>, call: Duration) -> Result<Rest> {
-        let variable =
-            |name| std::env::var(name).ok().map(|it| it.trim().to_owned()).filter(|it| !it.is_empty());
-        let token = variable("CLOUDFLARE_API_TOKEN")
-            .context("set CLOUDFLARE_API_TOKEN to a token that may edit Workers KV")?;
-        let account =
-            variable("CLOUDFLARE_ACCOUNT_ID").or(configured_account).context("set CLOUDFLARE_ACCOUNT_ID")?;
-        for (what, id) in [("account", account.as_str()), ("namespace", namespace)] {
-            if id.is_empty() || !id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
-            {
-                bail!("{} is no {what} id", rdap_edge::text::quote(id));
-            }
-        }
-        let base = variable("CLOUDFLARE_API_BASE_URL").unwrap_or_else(|| DEFAULT_BASE_URL.into());
-        Ok(Rest {
-            agent: agent(call),
-            batch_keys: Cell::new(BATCH_KEYS),
-            good_calls: Cell::new(0),
-            url: format!(
-                "{}/accounts/{account}/storage/kv/namespaces/{namespace}",
-                base.trim_end_matches('/')
-            ),
-            authorization: format!("Bearer {token}")
-                .parse()
-                .ok()
-                .context("CLOUDFLARE_API_TOKEN has a character that no token has")?,
-        })
-    }
-
-    /// One try. `None` is a key without a value.
-    fn call(&self, method: Method, path: &str, body: Option<Vec<u8>>) -> Result<Option<Vec<u8>>, Failure> {
-        let request = Request::builder()
-            .method(method)
-            .uri(format!("{}{path}", self.url))
-            .header(header::AUTHORIZATION, &self.authorization);
-        let malformed = |error| Failure::Final(anyhow!("CLOUDFLARE_API_BASE_URL is no URL: {error}"));
-        let mut response = match body {
-            Some(body) => self
-                .agent
-                .run(request.header(header::CONTENT_TYPE, "application/json").body(body).map_err(malformed)?),
-            None => self.agent.run(request.body(()).map_err(malformed)?),
-        }?;
-        let bytes = response.body_mut().with_config().limit(MAX_REPLY_BYTES).read_to_vec()?;
-        if response.status().is_success() {
-            return Ok(Some(bytes));
-        }
-        let envelope: Value = serde_json::from_slice(&bytes).unwrap_or_default();
-        let code = envelope["errors"][0]["code"].as_u64();
-        match response.status() {
-            StatusCode::NOT_FOUND
-                if path.starts_with("/values/") && code.is_none_or(|code| code == KEY_NOT_FOUND) =>
-            {
-                Ok(None)
-            }
-            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => {
-                Err(Failure::of(&response, &format!("{}; check CLOUDFLARE_API_TOKEN", messages(&envelope))))
-            }
-            _ => Err(Failure::of(&response, &messages(&envelope))),
-        }
+    pub fn new(api: Api, namespace: &str) -> Result<Rest> {
+        check_id("namespace id", namespace)?;
+        let path = format!("{NAMESPACES_PATH}/{namespace}");
+        Ok(Rest { api, path, batch_keys: Cell::new(BATCH_KEYS), good_calls: Cell::new(0) })
     }
 
     fn envelope(&self, method: Method, path: &str, body: Option<Vec<u8>>) -> Result<Value, Failure> {
-        let envelope: Value = serde_json::from_slice(&self.call(method, path, body)?.unwrap_or_default())?;
-        match envelope["success"].as_bool() {
-            Some(true) => Ok(envelope),
-            _ => Err(Failure::Passing(anyhow!("the API reported no success{}", messages(&envelope)))),
-        }
+        self.api.envelope(method, &[&self.path, path].concat(), body)
     }
 
     /// A successful reply may still list keys that failed, so those are sent again.
@@ -157,11 +91,6 @@ fn may_be_running(failure: &Failure) -> bool {
     matches!(failure.status(), Some(504 | 524)) || failure.transport().is_some()
 }
 
-fn messages(envelope: &Value) -> String {
-    let errors = envelope["errors"].as_array().into_iter().flatten();
-    errors.filter_map(|error| Some(format!(": {}", error["message"].as_str()?))).collect()
-}
-
 impl Namespace for Rest {
     fn list(&self, prefix: &str) -> Result<Vec<Listed>> {
         let (mut keys, mut cursor) = (Vec::new(), String::new());
@@ -184,7 +113,8 @@ impl Namespace for Rest {
     }
 
     fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
-        retry(&format!("reading {key}"), TRIES, || self.call(Method::GET, &format!("/values/{key}"), None))
+        let path = format!("{}/values/{key}", self.path);
+        retry(&format!("reading {key}"), TRIES, || self.api.call(Method::GET, &path, None))
     }
 
     fn put(&self, pairs: &[Pair]) -> Result<()> {

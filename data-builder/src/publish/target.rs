@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use rdap_edge::snapshot::{Error, MANIFEST_KEY, Manifest};
 
+use super::api::Api;
 use super::namespace::Namespace;
 use super::rest::Rest;
 use super::wrangler::{Configuration, Local};
@@ -51,13 +52,22 @@ impl Target {
         }
         let configuration =
             Configuration::load(&path).with_context(|| format!("cannot use {}", path.display()))?;
-        let id = location.namespace_id.as_deref().or(configuration.namespace_id()).with_context(|| {
+        let unnamed = || {
             format!(
                 "no namespace is named: pass --namespace-id, or give RDAP_DATA an id in {}",
                 path.display()
             )
-        })?;
-        let namespace = Box::new(Rest::new(id, configuration.account_id.clone(), longest_call(lease))?);
+        };
+        let api = || Api::new(configuration.account_id.clone(), longest_call(lease));
+        let id = match location.namespace_id.as_deref().or(configuration.namespace_id()) {
+            Some(id) => id.to_owned(),
+            None => {
+                let worker = configuration.worker().with_context(unnamed)?;
+                let found = api()?.find_namespace(worker)?;
+                found.with_context(|| format!("{}, or run `rdap-edge deploy` to make one", unnamed()))?
+            }
+        };
+        let namespace = Box::new(Rest::new(api()?, &id)?);
         Ok(Target { namespace, propagation: location.propagation, lease, opened })
     }
 

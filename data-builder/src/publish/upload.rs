@@ -30,13 +30,13 @@ const DOLLARS_PER_BYTE_MONTH: f64 = 0.5e-9;
 pub struct Flags {
     /// Publish even if a class lost more than a tenth of its objects
     #[arg(long)]
-    force: bool,
+    pub(super) force: bool,
     /// Upload every block, also those that the namespace has
     #[arg(long)]
-    repair: bool,
+    pub(super) repair: bool,
     /// Print the writes, bytes and cost, and change nothing
     #[arg(long)]
-    dry_run: bool,
+    pub(super) dry_run: bool,
 }
 
 /// What a publish finds when it starts.
@@ -84,11 +84,7 @@ impl Target {
             HumanBytes(bytes)
         );
         if dry_run {
-            let writes = count + OTHER_WRITES;
-            let (once, monthly) = (writes as f64 * DOLLARS_PER_WRITE, bytes as f64 * DOLLARS_PER_BYTE_MONTH);
-            return Ok(format!(
-                "Would upload {amount}: {writes} writes, {bytes} bytes, cost ${once:.4} and ${monthly:.4} a month."
-            ));
+            return Ok(format!("Would upload {amount}: {}.", cost(count, bytes)));
         }
 
         for _ in 0..ROUNDS {
@@ -160,6 +156,12 @@ impl Target {
         }
         Ok(())
     }
+}
+
+pub(super) fn cost(blocks: usize, bytes: u64) -> String {
+    let writes = blocks + OTHER_WRITES;
+    let (once, monthly) = (writes as f64 * DOLLARS_PER_WRITE, bytes as f64 * DOLLARS_PER_BYTE_MONTH);
+    format!("{writes} writes, {bytes} bytes, cost ${once:.4} and ${monthly:.4} a month")
 }
 
 /// A source that failed quietly shows as a class that shrank.

@@ -1,4 +1,4 @@
-//! wrangler's configuration, and the local namespace that `wrangler dev` reads.
+//! wrangler: its configuration, its command, and the local namespace that `wrangler dev` reads.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -8,12 +8,14 @@ use serde::{Deserialize, Serialize};
 
 use super::namespace::{Listed, Namespace, Pair, Watch};
 
-const BINDING: &str = "RDAP_DATA";
+pub(super) const BINDING: &str = "RDAP_DATA";
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Configuration {
+    name: Option<String>,
     pub account_id: Option<String>,
+    vars: toml::Table,
     kv_namespaces: Vec<Binding>,
 }
 
@@ -35,6 +37,27 @@ impl Configuration {
     pub fn namespace_id(&self) -> Option<&str> {
         self.kv_namespaces.iter().find(|it| it.binding == BINDING)?.id.as_deref()
     }
+
+    /// The Worker's name, if it is one that reads a snapshot.
+    pub fn worker(&self) -> Option<&str> {
+        self.name.as_deref().filter(|_| self.kv_namespaces.iter().any(|it| it.binding == BINDING))
+    }
+
+    pub fn base_url(&self) -> Option<&str> {
+        self.vars.get("BASE_URL")?.as_str().map(str::trim).filter(|url| !url.is_empty())
+    }
+}
+
+pub(super) const CANNOT_RUN: &str = "cannot run wrangler: `make build` or `npm ci` installs it";
+
+/// A project's own wrangler, and the Node.js that it needs, come before any other.
+pub(super) fn command(configuration: &Path) -> Result<Command> {
+    let tools = std::path::absolute(configuration.with_file_name("node_modules/.bin"))?;
+    let inherited = std::env::var_os("PATH").unwrap_or_default();
+    let mut command = Command::new("wrangler");
+    command.env("PATH", std::env::join_paths([tools].into_iter().chain(std::env::split_paths(&inherited)))?);
+    command.env("WRANGLER_HIDE_BANNER", "true").stdin(Stdio::null());
+    Ok(command)
 }
 
 /// wrangler's storage is its own business, so this goes through its `kv` commands.
@@ -45,13 +68,7 @@ pub struct Local {
 
 impl Local {
     fn run(&self, arguments: &[&str]) -> Result<Vec<u8>> {
-        // A project's own wrangler, and the Node.js that it needs, come before any other.
-        let tools = std::path::absolute(self.configuration.with_file_name("node_modules/.bin"))?;
-        let inherited = std::env::var_os("PATH").unwrap_or_default();
-        let mut command = Command::new("wrangler");
-        command
-            .env("PATH", std::env::join_paths([tools].into_iter().chain(std::env::split_paths(&inherited)))?);
-        command.env("WRANGLER_HIDE_BANNER", "true").stdin(Stdio::null());
+        let mut command = command(&self.configuration)?;
         command
             .arg("kv")
             .args(arguments)
@@ -60,7 +77,7 @@ impl Local {
         if let Some(directory) = &self.persist_to {
             command.arg("--persist-to").arg(directory);
         }
-        let output = command.output().context("cannot run wrangler: `make build` or `npm ci` installs it")?;
+        let output = command.output().context(CANNOT_RUN)?;
         if !output.status.success() {
             bail!(
                 "wrangler failed: {}",

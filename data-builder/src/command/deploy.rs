@@ -1,0 +1,59 @@
+//! `rdap-edge deploy`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::build::Rules;
+use super::kv::seconds;
+use crate::publish::{Deployment, Flags, Wishes};
+use crate::store::Directory;
+use crate::terminal;
+
+/// Both are beside wrangler's configuration.
+const OPEN_DATA: &str = "deploy/open-data.toml";
+const SNAPSHOT: &str = ".wrangler/snapshot";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// What to publish, as `build` takes it [default: the sources in deploy/open-data.toml]
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// A TOML file that lists sources, which are read before any INPUT
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Where to keep the snapshot [default: .wrangler/snapshot]
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Do not ask before the first change
+    #[arg(long, short)]
+    yes: bool,
+    /// Where to check /health [default: BASE_URL in wrangler.toml, or else the URL that wrangler prints]
+    #[arg(long)]
+    url: Option<String>,
+    /// The KV namespace [default: the one in wrangler.toml, the deployed Worker's, or a new one]
+    #[arg(long, value_name = "ID")]
+    namespace_id: Option<String>,
+    /// wrangler's configuration
+    #[arg(long, value_name = "FILE", default_value = "wrangler.toml")]
+    wrangler_config: PathBuf,
+    /// How long KV takes to show a write everywhere
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    wait: Duration,
+    #[command(flatten)]
+    flags: Flags,
+    #[command(flatten, next_help_heading = "Building")]
+    rules: Rules,
+}
+
+pub fn run(arguments: Arguments) -> Result<String> {
+    let Arguments { inputs, config, out, yes, url, namespace_id, wrangler_config, wait, flags, rules } =
+        arguments;
+    let config = config.or_else(|| inputs.is_empty().then(|| wrangler_config.with_file_name(OPEN_DATA)));
+    let out = out.unwrap_or_else(|| wrangler_config.with_file_name(SNAPSHOT));
+    let wishes = Wishes { namespace_id, wrangler_config, url, propagation: wait, flags, is_confirmed: yes };
+    let deployment = Deployment::prepare(wishes)?;
+    rules.build(config.as_deref(), &inputs, &out)?.to_string().lines().for_each(terminal::say);
+    Ok(terminal::printable(&deployment.carry_out(&Directory::open(&out)?)?))
+}

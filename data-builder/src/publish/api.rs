@@ -1,0 +1,116 @@
+//! Calls to one account of Cloudflare's REST API.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, bail};
+use http::{Method, Request, StatusCode, header};
+use serde_json::Value;
+
+use crate::retry::{Failure, agent};
+
+const DEFAULT_BASE_URL: &str = "https://api.cloudflare.com/client/v4";
+pub(super) const TRIES: u32 = 8;
+const MAX_REPLY_BYTES: u64 = 32 << 20;
+/// The API's code for a key without a value. Any other 404 is a wrong account or namespace.
+const KEY_NOT_FOUND: u64 = 10009;
+
+pub(super) const NAMESPACES_PATH: &str = "/storage/kv/namespaces";
+/// As the dashboard's form for a token has them.
+pub(super) const KV_PERMISSION: &str = "Workers KV Storage: Edit";
+pub(super) const WORKERS_PERMISSION: &str = "Workers Scripts: Edit";
+
+pub(super) struct Api {
+    agent: ureq::Agent,
+    url: String,
+    authorization: http::HeaderValue,
+}
+
+/// An id becomes a part of a URL.
+pub(super) fn check_id(what: &str, id: &str) -> Result<()> {
+    if id.is_empty() || !id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) {
+        bail!("{} is no {what}", rdap_edge::text::quote(id));
+    }
+    Ok(())
+}
+
+pub(super) fn permission_advice(permission: &str) -> String {
+    format!("check CLOUDFLARE_API_TOKEN: it needs the permission \"{permission}\" on this account")
+}
+
+impl Api {
+    /// Takes the token, the account and the API's address from wrangler's variables.
+    pub fn new(configured_account: Option<String>, call: Duration) -> Result<Api> {
+        let variable =
+            |name| std::env::var(name).ok().map(|it| it.trim().to_owned()).filter(|it| !it.is_empty());
+        let token = variable("CLOUDFLARE_API_TOKEN").with_context(|| {
+            format!("set CLOUDFLARE_API_TOKEN to a token with \"{KV_PERMISSION}\", and to deploy, \"{WORKERS_PERMISSION}\"")
+        })?;
+        let account =
+            variable("CLOUDFLARE_ACCOUNT_ID").or(configured_account).context("set CLOUDFLARE_ACCOUNT_ID")?;
+        check_id("account id", &account)?;
+        let base = variable("CLOUDFLARE_API_BASE_URL").unwrap_or_else(|| DEFAULT_BASE_URL.into());
+        Ok(Api {
+            agent: agent(call),
+            url: format!("{}/accounts/{account}", base.trim_end_matches('/')),
+            authorization: format!("Bearer {token}")
+                .parse()
+                .ok()
+                .context("CLOUDFLARE_API_TOKEN has a character that no token has")?,
+        })
+    }
+
+    /// One try. `None` is a key without a value.
+    pub fn call(
+        &self,
+        method: Method,
+        path: &str,
+        body: Option<Vec<u8>>,
+    ) -> Result<Option<Vec<u8>>, Failure> {
+        let request = Request::builder()
+            .method(method)
+            .uri(format!("{}{path}", self.url))
+            .header(header::AUTHORIZATION, &self.authorization);
+        let malformed = |error| Failure::Final(anyhow!("CLOUDFLARE_API_BASE_URL is no URL: {error}"));
+        let mut response = match body {
+            Some(body) => self
+                .agent
+                .run(request.header(header::CONTENT_TYPE, "application/json").body(body).map_err(malformed)?),
+            None => self.agent.run(request.body(()).map_err(malformed)?),
+        }?;
+        let bytes = response.body_mut().with_config().limit(MAX_REPLY_BYTES).read_to_vec()?;
+        if response.status().is_success() {
+            return Ok(Some(bytes));
+        }
+        let envelope: Value = serde_json::from_slice(&bytes).unwrap_or_default();
+        let code = envelope["errors"][0]["code"].as_u64();
+        match response.status() {
+            StatusCode::NOT_FOUND
+                if path.contains("/values/") && code.is_none_or(|code| code == KEY_NOT_FOUND) =>
+            {
+                Ok(None)
+            }
+            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => {
+                let needed =
+                    if path.starts_with(NAMESPACES_PATH) { KV_PERMISSION } else { WORKERS_PERMISSION };
+                Err(Failure::of(
+                    &response,
+                    &format!("{}; {}", messages(&envelope), permission_advice(needed)),
+                ))
+            }
+            _ => Err(Failure::of(&response, &messages(&envelope))),
+        }
+    }
+
+    pub fn envelope(&self, method: Method, path: &str, body: Option<Vec<u8>>) -> Result<Value, Failure> {
+        let envelope: Value = serde_json::from_slice(&self.call(method, path, body)?.unwrap_or_default())?;
+        match envelope["success"].as_bool() {
+            Some(true) => Ok(envelope),
+            _ => Err(Failure::Passing(anyhow!("the API reported no success{}", messages(&envelope)))),
+        }
+    }
+}
+
+fn messages(envelope: &Value) -> String {
+    let errors = envelope["errors"].as_array().into_iter().flatten();
+    errors.filter_map(|error| Some(format!(": {}", error["message"].as_str()?))).collect()
+}

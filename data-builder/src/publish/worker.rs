@@ -1,0 +1,79 @@
+//! Uploads the Worker, which is wrangler's job.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, bail};
+use serde_json::Value;
+
+use super::api::{WORKERS_PERMISSION, permission_advice};
+use super::wrangler::{self, BINDING, CANNOT_RUN};
+use crate::input::charset::decode_document;
+use crate::terminal;
+
+/// The API's codes for a call that the token may not make.
+const REFUSED: [u64; 2] = [10000, 9109];
+
+/// A release archive names its wrangler in a lock file, and comes without it.
+pub(super) fn ensure_wrangler(configuration: &Path) -> Result<()> {
+    let lock = std::path::absolute(configuration.with_file_name("package-lock.json"))?;
+    let is_locked = std::fs::read_to_string(&lock).is_ok_and(|it| it.contains("\"node_modules/wrangler\""));
+    if let Some(project) =
+        lock.parent().filter(|it| is_locked && !it.join("node_modules/.bin/wrangler").exists())
+    {
+        terminal::say("Installing wrangler with `npm ci`.");
+        let mut npm = Command::new("npm");
+        npm.args(["ci", "--no-audit", "--no-fund", "--loglevel=error"]).current_dir(project);
+        let status = npm.stdout(std::io::stderr()).status();
+        if !status.context("cannot run npm: install Node.js from https://nodejs.org")?.success() {
+            bail!("`npm ci` could not install wrangler");
+        }
+    }
+    let version = wrangler::command(configuration)?.arg("--version").output().context(CANNOT_RUN)?;
+    if !version.status.success() {
+        bail!("{CANNOT_RUN}: {}", String::from_utf8_lossy(&version.stderr).trim());
+    }
+    Ok(())
+}
+
+/// Returns where the Worker is served, as wrangler writes it.
+pub(super) fn upload(configuration: &Path, namespace: &str) -> Result<Vec<String>> {
+    let configuration = std::path::absolute(configuration)?;
+    let project = configuration.parent().context("the configuration is no file")?;
+    // Beside the original, since its paths are relative. The original stays as its owner wrote it.
+    let mut bound = tempfile::Builder::new().prefix(".wrangler-").suffix(".toml").tempfile_in(project)?;
+    bound.write_all(
+        with_namespace(&decode_document(&std::fs::read(&configuration)?), namespace)?.as_bytes(),
+    )?;
+    let record = tempfile::NamedTempFile::new()?;
+
+    let mut command = wrangler::command(&configuration)?;
+    command.args(["deploy", "--config"]).arg(bound.path()).current_dir(project);
+    command.env("WRANGLER_OUTPUT_FILE_PATH", record.path()).stdout(std::io::stderr());
+    let succeeded = command.status().context(CANNOT_RUN)?.success();
+
+    let lines = std::fs::read_to_string(record.path())?;
+    let last: Value =
+        lines.lines().rev().find_map(|line| serde_json::from_str(line).ok()).unwrap_or_default();
+    if last["code"].as_u64().is_some_and(|code| REFUSED.contains(&code)) {
+        bail!("Cloudflare refused the Worker; {}", permission_advice(WORKERS_PERMISSION));
+    }
+    if !succeeded {
+        bail!(
+            "wrangler could not deploy the Worker, for the reason that it gave above. Nothing was published"
+        );
+    }
+    Ok(serde_json::from_value(last["targets"].clone()).unwrap_or_default())
+}
+
+fn with_namespace(configuration: &str, id: &str) -> Result<String> {
+    let mut table: toml::Table = configuration.parse()?;
+    let bindings = table.get_mut("kv_namespaces").and_then(toml::Value::as_array_mut).into_iter().flatten();
+    for binding in bindings.filter_map(toml::Value::as_table_mut) {
+        if binding.get("binding").and_then(toml::Value::as_str) == Some(BINDING) {
+            binding.insert("id".into(), id.into());
+        }
+    }
+    Ok(toml::to_string(&table)?)
+}
