@@ -20,6 +20,18 @@ fail() {
   exit 1
 }
 
+need_toolchains() {
+  command -v cargo >/dev/null || fail "Rust is missing: install it from https://rustup.rs"
+  command -v npm >/dev/null || fail "npm is missing: install Node.js from https://nodejs.org"
+}
+
+# fingerprint PATH...: of these sources, and of how they are built.
+fingerprint() {
+  echo "${WORKER_OPT_LEVEL:-3} ${WORKER_FEATURES:-+simd128}" \
+    "$(cd "$ROOT" && find "$@" Cargo.toml Cargo.lock scripts/build.sh scripts/bindgen -type f | sort | xargs cat | cksum)"
+}
+release_fingerprint() { fingerprint src web data-builder/src data-builder/Cargo.toml; }
+
 has_wasm_target() { [ -d "$(rustc --print target-libdir --target "$WASM")" ]; }
 
 # Runs a command with a Rust toolchain that can build for wasm32.

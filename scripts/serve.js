@@ -1,4 +1,7 @@
-// serve.js SNAPSHOT PORT: what `make run` ends with. Serves until it is stopped.
+// serve.js [SNAPSHOT [PORT [WORKER]]]: what `make run` ends with, and the archive's `npm start`.
+
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 
 import { startWorker } from "./workerd.js";
 
@@ -29,6 +32,7 @@ async function examples(base) {
     if (url) paths.push(new URL(url).pathname.slice(new URL(`${base}/`).pathname.length));
   }
   const network = paths.find((path) => path.startsWith("ip/"))?.slice("ip/".length);
+  if (network) paths.unshift(`api/v1/summary/${network}`);
   for (const path of network ? [`ips/rirSearch1/rdap-down/${network}`, `rpki1_roa/ip/${network}`] : []) {
     if (!(await get(path)).errorCode) paths.push(path);
   }
@@ -38,9 +42,13 @@ async function examples(base) {
   return [...paths, "help"];
 }
 
-const [directory, port] = process.argv.slice(2);
+const [directory = "snapshot", port = process.env.PORT ?? "8787", built] = process.argv.slice(2);
+if (!existsSync(join(directory, "current"))) {
+  console.error(`${directory} is no snapshot. Make one with: rdap-edge build sample --out ${directory}`);
+  process.exit(1);
+}
 const variables = Object.fromEntries(VARIABLES.map((name) => [name, process.env[name] ?? ""]));
-const worker = await startWorker({ directory, port: Number(port), variables }).catch((error) => {
+const worker = await startWorker({ directory, port: Number(port), variables, built }).catch((error) => {
   console.error(/in use/i.test(error.message) ? `Port ${port} is in use: choose another with PORT=` : error.message);
   process.exit(1);
 });

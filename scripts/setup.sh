@@ -5,8 +5,7 @@ set -euo pipefail
 . "$(dirname "$0")/env.sh"
 cd "$ROOT"
 
-command -v cargo >/dev/null || fail "Rust is missing: install it from https://rustup.rs"
-command -v npm >/dev/null || fail "npm is missing: install Node.js from https://nodejs.org"
+need_toolchains
 mkdir -p "$CACHE"
 
 # Debian ships the sources of the standard library but no wasm32 build, so build one.
@@ -58,13 +57,4 @@ if ! cmp -s package-lock.json node_modules/.installed; then
   say "installing wrangler, workerd, Node.js 22 and the linters in node_modules"
   npm ci --no-audit --no-fund --loglevel=error
   cp package-lock.json node_modules/.installed
-fi
-
-# The tool must match the library's version. With --locked, its dependencies do not resolve.
-version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)
-if ! grep -qs "^\"wasm-bindgen-cli $version " "$CACHE/tools/.crates.toml"; then
-  say "installing wasm-bindgen-cli $version in $CACHE/tools"
-  CARGO_TARGET_DIR=$CACHE/tools/target CARGO_PROFILE_DEV_DEBUG=false \
-    cargo install --quiet --debug --root "$CACHE/tools" --version "$version" wasm-bindgen-cli
-  rm -rf "$CACHE/tools/target"
 fi

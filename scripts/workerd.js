@@ -25,6 +25,7 @@ process.on("exit", () => running.forEach((child) => child.kill("SIGKILL")));
  * @property {Record<string, string>} [variables]
  * @property {Record<string, string>} [modules] By name, modules to run before or in place of the
  *   built ones. The first is the entry point.
+ * @property {string} [built] Where the Worker's files are, if not in `build`.
  * @property {number} [port] Any free one by default.
  */
 
@@ -70,7 +71,7 @@ const config :Workerd.Config = (
  */
 export async function startWorker(options) {
   const home = mkdtempSync(join(tmpdir(), "rdap-edge-workerd-"));
-  const built = ["build/index.js", "build/index_bg.wasm"].map((path) => join(root, path));
+  const built = ["index.js", "index_bg.wasm"].map((name) => resolve(root, options.built ?? "build", name));
   const own = Object.entries(options.modules ?? {});
   built.forEach((path) => copyFileSync(path, join(home, basename(path))));
   own.forEach(([name, source]) => writeFileSync(join(home, name), source));
