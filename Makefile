@@ -2,13 +2,19 @@
 INPUT ?= sample
 PORT ?= 8787
 
-.PHONY: run test build lint bench interop fuzz
+.PHONY: run test build dist deploy lint bench interop installed fuzz
 
-run: build
+run:
 	@scripts/run.sh $(PORT) $(INPUT)
 
 build:
 	@scripts/build.sh
+
+dist: build
+	@scripts/dist.sh
+
+deploy: build
+	@target/release/rdap-edge deploy $(FLAGS)
 
 test: build
 	@scripts/test.sh
@@ -21,6 +27,9 @@ bench: build
 
 interop: build
 	@scripts/interop.sh
+
+installed:
+	@scripts/installed.sh
 
 fuzz:
 	@scripts/fuzz.sh $(TARGETS)

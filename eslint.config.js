@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["build", "target", ".wrangler"] },
+  { ignores: ["build", "dist", "target", ".wrangler"] },
   js.configs.recommended,
   { rules: { eqeqeq: "error", "prefer-const": "error", "no-unused-vars": ["error", { ignoreRestSiblings: true }] } },
   { ignores: ["web/**"], languageOptions: { globals: globals.nodeBuiltin } },

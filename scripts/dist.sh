@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# dist.sh [DIR]: packs the built Worker and command for a machine without Rust, and prints the archive's path.
+set -euo pipefail
+# shellcheck source=scripts/env.sh
+. "$(dirname "$0")/env.sh"
+out=${1:-$ROOT/dist}
+mkdir -p "$out"
+out=$(cd "$out" && pwd)
+cd "$ROOT"
+
+version=$(target/release/rdap-edge --version)
+name=rdap-edge-${version##* }-$(uname -s | tr '[:upper:]' '[:lower:]')-$(uname -m)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+home=$work/$name
+
+mkdir -p "$home/build" "$home/scripts"
+cp target/release/rdap-edge README.md LICENSE-* rdap-edge.toml package-lock.json "$home/"
+cp -R deploy docs sample "$home/"
+cp build/index.js build/index_bg.wasm "$home/build/"
+cp scripts/serve.js scripts/workerd.js "$home/scripts/"
+# The Worker is built already. And the archive is for others, so no id of the packer's goes with it.
+sed -e '/^\[build\]/,/^$/d' -e '/^id *=/d' -e '/^account_id *=/d' wrangler.toml >"$home/wrangler.toml"
+node scripts/dist-package.js >"$home/package.json"
+# Drops the linters from the lock file, and keeps the versions that were tested.
+(cd "$home" && npm install --package-lock-only --prefer-offline --no-audit --no-fund --loglevel=error >&2)
+
+tar -czf "$out/$name.tar.gz" -C "$work" "$name"
+echo "$out/$name.tar.gz"

@@ -1,0 +1,16 @@
+// The copies that `make installed` makes outside the checkout.
+
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import { buildsLooksUpAndServes } from "../support/installed.js";
+import { sample, scratch } from "../support/jig.js";
+
+for (const command of process.env.INSTALLED.split(":")) {
+  test(`${command.split("/").at(-3)}, the command builds, looks up and serves`, async () => {
+    const cwd = scratch("");
+    cpSync(sample, join(cwd, "sample"), { recursive: true });
+    await buildsLooksUpAndServes(command, { cwd });
+  });
+}
