@@ -1,0 +1,316 @@
+openapi: 3.1.0
+info:
+  title: rdap-edge
+  version: "1"
+  summary: Who holds an address, whom to write to, who announces it, and what the RPKI says.
+  description: |
+    The routes of an rdap-edge mirror that answer in plain JSON. Its RDAP routes follow RFC 9082 and RFC 9083.
+
+    Null means that this mirror does not know, not that there is none. Later releases may add members.
+    The answers are as old as the mirror's sources, and must not steer routing.
+  license:
+    name: MIT OR Apache-2.0
+    identifier: MIT OR Apache-2.0
+servers:
+  - url: http://127.0.0.1:8787
+    description: The sample, after `make run`.
+security: []
+
+paths:
+  /api/v1/summary/{value}:
+    get:
+      operationId: getSummary
+      summary: Summarise one value
+      parameters:
+        - name: value
+          in: path
+          required: true
+          description: >-
+            An address, prefix, range or AS number, as a log has it: perhaps quoted, defanged, with a port, or
+            as the host of a URL. Host names are never resolved. A prefix's slash may be left unescaped.
+          schema: { type: string }
+          example: 192.0.2.130
+      responses:
+        "200":
+          description: The summary, even if nobody holds the value.
+          headers:
+            Content-Location:
+              description: The same summary's URL, with the value as the mirror read it.
+              required: true
+              schema: { type: string }
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Summary" }
+        "400":
+          description: The value cannot be read, and `error` says why. A malformed URL gets the plain error.
+          content:
+            application/json:
+              schema:
+                oneOf: [{ $ref: "#/components/schemas/Summary" }, { $ref: "#/components/schemas/Error" }]
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Refused" }
+
+  /api/v1/summary:
+    post:
+      operationId: getSummaries
+      summary: Summarise up to 100 values
+      description: A batch counts once against the search limiter. The body's form is told by its content.
+      requestBody:
+        required: true
+        description: Up to 64 KiB.
+        content:
+          application/json:
+            schema:
+              type: array
+              maxItems: 100
+              items: { type: [string, integer] }
+            example: [192.0.2.130, 64496, nonsense]
+          text/plain:
+            schema: { type: string, description: One value on each line. Blank lines are passed over. }
+            example: "192.0.2.130\nAS64496\n"
+      responses:
+        "200":
+          description: >-
+            One summary for each value, in the same order. A value that cannot be read, or that must be asked
+            for again because the batch ran out of reads, has its own `error`.
+          content:
+            application/json:
+              schema:
+                type: array
+                maxItems: 100
+                items: { $ref: "#/components/schemas/Summary" }
+        "400": { $ref: "#/components/responses/Malformed" }
+        "413":
+          description: The body has over 100 values or 64 KiB.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Error" }
+        "429": { $ref: "#/components/responses/Limited" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Refused" }
+
+  /api/v1/routes/{value}:
+    get:
+      operationId: getRoutes
+      summary: List what an AS originates, or what covers or lies inside a prefix
+      parameters:
+        - name: value
+          in: path
+          required: true
+          description: An AS number, an address, a prefix, or `FIRST-LAST` of AS numbers or addresses.
+          schema: { type: string }
+          example: 192.0.2.0/24
+        - name: cursor
+          in: query
+          description: Comes in `next`, and is good for that value alone.
+          schema: { type: string }
+      responses:
+        "200":
+          description: A page of routes. It may be short, so follow `next` until it is null.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [routes, next]
+                properties:
+                  routes:
+                    type: array
+                    items: { $ref: "#/components/schemas/Route" }
+                  next: { type: [string, "null"], description: The URL of the next page. }
+        "400": { $ref: "#/components/responses/Malformed" }
+        "429": { $ref: "#/components/responses/Limited" }
+        "501": { $ref: "#/components/responses/CannotTell" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Refused" }
+
+  /api/v1/validity/{asn}/{prefix}:
+    get:
+      operationId: getValidity
+      summary: Judge an origin and a prefix by RFC 6811
+      description: The answer has the shape of Routinator's route of this name.
+      parameters:
+        - name: asn
+          in: path
+          required: true
+          schema: { type: string }
+          example: AS64511
+        - name: prefix
+          in: path
+          required: true
+          description: With its length. The slash may be left unescaped.
+          schema: { type: string }
+          example: 192.0.2.128/25
+      responses:
+        "200":
+          description: The state, and the payloads that it rests on.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Validity" }
+        "400": { $ref: "#/components/responses/Malformed" }
+        "501": { $ref: "#/components/responses/CannotTell" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Refused" }
+
+components:
+  responses:
+    Malformed:
+      description: A value, cursor or body cannot be read.
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    CannotTell:
+      description: The mirror has no data of this kind.
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    Limited:
+      description: This client has made too many searches.
+      headers:
+        Retry-After: { $ref: "#/components/headers/RetryAfter" }
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    Unavailable:
+      description: The data cannot be read, or the server is busy.
+      headers:
+        Retry-After: { $ref: "#/components/headers/RetryAfter" }
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+    Refused:
+      description: >-
+        408 for a body that came too slowly, 414 for a URL over 8,192 bytes, 422 if the ROAs over a prefix are
+        more than a request may read, and 500 if the operator set a variable wrongly.
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Error" }
+
+  headers:
+    RetryAfter:
+      description: Seconds to wait.
+      required: true
+      schema: { type: string, pattern: "^[0-9]+$" }
+
+  schemas:
+    Error:
+      type: object
+      required: [status, error]
+      properties:
+        status: { type: integer, description: The HTTP status again. }
+        error: { type: string }
+
+    AsNumber: { type: integer, minimum: 0, maximum: 4294967295 }
+
+    RpkiState:
+      description: By RFC 6811. Null without a route, or if the mirror has no ROAs.
+      type: [string, "null"]
+      enum: [valid, invalid, not-found, null]
+
+    Summary:
+      type: object
+      required:
+        - query
+        - error
+        - network
+        - name
+        - country
+        - registry
+        - allocated
+        - holder
+        - holder_handle
+        - holder_basis
+        - abuse
+        - prefix
+        - asn
+        - other_asns
+        - origin_basis
+        - as_name
+        - rpki
+        - authority
+      properties:
+        query: { type: string, description: The value as it was given. }
+        error: { type: [string, "null"], description: Why the value has no summary. }
+        network:
+          type: [string, "null"]
+          description: "The smallest registration that covers the value: a prefix, `FIRST - LAST`, or `AS64496`."
+        name: { type: [string, "null"], description: That registration's name. }
+        country: { type: [string, "null"], description: "Its country, which is no geolocation." }
+        registry: { type: [string, "null"], description: "Its RIR, or else its source." }
+        allocated: { type: [string, "null"], pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}$", description: Its date. }
+        holder: { type: [string, "null"], description: "A name that a person can read, never an opaque id." }
+        holder_handle: { type: [string, "null"], description: "The holder's handle, which may be opaque." }
+        holder_basis:
+          description: Where `holder` is from. Only `registrant` is the registry's own word for who holds it.
+          type: [string, "null"]
+          enum: [registrant, description, autnum, maintainer, ancestor, null]
+        abuse: { type: [string, "null"], description: The mailbox for reports of abuse. }
+        prefix: { type: [string, "null"], description: The longest route that covers the value. }
+        asn:
+          description: Its origin that most peers saw, then the lowest. For an AS number, that number.
+          anyOf: [{ $ref: "#/components/schemas/AsNumber" }, { type: "null" }]
+        other_asns:
+          description: Its other origins.
+          type: [array, "null"]
+          maxItems: 100
+          items: { $ref: "#/components/schemas/AsNumber" }
+        origin_basis:
+          description: Whether the route is from a BGP table, or only a route object.
+          type: [string, "null"]
+          enum: [bgp, irr, null]
+        as_name: { type: [string, "null"], description: The name of `asn`. }
+        rpki: { $ref: "#/components/schemas/RpkiState" }
+        authority: { type: [string, "null"], description: The value's URL on its registry's own RDAP server. }
+
+    Route:
+      type: object
+      required: [prefix, asn, bgp, peers, irr, rpki]
+      properties:
+        prefix: { type: string }
+        asn: { $ref: "#/components/schemas/AsNumber" }
+        bgp: { type: boolean, description: Whether one of the mirror's BGP tables has it. }
+        peers: { type: [integer, "null"], description: The most peers that any table counts for it. }
+        irr:
+          description: The sources that have a route object for it.
+          type: array
+          items: { type: string }
+        rpki: { $ref: "#/components/schemas/RpkiState" }
+
+    Payloads:
+      type: array
+      items:
+        type: object
+        required: [asn, prefix, max_length]
+        properties:
+          asn: { type: string, pattern: "^AS[0-9]+$" }
+          prefix: { type: string }
+          max_length: { type: string, pattern: "^[0-9]+$" }
+
+    Validity:
+      type: object
+      required: [validated_route, generatedTime]
+      properties:
+        validated_route:
+          type: object
+          required: [route, validity]
+          properties:
+            route:
+              type: object
+              required: [origin_asn, prefix]
+              properties:
+                origin_asn: { type: string, pattern: "^AS[0-9]+$" }
+                prefix: { type: string }
+            validity:
+              type: object
+              required: [state, description, VRPs]
+              properties:
+                state: { type: string, enum: [valid, invalid, not-found] }
+                reason: { type: string, enum: [as, length], description: Only if the state is `invalid`. }
+                description: { type: string }
+                VRPs:
+                  type: object
+                  required: [matched, unmatched_as, unmatched_length]
+                  properties:
+                    matched: { $ref: "#/components/schemas/Payloads" }
+                    unmatched_as: { $ref: "#/components/schemas/Payloads" }
+                    unmatched_length: { $ref: "#/components/schemas/Payloads" }
+        generatedTime: { type: string, description: "The date of the RPKI data, or 1970-01-01 if that is undated." }
