@@ -7,7 +7,7 @@ cd "$ROOT"
 
 need whois whois
 need mmdblookup mmdb-bin
-install_peer icann-rdap-cli rdap-test
+install_peer icann-rdap-cli rdap-test --debug
 install_peer routinator@0.15.1 routinator --debug --no-default-features
 export PYTHON=$CACHE/python/bin/python
 if ! cmp -s interop/requirements.txt "$CACHE/python/installed"; then
