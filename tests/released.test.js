@@ -40,7 +40,7 @@ async function unpack(name) {
 
 /** Later releases may add members and links, but all that was there must still be. */
 function contains(now, then) {
-  if (typeof then !== "object") return now === then;
+  if (then === null || typeof then !== "object") return now === then;
   if (!Array.isArray(then)) return Object.entries(then).every(([name, value]) => contains(now?.[name], value));
   return Array.isArray(now) && then.every((item) => now.some((it) => contains(it, item)));
 }
