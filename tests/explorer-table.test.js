@@ -20,6 +20,7 @@ test("a log gives its addresses, and not its times, versions or ports", () => {
     ["Dec  1 10:11:12 sshd[7]: Failed password from 2001:DB8::1 port 22", "2001:db8::1"],
     ["2026-12-01T10:11:12.5Z,192.0.2.1:443,[2001:db8::2]:80,AS64496", "192.0.2.1 2001:db8::2 AS64496"],
     ["IP 192.0.2.1.443 > 192.0.2.2.51234: Flags", "192.0.2.1 192.0.2.2"],
+    ["IP6 2001:db8::1.443 > 2001:db8::2.51234: Flags", "2001:db8::1 2001:db8::2"],
     ["Deny tcp src outside:192.0.2.9/22 dst inside:10.0.0.0/8 to 10.0.0.0/443", "192.0.2.9 10.0.0.0/8 10.0.0.0"],
     ["from mx ([IPv6:2001:db8::25]) via ::ffff:192.0.2.7:25, fe80::1%eth0.", "2001:db8::25 192.0.2.7 fe80::1"],
     ["seen at hxxp://192.0.2[.]1/x and 192[dot]0(.)2.2. Then 2001:db8::3: again", "192.0.2.1 192.0.2.2 2001:db8::3"],
@@ -27,6 +28,28 @@ test("a log gives its addresses, and not its times, versions or ports", () => {
     ["MAC=00:11:22:33:44:55 oid 1.3.6.1.4.1 v1.2.3.4 999.1.1.1 1.2.0.192.in-addr.arpa std::bad_alloc :: HAS12", ""],
   ])
     assert.equal([...extract(line).counts.keys()].join(" "), expected, line);
+});
+
+test("a line that is one value is taken as the summary takes it", () => {
+  const { counts, passedOver } = extract(
+    'my list\nAS 64496\n"64497",\n192.0.2.1/24\n192.0.2.0/99\n192.0.2.0 – 192.0.2.9',
+  );
+  assert.deepEqual(
+    [[...counts.keys()], passedOver],
+    [["AS64496", "64497", "192.0.2.1/24", "192.0.2.0/99", "192.0.2.0 - 192.0.2.9"], 1],
+  );
+});
+
+test("nothing of a log but its values leaves the browser", async () => {
+  const page = await open(demo.url);
+  const sent = [];
+  page.on("request", (request) => sent.push(request.url(), request.postData()));
+  await page.ask("09:14|192.0.2.1|login\n09:15|alice@example.com|token=abc");
+  await page.answered(2);
+  await page.ask("alice|192.0.2.2|token=abc");
+  await page.answered(1);
+  assert.match(sent.join(), /192\.0\.2\.1.*192\.0\.2\.2/);
+  assert.doesNotMatch([...sent, page.url()].join(), /alice|token|login/);
 });
 
 test("in a list every line is a value, and one that is none says why", async () => {

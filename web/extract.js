@@ -22,7 +22,7 @@ const withoutVersions = (line) => line.replace(/Mozilla\/[^"\t]*/g, (agent) => a
  * @returns {string | undefined} Without the port or punctuation that it may end in.
  */
 function address(candidate) {
-  const readings = [candidate, candidate.replace(/:$/, ""), candidate.replace(/:\d+$/, "")];
+  const readings = [candidate, candidate.replace(/:$/, ""), candidate.replace(/[:.]\d+$/, "")];
   return readings.find((it) => /\d/.test(it) && /[.:]/.test(it) && pointOf(it) !== undefined);
 }
 
@@ -38,7 +38,6 @@ function isPrefix(start, suffix) {
 
 /** @param {string} line */
 function valuesOf(line) {
-  if (RANGE.test(line) && line.split("-").every((end) => address(end.trim()))) return [line];
   const plain = withoutVersions(line).replace(DEFANGED_DOT, ".").replaceAll("[:]", ":");
   return [...plain.matchAll(VALUE)].flatMap(([, candidate, suffix, asn]) => {
     if (asn) return [asn.toUpperCase()];
@@ -48,9 +47,22 @@ function valuesOf(line) {
 }
 
 /**
+ * A line that is one range, prefix or AS number goes as it is, and the server says what is wrong with it.
+ * @param {string} line
+ * @param {boolean} isList Elsewhere, a bare number may be anything.
+ */
+function wholeValue(line, isList) {
+  const value = line.replace(/^["']|["']?[,;]?$/g, "").replace("–", "-");
+  if (/^as *\d{1,10}$/i.test(value)) return value.replaceAll(" ", "").toUpperCase();
+  if (/^\d{1,10}$/.test(value)) return isList ? value : undefined;
+  const ends = RANGE.test(value) ? value.split("-") : /^([\da-f:.]+)\/\d{1,3}$/i.exec(value)?.slice(1);
+  return ends?.every((end) => address(end.trim())) ? value : undefined;
+}
+
+/**
  * @param {string} text
- * @returns {{counts: Map<string, number>, passedOver: number}} How often each value occurs, in the
- *   order of the text, and how many lines have none.
+ * @returns {{counts: Map<string, number>, strays: Set<string>, passedOver: number}} How often each value
+ *   occurs, in the order of the text; which of those are no values; and how many lines have none.
  */
 export function extract(text) {
   const lines = text
@@ -58,15 +70,20 @@ export function extract(text) {
     .map((line) => line.trim())
     .filter(Boolean);
   const isWord = (/** @type {string} */ line) => line.length <= LONGEST_WORD && !/[\s,;]./.test(line);
-  // In a list, every line is meant as a value, and the server says what is wrong with one that is none.
-  const isList = lines.length > 1 && lines.every((line) => isWord(line) || RANGE.test(line));
-  const counts = new Map();
+  const isList =
+    lines.length > 1 && lines.filter((line) => isWord(line) || wholeValue(line, true)).length > lines.length / 2;
+  const [counts, strays] = [new Map(), new Set()];
   let passedOver = 0;
   for (const line of lines) {
-    const found = valuesOf(line);
-    if (found.length === 0 && isList) found.push(line.slice(0, LONGEST_WORD));
+    const whole = line.length <= LONGEST_WORD && wholeValue(line, isList);
+    const found = whole ? [whole] : valuesOf(line);
+    // In a list it was meant as a value, so it gets a row. It is not sent.
+    if (found.length === 0 && isList && isWord(line)) {
+      found.push(line);
+      strays.add(line);
+    }
     if (found.length === 0) passedOver++;
     for (const value of found) counts.set(value, (counts.get(value) ?? 0) + 1);
   }
-  return { counts, passedOver };
+  return { counts, strays, passedOver };
 }

@@ -17,6 +17,7 @@ import { basisTag, stateTag } from "./summary.js";
 
 const FIRST_ROWS = 25;
 const MORE_ROWS = 2000;
+const NO_VALUE = "This is no address, prefix or AS number, and was not sent. Host names are not resolved.";
 /** The summary's members, but for `query`. */
 const MEMBERS = /** @type {(keyof Summary)[]} */ (
   `error network name country registry allocated holder holder_handle holder_basis abuse
@@ -180,8 +181,9 @@ class Table {
  * @param {ReturnType<typeof import("./extract.js").extract>} found
  * @param {() => boolean} isWanted False once the user has gone elsewhere.
  */
-export function tablePage({ counts, passedOver }, isWanted) {
+export function tablePage({ counts, strays, passedOver }, isWanted) {
   const table = new Table(counts);
+  table.add([...strays].map((query) => /** @type {Summary} */ ({ query, error: NO_VALUE })));
   const progress = withAttributes(element("progress"), { max: String(counts.size), "aria-label": "Answered" });
   const status = withAttributes(element("span"), { role: "status" });
   const again = button("Try again", ask);

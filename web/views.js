@@ -21,8 +21,9 @@ const RDAP_PATH = /^(ip|autnum|domain|nameserver|entity|rpki1_(roa|aspa|x509Reso
  */
 export function isBulk(query) {
   if (/[\r\n]/.test(query) || query.length > LONGEST_QUERY) return true;
+  if (RDAP_PATH.test(query) || /^\w+:\/\/\S+$/.test(query)) return false;
   // A value has spaces only in a range, after `AS`, or inside its quotes.
-  const hasWords = /[\w\]"][\s,;]+[\w["]/.test(query.replace(/^as +/i, ""));
+  const hasWords = /[\w\]"][\s,;|=]+[\w["]/.test(query.replace(/^as +/i, ""));
   const isRange = /^[\da-f:.]+ *[-–] *[\da-f:.]+$|^as\d+ *[-–] *as\d+$/i.test(query);
   return !isRange && (hasWords || /\s-\s/.test(query)) && extract(query).counts.size > 0;
 }
