@@ -202,7 +202,7 @@ components:
     AsNumber: { type: integer, minimum: 0, maximum: 4294967295 }
 
     RpkiState:
-      description: By RFC 6811. Null without a route, or if the mirror has no ROAs.
+      description: By RFC 6811. Null without a route, or if the mirror has no ROAs or cannot read all that cover it.
       type: [string, "null"]
       enum: [valid, invalid, not-found, null]
 

@@ -45,7 +45,7 @@ describe("the explorer on open data", needsRealData, () => {
   test("a large AS starts short, on a phone in the dark", async () => {
     const page = await open(mirror.url, "?q=AS13335", { ...PHONE, colorScheme: "dark" });
     await page.shows("AS13335");
-    const states = await page.part("Prefixes that it announces").locator("li .tag").allTextContents();
+    const states = await page.part("Prefixes that it announces or registers").locator("li .tag").allTextContents();
     const routes = (await mirror.get("api/v1/routes/AS13335")).routes.slice(0, 6);
     assert.deepEqual(
       states,

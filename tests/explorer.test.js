@@ -78,8 +78,27 @@ test("a name says what it is inferred from, and what the mirror lacks is not sai
   const bare = await open((await serve(await build(hostile))).url, "?q=10.2.0.1");
   await bare.shows("10.2.0.0/16");
   assert.match(await bare.fact("Origin").innerText(), /route object.*cannot tell who announces/);
-  assert.match(await bare.fact("RPKI").innerText(), /no ROAs, so it cannot tell/);
+  assert.match(await bare.fact("RPKI").innerText(), /cannot tell: it has no ROAs/);
   assert.match(await bare.part("RPKI").innerText(), /cannot tell: it has no ROAs/);
+});
+
+test("reserved space, several route objects and a nameless range of AS numbers are not overstated", async () => {
+  const statistics = file(
+    [
+      "2|ripencc|1|2|19830705|20261201|+0000",
+      "ripencc|ZZ|ipv4|45.0.0.0|256||reserved",
+      "ripencc|NL|asn|200000|4|20200101|allocated|0a1b2c3d\n",
+    ].join("\n"),
+  );
+  const routes = rpsl(...["AS200000", "AS200001"].map((origin) => ({ route: "45.0.0.0/24", origin, source: "RIPE" })));
+  const page = await open((await serve(await build(statistics, file(routes)))).url, "?q=45.0.0.1");
+  await page.shows("45.0.0.0/24");
+  assert.equal(await page.fact("Holder").innerText(), "Listed as reserved in RIPE statistics.");
+  assert.match(await page.fact("Abuse mailbox").innerText(), /^This mirror has no abuse mailbox/);
+  assert.match(await page.fact("Origin").innerText(), /So does AS200001\. This mirror cannot tell who announces it\.$/);
+  await page.ask("AS200000 - AS200003");
+  await page.getByText("This mirror has only an id for the holder").waitFor();
+  assert.doesNotMatch(await page.part("Holder").innerText(), /0a1b2c3d/i);
 });
 
 test("a parent on its child's range does not show the child's holder", async () => {
@@ -107,7 +126,7 @@ test("routes have their state in words, and the ROAs that cover the value come f
   await page.ask("AS64497");
   await page.shows("AS64497");
   assert.deepEqual(
-    (await rows(page.part("Prefixes that it announces"))).map((it) => it.replace(/ RPKI .*/, "")),
+    (await rows(page.part("Prefixes that it announces or registers"))).map((it) => it.replace(/ RPKI .*/, "")),
     ["198.51.100.0/24 announced", "198.51.100.0/25 announced", "198.51.100.128/25 route object in EXAMPLE"],
   );
 
@@ -135,7 +154,7 @@ test("routes have their state in words, and the ROAs that cover the value come f
 test("a long list starts short, and opens to its end by keyboard", async () => {
   const page = await visit("AS64999");
   await page.shows("AS64999");
-  const part = page.part("Prefixes that it announces");
+  const part = page.part("Prefixes that it announces or registers");
   assert.equal(await part.locator("li").count(), 6);
   await page.tabTo("Show more");
   for (const count of [50, 100, 131]) {

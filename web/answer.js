@@ -5,7 +5,7 @@ import { details, rawSection } from "./details.js";
 import { element, half, lacking, later, mailLink, section } from "./dom.js";
 import { childrenSection, pathSection } from "./hierarchy.js";
 import { linkTo, titledLists } from "./lists.js";
-import { caption, card, contacts, label, list, rangeOf, registryUrl, remark } from "./rdap.js";
+import { caption, card, contacts, isStatistics, label, list, rangeOf, registryUrl, remark } from "./rdap.js";
 import { routesSection, rpkiSection } from "./routing.js";
 import { summaryCard } from "./summary.js";
 
@@ -61,8 +61,13 @@ export function objectPage(object, path, summarised) {
 function contactSections(object, holder) {
   const lacks = (/** @type {string} */ what) => lacking(`This mirror has no ${what} for it.`, registryUrl(object));
   const abuse = abuseCards(object);
+  const isOnlyAnId = holder && isStatistics(object) && [undefined, "", holder.handle].includes(card(holder, "fn")[0]);
+  const unnamed = lacking("This mirror has only an id for the holder, and no name.", registryUrl(object));
   return [
-    section(holder === object ? "Contact" : "Holder", holder ? holderCard(holder) : lacks("holder")),
+    section(
+      holder === object ? "Contact" : "Holder",
+      isOnlyAnId ? unnamed : holder ? holderCard(holder) : lacks("holder"),
+    ),
     section("Abuse contact", abuse.length > 0 ? abuse : lacks("abuse contact")),
   ].map(half);
 }

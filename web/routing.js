@@ -51,7 +51,11 @@ export function routesSection(value) {
     (routes) => routes ?? element("p.muted", `This mirror knows no route for ${spoken(value)}.`),
     cannotTell,
   );
-  return section(isAsn(value) ? "Prefixes that it announces" : "Routes", later(content), later(dated(/BGP table$/)));
+  return section(
+    isAsn(value) ? "Prefixes that it announces or registers" : "Routes",
+    later(content),
+    later(dated(/BGP table$/)),
+  );
 }
 
 /**

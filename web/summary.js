@@ -18,9 +18,12 @@ const SHOWN_ORIGINS = 5;
 
 /** @type {Record<string, {tag: string, why: string}>} For each basis but the registrant. */
 const BASES = {
-  description: { tag: "from description", why: "From the record's description, since it names no organisation." },
+  description: {
+    tag: "from description",
+    why: "From the record's description: this mirror has no name of an organisation for it.",
+  },
   autnum: { tag: "inferred", why: "Inferred from an AS that the registry's statistics give to the same holder." },
-  maintainer: { tag: "maintainer", why: "Inferred: this is the record's maintainer. It names no organisation." },
+  maintainer: { tag: "maintainer", why: "Inferred: this is the record's maintainer. This mirror has no better name." },
   ancestor: { tag: "from above", why: "Inferred from a larger block around it, which is often the holder's ISP." },
 };
 
@@ -57,7 +60,7 @@ export function basisTag({ holder_basis }) {
  */
 export function summaryCard({ value, summary }, object) {
   const isReserved = Boolean(object?.status?.includes("reserved"));
-  const reserved = element("p.muted", "This is reserved space, which nobody holds.");
+  const reserved = element("p.muted", `Listed as reserved in ${remark(object, "Source") ?? "this mirror's data"}.`);
   const isPartOfRow = object && isStatistics(object) && summary.holder && !isAsn(value) && rangeOf(object) !== value;
   const customers = element(
     "p.muted",
@@ -66,8 +69,13 @@ export function summaryCard({ value, summary }, object) {
   const card = section(
     `Summary of ${spoken(value)}`,
     facts([
-      ["Holder", isReserved ? reserved : [...holder(summary, object), isPartOfRow && customers]],
-      ["Abuse mailbox", isReserved ? false : mailbox(summary)],
+      [
+        "Holder",
+        isReserved
+          ? [...(summary.holder ? holder(summary, object) : []), reserved]
+          : [...holder(summary, object), isPartOfRow && customers],
+      ],
+      ["Abuse mailbox", mailbox(summary)],
       ...(isAsn(value) ? asRows(summary) : routeRows(summary)),
       ["Registration", registration(summary)],
     ]),
@@ -134,22 +142,21 @@ const asRows = ({ as_name }) => [["AS name", as_name ?? element("p.muted", "This
  * @returns {Parameters<typeof facts>[0]}
  */
 function routeRows({ prefix, asn, as_name, other_asns, origin_basis, rpki }) {
-  if (!prefix) return [["Origin", element("p.muted", "This mirror knows no route that covers it.")]];
+  if (!prefix) return [["Origin", element("p.muted", "This mirror knows of no announcement that covers it.")]];
   const link = (/** @type {number | null} */ number) => explore(`AS${number}`, `AS${number}`);
   const others = (other_asns ?? []).slice(0, SHOWN_ORIGINS).flatMap((number, at) => [at > 0 && ", ", link(number)]);
   const origin = [
     element("p", element("strong", link(asn)), ` ${as_name ?? ""}`),
     element(
       "p.muted",
-      origin_basis === "bgp"
-        ? ["Announces ", explore(prefix, prefix), "."]
-        : ["Has a route object for ", explore(prefix, prefix), ". This mirror cannot tell who announces it."],
+      [origin_basis === "bgp" ? "Announces " : "Has a route object for ", explore(prefix, prefix), "."],
       others.length > 0 && [" So does ", ...others, (other_asns?.length ?? 0) > SHOWN_ORIGINS ? ", and more." : "."],
+      origin_basis !== "bgp" && " This mirror cannot tell who announces it.",
     ),
   ];
   const state = rpki
     ? element("p", stateTag(rpki), " ", element("span.muted", STATES[rpki].why))
-    : element("p.muted", "This mirror has no ROAs, so it cannot tell.");
+    : element("p.muted", "This mirror cannot tell: it has no ROAs, or too many for this route.");
   return [
     ["Origin", origin],
     ["RPKI", state],
