@@ -1,12 +1,12 @@
 // `rdap-edge deploy`, with the real wrangler, against a stand-in for the account.
 
 import assert from "node:assert/strict";
-import { appendFileSync, readFileSync, readdirSync } from "node:fs";
+import { appendFileSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
 import { listen } from "../scripts/kv-server.js";
-import { Account, project } from "./support/account.js";
+import { Account, WORKERS_DEV, project } from "./support/account.js";
 import { error } from "./support/cloudflare.js";
 import { atEnd, binary, cli, exec, fails, fixture, scratch, succeeds, times } from "./support/jig.js";
 
@@ -23,6 +23,7 @@ test("one command goes from an empty account to a mirror that answers, and can b
   const configuration = readFileSync(join(cwd, "wrangler.toml"), "utf8");
   const first = await deploy();
   assert.deepEqual([first.code, first.stdout], [0, `The mirror is live at ${account.url}/\n`], first.stderr);
+  assert.ok(first.stderr.includes(`Cloudflare serves the Worker at ${WORKERS_DEV}.`), first.stderr);
   assert.deepEqual(account.namespaces, [{ id: "namespace1", title: TITLE }]);
   assert.equal((await account.running.get("api/v1/summary/192.0.2.130")).holder, "Café Lumière");
 
@@ -53,6 +54,27 @@ test("a dry run, or a no on a terminal, tells the cost and changes nothing", asy
   const said = await succeeds(exec("python3", args, { cwd, env: account.env, input: "n\n" }));
   assert.match(said, /Paid plan[^]*cost \$[^]*Go on\?[^]*nothing at Cloudflare was changed/);
   assert.deepEqual(account.changes(), []);
+});
+
+test("the plan names a host that would be taken over", async () => {
+  const { cwd, deploy } = await setUp();
+  const path = join(cwd, "wrangler.toml");
+  const routes = 'routes = ["example.org/*", { pattern = "rdap.example.net", custom_domain = true }]\n';
+  writeFileSync(path, routes + readFileSync(path, "utf8"));
+  assert.match(await succeeds(deploy("--dry-run")), /rdap-edge\. Would point rdap\.example\.net at it, .* DNS record/);
+});
+
+test("a Worker changes to another namespace only once that is filled", async () => {
+  const { account, deploy } = await setUp();
+  await succeeds(deploy());
+  account.uploads[0].bindings.find((it) => it.name === "RDAP_DATA").namespace_id = "earlier";
+  account.intercept = ({ url }) => (url.pathname.endsWith("/bulk") ? error(400, 10048, "free usage limit") : undefined);
+  const change = () => deploy("--namespace-id", "namespace1", "--drop-personal-names");
+  await fails(change(), /from the namespace earlier to namespace1[^]*free usage limit/);
+  assert.equal(account.uploads.length, 1);
+  account.intercept = () => undefined;
+  await succeeds(change());
+  assert.equal(account.uploads.length, 2);
 });
 
 test("each missing permission is named", async () => {

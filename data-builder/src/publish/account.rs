@@ -44,6 +44,11 @@ impl Api {
 
     /// The namespace that the deployed Worker reads, or else the one that is named after it.
     pub(super) fn find_namespace(&self, worker: &str) -> Result<Option<String>> {
+        let bound = self.bound_namespace(worker)?;
+        if bound.is_some() { Ok(bound) } else { self.titled_namespace(&namespace_title(worker)) }
+    }
+
+    pub(super) fn bound_namespace(&self, worker: &str) -> Result<Option<String>> {
         check_id("name of a Worker", worker)?;
         // A token for publishing alone may not look at Workers.
         let settings = self.result_unless(
@@ -51,8 +56,7 @@ impl Api {
             &format!("/workers/scripts/{worker}/settings"),
             &[&REFUSED[..], &[ABSENT]].concat(),
         )?;
-        let bound = settings.and_then(|it| member_of(&it["bindings"], ("name", BINDING), "namespace_id"));
-        if bound.is_some() { Ok(bound) } else { self.titled_namespace(&namespace_title(worker)) }
+        Ok(settings.and_then(|it| member_of(&it["bindings"], ("name", BINDING), "namespace_id")))
     }
 
     fn titled_namespace(&self, title: &str) -> Result<Option<String>> {

@@ -35,6 +35,9 @@ pub struct Deployment {
     worker: String,
     /// `None` until one is created.
     namespace: Option<String>,
+    /// The one that the deployed Worker reads, if that is another.
+    left_namespace: Option<String>,
+    custom_domains: Vec<String>,
 }
 
 impl Deployment {
@@ -58,20 +61,22 @@ impl Deployment {
         terminal::say(PLAN);
         let api = Api::new(configuration.account_id.clone(), longest_call(USUAL_LEASE))?;
         api.check_permissions()?;
-        let namespace = match wishes.namespace_id.as_deref().or(configuration.namespace_id()) {
-            Some(id) => Some(id.to_owned()),
-            None => api.find_namespace(&worker)?,
-        };
+        let (namespace, left_namespace) =
+            match wishes.namespace_id.as_deref().or(configuration.namespace_id()) {
+                Some(id) => (Some(id.to_owned()), api.bound_namespace(&worker)?.filter(|it| it != id)),
+                None => (api.find_namespace(&worker)?, None),
+            };
+        let custom_domains = configuration.custom_domains().into_iter().map(str::to_owned).collect();
         if !wishes.flags.dry_run {
             worker::ensure_wrangler(&wishes.wrangler_config)?;
         }
-        Ok(Deployment { wishes, api, worker, namespace })
+        Ok(Deployment { wishes, api, worker, namespace, left_namespace, custom_domains })
     }
 
     /// Returns the mirror's URL, or after a dry run, what would be done.
     pub fn carry_out(self, directory: &Directory) -> Result<String> {
         let Wishes { flags, wrangler_config, propagation, .. } = &self.wishes;
-        let plan = format!("Would deploy the Worker {}. {}", self.worker, self.uploads(directory)?);
+        let plan = self.plan(directory)?;
         if flags.dry_run {
             return Ok(plan);
         }
@@ -83,11 +88,22 @@ impl Deployment {
         let namespace = self.namespace.clone().map_or_else(|| self.api.create_namespace(&self.worker), Ok)?;
         terminal::say(format!("The namespace's id is {namespace}."));
         let target = self.target(&namespace)?;
-        // The Worker goes first: it reads every older format, and an older Worker may not read this one.
+        let publish = || target.publish(directory, *flags).map(terminal::say);
+        // The Worker goes first, since an older one may not read this format. But it must not leave
+        // a namespace that answers for one that is empty.
+        if self.left_namespace.is_some() {
+            publish()?;
+        }
         let targets = worker::upload(wrangler_config, &namespace)?;
-        terminal::say(target.publish(directory, *flags)?);
+        if self.left_namespace.is_none() {
+            publish()?;
+        }
+        let served = health::url_among(&targets);
+        if let Some(served) = &served {
+            terminal::say(format!("Cloudflare serves the Worker at {served}."));
+        }
 
-        let url = self.wishes.url.clone().or_else(|| health::url_among(&targets));
+        let url = self.wishes.url.clone().or(served);
         let url =
             url.context("the mirror is published, but wrangler named no URL to check it at: pass --url")?;
         let url = url.trim_end_matches('/');
@@ -95,6 +111,17 @@ impl Deployment {
         health::wait_for(url, &directory.live()?.0.to_string(), LEAST_PATIENCE.max(*propagation * 3))
             .with_context(|| format!("the mirror is published, but {url}/health does not show it yet"))?;
         Ok(format!("The mirror is live at {url}/"))
+    }
+
+    fn plan(&self, directory: &Directory) -> Result<String> {
+        let mut plan = format!("Would deploy the Worker {}. ", self.worker);
+        for domain in &self.custom_domains {
+            plan += &format!("Would point {domain} at it, in place of any DNS record that it has. ");
+        }
+        if let (Some(left), Some(namespace)) = (&self.left_namespace, &self.namespace) {
+            plan += &format!("Would change it from the namespace {left} to {namespace}. ");
+        }
+        Ok(plan + &self.uploads(directory)?)
     }
 
     fn target(&self, namespace: &str) -> Result<Target> {

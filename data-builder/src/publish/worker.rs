@@ -25,6 +25,8 @@ pub(super) fn ensure_wrangler(configuration: &Path) -> Result<()> {
         terminal::say("Installing wrangler with `npm ci`.");
         let mut npm = Command::new("npm");
         npm.args(["ci", "--no-audit", "--no-fund", "--loglevel=error"]).current_dir(project);
+        // Packages run scripts of their own as they are installed.
+        npm.env_remove("CLOUDFLARE_API_TOKEN");
         let status = npm.stdout(std::io::stderr()).status();
         if !status.context("cannot run npm: install Node.js from https://nodejs.org")?.success() {
             bail!("`npm ci` could not install wrangler");
@@ -60,9 +62,7 @@ pub(super) fn upload(configuration: &Path, namespace: &str) -> Result<Vec<String
         bail!("Cloudflare refused the Worker; {}", permission_advice(WORKERS_PERMISSION));
     }
     if !succeeded {
-        bail!(
-            "wrangler could not deploy the Worker, for the reason that it gave above. Nothing was published"
-        );
+        bail!("wrangler could not deploy the Worker, for the reason that it gave above");
     }
     Ok(serde_json::from_value(last["targets"].clone()).unwrap_or_default())
 }

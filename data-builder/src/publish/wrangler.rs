@@ -17,6 +17,8 @@ pub struct Configuration {
     pub account_id: Option<String>,
     vars: toml::Table,
     kv_namespaces: Vec<Binding>,
+    route: Option<toml::Value>,
+    routes: Vec<toml::Value>,
 }
 
 #[derive(Deserialize)]
@@ -41,6 +43,14 @@ impl Configuration {
     /// The Worker's name, if it is one that reads a snapshot.
     pub fn worker(&self) -> Option<&str> {
         self.name.as_deref().filter(|_| self.kv_namespaces.iter().any(|it| it.binding == BINDING))
+    }
+
+    /// The hosts whose DNS records wrangler replaces. It asks first only on a terminal of its own.
+    pub fn custom_domains(&self) -> Vec<&str> {
+        let routes = self.route.iter().chain(&self.routes);
+        let domains =
+            routes.filter(|it| it.get("custom_domain").and_then(toml::Value::as_bool) == Some(true));
+        domains.filter_map(|it| it.get("pattern")?.as_str()).collect()
     }
 
     pub fn base_url(&self) -> Option<&str> {
