@@ -6,6 +6,8 @@ set -euo pipefail
 . "$(dirname "$0")/env.sh"
 cd "$ROOT"
 need_toolchains
+# `make deploy` has it, and other people's build scripts need not.
+unset CLOUDFLARE_API_TOKEN
 
 profile=release worker=build
 [ "${1:-}" != quick ] || profile=quick worker=target/quick
@@ -20,7 +22,10 @@ worker_sources=$(fingerprint src web)
 scripts/setup.sh &
 setup=$!
 trap wait EXIT
-cargo build --profile "$profile" --locked -p rdap-edge-cli
+packages=(-p rdap-edge-cli)
+# Together, they share their dependencies and keep every core busy.
+[ "$profile" != quick ] || packages+=(-p rdap-edge-bindgen)
+cargo build --profile "$profile" --locked "${packages[@]}"
 wait "$setup"
 if ! cmp -s "$CARGO_TARGET_DIR/$profile/rdap-edge" "$command"; then
   rm -f "$command" "target/$profile/.sources"
@@ -32,7 +37,7 @@ ln -sf "$profile/rdap-edge" target/rdap-edge
 
 build_wasm() {
   say "building the Worker"
-  cargo build --profile quick --locked -p rdap-edge-bindgen
+  [ "$profile" = quick ] || cargo build --profile quick --locked -p rdap-edge-bindgen
   # docs/performance.md compares the choices.
   # shellcheck disable=SC2016 # with_wasm may choose another target directory, so the inner shell expands it.
   CARGO_PROFILE_RELEASE_LTO=$1 CARGO_PROFILE_RELEASE_CODEGEN_UNITS=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=${WORKER_OPT_LEVEL:-3} \
