@@ -17,7 +17,7 @@ use crate::store::{Directory, verify};
 use crate::terminal;
 
 const PLAN: &str = "A global mirror needs Cloudflare's Workers Paid plan: the free one allows 1,000 KV writes a \
-    day, and the open data takes about ten times as many. Writes cost $5 a million at list price.";
+    day, and the open data takes over eight times as many. Writes cost $5 a million at list price.";
 const LEAST_PATIENCE: Duration = Duration::from_secs(10);
 
 pub struct Wishes {
