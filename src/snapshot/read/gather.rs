@@ -11,7 +11,7 @@ use futures_util::FutureExt;
 use futures_util::future::LocalBoxFuture;
 
 use super::reader::Link;
-use super::{Block, Error, PARALLEL_READS, Reader, Store, TableId};
+use crate::snapshot::{Block, Error, PARALLEL_READS, Reader, Store, TableId};
 
 pub struct Gather<'a, S> {
     reader: &'a Reader<'a, S>,

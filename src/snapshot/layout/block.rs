@@ -10,15 +10,15 @@
 
 use std::ops::Range as Span;
 
-use super::seal::MAX_RAW_BYTES;
-use super::{Error, Mask};
+use super::envelope::MAX_RAW_BYTES;
+use crate::snapshot::{Error, Mask};
 use crate::text::shared_prefix;
 use crate::wire::{put_varint, take_varint};
 
 /// The three sorted runs of rows in a block. Index blocks have only the first.
 #[derive(Clone, Copy, Debug)]
 pub enum Section {
-    /// Records or postings at level 0, and one [`Child`](super::Child) per block above that.
+    /// Records or postings at level 0, and one [`Child`](crate::snapshot::Child) per block above that.
     Rows,
     /// Rows of earlier blocks whose range reaches this block's first row.
     Open,
@@ -45,7 +45,7 @@ struct Slot {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Entry<'a> {
+pub(in crate::snapshot) struct Entry<'a> {
     pub key: &'a [u8],
     pub mask: Mask,
     pub value: &'a [u8],
@@ -65,7 +65,7 @@ impl Default for Block {
 }
 
 impl Block {
-    pub(super) fn encode(level: u8, sections: [&[Entry]; 3]) -> Vec<u8> {
+    pub(in crate::snapshot) fn encode(level: u8, sections: [&[Entry]; 3]) -> Vec<u8> {
         let entries = || sections.iter().copied().flatten();
         let mut raw =
             Vec::with_capacity(entries().map(|entry| entry.key.len() + entry.value.len() + 8).sum());
@@ -167,7 +167,7 @@ impl Block {
     }
 
     /// In an index block, the last child that starts at or before `key`, or else the first.
-    pub(super) fn child_for(&self, key: &[u8]) -> usize {
+    pub(in crate::snapshot) fn child_for(&self, key: &[u8]) -> usize {
         let at = self.lower_bound(Section::Rows, key);
         if at < self.bounds[1] && self.key(at) == key { at } else { at.saturating_sub(1) }
     }

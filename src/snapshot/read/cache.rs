@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lru::LruCache;
 
-use super::{Block, BlockId};
+use crate::snapshot::{Block, BlockId};
 
 /// A leaf of this weight has a very large record.
 const LARGE_BYTES: usize = 256 << 10;

@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use super::{Block, Error, Reader, Row, Section, Store, TableId};
 use crate::resource::{Point, Range};
+use crate::snapshot::{Block, Error, Reader, Row, Section, Store, TableId};
 
 pub struct Sweep {
     table: TableId,

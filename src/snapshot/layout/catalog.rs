@@ -1,8 +1,8 @@
 //! The catalog: what one generation holds, and the root of each of its tables.
 
-use super::{Error, Format, RoutingCounts, Table, TableId};
 use crate::record::{ByClass, Class, Statuses};
 use crate::resource::Range;
+use crate::snapshot::{Error, Format, RoutingCounts, Table, TableId};
 use crate::wire::{self, Member, Message, Raw, Value, message};
 
 /// Then the format, as one byte. A release that knows only format 1 reads this as a number too
@@ -140,7 +140,7 @@ impl Catalog {
     }
 
     /// `None` if it has no mark.
-    pub(super) fn decode_marked(raw: &[u8]) -> Option<Result<Catalog, Error>> {
+    pub(in crate::snapshot) fn decode_marked(raw: &[u8]) -> Option<Result<Catalog, Error>> {
         let (&format, members) = raw.strip_prefix(&MARK)?.split_first()?;
         Some(match Format::numbered(format.into()) {
             Some(Format::Two) => wire::decode(members).ok_or(Error::Inconsistent),

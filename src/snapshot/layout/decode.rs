@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{
-    Block, BlockId, Catalog, Child, Error, Format, Mask, Object, Outline, Pointer, Row, Section, Store,
-    format1,
-};
+use super::format1;
 use crate::record::{Body, Card, Contact, Record};
 use crate::resource::{Point, Range};
+use crate::snapshot::{
+    Block, BlockId, Catalog, Child, Error, Format, Mask, Object, Outline, Pointer, Row, Section, Store,
+};
 use crate::wire;
 
 impl Catalog {
@@ -88,7 +88,7 @@ impl Format {
         .ok_or(Error::Inconsistent)
     }
 
-    pub(super) fn outline(self, block: &Block, at: usize) -> Result<Outline, Error> {
+    pub(in crate::snapshot) fn outline(self, block: &Block, at: usize) -> Result<Outline, Error> {
         let is_row = block.level() == 0;
         let extent = match is_row {
             true => Range::from_key(block.key(at)).map(|range| (range.first(), range.last())),

@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, Catalog, Error, Format, Store, unseal};
+use crate::snapshot::{BlockId, Catalog, Error, Format, Store, unseal};
 
 pub const MANIFEST_KEY: &str = "current";
 /// In Base64, a larger catalog would take the manifest near the limit of 1 MiB for a value.

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Block, BlockId, Catalog, Child, Delegation, Format, Pointer, Source, Table, TableId};
 use crate::record::{
     Action, Aspa, Body, ByClass, Card, Certificate, Class, ClassSet, Contact, Digest, Domain, DsData, Email,
     Entity, Event, Field, Holding, Holdings, Host, KeyData, Kind, Link, Phone, PublicId, Publication, Record,
     Redactions, Registration, Remark, Roa, RoaPrefix, Roles, Statuses,
 };
 use crate::resource::{DomainName, Point, Range, Space};
+use crate::snapshot::{Block, BlockId, Catalog, Child, Delegation, Format, Pointer, Source, Table, TableId};
 use crate::text::authority;
 
 /// The classes by number, each with its indexes. Its catalogs leave out the empty tables.

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use futures_util::future::try_join_all;
 
-use super::{
-    Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId, unseal,
-};
 use crate::record::Class;
 use crate::resource::{Point, Range};
+use crate::snapshot::{
+    Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId, unseal,
+};
 
 /// KV has this many reads in flight for one request.
 pub(crate) const PARALLEL_READS: usize = 6;

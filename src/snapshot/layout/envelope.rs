@@ -8,11 +8,11 @@ use std::io;
 
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, Status};
 
-use super::{BlockId, Error, Store};
+use crate::snapshot::{BlockId, Error, Store};
 
 const DEFLATE: u8 = 1;
 /// Bounds what one value may cost in memory. The builder's limits keep blocks below it.
-pub(super) const MAX_RAW_BYTES: usize = 16 << 20;
+pub(in crate::snapshot) const MAX_RAW_BYTES: usize = 16 << 20;
 
 thread_local! {
     // Setting up a codec costs about as much as running it on one block.

@@ -7,7 +7,7 @@ use std::fmt;
 use crate::wire::{Raw, stored_as};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct BlockId(pub(super) [u8; 16]);
+pub struct BlockId(pub(in crate::snapshot) [u8; 16]);
 
 stored_as!(BlockId, |id| Raw::Bytes(&id.0), |raw| raw.bytes()?.try_into().ok().map(BlockId));
 

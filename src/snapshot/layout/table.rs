@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Block;
 use crate::record::{Class, Field, Statuses};
+use crate::snapshot::Block;
 use crate::wire::{Raw, message, stored_as};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum TableId {
     AsNames,
     /// The records that have one status, where that is not the usual one.
     WithStatus(Class, Statuses),
-    /// The records that start a [`Run`](super::Run), among all or among those with one status.
+    /// The records that start a [`Run`](crate::snapshot::Run), among all or among those with one status.
     Starts(Class, Option<Statuses>),
     /// One of the numbered tables that hold the records of runs.
     Siblings(Class, u8),

@@ -15,7 +15,7 @@ impl Mask {
     /// A further range of an RPKI object: the value names the object's own row.
     pub const POINTER: Mask = Mask(2);
 
-    /// A posting whose value is its entity's [`OtherTerms`](super::OtherTerms).
+    /// A posting whose value is its entity's [`OtherTerms`](crate::snapshot::OtherTerms).
     pub const TELLS_TERMS: Mask = Mask(1);
 
     pub fn statuses(statuses: Statuses) -> Mask {
@@ -23,7 +23,7 @@ impl Mask {
     }
 
     /// Of a row with a range.
-    pub(super) fn status_bits(self) -> u64 {
+    pub(in crate::snapshot) fn status_bits(self) -> u64 {
         self.0 >> 2
     }
 

@@ -3,9 +3,9 @@
 use std::ops::Range as Span;
 use std::sync::Arc;
 
-use super::{Block, BlockId, Error, Mask};
 use crate::record::{Card, Field, Permit, Record};
 use crate::resource::{Point, Range};
+use crate::snapshot::{Block, BlockId, Error, Mask};
 use crate::wire::{self, message};
 
 /// One row of a block, which it keeps in memory.

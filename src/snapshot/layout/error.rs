@@ -1,6 +1,6 @@
 //! Why a snapshot cannot be read, and what an operator can do about it.
 
-use super::BlockId;
+use crate::snapshot::BlockId;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
@@ -26,7 +26,7 @@ pub enum Error {
 }
 
 impl Error {
-    pub(super) fn store(key: &str, cause: std::io::Error) -> Error {
+    pub(in crate::snapshot) fn store(key: &str, cause: std::io::Error) -> Error {
         Error::Store { key: key.to_owned(), cause: cause.to_string() }
     }
 }

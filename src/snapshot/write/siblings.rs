@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::{OPENING_LEAVES, OwnedRow};
 use crate::resource::Point;
+use crate::snapshot::{OPENING_LEAVES, OwnedRow};
 
 /// With the row that starts it, a page of the default size and one result more.
 const RUN_LENGTH: usize = 50;

@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::siblings::{Found, Placed, Runs};
-use super::{BlockSink, Mask, NewRow, OwnedRow, Run, Table, TableId, TableWriter, WriteError};
 use crate::record::{Class, Statuses};
 use crate::resource::Range;
+use crate::snapshot::{BlockSink, Mask, NewRow, OwnedRow, Run, Table, TableId, TableWriter, WriteError};
 use crate::wire;
 
 pub struct RelationWriter<'a, K> {

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::block::Entry;
-use super::{Block, BlockId, Child, Mask, Table, TableId};
 use crate::resource::{Point, Range};
+use crate::snapshot::layout::block::Entry;
+use crate::snapshot::{Block, BlockId, Child, Mask, Table, TableId};
 use crate::text::shared_prefix;
 use crate::wire;
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use futures_util::future::try_join;
 
 use super::reader::Link;
-use super::{Block, Error, Mask, Outline, PARALLEL_READS, Reader, Row, Section, Store, TableId};
 use crate::resource::Point;
+use crate::snapshot::{Block, Error, Mask, Outline, PARALLEL_READS, Reader, Row, Section, Store, TableId};
 
 /// The leaves that a scan reads in its first two waits. With an index block and a table of starts,
 /// that is within ten reads.

@@ -1,0 +1,16 @@
+//! The bytes of a snapshot, and the types that they decode to. Reading and writing share these.
+
+pub(super) mod block;
+pub(super) mod catalog;
+mod decode;
+pub(super) mod envelope;
+pub(super) mod error;
+pub(super) mod format;
+mod format1;
+pub(super) mod id;
+pub(super) mod manifest;
+pub(super) mod mask;
+pub(super) mod routing;
+pub(super) mod row;
+pub(super) mod store;
+pub(super) mod table;
