@@ -3,35 +3,31 @@
 //! [`settle`] decides which records stay. A [`Linker`] then completes each: its contacts, parent,
 //! abuse contact, and ties to the RPKI.
 
-mod abuse;
-mod as_names;
-mod collisions;
-mod coverage;
-mod depth;
-mod entities;
-mod fill;
-mod hierarchy;
-mod holdings;
-mod linker;
-mod merge;
-mod nameservers;
-mod oversized;
-mod privacy;
-mod references;
-mod routes;
+// The stages, in the order in which they first run.
 mod rpki;
-mod settle;
-mod shelf;
-mod spanning;
-mod statistics;
-mod status;
-mod twins;
+
+mod index;
+
+mod handles;
+
+mod merge;
+
+mod routing;
+
+mod resolve;
+
+mod privacy;
+
+// The two steps that run those stages.
+mod merged;
+
+mod linker;
 
 #[cfg(test)]
 mod tests;
 
-pub use as_names::AsNames;
 pub use linker::{Linked, Linker};
+pub use merged::settle;
 pub use privacy::PersonalData;
-pub use routes::Routes;
-pub use settle::settle;
+pub use routing::as_names::AsNames;
+pub use routing::routes::Routes;

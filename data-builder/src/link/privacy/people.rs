@@ -11,7 +11,7 @@ use rdap_edge::text::{email_words, fold};
 
 use super::details::{self, Details};
 use super::emails::{Emails, fingerprint, is_role_mailbox};
-use crate::link::references::{EntityId, References};
+use crate::link::handles::references::{EntityId, References};
 use crate::staging::Staged;
 
 const TRADING_AS: [&str; 4] = [" trading as ", " t/a ", " dba ", " d/b/a "];

@@ -1,9 +1,7 @@
 //! From signed objects and exports to one record per ROA, ASPA and certificate.
 
 mod annotate;
-mod holders;
 mod issuers;
-mod settle;
+mod merge;
 
-pub use holders::Holders;
-pub use settle::settle;
+pub use merge::settle;

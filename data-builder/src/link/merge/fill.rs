@@ -3,8 +3,8 @@
 use anyhow::Result;
 use rdap_edge::record::{Action, Contact, Kind, Record, Remark, Roles, Statuses};
 
-use super::references::References;
 use crate::format::Rank;
+use crate::link::handles::references::References;
 use crate::staging::{Report, Staged};
 
 /// The title of the remark that says what a record took from another source.

@@ -5,8 +5,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use anyhow::Result;
 use rdap_edge::record::Holdings;
 
-use super::coverage::Coverage;
-use super::references::EntityId;
+use crate::link::handles::references::EntityId;
+use crate::link::index::coverage::Coverage;
 use crate::staging::Staged;
 
 /// How many networks, and how many autnums, an entity's own answer lists.

@@ -4,7 +4,7 @@ use rdap_edge::record::{Body, Record, Statuses};
 use rdap_edge::resource::Range;
 use rdap_edge::text::fold;
 
-use super::collisions::qualified;
+use crate::link::handles::collisions::qualified;
 use crate::staging::Staged;
 
 /// More than this on one range is no hierarchy, and would make the search for one slow.

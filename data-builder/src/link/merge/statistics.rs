@@ -10,11 +10,11 @@ use foldhash::HashSet;
 use rdap_edge::record::{Class, Record};
 use rdap_edge::resource::{Range, Space};
 
-use super::coverage::Coverage;
 use super::fill::fill_resource;
-use super::references::References;
-use super::shelf::count_loser;
 use crate::format::Rank;
+use crate::link::handles::references::References;
+use crate::link::index::coverage::Coverage;
+use crate::link::index::sorted::count_loser;
 use crate::registry::{Level, is_top_block_size};
 use crate::staging::{Report, Staged};
 

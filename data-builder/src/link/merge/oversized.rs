@@ -4,8 +4,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 use rdap_edge::record::{ByClass, Card, Class};
 
-use super::references::References;
 use crate::limits::{OBJECT_BYTES, REFERENCES};
+use crate::link::handles::references::References;
 use crate::staging::{Report, Staged};
 
 /// No stored byte has a larger footprint.

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use rdap_edge::record::{Class, Record, Roles};
 use rdap_edge::text::{clip, fold};
 
-use super::shelf::{count_loser, position, settle_runs, sort};
 use crate::format::Rank;
+use crate::link::index::sorted::{count_loser, position, settle_runs, sort};
 use crate::staging::{Origin, Report, Staged};
 
 /// By folded handle: every entity that had it, and the handle that each has now.

@@ -5,10 +5,19 @@ use std::mem::take;
 use anyhow::Result;
 use rdap_edge::record::{ByClass, Class};
 
-use super::as_names::{AsNames, HeldNumbers};
-use super::references::References;
-use super::shelf::sort;
-use super::{as_names, collisions, depth, merge, nameservers, oversized, rpki, spanning, statistics, status};
+use super::handles::collisions;
+use super::handles::references::References;
+use super::index::depth;
+use super::index::sorted::sort;
+use super::merge::nameservers;
+use super::merge::oversized;
+use super::merge::same_key;
+use super::merge::spanning;
+use super::merge::statistics;
+use super::merge::status;
+use super::routing::as_names;
+use super::routing::as_names::{AsNames, HeldNumbers};
+use super::rpki;
 use crate::format::Rank;
 use crate::staging::{Intake, Report, Staged};
 
@@ -67,14 +76,14 @@ fn settle_resources(
     report: &mut Report,
 ) -> Result<()> {
     let special = status::special_purpose(shelf);
-    merge::drop_hiding_blocks(shelf, report);
+    same_key::drop_hiding_blocks(shelf, report);
 
     let mut rows: Vec<Staged> = shelf.extract_if(.., |it| it.rank == Rank::Statistics).collect();
     let evidence = statistics::fold_rows(shelf, &mut rows, class, references, report)?;
     if class == Class::Network {
         status::mark_top_blocks(shelf, &evidence, references)?;
     }
-    merge::one_per_key(&mut rows, class, references, report)?;
+    same_key::one_per_key(&mut rows, class, references, report)?;
     spanning::fill_nested_rows(&mut rows, references, report)?;
     statistics::fill_rows(shelf, &mut rows, references, report)?;
     spanning::fill_from_rows_above(shelf, &rows, class, references, report)?;
@@ -83,7 +92,7 @@ fn settle_resources(
         sort(shelf);
     }
 
-    merge::one_per_key(shelf, class, references, report)?;
+    same_key::one_per_key(shelf, class, references, report)?;
     status::mark_reserved(shelf, &special)?;
     collisions::rename_resources(shelf, report)
 }
@@ -96,7 +105,7 @@ fn settle_others(
     for (class, shelf) in shelves.iter_mut() {
         match class {
             Class::Autnum => settle_resources(shelf, class, references, report)?,
-            _ => merge::one_per_key(shelf, class, references, report)?,
+            _ => same_key::one_per_key(shelf, class, references, report)?,
         }
     }
     shelves[Class::Nameserver] =

@@ -9,8 +9,8 @@ use rdap_edge::record::{Contact, Record, Roles};
 
 use super::entities::{Entities, Reach};
 use super::hierarchy::{Hierarchy, is_holders};
-use super::twins::MAX_ON_ONE_RANGE;
 use crate::limits::REFERENCES;
+use crate::link::merge::same_range::MAX_ON_ONE_RANGE;
 use crate::staging::{Origin, Tally};
 
 /// Contacts in the abuse role alone, and whose they are.

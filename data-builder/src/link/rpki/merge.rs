@@ -10,8 +10,9 @@ use rdap_edge::text::fold;
 use super::{annotate, issuers};
 use crate::format::{Payload, Provenance, Rank};
 use crate::limits::RPKI_ON_ONE_RANGE;
-use crate::link::collisions::rename;
-use crate::link::{depth, oversized};
+use crate::link::handles::collisions::rename;
+use crate::link::index::depth;
+use crate::link::merge::oversized;
 use crate::staging::{Report, RpkiIntake, RpkiObject, Staged};
 
 const EXPORT_REMARK: &str = "Validated payload";

@@ -3,10 +3,10 @@
 use anyhow::Result;
 use rdap_edge::record::Class;
 
-use super::coverage::Coverage;
 use super::fill::fill_resource;
-use super::references::References;
 use crate::format::Rank;
+use crate::link::handles::references::References;
+use crate::link::index::coverage::Coverage;
 use crate::registry::Level;
 use crate::staging::{Report, Staged};
 

@@ -6,10 +6,10 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Roles};
 
-use super::fill::organisations_abuse_contact;
-use super::privacy::{People, PersonalData};
-use super::references::{EntityId, References};
-use super::settle::Settled;
+use crate::link::handles::references::{EntityId, References};
+use crate::link::merge::fill::organisations_abuse_contact;
+use crate::link::merged::Settled;
+use crate::link::privacy::{People, PersonalData};
 use crate::registry::Registry;
 
 pub struct Entities<'a> {

@@ -5,10 +5,10 @@ use foldhash::HashSet;
 use rdap_edge::record::{AsName, Remark};
 use rdap_edge::resource::Range;
 
-use super::coverage::Coverage;
-use super::fill::BORROWED_REMARK;
-use super::references::{EntityId, References};
 use crate::format::{AS_NAMES_SOURCE, Rank};
+use crate::link::handles::references::{EntityId, References};
+use crate::link::index::coverage::Coverage;
+use crate::link::merge::fill::BORROWED_REMARK;
 use crate::staging::{Report, Staged};
 
 /// Sorts the names by number. Of several for one number the last stays.

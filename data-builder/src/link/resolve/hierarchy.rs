@@ -5,9 +5,9 @@ use foldhash::HashMap;
 use rdap_edge::record::{Contact, Record, Statuses};
 use rdap_edge::text::fold;
 
-use super::coverage::Coverage;
-use super::shelf::position;
 use crate::format::Rank;
+use crate::link::index::coverage::Coverage;
+use crate::link::index::sorted::position;
 use crate::registry::{is_national_registry, is_top_block_size};
 use crate::staging::Staged;
 

@@ -8,11 +8,11 @@ use foldhash::HashMap;
 use rdap_edge::record::{Contact, Record, Roles};
 use rdap_edge::resource::{Range, Space};
 
+use super::hierarchy::{is_holders, telling_maintainer};
 use crate::format::Rank;
 use crate::limits;
-use crate::link::coverage::Coverage;
-use crate::link::hierarchy::{is_holders, telling_maintainer};
-use crate::link::references::References;
+use crate::link::handles::references::References;
+use crate::link::index::coverage::Coverage;
 use crate::registry::{Level, is_own_maintainer};
 use crate::staging::Staged;
 

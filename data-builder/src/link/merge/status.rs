@@ -4,10 +4,10 @@ use anyhow::Result;
 use rdap_edge::record::Statuses;
 use rdap_edge::resource::{Range, Space};
 
-use super::coverage::Coverage;
-use super::references::References;
 use super::statistics::Evidence;
 use crate::format::Rank;
+use crate::link::handles::references::References;
+use crate::link::index::coverage::Coverage;
 use crate::registry::{Level, Registry, is_top_block_size};
 use crate::staging::Staged;
 

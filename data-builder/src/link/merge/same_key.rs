@@ -5,12 +5,12 @@ use rayon::prelude::*;
 use rdap_edge::record::{Class, Record, Remark, Roles};
 use rdap_edge::resource::{Range, Space};
 
-use super::coverage::Coverage;
 use super::fill::{BORROWED_REMARK, fill_resource};
-use super::references::References;
-use super::shelf::{count_loser, settle_runs};
-use super::twins::{self, Entry};
+use super::same_range::{self, Entry};
 use crate::format::Rank;
+use crate::link::handles::references::References;
+use crate::link::index::coverage::Coverage;
+use crate::link::index::sorted::{count_loser, settle_runs};
 use crate::registry::is_statistics;
 use crate::staging::{Report, Staged};
 
@@ -61,7 +61,7 @@ pub fn one_per_key(
             .into_iter()
             .map(|staged| Ok(Entry { record: staged.record()?, staged }))
             .collect::<Result<Vec<_>>>()?;
-        let mut kept = twins::take_winners(&mut losers);
+        let mut kept = same_range::take_winners(&mut losers);
         for Entry { staged: loser, record } in &losers {
             let at = heir(&kept, loser, record);
             let Entry { record, staged } = &mut kept[at];
@@ -115,7 +115,7 @@ fn heir(kept: &[Entry], loser: &Staged, record: &Record) -> usize {
             .max_by_key(|(_, it)| {
                 !kept
                     .iter()
-                    .any(|other| other.staged.is_active && twins::is_parent(&other.record, &it.record))
+                    .any(|other| other.staged.is_active && same_range::is_parent(&other.record, &it.record))
             })
             .map(|(at, _)| at)
     };
