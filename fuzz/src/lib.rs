@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use rdap_edge::record::{AsName, Route};
 use rdap_edge::snapshot::{
-    Block, BlockId, BlockSink, Catalog, Format, MANIFEST_KEY, Manifest, Row, Section, seal, unseal,
+    Block, BlockId, BlockSink, Catalog, Format, Location, MANIFEST_KEY, Manifest, Row, Section, seal, unseal,
 };
 use rdap_edge::{Host, Service, Settings, Store};
 use rdap_edge_cli::serve::whois::Dialogue;
@@ -33,8 +33,10 @@ impl Memory {
     /// Every block before compression, in a stable order.
     pub fn raw_blocks(&self) -> Vec<Vec<u8>> {
         let values = self.0.lock().unwrap();
-        let mut blocks: Vec<_> =
-            values.iter().filter_map(|(key, sealed)| unseal(BlockId::from_key(key)?, sealed).ok()).collect();
+        let mut blocks: Vec<_> = values
+            .iter()
+            .filter_map(|(key, sealed)| unseal(&Location::Catalog(BlockId::from_key(key)?), sealed).ok())
+            .collect();
         blocks.sort();
         blocks
     }
@@ -188,8 +190,9 @@ pub fn check_url(bytes: &[u8]) -> Option<u16> {
 
 /// Bytes that match their name are decoded or refused at every layer. Returns whether they are a block.
 pub fn check_block(bytes: &[u8]) -> bool {
-    let _ = (unseal(BlockId::of(bytes), bytes), Manifest::decode(bytes), Catalog::decode(bytes));
-    let Ok(block) = Block::decode(bytes.to_vec()).map(Arc::new) else { return false };
+    let (id, location) = (BlockId::of(bytes), Location::Catalog(BlockId::of(bytes)));
+    let _ = (unseal(&location, bytes), Manifest::decode(bytes), Catalog::decode(id, bytes));
+    let Ok(block) = Block::decode(bytes.to_vec(), location).map(Arc::new) else { return false };
     assert_eq!(block.raw(), bytes);
     for at in 0..block.section(Section::Cards).end {
         let row = Row { block: block.clone(), at };

@@ -8,7 +8,7 @@ use super::position::{NextKey, Position};
 use super::{Failure, Page};
 use crate::query::{Cursor, Relative};
 use crate::resource::{Point, Range};
-use crate::snapshot::{Error, Mask, Reader, Row, Scan, Step, Store};
+use crate::snapshot::{Mask, Reader, Row, Scan, Step, Store};
 
 pub(super) enum BottomPosition {
     /// There are no results unless some object is strictly inside, and none was found so far.
@@ -77,7 +77,7 @@ pub(super) async fn bottom<S: Store>(
 
     let mut scan = Scan::new(reader, &table, at.key_after(), range.last().key_after())?;
     let mut upcoming = scan.next(|it| it.mask.meets(mask)).await?;
-    let here = Range::between(at, at).ok_or(Error::Inconsistent)?;
+    let here = Range::between(at, at).ok_or_else(|| Failure::Refused(Cursor::refusal()))?;
     let was_reported =
         |key: &[u8]| reported.iter().any(|run| &run.start()[..] <= key && key <= &run.end()[..]);
     let mut open: Vec<Open> = (reader.covering_in(&table, here).await?.into_iter())

@@ -99,7 +99,7 @@ impl<'a, S: Store> Children<'a, S> {
         if !self.scan.is_nearly_done(self.wanted())?
             && let Some(start) = self.reader.get(&starts, row.key()).await?
         {
-            let Run { table, length } = Run::decode(start.value())?;
+            let Run { table, length } = Run::decode(&start)?;
             let (table, until) =
                 (TableId::Siblings(self.relative.class, table), self.relative.range.last().key_after());
             self.scan = Scan::new(self.reader, &table, after, until)?.expecting(length.into());

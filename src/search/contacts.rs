@@ -120,10 +120,10 @@ impl<'a, S: Store> ContactLeads<'a, S> {
         let mut terms = if own_field == Field::Handle {
             OtherTerms::of(&format.own_card(row)?)
         } else if row.mask().meets(Mask::TELLS_TERMS) {
-            OtherTerms::decode(row.value())?
+            OtherTerms::decode(row)?
         } else {
-            let entity = self.reader.get(&TableId::Records(Class::Entity), handle).await?;
-            OtherTerms::of(&format.own_card(&entity.ok_or(Error::Inconsistent)?)?)
+            let entity = self.reader.get_referred(&TableId::Records(Class::Entity), handle, row).await?;
+            OtherTerms::of(&format.own_card(&entity)?)
         };
         let matches =
             |it: &Predicate, term: &[u8]| str::from_utf8(term).is_ok_and(|term| it.pattern.matches(term));
@@ -174,7 +174,7 @@ impl<S: Store> Leads for ContactLeads<'_, S> {
                 }
             }
             let Some(entity) = self.next_entity().await? else {
-                return self.end.take().ok_or(Error::Inconsistent);
+                return Ok(self.end.take().unwrap_or(Lead::End));
             };
             let resumed = self.resumed.take_if(|it| it.driver.0 == entity.0).and_then(|it| it.object);
             let Span { start, end: until } = postings_of(&entity.0);

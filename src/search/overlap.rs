@@ -108,7 +108,10 @@ async fn matching_spans<S: Store>(
         };
         let Posting { term, target } = Posting::read(row.key());
         if predicates.iter().all(|it| it.pattern.matches(&String::from_utf8_lossy(term))) {
-            spans.push(Range::from_key(target).ok_or(Error::Inconsistent)?);
+            spans.push(
+                Range::from_key(target)
+                    .ok_or_else(|| row.block.inconsistent("the key of a resource in each posting"))?,
+            );
         }
         if spans.len() == MAX_SPANS + 512 {
             Range::merge(&mut spans);

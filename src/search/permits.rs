@@ -32,7 +32,7 @@ impl<'a, S: Store> Permits<'a, S> {
             return Ok(known.clone());
         }
         let Body::Roa(roa) = self.reader.object(Class::Roa, row).await?.record.body else {
-            return Err(Error::Inconsistent);
+            return Err(row.block.inconsistent("a ROA in each row"));
         };
         Ok(self.decoded.entry(row.key().to_vec()).or_insert(roa.permits(prefix)).clone())
     }

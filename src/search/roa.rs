@@ -29,11 +29,12 @@ pub(super) async fn covering<S: Store>(
     let mut best: Option<(Fit, &Row)> = None;
     for (_, row) in &rows {
         let widest = permits.of(row, longest).await?.into_iter().max_by_key(|it| it.max_length);
-        let fit = match widest.ok_or(Error::Inconsistent)? {
-            Permit { origin: 0, .. } => Fit::Forbids,
-            Permit { max_length, .. } if max_length < length => Fit::TooSpecific,
-            Permit { .. } => Fit::Authorises,
-        };
+        let fit =
+            match widest.ok_or_else(|| row.block.inconsistent("a ROA that lists the prefix in its key"))? {
+                Permit { origin: 0, .. } => Fit::Forbids,
+                Permit { max_length, .. } if max_length < length => Fit::TooSpecific,
+                Permit { .. } => Fit::Authorises,
+            };
         if best.is_none_or(|(best, _)| fit < best) {
             best = Some((fit, row));
         }

@@ -104,8 +104,8 @@ async fn judge<S: Store>(
 /// A route and the row that holds it, since a leaf may repeat an open row without its value.
 pub async fn whole_route<S: Store>(reader: &Reader<'_, S>, row: &Row) -> Result<(Route, Row), Error> {
     let whole = match row.value().is_empty() {
-        true => reader.get(&TableId::Routes, row.key()).await?.ok_or(Error::Inconsistent)?,
+        true => reader.get_referred(&TableId::Routes, row.key(), row).await?,
         false => row.clone(),
     };
-    Ok((Route::decode(whole.key(), whole.value()).ok_or(Error::Inconsistent)?, whole))
+    Ok((whole.route()?, whole))
 }

@@ -76,7 +76,7 @@ impl Registry {
             writer.push(OwnedRow { key, mask, value, cards: Vec::new() }).unwrap();
         }
         let written = Catalog { tables: writer.finish().unwrap(), ..Catalog::default() };
-        let catalog = Catalog::decode(&written.encode()).unwrap();
+        let catalog = Catalog::decode(Default::default(), &written.encode()).unwrap();
         Registry { memory, catalog, cache: Cache::new(1 << 16) }
     }
 

@@ -8,7 +8,7 @@ use super::permits::Permits;
 use crate::query::Refusal;
 use crate::record::{Class, Permit};
 use crate::resource::Range;
-use crate::snapshot::{Error, Reader, Row, Store, TableId};
+use crate::snapshot::{Error, Location, Reader, Row, Store, TableId};
 
 /// Blocks past a search's allowance that one prefix's ROAs may take.
 const OVERDRAFT: u32 = 20;
@@ -90,7 +90,9 @@ impl<'a, S: Store> Validator<'a, S> {
         origin: u32,
         route: Range,
     ) -> Result<Validity, Failure> {
-        let length = route.prefix_length().ok_or(Error::Inconsistent)?;
+        let length = route.prefix_length().ok_or_else(|| {
+            Error::inconsistent(Location::Root(TableId::Routes), "a prefix in the key of each route")
+        })?;
         let mut covering = Vec::new();
         for &(prefix, ref row) in rows {
             // A verdict from some of the payloads could be the wrong one.

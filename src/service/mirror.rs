@@ -92,8 +92,8 @@ impl Mirror {
                     Err(error) => Err(error.into()),
                 };
                 match outcome {
-                    Err(Failure::Snapshot(snapshot::Error::Damaged(block)))
-                        if store.distrust_cache(block) => {}
+                    Err(Failure::Snapshot(snapshot::Error::Damaged(ref location)))
+                        if location.id().is_some_and(|block| store.distrust_cache(block)) => {}
                     outcome => break outcome,
                 }
             };

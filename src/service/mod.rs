@@ -58,7 +58,7 @@ impl Service {
 
     /// For the doors that are not HTTP. Sorted values are the fastest.
     #[doc(hidden)]
-    pub async fn summarise(&self, values: &[Range], host: &impl Host) -> Result<Vec<Facts>, snapshot::Error> {
+    pub async fn summarise(&self, values: &[Range], host: &impl Host) -> io::Result<Vec<Facts>> {
         let store = Metered::new(host);
         let read = self.mirror.read(
             &store,
@@ -69,9 +69,9 @@ impl Service {
         match read.await {
             Outcome::Live(found) | Outcome::StandIn(found, _) => Ok(found),
             Outcome::Unavailable(failures) => {
-                Err(failures.into_iter().next().unwrap_or(snapshot::Error::Empty))
+                Err(io::Error::other(failures.into_iter().next().unwrap_or(snapshot::Error::Empty)))
             }
-            Outcome::Refused(_) => Err(snapshot::Error::Inconsistent),
+            Outcome::Refused(refusal) => Err(io::Error::other(refusal.reason)),
         }
     }
 

@@ -112,8 +112,10 @@ impl Task<'_> {
                 Reply::rdap(status, body)
             }
             Query::Api(Api::Summary(query)) => {
-                let facts = summary::batch(reader, std::slice::from_ref(query)).await?.pop();
-                let facts = facts.ok_or(snapshot::Error::Inconsistent)?;
+                let facts = match summary::parse_value(query) {
+                    Ok(value) => Ok(summary::Summariser::new(reader).facts(value).await?),
+                    Err(cause) => Err(cause),
+                };
                 let body = response::summary(query, &facts);
                 match facts {
                     Ok(facts) => {

@@ -42,7 +42,7 @@ impl Memory {
             writer.push(NewRow { key, mask: *mask, value, cards: &[] }).unwrap();
         }
         let tables = vec![writer.finish(TableId::Records(class), true).unwrap()];
-        Catalog::decode(&Catalog { tables, ..Catalog::default() }.encode()).unwrap()
+        Catalog::decode(BlockId::default(), &Catalog { tables, ..Catalog::default() }.encode()).unwrap()
     }
 }
 
@@ -127,7 +127,7 @@ fn any_flipped_bit_or_cut_is_noticed() {
     let (id, sealed) = seal(b"some bytes, some bytes, some bytes").unwrap();
     let (generation, catalog) = seal(&Catalog::default().encode()).unwrap();
     let manifest = Manifest::new(generation, &catalog, vec![BlockId::of(b"older")]).unwrap();
-    assert_eq!(unseal(id, &sealed).unwrap(), b"some bytes, some bytes, some bytes");
+    assert_eq!(unseal(&Location::Catalog(id), &sealed).unwrap(), b"some bytes, some bytes, some bytes");
     assert_eq!(Manifest::decode(&manifest.encode()).unwrap(), manifest);
     let damaged = |whole: Vec<u8>| {
         let flip = |bit: usize| {
@@ -138,7 +138,11 @@ fn any_flipped_bit_or_cut_is_noticed() {
             .chain((0..whole.len()).map(|end| whole[..end].to_vec()))
             .collect::<Vec<Vec<u8>>>()
     };
-    assert!(damaged(sealed).iter().all(|bytes| matches!(unseal(id, bytes), Err(Error::Damaged(_)))));
+    assert!(
+        damaged(sealed)
+            .iter()
+            .all(|bytes| matches!(unseal(&Location::Catalog(id), bytes), Err(Error::Damaged(_))))
+    );
     assert!(damaged(manifest.encode()).iter().all(|bytes| Manifest::decode(bytes).is_err()));
 }
 
@@ -152,8 +156,31 @@ fn false_counts_and_lengths_are_refused() {
         [&[0, 1, 0, 0, 0, 0, 0][..], &huge].concat(),
         vec![0, 1, 0, 0, 5, 0, 0, 0],
     ] {
-        assert!(Block::decode(raw).is_err());
+        assert!(Block::decode(raw, Location::Root(TableId::Routes)).is_err());
     }
     let claims_four_gigabytes = [1, 0xff, 0xff, 0xff, 0xff, 3, 0];
-    assert!(unseal(BlockId::of(&claims_four_gigabytes), &claims_four_gigabytes).is_err());
+    assert!(unseal(&Location::Catalog(BlockId::of(&claims_four_gigabytes)), &claims_four_gigabytes).is_err());
+}
+
+#[test]
+fn an_error_names_the_table_the_block_and_what_was_expected() {
+    let rows = Rows::from([(b"key".to_vec(), (Mask(1), b"no record".to_vec()))]);
+    let memory = Memory::default();
+    let catalog = memory.write(Class::Entity, &rows, 1024);
+    let leaf = memory.values.borrow().keys().next().unwrap().clone();
+    let error = || {
+        let cache = Cache::new(1 << 20);
+        now(Reader::new(&memory, &cache, &catalog, 10).object_at(Class::Entity, b"key"))
+            .unwrap_err()
+            .to_string()
+    };
+    let subject = format!("in the table 'entities', block {leaf}");
+    assert_eq!(
+        error(),
+        format!("{subject} breaks the format, which requires a record in each row: build the snapshot again")
+    );
+    memory.values.borrow_mut().insert(leaf.clone(), b"other bytes".to_vec());
+    assert_eq!(error(), format!("{subject} is damaged: its bytes do not have the hash that names it"));
+    memory.values.borrow_mut().clear();
+    assert_eq!(error(), format!("{subject} is missing"));
 }

@@ -48,11 +48,13 @@ impl Registered {
     /// `around` are the other rows that cover the object.
     pub(super) async fn of<S: Store>(
         reader: &Reader<'_, S>,
+        row: &Row,
         object: &Object,
         around: impl Iterator<Item = &(Range, Row)>,
     ) -> Result<Registered, Error> {
         let record = &object.record;
-        let registration = record.registration().ok_or(Error::Inconsistent)?;
+        let registration =
+            record.registration().ok_or_else(|| row.block.inconsistent("a network or autnum in each row"))?;
         let range = registration.range;
         let is_prefix = range.space() != Space::Asn && range.prefix_length().is_some();
         let allocated = record.events.iter().find(|event| event.action == Action::Registration);

@@ -6,7 +6,7 @@ use super::registered::short;
 use crate::record::{AsName, Route};
 use crate::resource::Range;
 use crate::search::{Failure, Validator, whole_route};
-use crate::snapshot::{Error, Reader, Row, Section, Store, Sweep};
+use crate::snapshot::{Error, Reader, Row, Store, Sweep};
 
 /// Anyone may register any number of origins for a prefix.
 const MAX_ORIGINS: usize = 100;
@@ -67,14 +67,9 @@ impl Routed {
             other_asns: others.take(MAX_ORIGINS).collect(),
             origin_basis: if route.is_announced { "bgp" } else { "irr" },
             rpki: rpki_state(reader, route, roas).await?,
-            ..Routed::of_as(route.origin, carried_name(route.origin, row)?)
+            ..Routed::of_as(route.origin, row.origin_name(route.origin)?)
         })
     }
-}
-
-fn carried_name(origin: u32, Row { block, .. }: &Row) -> Result<Option<AsName>, Error> {
-    let at = block.find(Section::Cards, AsName::card_key(origin).as_bytes());
-    at.map(|at| AsName::decode_card(origin, block.value(at)).ok_or(Error::Inconsistent)).transpose()
 }
 
 async fn rpki_state<S: Store>(

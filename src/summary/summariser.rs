@@ -139,7 +139,7 @@ impl<'a, S: Store> Summariser<'a, S> {
                 return Ok(None);
             }
             let row = reader.get(&TableId::AsNames, &asn_key(number)).await?;
-            row.map(|row| AsName::decode(row.key(), row.value()).ok_or(Error::Inconsistent)).transpose()
+            row.map(|row| row.as_name()).transpose()
         };
         let (listed, ()) = try_join(listed, self.autnums.enter(reader, value.first())).await?;
         self.autnums.advance(value.first())?;
@@ -157,7 +157,7 @@ impl<'a, S: Store> Summariser<'a, S> {
         };
         let object = reader.object(class, row).await?;
         let around = sweep.covering(*range).filter(|(_, other)| other.key() != row.key());
-        let registered = Registered::of(reader, &object, around).await?;
+        let registered = Registered::of(reader, row, &object, around).await?;
         let server = match rir(&object.record, reader.catalog).and_then(|rir| reader.catalog.authority(rir)) {
             Some(authority) => Server::OfSource(authority.url[..].into()),
             None if is_nobodys(&object.record) => Server::Delegated,

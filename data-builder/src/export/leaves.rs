@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use rayon::prelude::*;
-use rdap_edge::snapshot::{BlockId, Format, Row, Section, Table};
+use rdap_edge::snapshot::{Format, Location, Row, Section, Table};
 
 use crate::store::{Directory, walk};
 
@@ -18,8 +18,8 @@ pub fn write_rows(
     out: &mut impl Write,
     render: impl Fn(&Row, &mut Vec<u8>) -> Result<()> + Sync,
 ) -> Result<()> {
-    let render_leaf = |&id: &BlockId| {
-        let (block, mut text) = (walk::read_block(directory, id)?, Vec::new());
+    let render_leaf = |leaf: &Location| {
+        let (block, mut text) = (walk::read_block(directory, leaf.clone())?, Vec::new());
         block
             .section(Section::Rows)
             .try_for_each(|at| render(&Row { block: block.clone(), at }, &mut text))?;

@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use anyhow::Result;
-use rdap_edge::record::{AsName, Route};
+use rdap_edge::record::AsName;
 use rdap_edge::response::{exported_route, format_time};
-use rdap_edge::snapshot::{Error, Source, TableId};
+use rdap_edge::snapshot::{Source, TableId};
 use serde_json::json;
 
 use super::leaves::write_rows;
@@ -22,12 +22,9 @@ pub fn run(directory: &Directory, out: &mut impl Write) -> Result<()> {
     {
         write_rows(directory, catalog.format, table, out, |row, text| {
             if table.id == TableId::Routes {
-                text.extend(exported_route(
-                    &Route::decode(row.key(), row.value()).ok_or(Error::Inconsistent)?,
-                ));
+                text.extend(exported_route(&row.route()?));
             } else {
-                let AsName { number, name, country } =
-                    AsName::decode(row.key(), row.value()).ok_or(Error::Inconsistent)?;
+                let AsName { number, name, country } = row.as_name()?;
                 serde_json::to_writer(
                     &mut *text,
                     &json!({ "asn": number, "name": name, "country": country }),

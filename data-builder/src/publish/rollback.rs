@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
-use rdap_edge::snapshot::{BlockId, Manifest};
+use rdap_edge::snapshot::{BlockId, Location, Manifest};
 
 use super::Target;
 use super::claims::PUBLISH_LEASE;
@@ -60,7 +60,11 @@ impl Target {
         }
         self.whole_generation(generation).context("the previous generation is not whole")?;
         // The generation that goes is left out, so that the Worker never falls back on it.
-        let to = Manifest::new(generation, &now(generation.fetch_sealed(&self.store()))?, older.to_vec())?;
+        let to = Manifest::new(
+            generation,
+            &now(Location::Catalog(generation).fetch_sealed(&self.store()))?,
+            older.to_vec(),
+        )?;
         ensure!(
             started.elapsed() < PUBLISH_LEASE / 2,
             "this ran too slowly to be safe, and stopped: run it again"

@@ -5,7 +5,7 @@ use std::time::Instant;
 use std::{fs, io};
 
 use anyhow::{Context, Result, bail};
-use rdap_edge::snapshot::{BlockId, Catalog, Error, MANIFEST_KEY, Manifest};
+use rdap_edge::snapshot::{BlockId, Catalog, MANIFEST_KEY, Manifest};
 use rdap_edge::{Host, Store};
 
 use super::walk::{self, now};
@@ -39,7 +39,9 @@ impl Directory {
     }
 
     pub fn size(&self, id: BlockId) -> Result<u64> {
-        Ok(fs::metadata(self.path.join(id.to_string())).map_err(|_| Error::Missing(id))?.len())
+        Ok(fs::metadata(self.path.join(id.to_string()))
+            .with_context(|| format!("block {id} is missing"))?
+            .len())
     }
 
     /// The catalog and every block of the live generation.

@@ -1,9 +1,9 @@
 //! Checks every block of a snapshot: its name, its encoding, its order and each record in it.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
-use rdap_edge::record::{AsName, ByClass, Route};
-use rdap_edge::snapshot::{Block, BlockId, Format, Mask, RoutingCounts, Row, Section, TableId};
+use rdap_edge::record::ByClass;
+use rdap_edge::snapshot::{BlockId, Error, Format, Location, Mask, RoutingCounts, Row, Section, TableId};
 
 use super::{Directory, walk};
 use crate::terminal;
@@ -26,13 +26,16 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     let (mut faults, mut counts) = (Vec::new(), ByClass::<u64>::default());
     let (mut routing, mut by_origin) = (RoutingCounts::default(), RoutingCounts::default());
     for table in &catalog.tables {
-        let check = |id| check_leaf(directory, catalog.format, &table.id, id).inspect(|_| progress.inc(1));
+        let check =
+            |leaf| check_leaf(directory, catalog.format, &table.id, leaf).inspect(|_| progress.inc(1));
         let mut previous = Vec::new();
         for leaf in
             walk::leaves(directory, catalog.format, table)?.into_par_iter().map(check).collect::<Vec<_>>()
         {
             match leaf {
-                Ok(leaf) if leaf.first <= previous => faults.push(format!("{} are out of order", table.id)),
+                Ok(leaf) if leaf.first <= previous => {
+                    faults.push(format!("the leaves of the table '{}' are out of order", table.id))
+                }
                 Ok(leaf) => {
                     match table.id {
                         TableId::Records(class) => counts[class] += leaf.objects,
@@ -41,7 +44,7 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
                     }
                     previous = leaf.last;
                 }
-                Err(error) => faults.push(format!("{error:#}")),
+                Err(error) => faults.push(error.to_string()),
             }
         }
     }
@@ -65,52 +68,42 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     Ok(blocks)
 }
 
-fn check_leaf(directory: &Directory, format: Format, table: &TableId, id: BlockId) -> Result<Leaf> {
-    let block = walk::read_block(directory, id)?;
+fn check_leaf(directory: &Directory, format: Format, table: &TableId, leaf: Location) -> Result<Leaf, Error> {
+    let block = walk::read_block(directory, leaf)?;
+    let require = |holds: bool, expected| if holds { Ok(()) } else { Err(block.inconsistent(expected)) };
     let rows = block.section(Section::Rows);
-    ensure!(block.level() == 0 && !rows.is_empty(), "block {id} is no leaf");
-    ensure!(rows.clone().map(|at| block.key(at)).is_sorted_by(|a, b| a < b), "block {id} is out of order");
-    let mut objects = 0;
-    for at in rows
-        .clone()
-        .chain(block.section(Section::Open))
-        .filter(|_| matches!(table, TableId::Records(_) | TableId::WithStatus(..) | TableId::Siblings(..)))
-    {
-        let row = Row { block: block.clone(), at };
-        if !row.mask().meets(Mask::POINTER) && !row.value().is_empty() {
-            let object = format.object(&row).with_context(|| format!("block {id}"))?;
-            ensure!(
-                object.record.key() == row.key(),
-                "block {id} has {} under another key",
-                object.record.handle()
-            );
-            objects += u64::from(rows.contains(&at));
-        }
+    require(block.level() == 0 && !rows.is_empty(), "a leaf with at least one row")?;
+    require(
+        rows.clone().map(|at| block.key(at)).is_sorted_by(|a, b| a < b),
+        "rows in the order of their keys",
+    )?;
+    let (mut objects, mut routing) = (0, RoutingCounts::default());
+    for at in rows.clone().chain(block.section(Section::Open)) {
+        let (row, is_own) = (Row { block: block.clone(), at }, rows.contains(&at));
+        let key = match table {
+            TableId::Records(_) | TableId::WithStatus(..) | TableId::Siblings(..)
+                if !row.mask().meets(Mask::POINTER) && !row.value().is_empty() =>
+            {
+                objects += u64::from(is_own);
+                format.object(&row)?.record.key()
+            }
+            TableId::Routes | TableId::RoutesByOrigin if is_own => {
+                let route = row.route()?;
+                routing.count(&route);
+                if *table == TableId::Routes { route.key() } else { route.key_by_origin() }
+            }
+            TableId::AsNames if is_own => {
+                routing.as_names += 1;
+                row.as_name()?.key()
+            }
+            _ => continue,
+        };
+        require(key == row.key(), "each value under its own key")?;
     }
-    let routing = count_routing(&block, table)
-        .with_context(|| format!("block {id} has a row that is no route or AS name"))?;
     Ok(Leaf {
         first: block.key(rows.start).to_vec(),
         last: block.key(rows.end - 1).to_vec(),
         objects,
         routing,
     })
-}
-
-/// `None` if a row does not decode, or stands under another key than its own.
-fn count_routing(block: &Block, table: &TableId) -> Option<RoutingCounts> {
-    let mut counts = RoutingCounts::default();
-    for (key, value) in block.section(Section::Rows).map(|at| (block.key(at), block.value(at))) {
-        match table {
-            TableId::Routes => counts.count(&Route::decode(key, value).filter(|it| it.key() == key)?),
-            TableId::RoutesByOrigin => {
-                counts.count(&Route::decode(key, value).filter(|it| it.key_by_origin() == key)?)
-            }
-            TableId::AsNames => {
-                counts.as_names += AsName::decode(key, value).filter(|it| it.key() == key).map(|_| 1)?
-            }
-            _ => break,
-        }
-    }
-    Some(counts)
 }

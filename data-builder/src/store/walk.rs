@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use futures_util::FutureExt;
 use rdap_edge::Store;
-use rdap_edge::snapshot::{Block, BlockId, Catalog, Error, Format, Section, Table};
+use rdap_edge::snapshot::{Block, BlockId, Catalog, Error, Format, Location, Section, Table};
 
 /// Runs the engine on a store that blocks instead of waiting, as all of this crate's do.
 pub fn now<T>(future: impl Future<Output = T>) -> T {
@@ -18,8 +18,8 @@ pub fn now<T>(future: impl Future<Output = T>) -> T {
     }
 }
 
-pub fn read_block(store: &impl Store, id: BlockId) -> Result<Arc<Block>, Error> {
-    Block::decode(now(id.fetch(store))?).map(Arc::new)
+pub fn read_block(store: &impl Store, location: Location) -> Result<Arc<Block>, Error> {
+    Block::decode(now(location.fetch(store))?, location).map(Arc::new)
 }
 
 /// Calls `visit` with the name and level of each block below an index block, in key order. It
@@ -30,21 +30,22 @@ pub fn descend(
     block: &Block,
     visit: &mut impl FnMut(BlockId, u8) -> bool,
 ) -> Result<(), Error> {
-    let level = block.level().checked_sub(1).ok_or(Error::Inconsistent)?;
+    let level = block.child_level()?;
     for at in block.section(Section::Rows) {
         let id = format.child(block, at)?.id;
         if visit(id, level) && level > 0 {
-            let child = Some(read_block(store, id)?).filter(|child| child.level() == level);
-            descend(store, format, &*child.ok_or(Error::Inconsistent)?, visit)?;
+            let child = read_block(store, block.location().child(id))?;
+            child.expect_level(level)?;
+            descend(store, format, &child, visit)?;
         }
     }
     Ok(())
 }
 
-pub fn leaves(store: &impl Store, format: Format, table: &Table) -> Result<Vec<BlockId>, Error> {
+pub fn leaves(store: &impl Store, format: Format, table: &Table) -> Result<Vec<Location>, Error> {
     let mut leaves = Vec::new();
     descend(store, format, &table.root, &mut |id, level| {
-        leaves.extend((level == 0).then_some(id));
+        leaves.extend((level == 0).then(|| table.root.location().child(id)));
         true
     })?;
     Ok(leaves)

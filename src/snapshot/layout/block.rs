@@ -11,7 +11,8 @@
 use std::ops::Range as Span;
 
 use super::envelope::MAX_RAW_BYTES;
-use crate::snapshot::{Error, Mask};
+use crate::resource::Range;
+use crate::snapshot::{Error, Location, Mask, TableId};
 use crate::text::shared_prefix;
 use crate::wire::{put_varint, take_varint};
 
@@ -35,6 +36,8 @@ pub struct Block {
     /// The first row of each section, and the number of rows.
     bounds: [usize; 4],
     values_start: usize,
+    /// Where the block was first read. Two tables may share a block, and then both have its faults.
+    location: Location,
 }
 
 #[derive(Debug)]
@@ -60,6 +63,7 @@ impl Default for Block {
             slots: Vec::new(),
             bounds: [0; 4],
             values_start: 0,
+            location: Location::Root(TableId::default()),
         }
     }
 }
@@ -89,11 +93,34 @@ impl Block {
         raw
     }
 
-    pub fn decode(raw: Vec<u8>) -> Result<Block, Error> {
-        Block::parse(raw).ok_or(Error::Inconsistent)
+    /// Expands the keys of a block that has been decompressed.
+    pub fn decode(raw: Vec<u8>, location: Location) -> Result<Block, Error> {
+        Block::parse(raw, &location)
+            .ok_or_else(|| Error::inconsistent(location, "row heads that account for all of its bytes"))
     }
 
-    fn parse(raw: Vec<u8>) -> Option<Block> {
+    /// Returns the place of the block in its generation.
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
+    /// Reports that this block does not hold what the format requires.
+    #[cold]
+    pub fn inconsistent(&self, expected: &'static str) -> Error {
+        Error::inconsistent(self.location.clone(), expected)
+    }
+
+    /// Checks that the block is as deep in its table as its parent says.
+    pub fn expect_level(&self, level: u8) -> Result<(), Error> {
+        if self.level() == level { Ok(()) } else { Err(self.inconsistent("a level one below its parent's")) }
+    }
+
+    /// Returns the level of the blocks that this index block lists.
+    pub fn child_level(&self) -> Result<u8, Error> {
+        self.level().checked_sub(1).ok_or_else(|| self.inconsistent("an index block, not a leaf"))
+    }
+
+    fn parse(raw: Vec<u8>, location: &Location) -> Option<Block> {
         let mut rest = raw.get(1..)?;
         let mut bounds = [0; 4];
         for section in 0..3 {
@@ -118,7 +145,14 @@ impl Block {
         slots.push(Slot { key: keys.len() as u32, value: value as u32, mask: Mask(0) });
         keys.shrink_to_fit();
         let values_start = raw.len() - rest.len();
-        (rest.len() == value).then_some(Block { raw, keys, slots, bounds, values_start })
+        (rest.len() == value).then(|| Block {
+            raw,
+            keys,
+            slots,
+            bounds,
+            values_start,
+            location: location.clone(),
+        })
     }
 
     pub fn raw(&self) -> &[u8] {
@@ -141,6 +175,11 @@ impl Block {
 
     pub fn key(&self, at: usize) -> &[u8] {
         &self.keys[self.slots[at].key as usize..self.slots[at + 1].key as usize]
+    }
+
+    /// Decodes the range that the key of a row starts with.
+    pub fn range(&self, at: usize) -> Result<Range, Error> {
+        Range::from_key(self.key(at)).ok_or_else(|| self.inconsistent("a range at the start of each key"))
     }
 
     pub fn mask(&self, at: usize) -> Mask {

@@ -3,7 +3,7 @@
 use crate::record::{ByClass, Class, Statuses};
 use crate::resource::Range;
 use crate::snapshot::{Error, Format, RoutingCounts, Table, TableId};
-use crate::wire::{self, Member, Message, Raw, Value, message};
+use crate::wire::{Member, Message, Raw, Value, message};
 
 /// Then the format, as one byte. A release that knows only format 1 reads this as a number too
 /// large to be, and so refuses the catalog rather than misread it.
@@ -139,12 +139,8 @@ impl Catalog {
         raw
     }
 
-    /// `None` if it has no mark.
-    pub(in crate::snapshot) fn decode_marked(raw: &[u8]) -> Option<Result<Catalog, Error>> {
-        let (&format, members) = raw.strip_prefix(&MARK)?.split_first()?;
-        Some(match Format::numbered(format.into()) {
-            Some(Format::Two) => wire::decode(members).ok_or(Error::Inconsistent),
-            _ => Err(Error::UnknownFormat(format.into())),
-        })
+    /// Splits a catalog into the number of its format and its members. Format 1 has no mark.
+    pub(super) fn split_mark(raw: &[u8]) -> Option<(u8, &[u8])> {
+        raw.strip_prefix(&MARK)?.split_first().map(|(&format, members)| (format, members))
     }
 }

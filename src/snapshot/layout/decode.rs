@@ -1,23 +1,60 @@
-//! Reads values by the format of their generation. No other module asks which that is.
+//! Decodes catalogs and the values of rows, each by the format of its generation.
+//!
+//! The formats differ in how a value is written, and this module hides that difference. What format 1
+//! never recorded cannot be hidden, so a few other modules ask [`Format`] about that.
 
 use std::sync::Arc;
 
 use super::format1;
-use crate::record::{Body, Card, Contact, Record};
+use crate::record::{AsName, Body, Card, Contact, Record, Route};
 use crate::resource::{Point, Range};
 use crate::snapshot::{
-    Block, BlockId, Catalog, Child, Error, Format, Mask, Object, Outline, Pointer, Row, Section, Store,
+    Block, BlockId, Catalog, Child, Error, Format, Location, Mask, Object, Outline, Pointer, Row, Section,
+    Store,
 };
 use crate::wire;
 
 impl Catalog {
+    /// Reads the catalog of a generation from a store.
     pub async fn fetch(store: &impl Store, generation: BlockId) -> Result<Catalog, Error> {
-        Catalog::decode(&generation.fetch(store).await?)
+        Catalog::decode(generation, &Location::Catalog(generation).fetch(store).await?)
     }
 
-    /// A manifest may keep generations of several formats, so each catalog tells its own.
-    pub fn decode(raw: &[u8]) -> Result<Catalog, Error> {
-        Catalog::decode_marked(raw).unwrap_or_else(|| format1::catalog(raw).ok_or(Error::Inconsistent))
+    /// Decodes a catalog of any format. A manifest may list several, so each catalog states its own.
+    pub fn decode(generation: BlockId, raw: &[u8]) -> Result<Catalog, Error> {
+        let catalog = match Catalog::split_mark(raw) {
+            None => format1::catalog(raw),
+            Some((format, members)) if Format::numbered(format.into()) == Some(Format::Two) => {
+                wire::decode(members)
+            }
+            Some((format, _)) => return Err(Error::UnknownFormat(format.into())),
+        };
+        catalog.ok_or_else(|| {
+            Error::inconsistent(Location::Catalog(generation), "a list of sources, counts and tables")
+        })
+    }
+}
+
+/// Only format 2 has the tables of routes and AS names.
+impl Row {
+    /// Decodes a row of either table of routes.
+    pub fn route(&self) -> Result<Route, Error> {
+        Route::decode(self.key(), self.value()).ok_or_else(|| self.block.inconsistent("a route in each row"))
+    }
+
+    /// Decodes a row of the table of AS names.
+    pub fn as_name(&self) -> Result<AsName, Error> {
+        AsName::decode(self.key(), self.value())
+            .ok_or_else(|| self.block.inconsistent("an AS name in each row"))
+    }
+
+    /// Decodes the name of a route's origin, if the route's block carries one.
+    pub fn origin_name(&self, origin: u32) -> Result<Option<AsName>, Error> {
+        let Some(at) = self.block.find(Section::Cards, AsName::card_key(origin).as_bytes()) else {
+            return Ok(None);
+        };
+        let name = AsName::decode_card(origin, self.block.value(at));
+        name.map(Some).ok_or_else(|| self.block.inconsistent("an AS name in each card"))
     }
 }
 
@@ -28,7 +65,7 @@ impl Format {
             Format::One => format1::record(row.key(), row.value()),
             Format::Two => Record::decode(row.key(), row.value()),
         }
-        .ok_or(Error::Inconsistent)
+        .ok_or_else(|| row.block.inconsistent("a record in each row"))
     }
 
     /// As [`Format::record`], with the cards that its block has.
@@ -36,7 +73,7 @@ impl Format {
         let record = self.record(row)?;
         let card = |contact: &Contact| {
             let at = row.block.find(Section::Cards, contact.handle.as_bytes());
-            at.map(|at| self.card(row.block.value(at))).transpose()
+            at.map(|at| self.card(&row.block, at)).transpose()
         };
         let cards = record.contacts.iter().map(card).collect::<Result<_, _>>()?;
         Ok(Object { record, cards, stored: row.value().len() })
@@ -47,7 +84,10 @@ impl Format {
         let at = leaf
             .find(Section::Rows, key)
             .filter(|&at| leaf.level() == 0 && !leaf.mask(at).meets(Mask::POINTER));
-        self.object(&Row { block: leaf.clone(), at: at.ok_or(Error::Inconsistent)? })
+        self.object(&Row {
+            block: leaf.clone(),
+            at: at.ok_or_else(|| leaf.inconsistent("a record under each key that another row refers to"))?,
+        })
     }
 
     /// The card of an entity's own row. That is far less to decode than the resources that it lists.
@@ -59,15 +99,16 @@ impl Format {
             },
             Format::Two => Record::decode_card(row.value()),
         }
-        .ok_or(Error::Inconsistent)
+        .ok_or_else(|| row.block.inconsistent("an entity in each row"))
     }
 
-    fn card(self, value: &[u8]) -> Result<Card, Error> {
+    fn card(self, block: &Block, at: usize) -> Result<Card, Error> {
+        let value = block.value(at);
         match self {
             Format::One => format1::card(value),
             Format::Two => Card::decode(value),
         }
-        .ok_or(Error::Inconsistent)
+        .ok_or_else(|| block.inconsistent("a contact card in each row of its cards"))
     }
 
     pub fn pointer(self, row: &Row) -> Result<Pointer, Error> {
@@ -75,7 +116,7 @@ impl Format {
             Format::One => Some(format1::pointer(row.value())),
             Format::Two => wire::decode(row.value()),
         }
-        .ok_or(Error::Inconsistent)
+        .ok_or_else(|| row.block.inconsistent("the key of an RPKI object in each pointer row"))
     }
 
     /// An entry of an index block.
@@ -85,7 +126,7 @@ impl Format {
             Format::One => format1::child(block.value(at)),
             Format::Two => wire::decode(block.value(at)),
         }
-        .ok_or(Error::Inconsistent)
+        .ok_or_else(|| block.inconsistent("the name and size of a child block in each row"))
     }
 
     pub(in crate::snapshot) fn outline(self, block: &Block, at: usize) -> Result<Outline, Error> {

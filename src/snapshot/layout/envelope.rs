@@ -8,7 +8,7 @@ use std::io;
 
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, Status};
 
-use crate::snapshot::{BlockId, Error, Store};
+use crate::snapshot::{BlockId, Error, Location, Store};
 
 const DEFLATE: u8 = 1;
 /// Bounds what one value may cost in memory. The builder's limits keep blocks below it.
@@ -46,25 +46,27 @@ pub fn seal_with(
     Ok((BlockId::of(&sealed), sealed))
 }
 
-impl BlockId {
-    /// Reads the value of this name as it is stored, unchecked.
-    pub async fn fetch_sealed(self, store: &impl Store) -> Result<Vec<u8>, Error> {
-        let key = self.to_string();
-        store.get(&key).await.map_err(|cause| Error::store(&key, cause))?.ok_or(Error::Missing(self))
+impl Location {
+    /// Reads the value at this location as it is stored, without checking it.
+    pub async fn fetch_sealed(&self, store: &impl Store) -> Result<Vec<u8>, Error> {
+        let missing = || Error::Missing(self.clone());
+        let key = self.id().ok_or_else(missing)?.to_string();
+        store.get(&key).await.map_err(|cause| Error::store(&key, cause))?.ok_or_else(missing)
     }
 
-    /// Reads, checks and decompresses the value of this name.
-    pub async fn fetch(self, store: &impl Store) -> Result<Vec<u8>, Error> {
+    /// Reads, checks and decompresses the value at this location.
+    pub async fn fetch(&self, store: &impl Store) -> Result<Vec<u8>, Error> {
         unseal(self, &self.fetch_sealed(store).await?)
     }
 }
 
-/// Checks a value against its name, and decompresses it.
-pub fn unseal(id: BlockId, sealed: &[u8]) -> Result<Vec<u8>, Error> {
-    if BlockId::of(sealed) != id {
-        return Err(Error::Damaged(id));
+/// Checks a value against the name that its location gives, and decompresses it.
+pub fn unseal(location: &Location, sealed: &[u8]) -> Result<Vec<u8>, Error> {
+    if Some(BlockId::of(sealed)) != location.id() {
+        return Err(Error::Damaged(location.clone()));
     }
-    inflate(sealed).ok_or(Error::Inconsistent)
+    inflate(sealed)
+        .ok_or_else(|| Error::inconsistent(location.clone(), "a DEFLATE stream of the stated length"))
 }
 
 fn inflate(sealed: &[u8]) -> Option<Vec<u8>> {

@@ -1,6 +1,6 @@
 //! Why a snapshot cannot be read, and what an operator can do about it.
 
-use crate::snapshot::BlockId;
+use crate::snapshot::Location;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
@@ -15,17 +15,31 @@ pub enum Error {
     Lacks(String),
     #[error("the manifest `current` is damaged: build and publish the snapshot again")]
     DamagedManifest,
-    #[error("block {0} is missing")]
-    Missing(BlockId),
-    #[error("block {0} is damaged")]
-    Damaged(BlockId),
-    #[error("a block matches its name but breaks the format: build the snapshot again")]
-    Inconsistent,
+    /// The store has no value under a name that the snapshot uses. In KV, the value may only be late.
+    #[error("{0} is missing")]
+    Missing(Location),
+    /// A value was changed after it was written.
+    #[error("{0} is damaged: its bytes do not have the hash that names it")]
+    Damaged(Location),
+    /// A value is as it was written, but it was written wrongly.
+    #[error("{location} breaks the format, which requires {expected}: build the snapshot again")]
+    Inconsistent {
+        /// The block in which the fault showed.
+        location: Location,
+        /// What the format requires there, as a noun phrase.
+        expected: &'static str,
+    },
     #[error("reading {key} failed: {cause}")]
     Store { key: String, cause: String },
 }
 
 impl Error {
+    /// Reports that the value at a location is not the `expected` one.
+    #[cold]
+    pub fn inconsistent(location: Location, expected: &'static str) -> Error {
+        Error::Inconsistent { location, expected }
+    }
+
     pub(in crate::snapshot) fn store(key: &str, cause: std::io::Error) -> Error {
         Error::Store { key: key.to_owned(), cause: cause.to_string() }
     }

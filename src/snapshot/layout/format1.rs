@@ -13,7 +13,7 @@ use crate::record::{
     Redactions, Registration, Remark, Roa, RoaPrefix, Roles, Statuses,
 };
 use crate::resource::{DomainName, Point, Range, Space};
-use crate::snapshot::{Block, BlockId, Catalog, Child, Delegation, Format, Pointer, Source, Table, TableId};
+use crate::snapshot::{BlockId, Catalog, Child, Delegation, Format, Pointer, Source, Table, TableId};
 use crate::text::authority;
 
 /// The classes by number, each with its indexes. Its catalogs leave out the empty tables.
@@ -145,11 +145,8 @@ impl<'a> Fields<'a> {
     fn table(&mut self) -> Parsed<Table> {
         let (class, _) = self.choice(&CLASSES)?;
         let field = self.optional(|it| it.choice(&FIELDS))?;
-        Some(Table {
-            id: field.map_or(TableId::Records(class), |field| TableId::Index(class, field)),
-            one_row_per_object: self.take()?,
-            root: Arc::new(Block::decode(self.take::<&[u8]>()?.to_vec()).ok()?),
-        })
+        let id = field.map_or(TableId::Records(class), |field| TableId::Index(class, field));
+        Table::new(id, self.take()?, self.take::<&[u8]>()?.to_vec()).ok()
     }
 
     fn point(&mut self) -> Parsed<Point> {

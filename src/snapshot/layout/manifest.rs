@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
-use crate::snapshot::{BlockId, Catalog, Error, Format, Store, unseal};
+use crate::snapshot::{BlockId, Catalog, Error, Format, Location, Store, unseal};
 
 pub const MANIFEST_KEY: &str = "current";
 /// In Base64, a larger catalog would take the manifest near the limit of 1 MiB for a value.
@@ -51,7 +51,7 @@ impl Manifest {
         sealed_catalog: &[u8],
         previous: Vec<BlockId>,
     ) -> Result<Manifest, Error> {
-        let format = Catalog::decode(&unseal(generation, sealed_catalog)?)?.format;
+        let format = decode_sealed(generation, sealed_catalog)?.format;
         let is_carried = format > Format::One && sealed_catalog.len() <= MAX_CARRIED_BYTES;
         let carried = if is_carried { STANDARD.encode(sealed_catalog) } else { String::new() };
         Ok(Manifest { format, generation, previous, is_alone: false, carried })
@@ -68,7 +68,7 @@ impl Manifest {
 
     /// The live catalog, if the manifest has a sound copy. It can always be read as a block.
     pub fn carried_catalog(&self) -> Option<Catalog> {
-        Catalog::decode(&unseal(self.generation, &STANDARD.decode(&self.carried).ok()?).ok()?).ok()
+        decode_sealed(self.generation, &STANDARD.decode(&self.carried).ok()?).ok()
     }
 
     fn check(&self) -> String {
@@ -106,4 +106,8 @@ impl Manifest {
         };
         serde_json::from_slice(bytes).ok().and_then(checked).ok_or(Error::DamagedManifest)
     }
+}
+
+fn decode_sealed(generation: BlockId, sealed_catalog: &[u8]) -> Result<Catalog, Error> {
+    Catalog::decode(generation, &unseal(&Location::Catalog(generation), sealed_catalog)?)
 }

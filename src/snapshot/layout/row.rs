@@ -29,7 +29,7 @@ impl Row {
     }
 
     pub fn range(&self) -> Result<Range, Error> {
-        Range::from_key(self.key()).ok_or(Error::Inconsistent)
+        self.block.range(self.at)
     }
 }
 
@@ -87,8 +87,9 @@ impl OtherTerms {
         wire::encode(self)
     }
 
-    pub fn decode(value: &[u8]) -> Result<OtherTerms, Error> {
-        wire::decode(value).ok_or(Error::Inconsistent)
+    pub fn decode(row: &Row) -> Result<OtherTerms, Error> {
+        wire::decode(row.value())
+            .ok_or_else(|| row.block.inconsistent("an entity's other terms in each marked posting"))
     }
 }
 
@@ -141,8 +142,8 @@ pub struct Run {
 message!(Run { 1: table, 2: length });
 
 impl Run {
-    pub fn decode(value: &[u8]) -> Result<Run, Error> {
-        wire::decode(value).ok_or(Error::Inconsistent)
+    pub fn decode(row: &Row) -> Result<Run, Error> {
+        wire::decode(row.value()).ok_or_else(|| row.block.inconsistent("a run of siblings in each row"))
     }
 }
 

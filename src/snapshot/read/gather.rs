@@ -54,7 +54,7 @@ impl<'a, S: Store> Gather<'a, S> {
     ) -> Result<Option<Arc<Block>>, Error> {
         while block.level() > 0 && !block.is_empty() {
             let link = self.reader.link(&block, block.child_for(key))?;
-            let Some(child) = self.reader.follow_cached(link) else {
+            let Some(child) = self.reader.follow_cached(&link) else {
                 self.want(link, (ticket, key.to_vec()));
                 return Ok(None);
             };
@@ -105,7 +105,7 @@ impl<'a, S: Store> Gather<'a, S> {
             return false;
         }
         let wanted = self.queued.remove(0);
-        self.reading.push(Reading { read: self.reader.follow(wanted.link).boxed_local(), wanted });
+        self.reading.push(Reading { read: self.reader.follow(wanted.link.clone()).boxed_local(), wanted });
         true
     }
 

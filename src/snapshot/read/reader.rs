@@ -9,17 +9,19 @@ use futures_util::future::try_join_all;
 use crate::record::Class;
 use crate::resource::{Point, Range};
 use crate::snapshot::{
-    Block, BlockId, Cache, Catalog, Error, Format, Mask, Object, Row, Section, Store, TableId, unseal,
+    Block, BlockId, Cache, Catalog, Error, Format, Location, Mask, Object, Row, Section, Store, TableId,
+    unseal,
 };
 
 /// KV has this many reads in flight for one request.
 pub(crate) const PARALLEL_READS: usize = 6;
 
 /// A block as its parent names it.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Link {
     pub id: BlockId,
     pub level: u8,
+    location: Location,
 }
 
 pub struct Reader<'a, S> {
@@ -63,17 +65,17 @@ impl<'a, S: Store> Reader<'a, S> {
 
     /// The block that a row of an index block names.
     pub(super) fn link(&self, parent: &Block, at: usize) -> Result<Link, Error> {
-        let level = parent.level().checked_sub(1).ok_or(Error::Inconsistent)?;
-        Ok(Link { id: self.format().child(parent, at)?.id, level })
+        let (level, id) = (parent.child_level()?, self.format().child(parent, at)?.id);
+        Ok(Link { id, level, location: parent.location().child(id) })
     }
 
     /// For planning reads, so it is not counted.
-    pub(super) fn peek(&self, link: Link) -> Option<Arc<Block>> {
+    pub(super) fn peek(&self, link: &Link) -> Option<Arc<Block>> {
         self.cache.get(link.id, link.level).filter(|block| block.level() == link.level)
     }
 
     /// `None` if it has to be read.
-    pub(super) fn follow_cached(&self, link: Link) -> Option<Arc<Block>> {
+    pub(super) fn follow_cached(&self, link: &Link) -> Option<Arc<Block>> {
         let block = self.peek(link)?;
         // A cached leaf costs no read but still costs CPU, so it counts once.
         let is_new_leaf = link.level == 0 && self.seen.borrow_mut().insert(link.id);
@@ -81,19 +83,21 @@ impl<'a, S: Store> Reader<'a, S> {
         Some(block)
     }
 
-    pub(super) async fn follow(&self, link @ Link { id, level }: Link) -> Result<Arc<Block>, Error> {
-        if let Some(block) = self.follow_cached(link) {
+    pub(super) async fn follow(&self, link: Link) -> Result<Arc<Block>, Error> {
+        if let Some(block) = self.follow_cached(&link) {
             return Ok(block);
         }
+        let Link { id, level, location } = link;
         self.seen.borrow_mut().insert(id);
         self.spent.set(self.spent.get() + 1);
-        let sealed = id.fetch_sealed(self.store).await?;
+        let sealed = location.fetch_sealed(self.store).await?;
         // Requests that read one block at the same time share one copy of it.
         let block = match self.cache.get(id, level) {
             Some(block) => block,
-            None => self.cache.insert(id, Block::decode(unseal(id, &sealed)?)?),
+            None => self.cache.insert(id, Block::decode(unseal(&location, &sealed)?, location)?),
         };
-        if block.level() == level { Ok(block) } else { Err(Error::Inconsistent) }
+        block.expect_level(level)?;
+        Ok(block)
     }
 
     async fn child(&self, parent: &Block, at: usize) -> Result<Arc<Block>, Error> {
@@ -102,7 +106,7 @@ impl<'a, S: Store> Reader<'a, S> {
 
     /// Brings blocks into the cache. Holding them instead could take megabytes.
     pub(super) async fn cache_all(&self, links: &[Link]) -> Result<(), Error> {
-        try_join_all(links.iter().map(async |&link| self.follow(link).await.map(drop))).await.map(drop)
+        try_join_all(links.iter().map(async |link| self.follow(link.clone()).await.map(drop))).await.map(drop)
     }
 
     /// Caches the index blocks below a table's root, if they fit beside one other read. That saves
@@ -144,6 +148,12 @@ impl<'a, S: Store> Reader<'a, S> {
         Ok(leaf.and_then(|block| block.find(Section::Rows, key).map(|at| Row { block, at })))
     }
 
+    /// Reads the row of `table` that `referrer` says is there.
+    pub async fn get_referred(&self, table: &TableId, key: &[u8], referrer: &Row) -> Result<Row, Error> {
+        let row = self.get(table, key).await?;
+        row.ok_or_else(|| referrer.block.inconsistent("that each row which it refers to exists"))
+    }
+
     /// How many rows sort before a key.
     pub async fn rank(&self, table: &TableId, key: &[u8]) -> Result<u64, Error> {
         let Some(mut block) = self.root(table)? else { return Ok(0) };
@@ -176,7 +186,10 @@ impl<'a, S: Store> Reader<'a, S> {
 
     /// The object under a key that another row refers to.
     pub async fn object_at(&self, class: Class, key: &[u8]) -> Result<Object, Error> {
-        let leaf = self.leaf(&TableId::Records(class), key).await?.ok_or(Error::Inconsistent)?;
+        let table = TableId::Records(class);
+        let leaf = self.leaf(&table, key).await?;
+        let leaf = leaf
+            .ok_or_else(|| Error::inconsistent(Location::Root(table), "the rows that other rows refer to"))?;
         self.format().object_in(&leaf, key)
     }
 

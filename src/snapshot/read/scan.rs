@@ -116,7 +116,7 @@ impl<'a, S: Store> Scan<'a, S> {
                 }
                 _ => {
                     let link = self.reader.link(&block, at)?;
-                    let Some(child) = self.reader.follow_cached(link) else {
+                    let Some(child) = self.reader.follow_cached(&link) else {
                         return Ok(Advance::Needs(link));
                     };
                     Some(child)
@@ -170,12 +170,13 @@ impl<'a, S: Store> Scan<'a, S> {
                 continue;
             }
             let link = self.reader.link(&block, at)?;
-            if let Some(index) = (link.level > 0).then(|| self.reader.peek(link)).flatten() {
+            if let Some(index) = (link.level > 0).then(|| self.reader.peek(&link)).flatten() {
                 path.push((index, 0));
                 continue;
             }
+            let is_index = link.level > 0;
             found.push((link, self.reader.format().child(&block, at)?.rows));
-            if link.level > 0 {
+            if is_index {
                 break;
             }
             let takes_its_last = |it: Nesting| end <= Some(it.last) && !outline.mask.meets(it.passed_over);

@@ -59,7 +59,7 @@ impl Sweep {
         place.point = point;
         self.open.retain(|(range, _)| range.last() >= point);
         while place.next < place.leaf.section(Section::Rows).end {
-            let range = Range::from_key(place.leaf.key(place.next)).ok_or(Error::Inconsistent)?;
+            let range = place.leaf.range(place.next)?;
             if range.first() > point {
                 break;
             }

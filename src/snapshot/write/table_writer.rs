@@ -4,7 +4,6 @@
 //! only the blocks around it.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -242,8 +241,8 @@ impl<'a, K: BlockSink> TableWriter<'a, K> {
                 }
             }
             if is_root {
-                let root = Block::decode(node.finish(level, &[], &[]).0).map_err(std::io::Error::other)?;
-                return Ok(Table { id, one_row_per_object, root: Arc::new(root) });
+                let root = node.finish(level, &[], &[]).0;
+                return Ok(Table::new(id, one_row_per_object, root).map_err(std::io::Error::other)?);
             }
             if !node.rows.is_empty() {
                 finished.push(node.finish(level, &[], &[]));
