@@ -13,8 +13,6 @@ use crate::wire::message;
 
 /// Of a name or link that is copied into other objects.
 const HOLDING_BYTES: usize = 1024;
-/// Follows a registry's name in the source of its statistics rows.
-pub const STATISTICS_SUFFIX: &str = " statistics";
 
 /// One RDAP object.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,9 +3,6 @@
 use crate::resource::{Range, parse_asn};
 use crate::wire::{Raw, message, stored_as};
 
-/// The source of all that was read from the RPKI.
-pub const RPKI_SOURCE: &str = "RPKI";
-
 /// The members that all three classes share.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Publication {

@@ -5,10 +5,10 @@ use http::StatusCode;
 use super::json::Json;
 use super::{Context, format_time};
 use crate::query::{Cursor, RouteSearch};
-use crate::record::{RPKI_SOURCE, Route};
+use crate::record::Route;
 use crate::resource::Range;
 use crate::search::{RoutePage, State, Validity, Verdict};
-use crate::snapshot::Catalog;
+use crate::snapshot::{Catalog, SourceKind};
 use crate::summary::{Facts, Member, each_member};
 
 pub(crate) const JSON: &str = "application/json";
@@ -110,7 +110,7 @@ pub(crate) fn validated_route(catalog: &Catalog, origin: u32, prefix: Range, val
         json.close_object();
         json.close_object();
         json.close_object();
-        let time = catalog.source(RPKI_SOURCE).and_then(|source| source.time);
+        let time = catalog.sources_of(SourceKind::Rpki).next().and_then(|source| source.time);
         json.string("generatedTime", &format_time(time.unwrap_or(0)).unwrap_or_default());
     })
 }

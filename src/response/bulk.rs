@@ -34,7 +34,7 @@ pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
             &[&id[2..10], "-", &id[10..14], "-4", &id[15..18], "-8", &id[19..22], "-", &id[22..]],
         );
         json.plain("producer", &["rdap-edge"]);
-        let sources = || catalog.sources.iter().filter(|source| !source.is_routing);
+        let sources = || catalog.sources.iter().filter(|source| !source.kind.is_routing());
         let newest = sources().filter_map(|source| source.time).max();
         json.string("productionDate", &format_time(newest.unwrap_or(0)).unwrap_or_default());
         json.number(Some("objectCount"), catalog.counts.values().sum::<u64>());

@@ -85,7 +85,7 @@ fn mirror_lines(catalog: Option<&Catalog>) -> Vec<String> {
     let sources = catalog.map_or(&[][..], |catalog| &catalog.sources);
     let mut lines = vec!["This is a mirror. The registries themselves are authoritative.".to_owned()];
     // Dozens of routing registries must not crowd out those that the answer is from.
-    let of_objects = sources.iter().filter(|source| !source.is_routing);
+    let of_objects = sources.iter().filter(|source| !source.kind.is_routing());
     lines.extend(of_objects.take(MAX_SOURCES).map(|source| match source.time.and_then(format_time) {
         Some(date) => [&source.name, ", as of ", &date].concat(),
         None => [&source.name, ", undated"].concat(),

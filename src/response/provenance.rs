@@ -3,7 +3,7 @@
 use super::escape::escape;
 use crate::record::{Body, Card, Record};
 use crate::resource::{Range, Space};
-use crate::snapshot::{Authority, Catalog, Object};
+use crate::snapshot::{Authority, Catalog, Object, SourceKind};
 
 /// The title of the remark that says that the registry knows more.
 pub const THIN_REMARK: &str = "Thin answer";
@@ -21,8 +21,8 @@ impl<'a> Provenance<'a> {
     pub fn of(record: &Record, catalog: &'a Catalog) -> Option<Provenance<'a>> {
         let source = catalog.source(&record.source)?;
         Some(Provenance {
-            authority: catalog.authority(&source.registry)?,
-            is_statistics: source.is_statistics,
+            authority: catalog.authority(source.registry.as_ref()?)?,
+            is_statistics: source.kind == SourceKind::Statistics,
         })
     }
 

@@ -15,7 +15,7 @@ mod write;
 pub(crate) mod tests;
 
 pub use layout::block::{Block, Section};
-pub use layout::catalog::{Authority, Catalog, Delegation, Source};
+pub use layout::catalog::{Authority, Catalog, Delegation};
 pub use layout::envelope::{seal, seal_with, unseal};
 pub use layout::error::Error;
 pub use layout::format::Format;
@@ -25,6 +25,7 @@ pub use layout::manifest::{MANIFEST_KEY, Manifest};
 pub use layout::mask::Mask;
 pub use layout::routing::RoutingCounts;
 pub use layout::row::{Child, Object, OtherTerms, Outline, Pointer, Posting, Row, Run};
+pub use layout::source::{Source, SourceKind};
 pub use layout::store::Store;
 pub use layout::table::Table;
 pub use layout::table_id::TableId;

@@ -1,9 +1,9 @@
 //! The half of a summary that the registries give.
 
 use super::holder::{abuse_mailbox, holder};
-use crate::record::{Action, Class, Record, STATISTICS_SUFFIX, Statuses};
+use crate::record::{Action, Class, Record, Statuses};
 use crate::resource::{Range, Space};
-use crate::snapshot::{Catalog, Error, Object, Reader, Row, Store};
+use crate::snapshot::{Catalog, Error, Object, Reader, Row, SourceKind, Store};
 use crate::text::clip;
 use crate::time::format_time;
 
@@ -32,7 +32,7 @@ pub(super) fn short(text: &str) -> String {
 
 /// The RIR whose record it is, if it is one's.
 pub(super) fn rir<'a>(record: &Record, catalog: &'a Catalog) -> Option<&'a str> {
-    catalog.source(&record.source).map(|source| &source.registry[..]).filter(|name| !name.is_empty())
+    catalog.source(&record.source)?.registry.as_deref()
 }
 
 /// Whoever is named on reserved space, or on a registry's own block, does not hold it.
@@ -40,8 +40,8 @@ pub(super) fn is_nobodys(record: &Record) -> bool {
     record.status.contains(Statuses::RESERVED) || record.is_pool && !record.status.contains(Statuses::ACTIVE)
 }
 
-fn is_statistics(record: &Record) -> bool {
-    record.source.ends_with(STATISTICS_SUFFIX)
+fn is_statistics(record: &Record, catalog: &Catalog) -> bool {
+    catalog.source(&record.source).is_some_and(|source| source.kind == SourceKind::Statistics)
 }
 
 impl Registered {
@@ -60,12 +60,13 @@ impl Registered {
         let allocated = record.events.iter().find(|event| event.action == Action::Registration);
         let mut allocated = allocated.and_then(|event| format_time(event.time)).unwrap_or_default();
         allocated.truncate(allocated.find('T').unwrap_or(0));
-        let source = record.source.strip_suffix(STATISTICS_SUFFIX).unwrap_or(&record.source);
+        let publisher =
+            reader.catalog.source(&record.source).map_or(&record.source[..], |source| source.publisher());
         let mut registered = Registered {
             network: if is_prefix { range.prefix_text() } else { range.default_handle() },
             name: short(&registration.name),
             country: short(&registration.country),
-            registry: short(rir(record, reader.catalog).unwrap_or(source)),
+            registry: short(publisher),
             allocated,
             ..Registered::default()
         };
@@ -78,7 +79,7 @@ impl Registered {
         match own.name {
             Some((name, basis)) => (registered.holder, registered.holder_basis) = (short(name), basis),
             // What names its own holder, if only by a handle, is not an ancestor's.
-            None if !own.handle.is_empty() || is_statistics(record) => {}
+            None if !own.handle.is_empty() || is_statistics(record, reader.catalog) => {}
             None => registered.take_ancestors_holder(reader, record, around.collect()).await?,
         }
         Ok(registered)
@@ -104,7 +105,10 @@ impl Registered {
                 (self.holder, self.holder_handle, self.holder_basis) =
                     (short(name), short(found.handle), "ancestor");
             }
-            if found.name.is_some() || !found.handle.is_empty() || is_statistics(&ancestor.record) {
+            if found.name.is_some()
+                || !found.handle.is_empty()
+                || is_statistics(&ancestor.record, reader.catalog)
+            {
                 break;
             }
         }

@@ -43,7 +43,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     intake.report.redacted_individuals = linker.redacted_individuals();
     let active = settled.of(Class::Network).iter().chain(settled.of(Class::Autnum)).filter(|it| it.is_active);
     let held: BTreeSet<_> =
-        active.filter(|it| it.rank != Rank::Copy).filter_map(|it| it.origin.registry()).collect();
+        active.filter(|it| it.rank != Rank::Copy).filter_map(|it| it.publisher.registry()).collect();
     let mut delegations = std::mem::take(&mut intake.delegations);
     for delegation in &mut delegations {
         delegation.is_held =
@@ -65,7 +65,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     };
     let authorities = Registry::ALL.map(authority).into();
     let catalog = Catalog {
-        sources: intake.dated_sources(),
+        sources: intake.sources.dated(),
         counts,
         delegations,
         tables,

@@ -15,7 +15,8 @@ use crate::store::Directory;
 pub fn run(directory: &Directory, out: &mut impl Write) -> Result<()> {
     let (_, catalog) = directory.live()?;
     let source = |source: &Source| json!({ "name": source.name, "date": source.time.and_then(format_time) });
-    let sources: Vec<_> = catalog.sources.iter().filter(|source| source.is_routing).map(source).collect();
+    let sources: Vec<_> =
+        catalog.sources.iter().filter(|source| source.kind.is_routing()).map(source).collect();
     let count = catalog.routing.routes().saturating_add(catalog.routing.as_names);
     writeln!(out, "{}", json!({ ROUTES_HEADER: { "count": count, "sources": sources } }))?;
     for table in catalog.tables.iter().filter(|table| matches!(table.id, TableId::Routes | TableId::AsNames))

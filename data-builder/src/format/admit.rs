@@ -7,14 +7,18 @@ use super::filler;
 use super::rank::{Rank, Ranked};
 use super::sink::Sink;
 use super::skip::{Parsed, Skip};
-use crate::registry::{self, Standing};
+use crate::registry::{Role, Source, Standing};
 
 /// Refuses placeholders, takes out filler, and settles status and rank.
-pub fn admit(Ranked { mut record, mut rank }: Ranked, sink: &mut dyn Sink) -> Parsed<Ranked> {
+pub fn admit(
+    Ranked { mut record, mut rank }: Ranked,
+    source: &Source,
+    sink: &mut dyn Sink,
+) -> Parsed<Ranked> {
     if record.class() == Class::Entity && filler::is_contact(&record.handle()) {
         return Err(Skip::Unserved("contacts that stand for withheld ones".into()));
     }
-    match Standing::of(&record) {
+    match Standing::of(&record, source.lineage.publisher) {
         Standing::Placeholder => {
             return Err(Skip::Unserved("placeholders for what a registry does not hold".into()));
         }
@@ -24,45 +28,43 @@ pub fn admit(Ranked { mut record, mut rank }: Ranked, sink: &mut dyn Sink) -> Pa
         Standing::AsStated => {}
     }
     filler::remove(&mut record, sink);
-    rank = rank.min(rank_of_source(&record));
+    rank = rank.min(rank_of_source(&record, source));
     if rank > Rank::Statistics {
-        link_entity_to_registry(&mut record);
+        link_entity_to_registry(&mut record, source);
     }
     Ok(Ranked { record, rank })
 }
 
 /// Admits a record, and keeps it.
-pub fn keep(ranked: Ranked, sink: &mut dyn Sink) -> Parsed {
-    let Ranked { record, rank } = admit(ranked, sink)?;
-    sink.keep(record, rank)
+pub fn keep(ranked: Ranked, source: &Source, sink: &mut dyn Sink) -> Parsed {
+    let Ranked { record, rank } = admit(ranked, source, sink)?;
+    sink.keep(record, rank, source)
 }
 
 /// As [`keep`], for a further object that the current record implies.
-pub fn derive(record: Record, rank: Rank, sink: &mut dyn Sink) {
-    if let Ok(Ranked { record, rank }) = admit(Ranked { record, rank }, sink) {
-        sink.derive(record, rank);
+pub fn derive(record: Record, rank: Rank, source: &Source, sink: &mut dyn Sink) {
+    if let Ok(Ranked { record, rank }) = admit(Ranked { record, rank }, source, sink) {
+        sink.derive(record, rank, source);
     }
 }
 
 /// The most that a record of this source can be worth.
-pub fn rank_of_source(record: &Record) -> Rank {
-    if registry::is_statistics(&record.source) {
+pub fn rank_of_source(record: &Record, source: &Source) -> Rank {
+    if source.lineage.role == Role::Statistics {
         return Rank::Statistics;
     }
-    let from_registry = registry::registry_of_source(&record.source);
+    let from_registry = source.authority();
     let has_maintainer = record.contacts.iter().any(|contact| contact.is_maintainer);
     let is_from_its_routing_registry =
         has_maintainer && from_registry.is_some_and(|it| !it.facts().has_maintainers);
     let is_copy = is_from_its_routing_registry
-        || record.registration().is_some() && registry::is_routing_registry(&record.source);
+        || record.registration().is_some() && source.lineage.role == Role::RoutingRegistry;
     if is_copy { Rank::Copy } else { Rank::Full }
 }
 
 /// Done here, because linking may change the handle.
-fn link_entity_to_registry(record: &mut Record) {
-    let Some(registry) =
-        registry::registry_of_source(&record.source).filter(|_| record.class() == Class::Entity)
-    else {
+fn link_entity_to_registry(record: &mut Record, source: &Source) {
+    let Some(registry) = source.authority().filter(|_| record.class() == Class::Entity) else {
         return;
     };
     let handle = record.handle();

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 use rdap_edge::record::{Action, Body, Record, Registration, Statuses};
+use rdap_edge::snapshot::SourceKind;
 use rdap_edge::text::quote;
 
 use super::rank::Rank;
@@ -11,6 +12,7 @@ use super::sink::Sink;
 use super::skip::{Parsed, Skip, bad};
 use super::value;
 use crate::registry::Registry;
+use crate::registry::Source;
 use crate::syntax::lines::clean;
 use crate::syntax::xml::{Document, Element};
 
@@ -19,23 +21,22 @@ pub const FORMAT: Format = Format {
     reader: Reader::Xml(XmlReader { is_root: |root| root.name.eq_ignore_ascii_case("registry"), read }),
 };
 
-const SOURCE: &str = "IANA";
-
 fn read(root: &Element, document: &mut Document, sink: &mut dyn Sink) -> Result<()> {
     let registry = root.attribute("id");
     if !["as-numbers", "ipv4-", "ipv6-"].iter().any(|part| registry.contains(part)) {
         bail!("IANA's registry {} is not one of addresses or AS numbers", quote(registry));
     }
+    let source = &Source::new(SourceKind::Iana, "");
     while let Some(element) = document.next_named(&["record", "updated"])? {
         match element.name.as_str() {
-            "updated" => sink.declare_source(SOURCE, value::time(&element.text).ok().flatten()),
-            _ => records::element(&element, sink, |sink| entry(registry, &element, sink)),
+            "updated" => sink.declare_source(source, value::time(&element.text).ok().flatten()),
+            _ => records::element(&element, sink, |sink| entry(registry, &element, source, sink)),
         }
     }
     Ok(())
 }
 
-fn entry(registry: &str, element: &Element, sink: &mut dyn Sink) -> Parsed {
+fn entry(registry: &str, element: &Element, source: &Source, sink: &mut dyn Sink) -> Parsed {
     let first_of = |names: &[&str]| {
         names.iter().map(|name| element.text_of(name)).find(|it| !it.is_empty()).unwrap_or_default()
     };
@@ -71,7 +72,7 @@ fn entry(registry: &str, element: &Element, sink: &mut dyn Sink) -> Parsed {
         let mut record = Record {
             status,
             port43: clean(element.text_of("whois")),
-            ..Record::new(Body::of(registration), SOURCE)
+            ..Record::new(Body::of(registration), &source.name)
         };
         let date = Some(first_of(&["date", "allocation"]))
             .filter(|it| !it.is_empty())
@@ -83,7 +84,7 @@ fn entry(registry: &str, element: &Element, sink: &mut dyn Sink) -> Parsed {
     // Where two registries list one range, the special-purpose one says more.
     let rank = if is_special { Rank::SpecialPurpose } else { Rank::Iana };
     let mut records = records.into_iter();
-    sink.keep(records.next().ok_or_else(|| bad("the record has no range"))?, rank)?;
-    records.for_each(|record| sink.derive(record, rank));
+    sink.keep(records.next().ok_or_else(|| bad("the record has no range"))?, rank, source)?;
+    records.for_each(|record| sink.derive(record, rank, source));
     Ok(())
 }

@@ -23,7 +23,6 @@ pub use inputs::{read, read_bytes};
 pub use rank::Rank;
 pub use routing::export::ROUTES_HEADER;
 pub use routing::found::{Sighting, Witness};
-pub use routing::names::AS_NAMES_SOURCE;
 pub use rpki::found::{Annotation, Issuance, Payload, Provenance};
 pub use sink::Sink;
 pub use skip::{Parsed, Skip, bad};

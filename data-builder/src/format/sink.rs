@@ -9,6 +9,7 @@ use super::rank::Rank;
 use super::routing::found::Sighting;
 use super::rpki::found::{Annotation, Payload, Provenance};
 use super::skip::{Parsed, Skip};
+use crate::registry::Source;
 
 pub trait Sink: Send {
     /// Names the file that the next records come from.
@@ -26,17 +27,17 @@ pub trait Sink: Send {
     fn count_filler(&mut self, kind: &str, count: u64);
     fn add_warning(&mut self, message: &dyn Display);
 
-    fn keep(&mut self, record: Record, rank: Rank) -> Parsed;
-    fn keep_rpki(&mut self, record: Record, provenance: Provenance) -> Parsed;
+    fn keep(&mut self, record: Record, rank: Rank, source: &Source) -> Parsed;
+    fn keep_rpki(&mut self, record: Record, provenance: Provenance, source: &Source) -> Parsed;
     fn keep_payload(&mut self, payload: Payload);
     fn keep_annotation(&mut self, annotation: Annotation);
     fn keep_delegation(&mut self, delegation: Delegation);
     fn keep_route(&mut self, sighting: Sighting) -> Parsed;
     fn keep_as_name(&mut self, name: AsName) -> Parsed;
     /// Of the times noted for a source of routes or AS names, the latest is its date.
-    fn note_routing_source(&mut self, source: &str, time: Option<i64>);
+    fn note_routing_source(&mut self, source: &Source, time: Option<i64>);
     /// Records the date that a file gives for a source, or that it says there is none.
-    fn declare_source(&mut self, source: &str, time: Option<i64>);
+    fn declare_source(&mut self, source: &Source, time: Option<i64>);
 
     /// Reads the numbered parts of a file on every core, with the same result as one after another.
     fn in_parts(&mut self, count: usize, read: &(dyn Fn(usize, &mut dyn Sink) + Sync));
@@ -64,8 +65,8 @@ impl dyn Sink + '_ {
     }
 
     /// Keeps a further object that the current record implies.
-    pub fn derive(&mut self, record: Record, rank: Rank) {
-        let kept = self.keep(record, rank);
+    pub fn derive(&mut self, record: Record, rank: Rank, source: &Source) {
+        let kept = self.keep(record, rank, source);
         if self.or_warn("a related object", kept).is_some() {
             self.count_derived();
         }

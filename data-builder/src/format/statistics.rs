@@ -10,6 +10,7 @@ use std::collections::HashSet;
 use anyhow::{Result, bail};
 use rdap_edge::record::{Action, Body, Contact, Entity, Record, Registration, Roles, Statuses};
 use rdap_edge::resource::{Range, Space, parse_address, parse_asn};
+use rdap_edge::snapshot::SourceKind;
 use rdap_edge::text::quote;
 
 use super::rank::Rank;
@@ -18,7 +19,7 @@ use super::records::next_line;
 use super::sink::Sink;
 use super::skip::{Parsed, Skip, bad};
 use super::value;
-use crate::registry::{Registry, statistics_source};
+use crate::registry::{Registry, Source};
 use crate::syntax::lines::{Text, clean};
 
 pub const FORMAT: Format = Format::lines("RIR statistics", starts_at, read);
@@ -76,7 +77,7 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Result<()> {
             Line::Header { registry, records, date } => {
                 declared.map_or(Ok(()), |declared| value::check_count(declared, rows, sink))?;
                 (declared, rows, produced) = (Some(records), 0, value::time(date).ok().flatten());
-                seen.sources.remove(&source_name(registry));
+                seen.sources.remove(&source_of(registry).name);
             }
             Line::Summary => {}
             Line::Row | Line::Other => {
@@ -103,8 +104,8 @@ fn registry_name(word: &str) -> String {
     Registry::named_in(word).map_or_else(|| clean(word).to_uppercase(), |it| it.name().to_owned())
 }
 
-fn source_name(registry: &str) -> String {
-    statistics_source(&registry_name(registry))
+fn source_of(registry: &str) -> Source {
+    Source::new(SourceKind::Statistics, &registry_name(registry))
 }
 
 fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, sink: &mut dyn Sink) -> Parsed {
@@ -122,28 +123,29 @@ fn row(fields: &[&str], produced: Option<i64>, seen: &mut Seen, sink: &mut dyn S
         _ => return Err(bad(format_args!("{} is not a status of a statistics row", quote(word)))),
     };
 
-    let source = source_name(registry);
+    let source = source_of(registry);
     let registration =
         Registration { range, kind: clean(word), country: value::country(country), ..Default::default() };
 
-    let mut record = Record { status, ..Record::new(Body::of(registration), &source) };
+    let mut record = Record { status, ..Record::new(Body::of(registration), &source.name) };
     value::add_event(&mut record, Action::Registration, date, sink);
     let opaque_id = more.first().filter(|id| !id.is_empty() && !is_iana);
     let holder = opaque_id.map(|id| format!("{}-{}", clean(id), registry_name(registry)));
     if let Some(handle) = &holder {
         record.add_contact(Contact::new(handle, Roles::REGISTRANT));
     }
-    sink.keep(record, if is_iana { Rank::Iana } else { Rank::Statistics })?;
+    sink.keep(record, if is_iana { Rank::Iana } else { Rank::Statistics }, &source)?;
 
     if let Some(handle) = holder.filter(|handle| seen.holders.insert(handle.clone())) {
         sink.derive(
-            Record::new(Body::Entity(Entity::default()), &source).with_handle(handle),
+            Record::new(Body::Entity(Entity::default()), &source.name).with_handle(handle),
             Rank::Statistics,
+            &source,
         );
     }
-    if produced.is_some() && !seen.sources.contains(&source) {
+    if produced.is_some() && !seen.sources.contains(&source.name) {
         sink.declare_source(&source, produced);
-        seen.sources.insert(source);
+        seen.sources.insert(source.name);
     }
     Ok(())
 }

@@ -12,8 +12,5 @@ mod standing;
 
 pub use facts::{Filler, Level};
 pub use known::Registry;
-pub use sources::{
-    is_national_registry, is_own_maintainer, is_routing_registry, is_statistics, registry_of_source,
-    statistics_source,
-};
+pub use sources::{Lineage, Publisher, Role, Source, is_own_maintainer};
 pub use standing::{Standing, is_top_block_size};

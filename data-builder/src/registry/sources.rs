@@ -1,6 +1,10 @@
-//! What the name of a source says.
+//! Where a record comes from, and what that says about how far it can be trusted.
+//!
+//! A reader makes one [`Source`] for what it reads, and hands it to the sink with each record. This is
+//! the only place where the build draws conclusions from a source's name. The later stages read the
+//! typed fields of its [`Lineage`], which is small enough to be kept with every record.
 
-use rdap_edge::record::STATISTICS_SUFFIX;
+use rdap_edge::snapshot::SourceKind;
 
 use super::known::Registry;
 
@@ -14,25 +18,112 @@ const ROUTING_REGISTRIES: [&str; 12] = [
 /// Those under APNIC, whose dumps carry their records.
 const NATIONAL_REGISTRIES: [&str; 7] = ["CNNIC", "IDNIC", "IRINN", "JPNIC", "KRNIC", "TWNIC", "VNNIC"];
 
-pub fn statistics_source(registry: &str) -> String {
-    [registry, STATISTICS_SUFFIX].concat()
+/// A source as its reader knows it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Source {
+    /// The name that its records carry.
+    pub name: String,
+    /// What sort of data it has.
+    pub kind: SourceKind,
+    /// Who publishes it, and with what authority.
+    pub lineage: Lineage,
 }
 
-pub fn is_statistics(source: &str) -> bool {
-    source.ends_with(STATISTICS_SUFFIX)
+/// Who publishes a record, and with what authority.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Lineage {
+    /// Who publishes the record.
+    pub publisher: Publisher,
+    /// What the publisher is to the resources in the record.
+    pub role: Role,
 }
 
-pub fn is_routing_registry(source: &str) -> bool {
-    source.ends_with(NOT_AUTHORITATIVE) || ROUTING_REGISTRIES.contains(&source)
+/// Who publishes a source. An RIR's statistics and its database have the same publisher.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Publisher {
+    /// One of the five RIRs.
+    Registry(Registry),
+    /// Anyone else, told apart by a checksum of the name, since ten million records have no room for more.
+    Other([u8; 2]),
 }
 
-pub fn is_national_registry(source: &str) -> bool {
-    NATIONAL_REGISTRIES.contains(&source)
+/// What a publisher is to the resources in one of its sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// The publisher registers the resources itself.
+    Authority,
+    /// The publisher registers the resources itself, and this source is only its statistics.
+    Statistics,
+    /// The publisher is a national registry, which delegates what it got from APNIC.
+    NationalRegistry,
+    /// The publisher is a routing registry, where anyone may enter a copy of any resource.
+    RoutingRegistry,
 }
 
-/// The RIR that is the authority for a source's objects.
-pub fn registry_of_source(source: &str) -> Option<Registry> {
-    Registry::named_in(source).filter(|_| !is_routing_registry(source))
+impl Source {
+    /// Describes the source of one kind that `publisher` has.
+    pub fn new(kind: SourceKind, publisher: &str) -> Source {
+        Source::classify(kind.source_name(publisher), kind)
+    }
+
+    /// Describes a source of RDAP objects whose input gives nothing but its name.
+    pub fn of_objects(name: impl Into<String>) -> Source {
+        let name = name.into();
+        let kind = SourceKind::of_objects_named(&name);
+        Source::classify(name, kind)
+    }
+
+    /// Describes a source of routes or AS names whose input gives nothing but its name.
+    pub fn of_routing(name: String) -> Source {
+        let kind = SourceKind::of_routing_named(&name);
+        Source::classify(name, kind)
+    }
+
+    /// Returns the source of everything that is read from the RPKI.
+    pub fn rpki() -> &'static Source {
+        static RPKI: std::sync::LazyLock<Source> =
+            std::sync::LazyLock::new(|| Source::new(SourceKind::Rpki, ""));
+        &RPKI
+    }
+
+    fn classify(name: String, kind: SourceKind) -> Source {
+        let checksum =
+            || name.bytes().fold(0u16, |sum, byte| sum.wrapping_mul(251).wrapping_add(byte.into()));
+        let publisher = match Registry::named_in(&name) {
+            Some(registry) => Publisher::Registry(registry),
+            None => Publisher::Other(checksum().to_be_bytes()),
+        };
+        let role = if kind == SourceKind::Statistics {
+            Role::Statistics
+        } else if name.ends_with(NOT_AUTHORITATIVE) || ROUTING_REGISTRIES.contains(&&name[..]) {
+            Role::RoutingRegistry
+        } else if NATIONAL_REGISTRIES.contains(&&name[..]) {
+            Role::NationalRegistry
+        } else {
+            Role::Authority
+        };
+        Source { name, kind, lineage: Lineage { publisher, role } }
+    }
+
+    /// Returns the RIR that is the authority for the source's objects. An RIR is none for the copies
+    /// in its routing registry, nor for routes.
+    pub fn authority(&self) -> Option<Registry> {
+        let is_authoritative = self.lineage.role != Role::RoutingRegistry && !self.kind.is_routing();
+        self.lineage.publisher.registry().filter(|_| is_authoritative)
+    }
+}
+
+impl Publisher {
+    /// Returns the RIR, if the publisher is one.
+    pub fn registry(self) -> Option<Registry> {
+        if let Publisher::Registry(registry) = self { Some(registry) } else { None }
+    }
+
+    /// Returns whether the two are different RIRs, which never share contacts. Other publishers may:
+    /// DN42's files carry several source names.
+    pub fn is_another_registry(self, other: Publisher) -> bool {
+        matches!((self, other), (Publisher::Registry(one), Publisher::Registry(another)) if one != another)
+    }
 }
 
 /// Outside the RIRs, a registry maintains its pools under its own name, as `DN42-MNT` does.

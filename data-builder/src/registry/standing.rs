@@ -6,6 +6,7 @@ use rdap_edge::resource::{Range, Space};
 use super::arin;
 use super::facts::Facts;
 use super::known::Registry;
+use super::sources::Publisher;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Standing {
@@ -40,11 +41,11 @@ fn is_everything(range: Range) -> bool {
 }
 
 impl Standing {
-    pub fn of(record: &Record) -> Standing {
+    pub fn of(record: &Record, publisher: Publisher) -> Standing {
         let Some(registration @ Registration { range, name, kind, .. }) = record.registration() else {
             return Standing::AsStated;
         };
-        let registry = Registry::named_in(&record.source);
+        let registry = publisher.registry();
         let holder = record.holder().map_or("", |holder| &holder.handle);
         if any_registry_uses(name, |facts| facts.reserved_names) {
             return Standing::NotedAsReserved;

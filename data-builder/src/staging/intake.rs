@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use rayon::prelude::*;
-use rdap_edge::record::{Action, AsName, Body, ByClass, Handle, MAX_TERM_BYTES, RPKI_SOURCE, Record};
-use rdap_edge::snapshot::{Delegation, Source};
+use rdap_edge::record::{Action, AsName, Body, ByClass, Handle, MAX_TERM_BYTES, Record};
+use rdap_edge::snapshot::Delegation;
 use rdap_edge::text::{fold, quote};
 
 use super::report::{Place, Report};
@@ -14,6 +14,7 @@ use super::sources::Sources;
 use super::staged::Staged;
 use crate::format::{Annotation, Parsed, Payload, Provenance, Rank, Sighting, Sink, Skip, bad};
 use crate::limits;
+use crate::registry::Source;
 
 #[derive(Default)]
 pub struct Intake {
@@ -30,16 +31,6 @@ pub struct Intake {
 impl Intake {
     pub fn new(min_peers: u32) -> Intake {
         Intake { routing: RoutingIntake::new(min_peers), ..Intake::default() }
-    }
-
-    /// In the order of their names.
-    pub fn dated_sources(&self) -> Vec<Source> {
-        let routing =
-            |Source { name, time, .. }| Source { name, time, is_routing: true, ..Source::default() };
-        let mut sources = self.sources.dated();
-        sources.extend(self.routing.sources.dated().into_iter().map(routing));
-        sources.sort_by(|a, b| a.name.cmp(&b.name));
-        sources
     }
 
     pub fn is_empty(&self) -> bool {
@@ -110,24 +101,29 @@ impl Sink for Intake {
         self.report.warnings.add(format_args!("{}: {message}", self.place));
     }
 
-    fn keep(&mut self, record: Record, rank: Rank) -> Parsed {
+    fn keep(&mut self, record: Record, rank: Rank, source: &Source) -> Parsed {
         check(&record)?;
-        let staged = Staged::within_limit(&record, rank, &self.place)?;
+        let staged = Staged::within_limit(&record, rank, source.lineage, &self.place)?;
         let changes = record.events.iter().filter(|event| !matches!(event.action, Action::Other(_)));
-        self.sources.note_change(&record.source, changes.map(|event| event.time).max());
+        self.sources.note_change(source, changes.map(|event| event.time).max());
         self.shelves[record.class()].push(staged);
         Ok(())
     }
 
-    fn keep_rpki(&mut self, record: Record, provenance: Provenance) -> Parsed {
+    fn keep_rpki(&mut self, record: Record, provenance: Provenance, source: &Source) -> Parsed {
         check(&record)?;
-        self.sources.note_change(&record.source, record.publication().and_then(|it| it.not_before));
-        self.rpki.objects.push(RpkiObject { record, provenance, place: self.place.clone() });
+        self.sources.note_change(source, record.publication().and_then(|it| it.not_before));
+        self.rpki.objects.push(RpkiObject {
+            record,
+            provenance,
+            lineage: source.lineage,
+            place: self.place.clone(),
+        });
         Ok(())
     }
 
     fn keep_payload(&mut self, payload: Payload) {
-        self.sources.note_change(RPKI_SOURCE, None);
+        self.sources.note_change(Source::rpki(), None);
         self.rpki.payloads.push(payload);
     }
 
@@ -147,11 +143,11 @@ impl Sink for Intake {
         self.routing.keep_name(name)
     }
 
-    fn note_routing_source(&mut self, source: &str, time: Option<i64>) {
-        self.routing.sources.note_change(source, time);
+    fn note_routing_source(&mut self, source: &Source, time: Option<i64>) {
+        self.sources.note_change(source, time);
     }
 
-    fn declare_source(&mut self, source: &str, time: Option<i64>) {
+    fn declare_source(&mut self, source: &Source, time: Option<i64>) {
         self.sources.declare(source, time);
     }
 

@@ -11,4 +11,4 @@ pub use intake::Intake;
 pub use report::{Place, Report, Tally};
 pub use routing::{DEFAULT_MIN_PEERS, Pair, RoutingIntake};
 pub use rpki::{RpkiIntake, RpkiObject};
-pub use staged::{Origin, Staged};
+pub use staged::Staged;

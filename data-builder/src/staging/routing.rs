@@ -7,7 +7,6 @@ use rdap_edge::record::AsName;
 use rdap_edge::resource::Range;
 use rdap_edge::text::quote;
 
-use super::sources::Sources;
 use crate::format::{Parsed, Sighting, Skip, Witness, bad};
 use crate::limits;
 
@@ -36,7 +35,6 @@ pub struct RoutingIntake {
     pub registered: BTreeMap<String, Vec<Pair>>,
     /// In the order read.
     pub names: Vec<AsName>,
-    pub sources: Sources,
 }
 
 impl Default for RoutingIntake {
@@ -47,13 +45,7 @@ impl Default for RoutingIntake {
 
 impl RoutingIntake {
     pub fn new(min_peers: u32) -> RoutingIntake {
-        RoutingIntake {
-            min_peers,
-            announced: Vec::new(),
-            registered: BTreeMap::new(),
-            names: Vec::new(),
-            sources: Sources::default(),
-        }
+        RoutingIntake { min_peers, announced: Vec::new(), registered: BTreeMap::new(), names: Vec::new() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -96,6 +88,5 @@ impl RoutingIntake {
             self.registered.entry(registry).or_default().extend(pairs);
         }
         self.names.extend(later.names);
-        self.sources.absorb(later.sources);
     }
 }

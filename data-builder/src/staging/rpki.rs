@@ -4,6 +4,7 @@ use rdap_edge::record::Record;
 
 use super::report::Place;
 use crate::format::{Annotation, Payload, Provenance};
+use crate::registry::Lineage;
 
 #[derive(Default)]
 pub struct RpkiIntake {
@@ -16,6 +17,8 @@ pub struct RpkiIntake {
 pub struct RpkiObject {
     pub record: Record,
     pub provenance: Provenance,
+    /// An RIR publishes the objects that came from its RDAP server.
+    pub lineage: Lineage,
     /// Rows are joined only within one file.
     pub place: Place,
 }

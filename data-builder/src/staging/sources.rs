@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use rdap_edge::snapshot::Source;
+use rdap_edge::snapshot;
 
-use crate::registry::{Registry, is_statistics, registry_of_source};
+use crate::registry::Source;
 
 #[derive(Default)]
-pub struct Sources(BTreeMap<String, Age>);
+pub struct Sources(BTreeMap<Source, Age>);
 
 #[derive(Clone, Copy, Default)]
 struct Age {
@@ -25,21 +25,21 @@ enum Declared {
 }
 
 impl Sources {
-    pub fn note_change(&mut self, source: &str, time: Option<i64>) {
+    pub fn note_change(&mut self, source: &Source, time: Option<i64>) {
         match self.0.get_mut(source) {
             Some(age) => age.newest_change = age.newest_change.max(time),
-            None => _ = self.0.insert(source.to_owned(), Age { newest_change: time, ..Age::default() }),
+            None => _ = self.0.insert(source.clone(), Age { newest_change: time, ..Age::default() }),
         }
     }
 
-    pub fn declare(&mut self, source: &str, time: Option<i64>) {
-        let age = self.0.entry(source.to_owned()).or_default();
+    pub fn declare(&mut self, source: &Source, time: Option<i64>) {
+        let age = self.0.entry(source.clone()).or_default();
         age.declared = age.declared.max(time.map_or(Declared::Undated, Declared::Date));
     }
 
     pub fn absorb(&mut self, other: Sources) {
-        for (name, Age { declared, newest_change }) in other.0 {
-            let age = self.0.entry(name).or_default();
+        for (source, Age { declared, newest_change }) in other.0 {
+            let age = self.0.entry(source).or_default();
             *age = Age {
                 declared: age.declared.max(declared),
                 newest_change: age.newest_change.max(newest_change),
@@ -47,12 +47,12 @@ impl Sources {
         }
     }
 
-    pub fn dated(&self) -> Vec<Source> {
-        let source = |(name, age): (&String, &Age)| Source {
-            name: name.clone(),
-            registry: registry_of_source(name).map_or("", Registry::name).to_owned(),
-            is_statistics: is_statistics(name),
-            is_routing: false,
+    /// Lists the sources for the catalog, in the order of their names.
+    pub fn dated(&self) -> Vec<snapshot::Source> {
+        let source = |(source, age): (&Source, &Age)| snapshot::Source {
+            name: source.name.clone(),
+            kind: source.kind,
+            registry: source.authority().map(|registry| registry.name().to_owned()),
             time: match age.declared {
                 Declared::Nothing => age.newest_change,
                 Declared::Undated => None,

@@ -7,31 +7,7 @@ use rdap_edge::resource::Range;
 use super::report::Place;
 use crate::format::{Parsed, Rank, bad};
 use crate::limits;
-use crate::registry::{Level, Registry};
-
-/// Who a record comes from. A registry's statistics and its database are one origin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    Registry(Registry),
-    Other(u16),
-}
-
-impl Origin {
-    pub fn of(source: &str) -> Origin {
-        let checksum =
-            || source.bytes().fold(0u16, |sum, byte| sum.wrapping_mul(251).wrapping_add(byte.into()));
-        Registry::named_in(source).map_or_else(|| Origin::Other(checksum()), Origin::Registry)
-    }
-
-    pub fn registry(self) -> Option<Registry> {
-        if let Origin::Registry(registry) = self { Some(registry) } else { None }
-    }
-
-    /// Two RIRs never share contacts. Other sources do: DN42's files carry several source names.
-    pub fn is_another_registry(self, other: Origin) -> bool {
-        matches!((self, other), (Origin::Registry(a), Origin::Registry(b)) if a != b)
-    }
-}
+use crate::registry::{Level, Lineage, Publisher, Registry, Role};
 
 pub struct Staged {
     /// The key, then the value.
@@ -40,7 +16,8 @@ pub struct Staged {
     head: u64,
     key_len: u16,
     pub rank: Rank,
-    pub origin: Origin,
+    pub publisher: Publisher,
+    pub role: Role,
     pub is_active: bool,
     pub is_administrative: bool,
     pub names_abuse_contact: bool,
@@ -53,10 +30,12 @@ pub struct Staged {
     pub is_linked: bool,
 }
 
+// A build keeps ten million of these, so each further word would cost 80 MB.
+const _: () = assert!(size_of::<Staged>() <= 40);
+
 impl Staged {
     /// For a record that the build made itself.
-    pub fn new(record: &Record, rank: Rank) -> Staged {
-        let origin = Origin::of(&record.source);
+    pub fn new(record: &Record, rank: Rank, Lineage { publisher, role }: Lineage) -> Staged {
         let status = record.registration().filter(|_| rank != Rank::Statistics).map(|it| &it.kind);
         let mut bytes = record.key();
         let key_len = bytes.len() as u16;
@@ -69,8 +48,9 @@ impl Staged {
             head: u64::from_be_bytes(head),
             key_len,
             rank,
-            origin,
-            level: status.and_then(|status| Registry::level(origin.registry(), status)),
+            publisher,
+            role,
+            level: status.and_then(|status| Registry::level(publisher.registry(), status)),
             file: 0,
             is_linked: false,
             is_active: record.status.contains(Statuses::ACTIVE),
@@ -80,17 +60,26 @@ impl Staged {
         }
     }
 
+    /// Returns who publishes the record, and with what authority.
+    pub fn lineage(&self) -> Lineage {
+        Lineage { publisher: self.publisher, role: self.role }
+    }
+
     /// The record after a change.
     pub fn changed(&self, record: &Record) -> Staged {
-        Staged { file: self.file, is_linked: self.is_linked, ..Staged::new(record, self.rank) }
+        Staged {
+            file: self.file,
+            is_linked: self.is_linked,
+            ..Staged::new(record, self.rank, self.lineage())
+        }
     }
 
     /// For a record of the inputs, unless it is too large to serve.
-    pub fn within_limit(record: &Record, rank: Rank, place: &Place) -> Parsed<Staged> {
+    pub fn within_limit(record: &Record, rank: Rank, lineage: Lineage, place: &Place) -> Parsed<Staged> {
         Some(Staged {
             file: place.file_number as u16,
             is_linked: place.is_linked,
-            ..Staged::new(record, rank)
+            ..Staged::new(record, rank, lineage)
         })
         .filter(|staged| staged.bytes.len() <= limits::STORED_BYTES)
         .ok_or_else(|| bad(format_args!("the record is over the limit of {} bytes", limits::STORED_BYTES)))
@@ -98,7 +87,7 @@ impl Staged {
 
     /// Of two records with one key the greater wins, and among equals the later.
     pub fn precedence(&self) -> impl Ord + use<> {
-        (self.is_registration() && self.origin.registry().is_some(), self.rank)
+        (self.is_registration() && self.publisher.registry().is_some(), self.rank)
     }
 
     /// From a database, rather than statistics, IANA or a routing registry.

@@ -2,7 +2,7 @@
 
 use crate::record::{ByClass, Class, Statuses};
 use crate::resource::Range;
-use crate::snapshot::{Error, Format, RoutingCounts, Table, TableId};
+use crate::snapshot::{Error, Format, RoutingCounts, Source, SourceKind, Table, TableId};
 use crate::wire::{Member, Message, Raw, Value, message};
 
 /// Then the format, as one byte. A release that knows only format 1 reads this as a number too
@@ -24,21 +24,6 @@ pub struct Catalog {
 }
 
 message!(Catalog { 1: sources, 2: counts, 3: delegations, 4: tables, 5: authorities, 6: routing });
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Source {
-    pub name: String,
-    /// When the data was produced, or else its newest change, in seconds since 1970.
-    pub time: Option<i64>,
-    /// The RIR whose data this is, or empty.
-    pub registry: String,
-    /// It has ranges and opaque holders, and no names.
-    pub is_statistics: bool,
-    /// It has routes or AS names, and no RDAP objects.
-    pub is_routing: bool,
-}
-
-message!(Source { 1: name, 2: time, 3: registry, 4: is_statistics, 5: is_routing });
 
 /// An RIR's own RDAP service.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -100,6 +85,11 @@ impl Catalog {
             .binary_search_by(|source| source.name.as_str().cmp(name))
             .ok()
             .map(|at| &self.sources[at])
+    }
+
+    /// Returns the sources of one kind.
+    pub fn sources_of(&self, kind: SourceKind) -> impl Iterator<Item = &Source> {
+        self.sources.iter().filter(move |source| source.kind == kind)
     }
 
     pub fn authority(&self, registry: &str) -> Option<&Authority> {

@@ -13,7 +13,9 @@ use crate::record::{
     Redactions, Registration, Remark, Roa, RoaPrefix, Roles, Statuses,
 };
 use crate::resource::{DomainName, Point, Range, Space};
-use crate::snapshot::{BlockId, Catalog, Child, Delegation, Format, Pointer, Source, Table, TableId};
+use crate::snapshot::{
+    BlockId, Catalog, Child, Delegation, Format, Pointer, Source, SourceKind, Table, TableId,
+};
 use crate::text::authority;
 
 /// The classes by number, each with its indexes. Its catalogs leave out the empty tables.
@@ -55,8 +57,7 @@ const REGISTRIES: [&[&str]; 5] = [&["afrinic"], &["apnic"], &["arin"], &["lacnic
 
 pub fn catalog(raw: &[u8]) -> Parsed<Catalog> {
     let mut fields = Fields(raw);
-    let sources =
-        fields.list(|it| Some(Source { name: it.take()?, time: it.take()?, ..Source::default() }))?;
+    let sources = fields.list(Fields::source)?;
     let mut counts = ByClass::default();
     for (class, _) in CLASSES {
         counts[class] = fields.take()?;
@@ -140,6 +141,11 @@ impl<'a> Fields<'a> {
     /// A variant of an enum, by its position.
     fn choice<T: Copy>(&mut self, variants: &[T]) -> Parsed<T> {
         variants.get(self.take::<u32>()? as usize).copied()
+    }
+
+    fn source(&mut self) -> Parsed<Source> {
+        let name: String = self.take()?;
+        Some(Source { kind: SourceKind::of_objects_named(&name), name, registry: None, time: self.take()? })
     }
 
     fn table(&mut self) -> Parsed<Table> {

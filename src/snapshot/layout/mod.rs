@@ -13,6 +13,7 @@ pub(super) mod manifest;
 pub(super) mod mask;
 pub(super) mod routing;
 pub(super) mod row;
+pub(super) mod source;
 pub(super) mod store;
 pub(super) mod table;
 pub(super) mod table_id;

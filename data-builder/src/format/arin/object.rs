@@ -1,19 +1,24 @@
 //! One record of Bulk Whois, from the attributes of its text form.
 
+use std::sync::LazyLock;
+
 use rdap_edge::record::{
     Action, Body, Card, Contact, Email, Entity, Kind, Phone, Record, Registration, Roles, Statuses,
 };
+use rdap_edge::snapshot::SourceKind;
 use rdap_edge::text::quote;
 
 use crate::format::rank::{Rank, Ranked};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::{admit, value};
-use crate::registry::Registry;
+use crate::registry::{Registry, Source};
 use crate::syntax::attributes::Attributes;
 use crate::syntax::lines::clean;
 
 pub const NAME: &str = "ARIN Bulk Whois";
+
+static SOURCE: LazyLock<Source> = LazyLock::new(|| Source::new(SourceKind::Database, Registry::Arin.name()));
 
 fn first(attributes: &Attributes, name: &str) -> String {
     attributes.first(name).map(clean).unwrap_or_default()
@@ -23,7 +28,7 @@ pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     let (class, handle) = attributes.iter().next().ok_or_else(|| bad("the record is empty"))?;
     let mut record = match class {
         "nethandle" | "v6nethandle" | "ashandle" => resource(class == "ashandle", attributes)?,
-        "orgid" | "pochandle" => Record::new(entity(class == "orgid", attributes), Registry::Arin.name()),
+        "orgid" | "pochandle" => Record::new(entity(class == "orgid", attributes), &SOURCE.name),
         _ => return Err(bad(format_args!("{} does not start a Bulk Whois record", quote(class)))),
     };
     let add_contact = |record: &mut Record, handle: &str, roles| {
@@ -48,7 +53,7 @@ pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     if let Body::Network(_) = record.body {
         value::add_geofeed(&mut record, None, sink);
     }
-    admit::keep(Ranked { record, rank: Rank::Full }, sink)
+    admit::keep(Ranked { record, rank: Rank::Full }, &SOURCE, sink)
 }
 
 fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<Record> {
@@ -65,7 +70,7 @@ fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<Record> {
         country: value::country(&first(attributes, "country")),
         parent: first(attributes, "parent"),
     };
-    Ok(Record { status: Statuses::ACTIVE, ..Record::new(Body::of(registration), Registry::Arin.name()) })
+    Ok(Record { status: Statuses::ACTIVE, ..Record::new(Body::of(registration), &SOURCE.name) })
 }
 
 fn entity(is_organisation: bool, attributes: &Attributes) -> Body {

@@ -10,6 +10,7 @@ use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::bad;
 use crate::format::{bootstrap, value};
+use crate::registry::Source;
 use crate::syntax::json::{Document, items, text};
 
 pub const FORMAT: Format =
@@ -33,13 +34,13 @@ fn start(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Sequence>> 
     let producer = Producer { name: source_name(&text(&metadata["producer"])), author };
     if author != Author::Other {
         for source in items(&extras["sources"]) {
-            sink.declare_source(&text(&source["name"]), date(&source["date"]));
+            sink.declare_source(&Source::of_objects(text(&source["name"])), date(&source["date"]));
         }
         if extras["services"].is_array() {
             bootstrap::read(&extras["services"], sink)?;
         }
     } else if let Some(time) = date(&metadata["productionDate"]) {
-        sink.declare_source(&producer.name, Some(time));
+        sink.declare_source(&Source::of_objects(&producer.name), Some(time));
     }
     let declared = text(&metadata["objectCount"]).parse().unwrap_or(0);
     Ok(Box::new(Bulk { producer, declared, read_before: sink.records_read() }))

@@ -4,7 +4,7 @@ use rdap_edge::response::SOURCE_REMARK;
 use rdap_edge::text::authority;
 use serde_json::Value;
 
-use crate::registry::{Registry, registry_of_source};
+use crate::registry::{Registry, Source};
 use crate::syntax::json::{items, text};
 
 /// Who wrote a Bulk RDAP file.
@@ -24,7 +24,7 @@ pub enum Author {
 
 /// What the objects of one answer share.
 pub struct Context {
-    pub source: String,
+    pub source: Source,
     pub author: Author,
 }
 
@@ -38,11 +38,14 @@ impl Context {
             (None, None, Some(link)) => source_name(authority(&text(&link["href"]))),
             (None, None, None) => source_name(&text(&object["port43"])),
         };
-        Context { source, author: producer.map_or(Author::Other, |producer| producer.author) }
+        Context {
+            source: Source::of_objects(source),
+            author: producer.map_or(Author::Other, |producer| producer.author),
+        }
     }
 
     pub fn registry(&self) -> Option<Registry> {
-        registry_of_source(&self.source)
+        self.source.authority()
     }
 
     /// Elsewhere `pref` only means preferred.

@@ -13,7 +13,7 @@ use super::{dns, entity, rpki};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value;
-use crate::registry::{Registry, is_statistics};
+use crate::registry::{Registry, Role};
 use crate::syntax::json::{items, text};
 
 /// Links that say something about the object. The others lead through the server that it came from.
@@ -31,7 +31,7 @@ pub fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink
         "rpki1_x509resourcecert" => rpki::certificate(object, sink)?,
         _ => return Err(bad(format_args!("{} is not an RDAP object class", quote(class)))),
     };
-    let mut record = Record { port43: text(&object["port43"]), ..Record::new(body, &context.source) };
+    let mut record = Record { port43: text(&object["port43"]), ..Record::new(body, &context.source.name) };
     match (text(&object["handle"]), &record.body) {
         (handle, _) if !handle.is_empty() => record.set_handle(handle),
         (_, Body::Entity(_)) => record.set_handle(entity::handle(object)),
@@ -127,8 +127,8 @@ fn marked(contact: Contact, nested: &Value, context: &Context) -> Contact {
         };
     }
     let handle = contact.handle.to_ascii_uppercase();
-    let is_rpsl =
-        context.registry().is_some_and(|it| it.facts().has_maintainers) && !is_statistics(&context.source);
+    let is_rpsl = context.registry().is_some_and(|it| it.facts().has_maintainers)
+        && context.source.lineage.role != Role::Statistics;
     let is_organisation = handle.starts_with("ORG-") || entity::is_organisation(nested);
     Contact {
         is_maintainer: is_rpsl && contact.is_holder() && !is_organisation,

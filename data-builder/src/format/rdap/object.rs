@@ -17,12 +17,12 @@ pub fn object(object: &Value, producer: Option<&Producer>, sink: &mut dyn Sink) 
     let record = parse(object, &text(&object["objectClassName"]).to_ascii_lowercase(), &context, sink)?;
     let handle = record.handle().into_owned();
     if record.class().is_rpki() {
-        sink.keep_rpki(record, Provenance::Registered)?;
+        sink.keep_rpki(record, Provenance::Registered, &context.source)?;
     } else if context.author == Author::Export {
-        let rank = admit::rank_of_source(&record);
-        sink.keep(record, rank)?;
+        let rank = admit::rank_of_source(&record, &context.source);
+        sink.keep(record, rank, &context.source)?;
     } else {
-        admit::keep(Ranked { record, rank: Rank::Full }, sink)?;
+        admit::keep(Ranked { record, rank: Rank::Full }, &context.source, sink)?;
     }
     nested_entities(object, &context, sink);
     if context.author == Author::Other {
@@ -40,7 +40,7 @@ fn holdings(entity: &Value, holder: &str, context: &Context, sink: &mut dyn Sink
             let parsed = parse(nested, class, context, sink);
             if let Some(mut record) = sink.or_warn(member, parsed) {
                 record.add_contact(Contact::new(holder, Roles::REGISTRANT));
-                admit::derive(record, Rank::Partial, sink);
+                admit::derive(record, Rank::Partial, &context.source, sink);
             }
         }
     }
@@ -52,7 +52,7 @@ fn nested_entities(object: &Value, context: &Context, sink: &mut dyn Sink) {
         if nested["vcardArray"].is_array() {
             let record = parse(nested, "entity", context, sink);
             if let Some(record) = sink.or_warn("an entity", record) {
-                admit::derive(record, Rank::Partial, sink);
+                admit::derive(record, Rank::Partial, &context.source, sink);
             }
         }
         nested_entities(nested, context, sink);

@@ -1,11 +1,13 @@
 //! bgp.tools' JSON Lines: `CIDR`, `ASN`, and `Hits` for the peers that saw the route.
 
 use anyhow::Result;
+use rdap_edge::snapshot::SourceKind;
 
 use super::found::{Sighting, Witness};
 use super::parse;
 use crate::format::reader::{Format, JsonRead};
 use crate::format::sink::Sink;
+use crate::registry::Source;
 use crate::syntax::json::{Document, text};
 
 pub const FORMAT: Format =
@@ -22,6 +24,6 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
             witness,
         })
     });
-    sink.note_routing_source("bgp.tools BGP table", None);
+    sink.note_routing_source(&Source::new(SourceKind::BgpTable, "bgp.tools BGP table"), None);
     Ok(())
 }

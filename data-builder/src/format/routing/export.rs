@@ -10,6 +10,7 @@ use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value;
+use crate::registry::Source;
 use crate::syntax::json::{Document, items, text};
 
 /// The only member of the header.
@@ -26,7 +27,10 @@ struct Routes {
 fn start(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Sequence>> {
     let header = document.member(ROUTES_HEADER);
     for source in items(&header["sources"]) {
-        sink.note_routing_source(&text(&source["name"]), value::time(&text(&source["date"])).ok().flatten());
+        sink.note_routing_source(
+            &Source::of_routing(text(&source["name"])),
+            value::time(&text(&source["date"])).ok().flatten(),
+        );
     }
     Ok(Box::new(Routes { declared: header["count"].as_u64().unwrap_or(0), found: 0.into() }))
 }

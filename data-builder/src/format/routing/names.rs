@@ -3,16 +3,17 @@
 use anyhow::Result;
 use rdap_edge::record::AsName;
 use rdap_edge::resource::parse_asn;
+use rdap_edge::snapshot::SourceKind;
 
 use super::rows::each_row;
 use crate::format::reader::Format;
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, Skip, bad};
 use crate::format::value;
+use crate::registry::Source;
 use crate::syntax::lines::{Text, clean};
 
 pub const FORMAT: Format = Format::rows("a list of AS names", is_row, read);
-pub const AS_NAMES_SOURCE: &str = "AS names";
 
 /// The number, name and country. A name may have commas of its own.
 fn parts(line: &str) -> Option<(&str, &str, &str)> {
@@ -29,7 +30,7 @@ fn is_row(line: &str) -> bool {
 
 fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
     each_row(text, sink, |_| {}, row)?;
-    sink.note_routing_source(AS_NAMES_SOURCE, None);
+    sink.note_routing_source(&Source::new(SourceKind::AsNames, ""), None);
     Ok(())
 }
 

@@ -1,6 +1,7 @@
 //! CAIDA's pfx2as: `ADDRESS LENGTH ORIGIN`, with `1_2` for two origins and `1,2` for a set.
 
 use anyhow::Result;
+use rdap_edge::snapshot::SourceKind;
 
 use super::found::{Sighting, Witness};
 use super::parse;
@@ -9,6 +10,7 @@ use crate::format::reader::Format;
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, Skip};
 use crate::format::value;
+use crate::registry::Source;
 use crate::syntax::lines::Text;
 
 pub const FORMAT: Format = Format::rows("a pfx2as BGP table", is_row, read);
@@ -21,7 +23,7 @@ fn is_row(line: &str) -> bool {
 
 fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
     each_row(text, sink, |_| {}, row)?;
-    sink.note_routing_source("pfx2as BGP table", None);
+    sink.note_routing_source(&Source::new(SourceKind::BgpTable, "pfx2as BGP table"), None);
     Ok(())
 }
 

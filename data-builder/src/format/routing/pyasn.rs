@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use jiff::civil::DateTime;
+use rdap_edge::snapshot::SourceKind;
 
 use super::found::{Sighting, Witness};
 use super::parse;
@@ -9,6 +10,7 @@ use super::rows::{each_row, fields, is_origin, is_prefix, words};
 use crate::format::reader::Format;
 use crate::format::sink::Sink;
 use crate::format::value;
+use crate::registry::Source;
 use crate::syntax::lines::Text;
 
 pub const FORMAT: Format = Format::rows("a pyasn or bgp.tools BGP table", is_row, read);
@@ -41,6 +43,6 @@ fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
         let witness = Witness::Table { peers: None };
         sink.keep_route(Sighting { prefix: parse::prefix(prefix)?, origin: parse::origin(origin)?, witness })
     })?;
-    sink.note_routing_source("BGP table", time);
+    sink.note_routing_source(&Source::new(SourceKind::BgpTable, "BGP table"), time);
     declared.map_or(Ok(()), |declared| value::check_count(declared, sink.records_read() - read_before, sink))
 }

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 use jiff::civil::DateTime;
+use rdap_edge::snapshot::SourceKind;
 
 use super::found::{Sighting, Witness};
 use super::parse;
@@ -9,6 +10,7 @@ use super::rows::{each_row, fields, is_number, is_origin, is_prefix, words};
 use crate::format::reader::Format;
 use crate::format::sink::Sink;
 use crate::format::value;
+use crate::registry::Source;
 use crate::syntax::lines::Text;
 
 pub const FORMAT: Format = Format::rows("a RIS BGP table", is_row, read);
@@ -40,6 +42,6 @@ fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
     if is_open {
         sink.warn("the table has no `% End of dump`: check that the file is whole");
     }
-    sink.note_routing_source("RIS BGP table", time);
+    sink.note_routing_source(&Source::new(SourceKind::BgpTable, "RIS BGP table"), time);
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The JSON exports of rpki-client, Routinator, GoRTR and StayRTR.
 
 use anyhow::Result;
-use rdap_edge::record::{Aspa, Body, Certificate, Publication, RPKI_SOURCE, Record};
+use rdap_edge::record::{Aspa, Body, Certificate, Publication, Record};
 use rdap_edge::resource::{Range, parse_asn};
 use serde::Deserialize;
 use serde_json::Value;
@@ -13,6 +13,7 @@ use crate::format::records::each_element;
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value::{self, handle_of};
+use crate::registry::Source;
 use crate::syntax::json::{Document, items, text};
 
 pub const FORMAT: Format = Format::json("a validator's export", is_export, JsonRead::Whole(read));
@@ -29,7 +30,7 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
         .iter()
         .find_map(|name| value::time(&text(&metadata[name])).ok().flatten());
     if let Some(time) = stated.or(metadata["generated"].as_i64().filter(|&seconds| seconds > 0)) {
-        sink.declare_source(RPKI_SOURCE, Some(time));
+        sink.declare_source(Source::rpki(), Some(time));
     }
     each_element(document, "roas", sink, roa)?;
     each_element(document, "aspas", sink, aspa)?;
@@ -112,7 +113,11 @@ fn aspa(entry: &Value, sink: &mut dyn Sink) -> Parsed {
             false => (handle_of(publication.uri.as_bytes()), Provenance::ExportedWithUri),
         };
         let body = Body::Aspa(Aspa { publication, customer, providers: providers.clone() });
-        sink.keep_rpki(Record::new(body, RPKI_SOURCE).with_handle(handle), provenance)
+        sink.keep_rpki(
+            Record::new(body, &Source::rpki().name).with_handle(handle),
+            provenance,
+            Source::rpki(),
+        )
     })
 }
 
@@ -133,7 +138,8 @@ fn router_key(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     };
     let handle = hex::encode(&certificate.key_identifier);
     sink.keep_rpki(
-        Record::new(Body::Certificate(Box::new(certificate)), RPKI_SOURCE).with_handle(handle),
+        Record::new(Body::Certificate(Box::new(certificate)), &Source::rpki().name).with_handle(handle),
         Provenance::Exported,
+        Source::rpki(),
     )
 }

@@ -1,6 +1,6 @@
 //! One prefix of a ROA, as every RPKI reader meets it.
 
-use rdap_edge::record::{Body, Publication, RPKI_SOURCE, Record, Roa, RoaPrefix};
+use rdap_edge::record::{Body, Publication, Record, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::text::quote;
 
@@ -8,6 +8,7 @@ use super::found::{Payload, Provenance};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value::handle_of;
+use crate::registry::Source;
 
 /// An empty `max_length` means the prefix's own.
 pub fn roa_prefix(prefix: &str, max_length: &str) -> Parsed<RoaPrefix> {
@@ -41,5 +42,9 @@ pub fn keep_payload(
     }
     let handle = handle_of(publication.uri.as_bytes());
     let body = Body::Roa(Roa { publication, origin, prefixes: vec![prefix] });
-    sink.keep_rpki(Record::new(body, RPKI_SOURCE).with_handle(handle), Provenance::ExportedWithUri)
+    sink.keep_rpki(
+        Record::new(body, &Source::rpki().name).with_handle(handle),
+        Provenance::ExportedWithUri,
+        Source::rpki(),
+    )
 }

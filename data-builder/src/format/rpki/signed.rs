@@ -5,7 +5,7 @@ use std::io::Read;
 use anyhow::Result;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use rdap_edge::record::{Aspa, Body, Certificate, Digest, Publication, RPKI_SOURCE, Record, Roa};
+use rdap_edge::record::{Aspa, Body, Certificate, Digest, Publication, Record, Roa};
 use rdap_edge::resource::{Range, Space};
 use rpki::crypto::PublicKeyFormat;
 use rpki::repository::resources::IpResources;
@@ -20,6 +20,7 @@ use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, Skip, bad};
 use crate::format::value::{self, handle_of};
 use crate::limits;
+use crate::registry::Source;
 
 pub const FORMAT: Format = Format {
     name: "RPKI objects",
@@ -90,14 +91,14 @@ pub fn object(der: &[u8], uri: &str, path: &str, sink: &mut dyn Sink) -> Parsed 
             Body::Certificate(Box::new(certificate(&cert, publication, &mut issuance)))
         }
     };
-    let record = Record::new(body, RPKI_SOURCE);
+    let record = Record::new(body, &Source::rpki().name);
     // A reissued object keeps its URI, and a reissued certificate its key.
     let handle = match (&record.body, record.publication()) {
         (Body::Certificate(certificate), _) => hex::encode(&certificate.key_identifier),
         (_, Some(publication)) if !publication.uri.is_empty() => handle_of(publication.uri.as_bytes()),
         _ => handle_of(der),
     };
-    sink.keep_rpki(record.with_handle(handle), Provenance::Signed(Box::new(issuance)))
+    sink.keep_rpki(record.with_handle(handle), Provenance::Signed(Box::new(issuance)), Source::rpki())
 }
 
 /// Inside two SEQUENCEs, a CRL starts with its version 2, and a certificate with a tagged one.

@@ -9,7 +9,7 @@ use crate::format::rank::{Rank, Ranked};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, Skip, bad};
 use crate::format::{admit, filler, value};
-use crate::registry::Registry;
+use crate::registry::{Registry, Source};
 use crate::syntax::attributes::Attributes;
 
 const SERVED: [&str; 13] = [
@@ -70,9 +70,10 @@ pub fn object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink
         }
         _ => return Err(bad(format_args!("{} is not an RPSL class", quote(class)))),
     };
+    let source = &Source::of_objects(source);
     common(&mut record, attributes, sink)?;
     let owner = lacnic::owner(&mut record, attributes);
-    let Ranked { mut record, rank } = admit::admit(Ranked { record, rank }, sink)?;
+    let Ranked { mut record, rank } = admit::admit(Ranked { record, rank }, source, sink)?;
     let mut zones = Vec::new();
     if let Body::Network(_) = record.body {
         value::add_geofeed(
@@ -84,9 +85,9 @@ pub fn object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink
             .unwrap_or_else(|| dn42::zones(&record, attributes, sink));
     }
     let specificity = record.registration().map_or(0, |it| it.range.span().leading_zeros() as u8);
-    sink.keep(record, rank)?;
-    owner.into_iter().for_each(|owner| admit::derive(owner, Rank::Partial, sink));
-    zones.into_iter().for_each(|zone| sink.derive(zone, Rank::Delegated(specificity)));
+    sink.keep(record, rank, source)?;
+    owner.into_iter().for_each(|owner| admit::derive(owner, Rank::Partial, source, sink));
+    zones.into_iter().for_each(|zone| sink.derive(zone, Rank::Delegated(specificity), source));
     Ok(())
 }
 

@@ -6,7 +6,9 @@ use crate::format::routing::parse;
 use crate::format::sink::Sink;
 use crate::format::skip::Parsed;
 use crate::format::value;
+use crate::registry::Source;
 use crate::syntax::attributes::Attributes;
+use rdap_edge::snapshot::SourceKind;
 
 /// DN42 lists several origins in one object.
 pub fn route(key: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sink) -> Parsed {
@@ -20,6 +22,6 @@ pub fn route(key: &str, attributes: &Attributes, source: &str, sink: &mut dyn Si
     let changes = attributes.all("changed").map(|change| date_of_change(&token(change)).to_owned());
     let dates = attributes.all("last-modified").map(token).chain(changes);
     let newest = dates.filter_map(|date| value::time(&date).ok().flatten()).max();
-    sink.note_routing_source(&[source, " route objects"].concat(), newest);
+    sink.note_routing_source(&Source::new(SourceKind::RouteObjects, source), newest);
     Ok(())
 }

@@ -10,13 +10,14 @@ use rdap_edge::text::{clip, fold};
 
 use crate::format::Rank;
 use crate::link::index::sorted::{count_loser, position, settle_runs, sort};
-use crate::staging::{Origin, Report, Staged};
+use crate::registry::Publisher;
+use crate::staging::{Report, Staged};
 
 /// By folded handle: every entity that had it, and the handle that each has now.
 pub type Aliases = HashMap<String, Vec<Alias>>;
 
 pub struct Alias {
-    pub origin: Origin,
+    pub publisher: Publisher,
     pub is_maintainer: bool,
     pub handle: String,
 }
@@ -41,7 +42,7 @@ pub fn rename(record: &mut Record, wanted: &str, report: &mut Report, mut claim:
     record.set_handle(handle);
 }
 
-/// Entities with one handle are one entity if they have one origin, and otherwise several.
+/// Entities with one handle are one entity if they have one publisher, and otherwise several.
 pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<Aliases> {
     let mut displaced = Vec::new();
     let mut aliases = Aliases::default();
@@ -50,9 +51,9 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
         for staged in run {
             // What one registry's answer says of another's contact is only a copy.
             let is_same = |it: &&mut Staged| match (it.rank, staged.rank) {
-                (_, Rank::Partial | Rank::Statistics) => !it.origin.is_another_registry(staged.origin),
-                (_, Rank::Copy) => it.origin == staged.origin,
-                (a, b) => it.origin == staged.origin && a == b,
+                (_, Rank::Partial | Rank::Statistics) => !it.publisher.is_another_registry(staged.publisher),
+                (_, Rank::Copy) => it.publisher == staged.publisher,
+                (a, b) => it.publisher == staged.publisher && a == b,
             };
             match distinct.iter_mut().find(is_same) {
                 Some(winner) => {
@@ -65,7 +66,7 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
         if distinct.len() > 1 {
             let keeper = distinct[0].record()?.handle().into_owned();
             let alias = Alias {
-                origin: distinct[0].origin,
+                publisher: distinct[0].publisher,
                 is_maintainer: distinct[0].rank == Rank::Maintainer,
                 handle: keeper,
             };
@@ -80,13 +81,13 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
         let mut record = staged.record()?;
         let known = aliases.entry(fold(&record.handle())).or_default();
         let suffix =
-            if known.iter().any(|it| it.origin == staged.origin) { "MNTNER" } else { &record.source };
+            if known.iter().any(|it| it.publisher == staged.publisher) { "MNTNER" } else { &record.source };
         let wanted = qualified(&record.handle(), suffix);
         rename(&mut record, &wanted, report, |key| {
             position(shelf, key.as_bytes()).is_none() && claimed.insert(key)
         });
         known.push(Alias {
-            origin: staged.origin,
+            publisher: staged.publisher,
             is_maintainer: staged.rank == Rank::Maintainer,
             handle: record.handle().into_owned(),
         });
@@ -101,7 +102,7 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
 
 /// An entity takes the name, mailbox and abuse contact that it lacks from a record that it replaces.
 fn fill_entity(winner: &mut Staged, loser: &Staged, report: &mut Report) -> Result<()> {
-    if loser.origin != winner.origin {
+    if loser.publisher != winner.publisher {
         return Ok(());
     }
     let (mut record, other) = (winner.record()?, loser.record()?);

@@ -63,13 +63,13 @@ impl References {
     /// which registry has that.
     pub fn record(&self, staged: &Staged) -> Result<Record> {
         let mut record = staged.record()?;
-        let own_registry = staged.origin.registry().filter(|_| staged.is_registration());
+        let own_registry = staged.publisher.registry().filter(|_| staged.is_registration());
         let mut is_ambiguous = false;
         for contact in &mut record.contacts {
             let key = fold(&contact.handle);
             is_ambiguous |= self.aliases.contains_key(&key);
             let home = home(contact, own_registry);
-            if home.is_none() && staged.origin.registry().is_none() {
+            if home.is_none() && staged.publisher.registry().is_none() {
                 continue;
             }
             match self.id_of_key(&key) {
@@ -89,7 +89,7 @@ impl References {
             let key = fold(&contact.handle);
             let aliases = self.aliases.get(&key).map_or(&[][..], Vec::as_slice);
             let own = |is_maintainer| {
-                aliases.iter().find(|it| it.origin == from.origin && it.is_maintainer == is_maintainer)
+                aliases.iter().find(|it| it.publisher == from.publisher && it.is_maintainer == is_maintainer)
             };
             match (own(true), own(false)) {
                 (Some(maintainer), Some(namesake)) => {
@@ -124,21 +124,21 @@ impl References {
     /// A handle that names its registry, as `X1-RIPE` does, means that one wherever it is used.
     fn is_another_registrys(&self, id: EntityId, contact: &Contact, from: &Staged) -> bool {
         let entity = &self.shelf[id as usize];
-        if !entity.origin.is_another_registry(from.origin) || entity.was_linked_with(from) {
+        if !entity.publisher.is_another_registry(from.publisher) || entity.was_linked_with(from) {
             return false;
         }
         let named =
             [&contact.registry, &contact.handle].into_iter().find_map(|text| Registry::named_in(text));
         named
             .or(Registry::of_handle(&contact.handle))
-            .is_none_or(|named| Some(named) == from.origin.registry())
+            .is_none_or(|named| Some(named) == from.publisher.registry())
     }
 
     /// Ties a resolved reference to its entity's registry, so that it can move to another's record.
     /// False if the mirror lacks the entity.
     pub fn pin(&self, contact: &mut Contact) -> bool {
         let Some(id) = self.id(&contact.handle) else { return false };
-        contact.registry = self.shelf[id as usize].origin.registry().map_or("", Registry::name).to_owned();
+        contact.registry = self.shelf[id as usize].publisher.registry().map_or("", Registry::name).to_owned();
         true
     }
 }

@@ -27,11 +27,11 @@ pub fn fill_resource(
 ) -> Result<()> {
     // What IANA says is about the block, and what another RIR says is from before a transfer.
     let is_copy = donor.rank == Rank::Copy;
-    let is_foreign = donor.origin.is_another_registry(own.origin) && !is_copy && own.rank != Rank::Copy;
+    let is_foreign = donor.publisher.is_another_registry(own.publisher) && !is_copy && own.rank != Rank::Copy;
     if donor.rank < Rank::Copy || is_foreign || !donor.is_active && own.is_active {
         return Ok(());
     }
-    let is_kin = donor.origin == own.origin && !is_copy;
+    let is_kin = donor.publisher == own.publisher && !is_copy;
     let mut other = if is_kin { donor.record()? } else { references.record(donor)? };
     // Another source's contact is worth taking only with its card.
     other.contacts.retain_mut(|contact| is_kin || references.pin(contact));

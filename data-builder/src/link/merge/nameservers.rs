@@ -8,26 +8,32 @@ use rdap_edge::record::{Body, Host, Record};
 
 use crate::format::Rank;
 use crate::limits;
+use crate::registry::Lineage;
 use crate::staging::{Report, Staged};
 
 pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Result<Vec<Staged>> {
-    let mut by_key =
-        hosts.iter().map(|it| Ok((it.key().to_vec(), it.record()?))).collect::<Result<BTreeMap<_, _>>>()?;
+    let mut by_key = hosts
+        .iter()
+        .map(|it| Ok((it.key().to_vec(), (it.record()?, it.lineage()))))
+        .collect::<Result<BTreeMap<_, _>>>()?;
     for staged in domains {
         let Record { body: Body::Domain(domain), source, .. } = staged.record()? else { continue };
         for host in domain.nameservers {
             match by_key.get_mut(host.name.as_str().as_bytes()) {
-                Some(Record { body: Body::Nameserver(known), .. }) => {
+                Some((Record { body: Body::Nameserver(known), .. }, _)) => {
                     add_glue(known, host.addresses, limits::GLUE + 1)
                 }
                 _ => {
                     report.derived += 1;
-                    by_key.insert(host.name.as_str().into(), Record::new(Body::Nameserver(host), &source));
+                    by_key.insert(
+                        host.name.as_str().into(),
+                        (Record::new(Body::Nameserver(host), &source), staged.lineage()),
+                    );
                 }
             }
         }
     }
-    let stage = |mut record: Record| {
+    let stage = |(mut record, lineage): (Record, Lineage)| {
         if let Body::Nameserver(host) = &mut record.body {
             let given = std::mem::take(&mut host.addresses);
             add_glue(host, given, limits::GLUE + 1);
@@ -39,7 +45,7 @@ pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Resu
             }
             host.addresses.sort_unstable();
         }
-        Staged::new(&record, Rank::Full)
+        Staged::new(&record, Rank::Full, lineage)
     };
     Ok(by_key.into_values().map(stage).collect())
 }

@@ -11,7 +11,7 @@ use crate::format::Rank;
 use crate::link::handles::references::References;
 use crate::link::index::coverage::Coverage;
 use crate::link::index::sorted::{count_loser, settle_runs};
-use crate::registry::is_statistics;
+use crate::registry::Role;
 use crate::staging::{Report, Staged};
 
 /// How many of the records around a block are looked at. Registries nest a dozen deep.
@@ -40,12 +40,12 @@ fn outweighs(real: &Staged, block: &Staged) -> bool {
     if !real.is_active || real.was_linked_with(block) {
         return false;
     }
-    if real.origin == block.origin {
+    if real.publisher == block.publisher {
         // Of a registry's own records, only statistics have a delegation that spans its as-blocks.
         let is_as_block = block.range().is_some_and(|range| range.space() == Space::Asn);
         return real.rank == Rank::Statistics && is_as_block;
     }
-    let is_from_rir = |staged: &Staged| staged.origin.registry().is_some() && staged.rank != Rank::Copy;
+    let is_from_rir = |staged: &Staged| staged.publisher.registry().is_some() && staged.rank != Rank::Copy;
     is_from_rir(real) || !is_from_rir(block)
 }
 
@@ -71,7 +71,7 @@ pub fn one_per_key(
             }
         }
         if let [child, parents @ ..] = &mut kept[..] {
-            share_rows_holder(child, parents, references, report)?;
+            share_rows_holder(child, parents, references, report);
         }
         Ok(kept.iter().map(|entry| entry.staged.changed(&entry.record)).collect())
     })
@@ -79,18 +79,16 @@ pub fn one_per_key(
 
 /// Lookups give the child, and no relation leads to a parent on the same range. So a child that names
 /// nobody shows the holder that the statistics have for the range, and says whose that is.
-fn share_rows_holder(
-    child: &mut Entry,
-    parents: &[Entry],
-    references: &References,
-    report: &mut Report,
-) -> Result<()> {
+fn share_rows_holder(child: &mut Entry, parents: &[Entry], references: &References, report: &mut Report) {
     let record = &mut child.record;
     if !child.staged.is_active || record.holder().is_some() || record.description().is_some() {
-        return Ok(());
+        return;
     }
     for holder in parents.iter().filter_map(|parent| parent.record.holder()) {
-        if references.entity(&holder.handle)?.is_some_and(|entity| is_statistics(&entity.source)) {
+        if references
+            .id(&holder.handle)
+            .is_some_and(|id| references.shelf[id as usize].role == Role::Statistics)
+        {
             record.add_first_contact(holder.only_as(Roles::REGISTRANT), &Roles::REGISTRANT);
             let line = "The registrant is the holder of the parent, which has the same range.".to_owned();
             record.remarks.push(Remark { title: BORROWED_REMARK.into(), lines: vec![line] });
@@ -98,7 +96,6 @@ fn share_rows_holder(
             break;
         }
     }
-    Ok(())
 }
 
 /// Which of the records on one range a loser was a copy of. A statistics row is about the

@@ -30,7 +30,7 @@ pub fn take_winners(run: &mut Vec<Entry>) -> Vec<Entry> {
 /// Where records name no parent, their statuses tell: a reassignment lies below an allocation.
 fn chain_levels(run: &mut [Entry]) {
     let Some(winner) = run.first().filter(|winner| winner.staged.level.is_some()) else { return };
-    let shares_ranges = winner.staged.origin.registry().is_some_and(|it| it.facts().shares_ranges);
+    let shares_ranges = winner.staged.publisher.registry().is_some_and(|it| it.facts().shares_ranges);
     let is_kin = |Entry { record, staged }: &Entry| {
         // A handle that is not just the range names one object, whose status has changed.
         let is_same_object =

@@ -26,7 +26,7 @@ pub fn fill_from_rows_above(
         let Some(range) = staged.range().filter(|_| is_direct) else { continue };
         let is_its_row = |row: &Staged| {
             row.is_active
-                && (is_copy || row.origin == staged.origin)
+                && (is_copy || row.publisher == staged.publisher)
                 && row.range() != Some(range)
                 && !row.was_linked_with(staged)
         };
@@ -44,7 +44,7 @@ pub fn fill_from_rows_above(
 pub fn fill_nested_rows(rows: &mut [Staged], references: &References, report: &mut Report) -> Result<()> {
     let (coverage, mut filled) = (Coverage::new(rows), Vec::new());
     for (at, row) in rows.iter().enumerate().filter(|(_, row)| row.is_active) {
-        let is_kin = |it: &Staged| it.is_active && it.origin == row.origin && !it.was_linked_with(row);
+        let is_kin = |it: &Staged| it.is_active && it.publisher == row.publisher && !it.was_linked_with(row);
         let Some(above) = coverage.above(at, is_kin) else { continue };
         let mut record = row.record()?;
         if record.holder().is_none() {

@@ -54,7 +54,8 @@ pub fn fold_rows(
     if rows.is_empty() || !records.iter().any(Staged::is_registration) {
         return Ok(Evidence::default());
     }
-    let is_kin = |record: &Staged, row: &Staged| record.origin == row.origin && record.is_registration();
+    let is_kin =
+        |record: &Staged, row: &Staged| record.publisher == row.publisher && record.is_registration();
     let mut folding = Folding::new(records, rows, is_kin);
     folding.place_exact()?;
     let mut evidence =
@@ -97,7 +98,7 @@ fn around_foreign_rows<'a>(records: &'a [Staged], rows: &'a [Staged]) -> impl It
         let key = block.key();
         let later = rows[rows.partition_point(|row| row.key() <= &key[..])..].iter();
         let mut inside = later.take_while(|row| row.range().is_some_and(|it| it.overlaps(block)));
-        inside.any(|row| row.is_active && row.origin.is_another_registry(records[at].origin))
+        inside.any(|row| row.is_active && row.publisher.is_another_registry(records[at].publisher))
     })
 }
 
@@ -109,7 +110,7 @@ pub fn fill_rows(
     report: &mut Report,
 ) -> Result<()> {
     let is_outsiders = |record: &Staged, _: &Staged| {
-        record.rank == Rank::Copy || record.is_registration() && record.origin.registry().is_none()
+        record.rank == Rank::Copy || record.is_registration() && record.publisher.registry().is_none()
     };
     if rows.is_empty() {
         return Ok(());
@@ -215,7 +216,7 @@ impl<'a> Folding<'a> {
                 .iter()
                 .take_while(|it| it.range().is_some_and(|it| it.first() <= range.last()));
             let is_delegation = |it: &Staged| {
-                it.origin == staged.origin
+                it.publisher == staged.publisher
                     && it.range() != Some(range)
                     && it.level.is_some_and(Level::is_direct)
             };

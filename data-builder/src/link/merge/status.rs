@@ -24,7 +24,8 @@ fn set_standing(staged: &mut Staged, standing: Statuses) -> Result<()> {
 /// An RIR gives its own blocks the same status as its members' allocations.
 pub fn mark_top_blocks(shelf: &mut [Staged], evidence: &Evidence, references: &References) -> Result<()> {
     let coverage = Coverage::new(shelf);
-    let is_kin = |a: &Staged, b: &Staged| a.origin == b.origin && a.is_registration() && b.is_registration();
+    let is_kin =
+        |a: &Staged, b: &Staged| a.publisher == b.publisher && a.is_registration() && b.is_registration();
     let mut around_delegation = vec![false; shelf.len()];
     let mut around_allocation = vec![false; shelf.len()];
     for (at, staged) in shelf.iter().enumerate().filter(|(_, it)| it.level.is_some_and(Level::is_direct)) {
@@ -80,7 +81,7 @@ pub fn special_purpose(shelf: &[Staged]) -> Vec<Range> {
 
 /// An RIR's record in special-purpose space documents it, and delegates nothing.
 pub fn mark_reserved(shelf: &mut [Staged], special: &[Range]) -> Result<()> {
-    for staged in shelf.iter_mut().filter(|it| !special.is_empty() && it.origin.registry().is_some()) {
+    for staged in shelf.iter_mut().filter(|it| !special.is_empty() && it.publisher.registry().is_some()) {
         let Some(range) = staged.range() else { continue };
         let around = special.get(special.partition_point(|special| special.last() < range.first()));
         if around.is_some_and(|special| special.covers(range)) {

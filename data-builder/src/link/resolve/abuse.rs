@@ -11,13 +11,14 @@ use super::entities::{Entities, Reach};
 use super::hierarchy::{Hierarchy, is_holders};
 use crate::limits::REFERENCES;
 use crate::link::merge::same_range::MAX_ON_ONE_RANGE;
-use crate::staging::{Origin, Tally};
+use crate::registry::Publisher;
+use crate::staging::Tally;
 
 /// Contacts in the abuse role alone, and whose they are.
 #[derive(Clone)]
 struct Offer {
     contacts: Vec<Contact>,
-    origin: Origin,
+    publisher: Publisher,
 }
 
 /// What a resource passes down.
@@ -70,10 +71,10 @@ impl<'a> AbuseContacts<'a> {
     }
 
     pub fn complete(&mut self, at: usize, record: &mut Record, hierarchy: &Hierarchy) -> Result<()> {
-        let origin = hierarchy.coverage.shelf[at].origin;
+        let publisher = hierarchy.coverage.shelf[at].publisher;
         let usable = |offer: Option<Offer>| {
             offer
-                .filter(|it| !it.origin.is_another_registry(origin))
+                .filter(|it| !it.publisher.is_another_registry(publisher))
                 .map(|it| it.contacts)
                 .unwrap_or_default()
         };
@@ -97,7 +98,7 @@ impl<'a> AbuseContacts<'a> {
         }
         drop_fallbacks_but(record, &fallback);
         self.put_first(record, chosen, whence);
-        let shows_all = origin.registry().is_some_and(|registry| registry.facts().shows_holders_contacts);
+        let shows_all = publisher.registry().is_some_and(|registry| registry.facts().shows_holders_contacts);
         let further = fallback.into_iter().chain(shared.into_iter().filter(|_| shows_all));
         further
             .take(REFERENCES.saturating_sub(record.contacts.len()))
@@ -128,7 +129,7 @@ impl<'a> AbuseContacts<'a> {
             }
             let ancestor = references.record(&shelf[at])?;
             let offer = |contacts: Vec<Contact>| {
-                (!contacts.is_empty()).then_some(Offer { contacts, origin: shelf[at].origin })
+                (!contacts.is_empty()).then_some(Offer { contacts, publisher: shelf[at].publisher })
             };
             let own = match is_holders(&ancestor, |it| Ok(self.entities.is_registry(it)))? {
                 true => Legacy {

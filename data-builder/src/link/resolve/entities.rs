@@ -83,7 +83,7 @@ impl<'a> Entities<'a> {
         let card = record.card().context("a record among the entities is none")?;
         let mut shared: Vec<Contact> = organisations_abuse_contact(&record).into_iter().collect();
         if card.kind == Kind::Org
-            && staged.origin.registry().is_some_and(|it| it.facts().shows_holders_contacts)
+            && staged.publisher.registry().is_some_and(|it| it.facts().shows_holders_contacts)
         {
             shared
                 .extend(record.contacts.iter().filter(|it| !it.roles.contains(&Roles::REGISTRANT)).cloned());

@@ -8,7 +8,7 @@ use rdap_edge::text::fold;
 use crate::format::Rank;
 use crate::link::index::coverage::Coverage;
 use crate::link::index::sorted::position;
-use crate::registry::{is_national_registry, is_top_block_size};
+use crate::registry::{Role, is_top_block_size};
 use crate::staging::Staged;
 
 /// Walks one class. Neighbours share their parents, so it remembers the handles that it has seen.
@@ -58,6 +58,6 @@ pub fn is_holders(record: &Record, is_registry: impl Fn(&str) -> Result<bool>) -
 /// Only outside the RIRs, their national registries and the routing registries does a maintainer
 /// stand for the holder.
 pub fn telling_maintainer<'r>(staged: &Staged, record: &'r Record) -> Option<&'r Contact> {
-    let is_outside = staged.origin.registry().is_none() && staged.rank != Rank::Copy;
-    record.maintainer().filter(|_| is_outside && !is_national_registry(&record.source))
+    let is_outside = staged.publisher.registry().is_none() && staged.rank != Rank::Copy;
+    record.maintainer().filter(|_| is_outside && staged.role != Role::NationalRegistry)
 }

@@ -4,8 +4,9 @@ use anyhow::Result;
 use foldhash::HashSet;
 use rdap_edge::record::{AsName, Remark};
 use rdap_edge::resource::Range;
+use rdap_edge::snapshot::SourceKind;
 
-use crate::format::{AS_NAMES_SOURCE, Rank};
+use crate::format::Rank;
 use crate::link::handles::references::{EntityId, References};
 use crate::link::index::coverage::Coverage;
 use crate::link::merge::fill::BORROWED_REMARK;
@@ -38,7 +39,8 @@ pub fn name_autnums(shelf: &mut [Staged], names: &[AsName], report: &mut Report)
         let mut record = staged.record()?;
         let Some(registration) = record.registration_mut().filter(|it| it.name.is_empty()) else { continue };
         registration.name.clone_from(&listed[0].name);
-        let line = format!("{AS_NAMES_SOURCE}: name. It is from a list of AS names, not from the registry.");
+        let source = SourceKind::AsNames.source_name("");
+        let line = format!("{source}: name. It is from a list of AS names, not from the registry.");
         record.remarks.push(Remark { title: BORROWED_REMARK.into(), lines: vec![line] });
         report.inherited.add("name from a list of AS names", 1);
         *staged = staged.changed(&record);

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
-use rdap_edge::record::{Body, ByClass, Class, RPKI_SOURCE, Record, Remark, Roa, RoaPrefix};
+use rdap_edge::record::{Body, ByClass, Class, Record, Remark, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::snapshot::MAX_OPEN_ROWS;
 use rdap_edge::text::fold;
@@ -13,6 +13,7 @@ use crate::limits::RPKI_ON_ONE_RANGE;
 use crate::link::handles::collisions::rename;
 use crate::link::index::depth;
 use crate::link::merge::oversized;
+use crate::registry::Source;
 use crate::staging::{Report, RpkiIntake, RpkiObject, Staged};
 
 const EXPORT_REMARK: &str = "Validated payload";
@@ -27,8 +28,10 @@ pub fn settle(intake: RpkiIntake, shelves: &mut ByClass<Vec<Staged>>, report: &m
     separate_handles(&mut objects, report);
 
     // Only now is an object whole, and its size known.
-    let staged: Vec<_> =
-        objects.par_iter().map(|it| Staged::within_limit(&it.record, Rank::Full, &it.place)).collect();
+    let staged: Vec<_> = objects
+        .par_iter()
+        .map(|it| Staged::within_limit(&it.record, Rank::Full, it.lineage, &it.place))
+        .collect();
     let (mut kept, mut whole) = (Vec::with_capacity(objects.len()), Vec::with_capacity(objects.len()));
     for (object, staged) in objects.into_iter().zip(staged) {
         match staged {
@@ -44,8 +47,11 @@ pub fn settle(intake: RpkiIntake, shelves: &mut ByClass<Vec<Staged>>, report: &m
     for (at, staged) in whole.into_iter().enumerate().filter(|(at, _)| crowded.binary_search(at).is_err()) {
         shelves[kept[at].record.class()].push(staged);
     }
-    shelves[Class::Roa]
-        .par_extend(payloads.into_par_iter().map(|it| Staged::new(&payload_record(it), Rank::Full)));
+    shelves[Class::Roa].par_extend(
+        payloads
+            .into_par_iter()
+            .map(|it| Staged::new(&payload_record(it), Rank::Full, Source::rpki().lineage)),
+    );
 }
 
 /// Takes out the payloads that are too many for their range, and returns the positions of such objects.
@@ -188,7 +194,7 @@ fn finish(RpkiObject { record, provenance, .. }: &mut RpkiObject) {
 fn payload_record(Payload { prefix, origin, trust_anchor }: Payload) -> Record {
     let remarks =
         vec![export_remark((!trust_anchor.is_empty()).then(|| format!("Trust anchor: {trust_anchor}")))];
-    Record { remarks, ..Record::new(Body::Roa(Roa::payload(origin, prefix)), RPKI_SOURCE) }
+    Record { remarks, ..Record::new(Body::Roa(Roa::payload(origin, prefix)), &Source::rpki().name) }
 }
 
 /// Two versions of one object are both kept, and the newer has the plain handle.
