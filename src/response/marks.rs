@@ -8,6 +8,9 @@ pub const BULK_MARKS: &str = "rdapEdge_marks";
 /// The RIR of a contact that the snapshot lacks.
 pub const BULK_REGISTRY: &str = "rdapEdge_registry";
 
+/// The member that has the number of the AS from which a statistics holder's name was inferred.
+pub const BULK_NAMED_AFTER: &str = "rdapEdge_namedAfter";
+
 pub mod mark {
     pub const MAINTAINER: &str = "maintainer";
     pub const IRT: &str = "irt";
@@ -27,4 +30,7 @@ pub(super) fn of_contact(json: &mut Json, contact: &Contact) {
 
 pub(super) fn of_entity(json: &mut Json, entity: &Entity) {
     json.strings(BULK_MARKS, entity.is_registry.then_some(mark::REGISTRY));
+    if let Some(number) = entity.card.named_after {
+        json.number(Some(BULK_NAMED_AFTER), number);
+    }
 }

@@ -15,18 +15,13 @@ const WITHHELD: &str =
 
 /// The title of the remark that says which AS a statistics holder is named after.
 pub const INFERRED_REMARK: &str = "Inferred name";
-const INFERRED: [&str; 2] = [
-    "The name is that of AS",
-    ", which the registry's statistics give to the same holder. The registry may call the holder otherwise.",
-];
-
-/// The AS in the line of an [`INFERRED_REMARK`].
-pub fn inferred_from(line: &str) -> Option<u32> {
-    line.strip_prefix(INFERRED[0])?.split(',').next()?.parse().ok()
-}
 
 pub(super) fn inferred_remark(json: &mut Json, number: u32) {
-    remark(json, INFERRED_REMARK, "", &[format!("{}{number}{}", INFERRED[0], INFERRED[1])]);
+    let line = format!(
+        "The name is that of AS{number}, which the registry's statistics give to the same holder. \
+         The registry may call the holder otherwise."
+    );
+    remark(json, INFERRED_REMARK, "", &[line]);
 }
 
 fn remark(json: &mut Json, title: &str, kind: &str, lines: &[impl AsRef<str>]) {

@@ -2,14 +2,12 @@
 
 use rdap_edge::record::{Action, Body, Contact, Link, Record, Registration, Remark, Roles, Statuses};
 use rdap_edge::resource::Range;
-use rdap_edge::response::{
-    BULK_MARKS, BULK_REGISTRY, INFERRED_REMARK, THIN_REMARK, WITHHELD_REMARK, inferred_from, mark,
-};
+use rdap_edge::response::{BULK_MARKS, BULK_REGISTRY, INFERRED_REMARK, THIN_REMARK, WITHHELD_REMARK, mark};
 use rdap_edge::text::quote;
 use serde_json::Value;
 
 use super::context::{Author, Context, is_source_remark};
-use super::{dns, entity, rpki};
+use super::{dns, entity, inferred, rpki};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value;
@@ -153,8 +151,7 @@ fn remarks(object: &Value, record: &mut Record) {
                 None => record.is_withheld = true,
             },
             title if title == INFERRED_REMARK && record.card().is_some() => {
-                let number = lines.first().and_then(|line| inferred_from(line));
-                record.card_mut().into_iter().for_each(|card| card.named_after = number);
+                record.card_mut().into_iter().for_each(|card| inferred::mark(card, object, &lines))
             }
             title if title == THIN_REMARK || lines.is_empty() => {}
             title => record.remarks.push(Remark { title, lines }),

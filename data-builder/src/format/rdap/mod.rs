@@ -5,6 +5,7 @@ pub mod bulk;
 mod context;
 mod dns;
 mod entity;
+mod inferred;
 mod members;
 mod object;
 mod rpki;
