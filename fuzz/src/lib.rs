@@ -5,7 +5,8 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use rdap_edge::record::{AsName, Route};
 use rdap_edge::snapshot::{
-    Block, BlockId, BlockSink, Catalog, Format, Location, MANIFEST_KEY, Manifest, Row, Section, seal, unseal,
+    Block, BlockId, BlockSink, Catalog, Format, Location, MANIFEST_KEY, Manifest, Row, Section,
+    compress_block, decompress_block,
 };
 use rdap_edge::{Host, Service, Settings, Store};
 use rdap_edge_cli::serve::whois::Dialogue;
@@ -18,15 +19,15 @@ pub struct Memory(Mutex<HashMap<String, Vec<u8>>>);
 
 impl Memory {
     fn put(&self, raw: &[u8]) -> std::io::Result<BlockId> {
-        let (id, sealed) = seal(raw)?;
-        self.0.lock().unwrap().insert(id.to_string(), sealed);
+        let (id, compressed) = compress_block(raw)?;
+        self.0.lock().unwrap().insert(id.to_string(), compressed);
         Ok(id)
     }
 
     fn publish(&self, catalog: &Catalog) {
-        let (generation, sealed) = seal(&catalog.encode()).unwrap();
+        let (generation, compressed) = compress_block(&catalog.encode()).unwrap();
         self.put(&catalog.encode()).unwrap();
-        let manifest = Manifest::new(generation, &sealed, Vec::new()).unwrap();
+        let manifest = Manifest::new(generation, &compressed, Vec::new()).unwrap();
         self.0.lock().unwrap().insert(MANIFEST_KEY.into(), manifest.encode());
     }
 
@@ -35,7 +36,9 @@ impl Memory {
         let values = self.0.lock().unwrap();
         let mut blocks: Vec<_> = values
             .iter()
-            .filter_map(|(key, sealed)| unseal(&Location::Catalog(BlockId::from_key(key)?), sealed).ok())
+            .filter_map(|(key, compressed)| {
+                decompress_block(&Location::Catalog(BlockId::from_key(key)?), compressed).ok()
+            })
             .collect();
         blocks.sort();
         blocks
@@ -191,7 +194,7 @@ pub fn check_url(bytes: &[u8]) -> Option<u16> {
 /// Bytes that match their name are decoded or refused at every layer. Returns whether they are a block.
 pub fn check_block(bytes: &[u8]) -> bool {
     let (id, location) = (BlockId::of(bytes), Location::Catalog(BlockId::of(bytes)));
-    let _ = (unseal(&location, bytes), Manifest::decode(bytes), Catalog::decode(id, bytes));
+    let _ = (decompress_block(&location, bytes), Manifest::decode(bytes), Catalog::decode(id, bytes));
     let Ok(block) = Block::decode(bytes.to_vec(), location).map(Arc::new) else { return false };
     assert_eq!(block.raw(), bytes);
     for at in 0..block.section(Section::Cards).end {

@@ -19,6 +19,6 @@ pub use entity::{Card, Email, Entity, Holding, Holdings, Kind, Name, Phone, Publ
 pub use object::{Body, Record, Registration};
 pub use parts::{Action, Contact, Event, Handle, Link, Remark};
 pub use route::{AsName, Route, asn_key};
-pub use rpki::{Aspa, Certificate, Digest, Permit, Publication, Roa, RoaPrefix};
+pub use rpki::{Aspa, Authorization, Certificate, Digest, Publication, Roa, RoaPrefix};
 pub use term::{Field, MAX_TERM_BYTES};
 pub use vocabulary::{Class, ClassSet, Roles, Statuses};

@@ -38,7 +38,7 @@ pub struct Record {
     /// A network or autnum that its registry has, and no holder.
     pub is_pool: bool,
     /// It names no holder, and its source lets the first maintainer stand for one.
-    pub is_maintainers: bool,
+    pub maintainer_is_holder: bool,
     /// A child has the very same range, and lookups find that instead. The key records this.
     pub shadowed: bool,
 }
@@ -58,7 +58,7 @@ message!(Record {
     11: language,
     12: is_withheld,
     13: is_pool,
-    14: is_maintainers
+    14: maintainer_is_holder
 });
 
 #[derive(Clone, Debug, PartialEq)]
@@ -105,7 +105,7 @@ impl Record {
             language: String::new(),
             is_withheld: false,
             is_pool: false,
-            is_maintainers: false,
+            maintainer_is_holder: false,
             shadowed: false,
         }
     }

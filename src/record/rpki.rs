@@ -66,10 +66,10 @@ impl Roa {
     }
 
     /// What it allows on one of its prefixes, which it may list more than once.
-    pub fn permits(&self, prefix: Range) -> Vec<Permit> {
+    pub fn authorizations(&self, prefix: Range) -> Vec<Authorization> {
         let from = &self.prefixes[self.prefixes.partition_point(|it| it.range < prefix)..];
         let own = from.iter().take_while(|it| it.range == prefix);
-        own.map(|it| Permit { origin: self.origin, max_length: it.max_length }).collect()
+        own.map(|it| Authorization { origin: self.origin, max_length: it.max_length }).collect()
     }
 
     /// Such as `AS64496-192.0.2.0-24-26`. `None` for a ROA with several prefixes.
@@ -121,12 +121,12 @@ message!(RoaPrefix { 1: range, 2: max_length });
 
 /// What a ROA allows on one prefix.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Permit {
+pub struct Authorization {
     pub origin: u32,
     pub max_length: u8,
 }
 
-message!(Permit { 1: origin, 2: max_length });
+message!(Authorization { 1: origin, 2: max_length });
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Aspa {

@@ -170,7 +170,7 @@ impl Statuses {
     }
 
     /// With `standing` in place of active or administrative.
-    pub fn with_standing(self, standing: Statuses) -> Statuses {
+    pub fn with_main_status(self, standing: Statuses) -> Statuses {
         Statuses(self.0 & !(Statuses::ACTIVE.0 | Statuses::ADMINISTRATIVE.0) | standing.0)
     }
 

@@ -9,7 +9,7 @@ use crate::record::Route;
 use crate::resource::Range;
 use crate::search::{RoutePage, State, Validity, Verdict};
 use crate::snapshot::{Catalog, SourceKind};
-use crate::summary::{Facts, Member, each_member};
+use crate::summary::{Member, Summary, each_member};
 
 pub(crate) const JSON: &str = "application/json";
 /// Follows the base URL, and is followed by an AS number or addresses.
@@ -119,17 +119,17 @@ fn payloads(json: &mut Json, name: &'static str, validity: &Validity, verdict: V
     json.open_array(Some(name));
     for payload in validity.with(verdict) {
         json.open_object(None);
-        json.plain("asn", &["AS", &payload.permit.origin.to_string()]);
+        json.plain("asn", &["AS", &payload.authorization.origin.to_string()]);
         json.plain("prefix", &[&payload.prefix.to_string()]);
-        json.plain("max_length", &[&payload.permit.max_length.to_string()]);
+        json.plain("max_length", &[&payload.authorization.max_length.to_string()]);
         json.close_object();
     }
     json.close_array();
 }
 
-fn summary_object(json: &mut Json, query: &str, facts: &Result<Facts, String>) {
+fn summary_object(json: &mut Json, query: &str, summary: &Result<Summary, String>) {
     json.open_object(None);
-    each_member(query, facts.as_ref().map_err(String::as_str), |name, member| match member {
+    each_member(query, summary.as_ref().map_err(String::as_str), |name, member| match member {
         Member::Unknown => json.raw(Some(name), "null"),
         Member::Text("") => json.plain(name, &[]),
         Member::Text(text) => json.string(name, text),
@@ -143,16 +143,16 @@ fn summary_object(json: &mut Json, query: &str, facts: &Result<Facts, String>) {
     json.close_object();
 }
 
-pub(crate) fn summary(query: &str, facts: &Result<Facts, String>) -> Vec<u8> {
+pub(crate) fn summary(query: &str, summary: &Result<Summary, String>) -> Vec<u8> {
     let mut json = Json::with_capacity(1 << 10);
-    summary_object(&mut json, query, facts);
+    summary_object(&mut json, query, summary);
     json.into_bytes()
 }
 
-pub(crate) fn summaries(queries: &[String], facts: &[Result<Facts, String>]) -> Vec<u8> {
+pub(crate) fn summaries(queries: &[String], summary: &[Result<Summary, String>]) -> Vec<u8> {
     let mut json = Json::default();
     json.open_array(None);
-    queries.iter().zip(facts).for_each(|(query, facts)| summary_object(&mut json, query, facts));
+    queries.iter().zip(summary).for_each(|(query, summary)| summary_object(&mut json, query, summary));
     json.close_array();
     json.into_bytes()
 }

@@ -44,13 +44,13 @@ pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
             json.number(Some("format"), catalog.format.number());
         }
         super::notices::sources(json, sources());
-        json.array("services", &catalog.delegations, |json, delegation| {
+        json.array("services", &catalog.bootstrap_services, |json, bootstrap_service| {
             json.open_array(None);
             json.open_array(None);
-            delegation.ranges.iter().map(Range::to_string).for_each(|range| json.element(&range));
+            bootstrap_service.ranges.iter().map(Range::to_string).for_each(|range| json.element(&range));
             json.close_array();
             json.open_array(None);
-            json.element(&delegation.url);
+            json.element(&bootstrap_service.url);
             json.close_array();
             json.close_array();
         });

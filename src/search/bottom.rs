@@ -104,7 +104,7 @@ pub(super) async fn bottom<S: Store>(
         let mut after_smallest = None;
         if let Some(smallest) = open.iter_mut().min_by_key(|it| it.range.smallest_first()) {
             if !smallest.reported {
-                if page.room() == 0 || reader.is_spent() && at > began {
+                if page.room() == 0 || reader.is_out_of_budget() && at > began {
                     return Ok(Some(position(at, &open)));
                 }
                 page.push(reader.object(class, &smallest.row).await?);

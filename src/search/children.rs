@@ -95,7 +95,7 @@ impl<'a, S: Store> Children<'a, S> {
         if self.left_in_run.is_some() {
             self.leave_run(after.clone())?;
         }
-        let Some(starts) = self.starts().filter(|_| !self.reader.is_spent()) else { return Ok(()) };
+        let Some(starts) = self.starts().filter(|_| !self.reader.is_out_of_budget()) else { return Ok(()) };
         if !self.scan.is_nearly_done(self.wanted())?
             && let Some(start) = self.reader.get(&starts, row.key()).await?
         {

@@ -14,7 +14,7 @@ use futures_util::stream::unfold;
 
 use super::Page;
 use crate::record::Class;
-use crate::snapshot::{Block, Error, Gather, Object, Reader, Store, TableId};
+use crate::snapshot::{Block, Error, MultiGet, Object, Reader, Store, TableId};
 
 const MOST_QUEUED: usize = 512;
 /// Of objects that wait for earlier ones. Past this, an object is decoded when its turn comes.
@@ -46,7 +46,7 @@ pub(super) async fn collect<S: Store, L: Leads>(
         reader,
         page,
         accepts: &accepts,
-        gather: Gather::new(reader, &TableId::Records(class))?,
+        multi_get: MultiGet::new(reader, &TableId::Records(class))?,
         queue: VecDeque::new(),
         passed: 0,
         tally: Tally::default(),
@@ -59,7 +59,7 @@ struct Collector<'a, S, P> {
     reader: &'a Reader<'a, S>,
     page: &'a mut Page,
     accepts: &'a dyn Fn(&P, &Object) -> bool,
-    gather: Gather<'a, S>,
+    multi_get: MultiGet<'a, S>,
     queue: VecDeque<Queued<P>>,
     /// How many leads have left the queue, which is the ticket of its first.
     passed: usize,
@@ -121,7 +121,7 @@ impl<S: Store, P> Collector<'_, S, P> {
                 };
             }
             // A page that got no further than its start would repeat for ever.
-            let Some(arrival) = ready!(self.gather.poll_arrival(context, self.passed == 0))? else {
+            let Some(arrival) = ready!(self.multi_get.poll_arrival(context, self.passed == 0))? else {
                 return Poll::Ready(Ok(self.queue.pop_front().map(|first| first.position)));
             };
             for (ticket, leaf) in arrival {
@@ -166,13 +166,13 @@ impl<S: Store, P> Collector<'_, S, P> {
             && self.queue.len() < MOST_QUEUED
             && *held_bytes <= MOST_HELD_BYTES
             && (self.queue.len() - rejected <= room
-                || *has_ever_rejected && *accepted <= room && self.gather.has_spare_read())
+                || *has_ever_rejected && *accepted <= room && self.multi_get.has_spare_read())
     }
 
     fn enqueue(&mut self, lead: Lead<P>) -> Result<(), Error> {
         let is_first = self.passed + self.queue.len() == 0;
         match lead {
-            Lead::To { position, key } if is_first || !self.reader.is_spent() => {
+            Lead::To { position, key } if is_first || !self.reader.is_out_of_budget() => {
                 self.queue.push_back(Queued { position, key, state: State::Reading });
                 self.follow(self.queue.len() - 1)?;
             }
@@ -183,7 +183,7 @@ impl<S: Store, P> Collector<'_, S, P> {
     }
 
     fn follow(&mut self, at: usize) -> Result<(), Error> {
-        let cached = self.gather.add(self.passed + at, &self.queue[at].key)?;
+        let cached = self.multi_get.add(self.passed + at, &self.queue[at].key)?;
         cached.map_or(Ok(()), |leaf| self.judge(at, &leaf))
     }
 

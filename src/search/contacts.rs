@@ -11,7 +11,7 @@ use super::pattern::{Postings, meets_all};
 use super::position::{NextKey, ReversePosition, start_key};
 use crate::query::{Predicate, Property};
 use crate::record::{Class, Field};
-use crate::snapshot::{Error, Gather, Mask, OtherTerms, Posting, Reader, Row, Scan, Step, Store, TableId};
+use crate::snapshot::{Error, Mask, MultiGet, OtherTerms, Posting, Reader, Row, Scan, Step, Store, TableId};
 use crate::text::clip;
 
 /// How many entities it looks ahead, to read their postings together.
@@ -28,7 +28,7 @@ pub(super) struct ContactLeads<'a, S> {
     predicates: &'a [Predicate],
     roles: &'a [Mask],
     resumed: Option<ReversePosition>,
-    gather: Gather<'a, S>,
+    multi_get: MultiGet<'a, S>,
     ahead: VecDeque<Ahead>,
     /// How many entities have left `ahead`, which is the ticket of its first.
     taken: usize,
@@ -54,7 +54,7 @@ impl<'a, S: Store> ContactLeads<'a, S> {
         resumed: Option<ReversePosition>,
     ) -> Result<Self, Error> {
         let table = TableId::index(class, Field::Contact);
-        let gather = Gather::new(reader, &table)?;
+        let multi_get = MultiGet::new(reader, &table)?;
         let (ahead, taken, examined, end, current) = (VecDeque::new(), 0, 0, None, None);
         Ok(ContactLeads {
             reader,
@@ -63,7 +63,7 @@ impl<'a, S: Store> ContactLeads<'a, S> {
             predicates,
             roles,
             resumed,
-            gather,
+            multi_get,
             ahead,
             taken,
             examined,
@@ -74,7 +74,7 @@ impl<'a, S: Store> ContactLeads<'a, S> {
 
     /// Waits for the index of entities only while it knows no entity at all.
     async fn look_ahead(&mut self) -> Result<(), Error> {
-        while self.end.is_none() && self.ahead.len() < MOST_AHEAD && self.gather.has_spare_read() {
+        while self.end.is_none() && self.ahead.len() < MOST_AHEAD && self.multi_get.has_spare_read() {
             let step = match self.entities.step_cached()? {
                 Some(step) => step,
                 None if self.ahead.is_empty() => self.read_entity().await?,
@@ -85,7 +85,8 @@ impl<'a, S: Store> ContactLeads<'a, S> {
                 Step::End => self.end = Some(Lead::End),
                 Step::Paused(key) => self.end = pause(key),
                 Step::Row(row)
-                    if self.examined >= MOST_EXAMINED || self.examined > 0 && self.reader.is_spent() =>
+                    if self.examined >= MOST_EXAMINED
+                        || self.examined > 0 && self.reader.is_out_of_budget() =>
                 {
                     self.end = pause(row.key().to_vec())
                 }
@@ -108,7 +109,7 @@ impl<'a, S: Store> ContactLeads<'a, S> {
         self.examined += 1;
         if self.predicates.len() == 1 || self.meets_predicates(row).await? {
             let start = postings_of(row.key()).start;
-            let has_leaf = self.gather.add(self.taken + self.ahead.len(), &start)?.is_some();
+            let has_leaf = self.multi_get.add(self.taken + self.ahead.len(), &start)?.is_some();
             self.ahead.push_back(Ahead { entity: NextKey(row.key().to_vec()), has_leaf });
         }
         Ok(())
@@ -119,7 +120,7 @@ impl<'a, S: Store> ContactLeads<'a, S> {
         let (format, own_field) = (self.reader.format(), field_of(self.predicates[0].property));
         let mut terms = if own_field == Field::Handle {
             OtherTerms::of(&format.own_card(row)?)
-        } else if row.mask().meets(Mask::TELLS_TERMS) {
+        } else if row.mask().meets(Mask::HAS_OTHER_TERMS) {
             OtherTerms::decode(row)?
         } else {
             let entity = self.reader.get_referred(&TableId::Records(Class::Entity), handle, row).await?;
@@ -140,7 +141,7 @@ impl<'a, S: Store> ContactLeads<'a, S> {
     async fn next_entity(&mut self) -> Result<Option<NextKey>, Error> {
         self.look_ahead().await?;
         while self.ahead.front().is_some_and(|first| !first.has_leaf)
-            && let Some(arrival) = self.gather.arrival().await?
+            && let Some(arrival) = self.multi_get.arrival().await?
         {
             for at in arrival.into_iter().filter_map(|(ticket, _)| ticket.checked_sub(self.taken)) {
                 self.ahead[at].has_leaf = true;
@@ -148,7 +149,7 @@ impl<'a, S: Store> ContactLeads<'a, S> {
             self.look_ahead().await?;
         }
         let Some(Ahead { entity, .. }) = self.ahead.pop_front() else { return Ok(None) };
-        if self.taken > 0 && self.reader.is_spent() {
+        if self.taken > 0 && self.reader.is_out_of_budget() {
             self.end = Some(Lead::Paused(ReversePosition::at(entity)));
             return Ok(None);
         }

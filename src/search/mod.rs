@@ -1,5 +1,6 @@
 //! [`Query`](crate::query::Query) to records, within the read budget.
 
+mod authorizations;
 mod bottom;
 mod children;
 mod collect;
@@ -10,7 +11,6 @@ mod lookup;
 mod overlap;
 mod page;
 mod pattern;
-mod permits;
 mod position;
 mod relation;
 mod reverse;
@@ -52,7 +52,7 @@ pub async fn search<S: Store>(
             true => Some(page.objects.len() as u64),
             false => indexed,
         };
-        if page.total.is_none() && !reader.is_spent() {
+        if page.total.is_none() && !reader.is_out_of_budget() {
             let all = fill(reader, search, None, Page::counting()).await?;
             page.total = all.next.is_none().then_some(all.found as u64);
         }

@@ -144,7 +144,7 @@ async fn examine_each<S: Store>(
             Step::Paused(key) => return Ok(position(&key, Vec::new())),
             Step::Row(row) => row,
         };
-        if page.room() == 0 || examined == MAX_EXAMINED || examined > 0 && reader.is_spent() {
+        if page.room() == 0 || examined == MAX_EXAMINED || examined > 0 && reader.is_out_of_budget() {
             return Ok(position(row.key(), Vec::new()));
         }
         examined += 1;

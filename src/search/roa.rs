@@ -1,7 +1,7 @@
 //! Which ROA answers for a prefix or address.
 
-use super::permits::Permits;
-use crate::record::{Class, Permit};
+use super::authorizations::Authorizations;
+use crate::record::{Authorization, Class};
 use crate::resource::Range;
 use crate::snapshot::{Error, Object, Reader, Row, Store};
 
@@ -25,20 +25,20 @@ pub(super) async fn covering<S: Store>(
     };
     rows.retain(|&(prefix, _)| prefix == longest);
     let length = value.prefix_length().unwrap_or(value.space().bits() as u8);
-    let mut permits = Permits::new(reader);
+    let mut authorizations = Authorizations::new(reader);
     let mut best: Option<(Fit, &Row)> = None;
     for (_, row) in &rows {
-        let widest = permits.of(row, longest).await?.into_iter().max_by_key(|it| it.max_length);
+        let widest = authorizations.of(row, longest).await?.into_iter().max_by_key(|it| it.max_length);
         let fit =
             match widest.ok_or_else(|| row.block.inconsistent("a ROA that lists the prefix in its key"))? {
-                Permit { origin: 0, .. } => Fit::Forbids,
-                Permit { max_length, .. } if max_length < length => Fit::TooSpecific,
-                Permit { .. } => Fit::Authorises,
+                Authorization { origin: 0, .. } => Fit::Forbids,
+                Authorization { max_length, .. } if max_length < length => Fit::TooSpecific,
+                Authorization { .. } => Fit::Authorises,
             };
         if best.is_none_or(|(best, _)| fit < best) {
             best = Some((fit, row));
         }
-        if fit == Fit::Authorises || reader.is_spent() {
+        if fit == Fit::Authorises || reader.is_out_of_budget() {
             break;
         }
     }

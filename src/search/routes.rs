@@ -82,12 +82,12 @@ async fn judge<S: Store>(
 ) -> Result<Option<NextKey>, Failure> {
     let mut validator = Validator::new(reader);
     for batch in rows.chunks(JUDGED_TOGETHER) {
-        if let Some(validator) = validator.as_ref().filter(|_| !reader.is_spent()) {
+        if let Some(validator) = validator.as_ref().filter(|_| !reader.is_out_of_budget()) {
             let prefixes = batch.iter().filter_map(|row| Some(Route::decode(row.key(), &[])?.prefix));
             validator.prefetch(prefixes).await?;
         }
         for row in batch {
-            if reader.is_spent() && !routes.is_empty() {
+            if reader.is_out_of_budget() && !routes.is_empty() {
                 return Ok(Some(NextKey(row.key().to_vec())));
             }
             let (route, _) = whole_route(reader, row).await?;

@@ -14,27 +14,27 @@ use crate::snapshot::tests::{Memory, Rows, now};
 use crate::snapshot::{Cache, Catalog, Mask, Object, OwnedRow, RelationWriter};
 
 /// First and last, so that the oracle shares no code with what it checks.
-type Pair = (u128, u128);
+type PrefixOrigin = (u128, u128);
 
-fn inside(inner: Pair, outer: Pair) -> bool {
+fn inside(inner: PrefixOrigin, outer: PrefixOrigin) -> bool {
     outer.0 <= inner.0 && inner.1 <= outer.1
 }
 
-fn strictly_inside(inner: Pair, outer: Pair) -> bool {
+fn strictly_inside(inner: PrefixOrigin, outer: PrefixOrigin) -> bool {
     inside(inner, outer) && inner != outer
 }
 
-fn smallest(pairs: impl Iterator<Item = Pair>) -> Option<Pair> {
+fn smallest(pairs: impl Iterator<Item = PrefixOrigin>) -> Option<PrefixOrigin> {
     pairs.min_by_key(|&(first, last)| (last - first, first))
 }
 
-fn oracle_down(all: &[Pair], query: Pair) -> BTreeSet<Pair> {
+fn oracle_down(all: &[PrefixOrigin], query: PrefixOrigin) -> BTreeSet<PrefixOrigin> {
     let within = || all.iter().copied().filter(|&it| strictly_inside(it, query));
     within().filter(|&it| !within().any(|other| strictly_inside(it, other))).collect()
 }
 
 /// The smallest holder changes only where some range starts or has just ended.
-fn oracle_bottom(all: &[Pair], query: Pair) -> BTreeSet<Pair> {
+fn oracle_bottom(all: &[PrefixOrigin], query: PrefixOrigin) -> BTreeSet<PrefixOrigin> {
     if !all.iter().any(|&it| strictly_inside(it, query)) {
         return BTreeSet::new();
     }
@@ -44,7 +44,7 @@ fn oracle_bottom(all: &[Pair], query: Pair) -> BTreeSet<Pair> {
 }
 
 /// Crowded into both ends of the space: prefixes, arbitrary ranges, and some that span the middle.
-fn random_pair(rng: &mut Rng, space: Space) -> Pair {
+fn random_pair(rng: &mut Rng, space: Space) -> PrefixOrigin {
     let (bits, start) = (rng.u32(..7), rng.u128(..96));
     let (first, last) = match rng.u8(..12) {
         0 => return (rng.u128(..3) * 20, space.highest() - rng.u128(..3) * 20),
@@ -61,8 +61,8 @@ struct Registry {
 }
 
 impl Registry {
-    fn new(objects: impl Iterator<Item = (Space, Pair, Statuses)>, block_bytes: usize) -> Registry {
-        let row = |(space, (first, last), status): (Space, Pair, Statuses)| {
+    fn new(objects: impl Iterator<Item = (Space, PrefixOrigin, Statuses)>, block_bytes: usize) -> Registry {
+        let row = |(space, (first, last), status): (Space, PrefixOrigin, Statuses)| {
             let range = Range::new(space, first, last).unwrap();
             let record = Record {
                 status,
@@ -80,7 +80,7 @@ impl Registry {
         Registry { memory, catalog, cache: Cache::new(1 << 16) }
     }
 
-    fn one(&self, query: &Lookup) -> Option<Pair> {
+    fn one(&self, query: &Lookup) -> Option<PrefixOrigin> {
         now(lookup(&Reader::new(&self.memory, &self.cache, &self.catalog, 0), query))
             .unwrap()
             .as_ref()
@@ -94,7 +94,7 @@ impl Registry {
             .unwrap()
     }
 
-    fn all(&self, query: &Search, size: usize, allowance: u32) -> BTreeSet<Pair> {
+    fn all(&self, query: &Search, size: usize, allowance: u32) -> BTreeSet<PrefixOrigin> {
         let (mut found, mut keys) = (BTreeSet::new(), None);
         for _ in 0..5000 {
             let page = self.page(query, keys, size, allowance);
@@ -110,7 +110,7 @@ impl Registry {
     }
 }
 
-fn pair_of(object: &Object) -> Pair {
+fn pair_of(object: &Object) -> PrefixOrigin {
     let range = object.record.ranges()[0];
     (range.first().value, range.last().value)
 }
@@ -143,7 +143,7 @@ fn relations_match_the_oracle() {
             let seen = objects
                 .iter()
                 .filter(|(key, own)| key.0 == space && status.is_none_or(|it| own.0 & it.0 != 0));
-            let all: Vec<Pair> = seen.map(|(key, _)| key.1).collect();
+            let all: Vec<PrefixOrigin> = seen.map(|(key, _)| key.1).collect();
             let (class, range) = (Class::Network, Range::new(space, query.0, query.1).unwrap());
             let relative = Relative { class, range, status };
             let above = || all.iter().copied().filter(|&it| strictly_inside(query, it));
@@ -175,7 +175,7 @@ fn relations_match_the_oracle() {
 }
 
 /// A tree of wide fan-out and uneven subtrees, in which some ranges reach into their next sibling.
-fn grow(rng: &mut Rng, first: u128, bits: u32, pairs: &mut BTreeSet<Pair>) {
+fn grow(rng: &mut Rng, first: u128, bits: u32, pairs: &mut BTreeSet<PrefixOrigin>) {
     let overhang = if rng.u8(..25) == 0 { rng.u128(..1 << bits) } else { 0 };
     pairs.insert((first, first + (1 << bits) - 1 + overhang));
     let Some(child_bits) = bits.checked_sub(rng.u32(2..8)) else { return };
@@ -199,7 +199,7 @@ fn children_from_the_tables_of_siblings_match_the_oracle() {
             let first = rng.u128(..4000);
             let query = (first, first + rng.u128(..9000));
             let seen = objects.iter().filter(|it| status.is_none_or(|status| it.2 == status));
-            let all: Vec<Pair> = seen.map(|it| it.1).collect();
+            let all: Vec<PrefixOrigin> = seen.map(|it| it.1).collect();
             let range = Range::new(Space::V4, query.0, query.1).unwrap();
             let search = Search::Down(Relative { class: Class::Network, range, status });
             let found = registry.all(&search, [3, 50, 200][rng.usize(..3)], [2, 120][rng.usize(..2)]);
@@ -211,7 +211,7 @@ fn children_from_the_tables_of_siblings_match_the_oracle() {
 
 #[test]
 fn five_hundred_nested_ranges_page_with_a_short_cursor() {
-    let all: Vec<Pair> = (0..500).map(|depth| (depth, 2000 - depth)).collect();
+    let all: Vec<PrefixOrigin> = (0..500).map(|depth| (depth, 2000 - depth)).collect();
     let registry = Registry::new(all.iter().map(|&pair| (Space::V4, pair, Statuses::ACTIVE)), 1024);
     let relative =
         Relative { class: Class::Network, range: Range::new(Space::V4, 0, 2000).unwrap(), status: None };

@@ -3,10 +3,10 @@
 
 use std::cmp::Reverse;
 
+use super::authorizations::Authorizations;
 use super::failure::Failure;
-use super::permits::Permits;
 use crate::query::Refusal;
-use crate::record::{Class, Permit};
+use crate::record::{Authorization, Class};
 use crate::resource::Range;
 use crate::snapshot::{Error, Location, Reader, Row, Store, TableId};
 
@@ -41,7 +41,7 @@ pub enum Verdict {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Covering {
     pub prefix: Range,
-    pub permit: Permit,
+    pub authorization: Authorization,
     pub verdict: Verdict,
 }
 
@@ -65,13 +65,14 @@ impl Validity {
 
 pub struct Validator<'a, S> {
     reader: &'a Reader<'a, S>,
-    permits: Permits<'a, S>,
+    authorizations: Authorizations<'a, S>,
 }
 
 impl<'a, S: Store> Validator<'a, S> {
     /// `None` without ROAs, where every route would look as if the RPKI had nothing on it.
     pub fn new(reader: &'a Reader<'a, S>) -> Option<Self> {
-        (reader.catalog.count(Class::Roa) > 0).then(|| Validator { reader, permits: Permits::new(reader) })
+        (reader.catalog.count(Class::Roa) > 0)
+            .then(|| Validator { reader, authorizations: Authorizations::new(reader) })
     }
 
     pub(super) async fn prefetch(&self, prefixes: impl Iterator<Item = Range>) -> Result<(), Error> {
@@ -96,22 +97,23 @@ impl<'a, S: Store> Validator<'a, S> {
         let mut covering = Vec::new();
         for &(prefix, ref row) in rows {
             // A verdict from some of the payloads could be the wrong one.
-            if self.reader.overdraft() > OVERDRAFT {
+            if self.reader.blocks_over_budget() > OVERDRAFT {
                 let reason = format!("The ROAs that cover {route} are more than one request can read.");
                 return Err(Failure::Refused(Refusal::unprocessable(reason)));
             }
-            for permit in self.permits.of(row, prefix).await? {
-                let verdict = match permit {
-                    Permit { max_length, .. } if max_length < length => Verdict::TooLong,
+            for authorization in self.authorizations.of(row, prefix).await? {
+                let verdict = match authorization {
+                    Authorization { max_length, .. } if max_length < length => Verdict::TooLong,
                     // RFC 6811, 2: no route matches a payload for AS0.
-                    _ if permit.origin != origin || origin == 0 => Verdict::OtherOrigin,
+                    _ if authorization.origin != origin || origin == 0 => Verdict::OtherOrigin,
                     _ => Verdict::Matched,
                 };
-                covering.push(Covering { prefix, permit, verdict });
+                covering.push(Covering { prefix, authorization, verdict });
             }
         }
-        covering
-            .sort_by_key(|it| (Reverse(it.prefix.prefix_length()), it.permit.max_length, it.permit.origin));
+        covering.sort_by_key(|it| {
+            (Reverse(it.prefix.prefix_length()), it.authorization.max_length, it.authorization.origin)
+        });
         covering.dedup();
         Ok(Validity(covering))
     }

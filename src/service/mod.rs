@@ -28,7 +28,7 @@ use crate::resource::Range;
 use crate::response::Context;
 use crate::settings::Settings;
 use crate::snapshot;
-use crate::summary::{Facts, Summariser};
+use crate::summary::{Summariser, Summary};
 use crate::text::quote;
 
 const MAX_URL_BYTES: usize = 8192;
@@ -58,7 +58,7 @@ impl Service {
 
     /// For the doors that are not HTTP. Sorted values are the fastest.
     #[doc(hidden)]
-    pub async fn summarise(&self, values: &[Range], host: &impl Host) -> io::Result<Vec<Facts>> {
+    pub async fn summarise(&self, values: &[Range], host: &impl Host) -> io::Result<Vec<Summary>> {
         let store = Metered::new(host);
         let read = self.mirror.read(
             &store,

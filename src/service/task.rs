@@ -112,14 +112,14 @@ impl Task<'_> {
                 Reply::rdap(status, body)
             }
             Query::Api(Api::Summary(query)) => {
-                let facts = match summary::parse_value(query) {
-                    Ok(value) => Ok(summary::Summariser::new(reader).facts(value).await?),
+                let summary = match summary::parse_value(query) {
+                    Ok(value) => Ok(summary::Summariser::new(reader).summary(value).await?),
                     Err(cause) => Err(cause),
                 };
-                let body = response::summary(query, &facts);
-                match facts {
-                    Ok(facts) => {
-                        Reply::json(StatusCode::OK, body).found_at(&context.summary_url(facts.value))
+                let body = response::summary(query, &summary);
+                match summary {
+                    Ok(summary) => {
+                        Reply::json(StatusCode::OK, body).found_at(&context.summary_url(summary.value))
                     }
                     Err(_) => Reply::json(StatusCode::BAD_REQUEST, body),
                 }

@@ -19,11 +19,11 @@ pub(crate) struct Memory {
 
 impl BlockSink for Memory {
     fn store(&self, raw_blocks: Vec<Vec<u8>>) -> std::io::Result<Vec<BlockId>> {
-        let store = |(id, sealed): (BlockId, Vec<u8>)| {
-            self.values.borrow_mut().insert(id.to_string(), sealed);
+        let store = |(id, compressed): (BlockId, Vec<u8>)| {
+            self.values.borrow_mut().insert(id.to_string(), compressed);
             id
         };
-        raw_blocks.iter().map(|raw| seal(raw).map(store)).collect()
+        raw_blocks.iter().map(|raw| compress_block(raw).map(store)).collect()
     }
 }
 
@@ -124,10 +124,13 @@ fn the_cache_saves_reads_only_up_to_its_size() {
 
 #[test]
 fn any_flipped_bit_or_cut_is_noticed() {
-    let (id, sealed) = seal(b"some bytes, some bytes, some bytes").unwrap();
-    let (generation, catalog) = seal(&Catalog::default().encode()).unwrap();
+    let (id, compressed) = compress_block(b"some bytes, some bytes, some bytes").unwrap();
+    let (generation, catalog) = compress_block(&Catalog::default().encode()).unwrap();
     let manifest = Manifest::new(generation, &catalog, vec![BlockId::of(b"older")]).unwrap();
-    assert_eq!(unseal(&Location::Catalog(id), &sealed).unwrap(), b"some bytes, some bytes, some bytes");
+    assert_eq!(
+        decompress_block(&Location::Catalog(id), &compressed).unwrap(),
+        b"some bytes, some bytes, some bytes"
+    );
     assert_eq!(Manifest::decode(&manifest.encode()).unwrap(), manifest);
     let damaged = |whole: Vec<u8>| {
         let flip = |bit: usize| {
@@ -139,9 +142,9 @@ fn any_flipped_bit_or_cut_is_noticed() {
             .collect::<Vec<Vec<u8>>>()
     };
     assert!(
-        damaged(sealed)
+        damaged(compressed)
             .iter()
-            .all(|bytes| matches!(unseal(&Location::Catalog(id), bytes), Err(Error::Damaged(_))))
+            .all(|bytes| matches!(decompress_block(&Location::Catalog(id), bytes), Err(Error::Damaged(_))))
     );
     assert!(damaged(manifest.encode()).iter().all(|bytes| Manifest::decode(bytes).is_err()));
 }
@@ -159,7 +162,10 @@ fn false_counts_and_lengths_are_refused() {
         assert!(Block::decode(raw, Location::Root(TableId::Routes)).is_err());
     }
     let claims_four_gigabytes = [1, 0xff, 0xff, 0xff, 0xff, 3, 0];
-    assert!(unseal(&Location::Catalog(BlockId::of(&claims_four_gigabytes)), &claims_four_gigabytes).is_err());
+    assert!(
+        decompress_block(&Location::Catalog(BlockId::of(&claims_four_gigabytes)), &claims_four_gigabytes)
+            .is_err()
+    );
 }
 
 #[test]

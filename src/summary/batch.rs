@@ -1,6 +1,6 @@
 //! The summaries of one request, which share their reads.
 
-use super::members::Facts;
+use super::members::Summary;
 use super::summariser::Summariser;
 use super::value::parse_value;
 use crate::resource::Range;
@@ -12,7 +12,7 @@ const OVER_BUDGET: &str = "The batch needs more reads than a request has. Ask fo
 pub(crate) async fn batch<S: Store>(
     reader: &Reader<'_, S>,
     queries: &[String],
-) -> Result<Vec<Result<Facts, String>>, Error> {
+) -> Result<Vec<Result<Summary, String>>, Error> {
     let parsed: Vec<_> = queries.iter().map(|query| parse_value(query)).collect();
     let mut values: Vec<Range> = parsed.iter().flatten().copied().collect();
     values.sort_unstable();
@@ -22,20 +22,20 @@ pub(crate) async fn batch<S: Store>(
     let mut found = Vec::with_capacity(values.len());
     // In parts, so that the cache still has a part's leaves when its turn comes.
     for part in values.chunks(PARALLEL_READS) {
-        if reader.is_spent() && !found.is_empty() {
+        if reader.is_out_of_budget() && !found.is_empty() {
             break;
         }
         if part.len() > 1 {
             summariser.prefetch(part).await?;
         }
         for &value in part {
-            if reader.overdraft() > 0 && !found.is_empty() {
+            if reader.blocks_over_budget() > 0 && !found.is_empty() {
                 break;
             }
-            found.push(summariser.facts(value).await?);
+            found.push(summariser.summary(value).await?);
         }
     }
-    let facts =
+    let summary =
         |value: Range| found.iter().find(|it| it.value == value).cloned().ok_or_else(|| OVER_BUDGET.into());
-    Ok(parsed.into_iter().map(|value| value.and_then(facts)).collect())
+    Ok(parsed.into_iter().map(|value| value.and_then(summary)).collect())
 }

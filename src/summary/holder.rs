@@ -21,7 +21,8 @@ fn is_readable(name: &str, handle: &str) -> bool {
 
 pub(super) fn holder(object: &Object, format: Format) -> Holder<'_> {
     let is_vetted = |contact: &Contact, card: Option<&Card>| {
-        format.vets_contacts() || card.is_some_and(|it| it.kind == Kind::Org && it.name != contact.handle)
+        format.classifies_contacts()
+            || card.is_some_and(|it| it.kind == Kind::Org && it.name != contact.handle)
     };
     let holders =
         || contacts(object).filter(|&(contact, card)| contact.is_holder() && is_vetted(contact, card));
@@ -34,7 +35,7 @@ pub(super) fn holder(object: &Object, format: Format) -> Holder<'_> {
     let (handle, card) = holders().next().map_or(("", None), |(contact, card)| (&contact.handle[..], card));
     let inferred = card.filter(|it| it.named_after.is_some()).map(|it| (&it.name[..], "autnum"));
     let maintainer =
-        object.record.maintainer().filter(|_| object.record.is_maintainers).map(|it| &it.handle[..]);
+        object.record.maintainer().filter(|_| object.record.maintainer_is_holder).map(|it| &it.handle[..]);
     match (description(object).map(|line| (line, "description")).or(inferred), maintainer) {
         (None, Some(handle)) => Holder { name: Some((handle, "maintainer")), handle },
         (name, _) => Holder { name, handle },
@@ -57,7 +58,7 @@ fn description(object: &Object) -> Option<&str> {
 pub(super) fn abuse_mailbox(object: &Object, format: Format) -> Option<&str> {
     contacts(object).filter(|(contact, _)| contact.is_abuse()).find_map(|(_, card)| {
         let emails = &card?.emails;
-        let others = emails.iter().filter(|email| !email.abuse && format.vets_contacts());
+        let others = emails.iter().filter(|email| !email.abuse && format.classifies_contacts());
         let mut ranked = emails.iter().filter(|email| email.abuse).chain(others);
         ranked.find_map(|email| first_mailbox(&email.address))
     })

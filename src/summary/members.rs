@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::registered::Registered;
-use super::routed::Routed;
+use super::registered::RegistrationFields;
+use super::routed::RoutingFields;
 use crate::query::write_lookup_path;
 use crate::record::Class;
 use crate::resource::Range;
@@ -18,10 +18,10 @@ pub enum Member<'a> {
 
 /// What the mirror knows of a value. Neighbouring values share the parts.
 #[derive(Clone, Debug, Default)]
-pub struct Facts {
+pub struct Summary {
     pub value: Range,
-    pub registered: Arc<Registered>,
-    pub routed: Arc<Routed>,
+    pub registered: Arc<RegistrationFields>,
+    pub routed: Arc<RoutingFields>,
     /// The base URL of the registry's RDAP server.
     pub server: Option<Arc<str>>,
 }
@@ -38,21 +38,21 @@ pub fn member_names() -> Vec<&'static str> {
 }
 
 /// The whole summary of a query, from its facts or from why it has none.
-pub fn each_member(query: &str, facts: Result<&Facts, &str>, mut take: impl FnMut(&'static str, Member)) {
-    let (blank, error) = (Facts::default(), facts.err().unwrap_or_default());
-    let facts = facts.unwrap_or(&blank);
+pub fn each_member(query: &str, summary: Result<&Summary, &str>, mut take: impl FnMut(&'static str, Member)) {
+    let (blank, error) = (Summary::default(), summary.err().unwrap_or_default());
+    let summary = summary.unwrap_or(&blank);
     leading_members(query, error)
         .into_iter()
-        .chain(facts.members())
+        .chain(summary.members())
         .for_each(|(name, member)| take(name, member));
-    facts.with_last_member(take);
+    summary.with_last_member(take);
 }
 
 pub fn leading_members<'a>(query: &'a str, error: &'a str) -> [(&'static str, Member<'a>); 2] {
     [("query", Member::Text(query)), ("error", text(error))]
 }
 
-impl Facts {
+impl Summary {
     /// Those that do not depend on the query.
     pub fn members(&self) -> [(&'static str, Member<'_>); 15] {
         let (registered, routed) = (&self.registered, &self.routed);
@@ -77,8 +77,8 @@ impl Facts {
         ]
     }
 
-    /// Whether [`Facts::members`] are sure to be those of the other, which takes no comparing of them.
-    pub fn shares_members_with(&self, other: &Facts) -> bool {
+    /// Whether [`Summary::members`] are sure to be those of the other, which takes no comparing of them.
+    pub fn shares_members_with(&self, other: &Summary) -> bool {
         Arc::ptr_eq(&self.registered, &other.registered) && Arc::ptr_eq(&self.routed, &other.routed)
     }
 

@@ -12,8 +12,8 @@ mod value;
 mod tests;
 
 pub(crate) use batch::batch;
-pub use members::{Facts, Member, each_member, leading_members, member_names};
-pub use registered::Registered;
-pub use routed::Routed;
+pub use members::{Member, Summary, each_member, leading_members, member_names};
+pub use registered::RegistrationFields;
+pub use routed::RoutingFields;
 pub use summariser::Summariser;
 pub use value::parse_value;

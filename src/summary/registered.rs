@@ -14,7 +14,7 @@ const MAX_ANCESTORS: usize = 16;
 
 /// An empty text is unknown.
 #[derive(Debug, Default, PartialEq)]
-pub struct Registered {
+pub struct RegistrationFields {
     pub network: String,
     pub name: String,
     pub country: String,
@@ -44,14 +44,14 @@ fn is_statistics(record: &Record, catalog: &Catalog) -> bool {
     catalog.source(&record.source).is_some_and(|source| source.kind == SourceKind::Statistics)
 }
 
-impl Registered {
+impl RegistrationFields {
     /// `around` are the other rows that cover the object.
     pub(super) async fn of<S: Store>(
         reader: &Reader<'_, S>,
         row: &Row,
         object: &Object,
         around: impl Iterator<Item = &(Range, Row)>,
-    ) -> Result<Registered, Error> {
+    ) -> Result<RegistrationFields, Error> {
         let record = &object.record;
         let registration =
             record.registration().ok_or_else(|| row.block.inconsistent("a network or autnum in each row"))?;
@@ -62,13 +62,13 @@ impl Registered {
         allocated.truncate(allocated.find('T').unwrap_or(0));
         let publisher =
             reader.catalog.source(&record.source).map_or(&record.source[..], |source| source.publisher());
-        let mut registered = Registered {
+        let mut registered = RegistrationFields {
             network: if is_prefix { range.prefix_text() } else { range.default_handle() },
             name: short(&registration.name),
             country: short(&registration.country),
             registry: short(publisher),
             allocated,
-            ..Registered::default()
+            ..RegistrationFields::default()
         };
         if is_nobodys(record) {
             return Ok(registered);

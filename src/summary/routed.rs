@@ -13,7 +13,7 @@ const MAX_ORIGINS: usize = 100;
 
 /// An empty text is unknown.
 #[derive(Debug, Default, PartialEq)]
-pub struct Routed {
+pub struct RoutingFields {
     pub prefix: String,
     pub asn: Option<u32>,
     /// From the lowest.
@@ -44,10 +44,15 @@ pub(super) async fn origins<S: Store>(
     Ok(found)
 }
 
-impl Routed {
-    pub(super) fn of_as(number: u32, name: Option<AsName>) -> Routed {
+impl RoutingFields {
+    pub(super) fn of_as(number: u32, name: Option<AsName>) -> RoutingFields {
         let AsName { name, country, .. } = name.unwrap_or_default();
-        Routed { asn: Some(number), as_name: short(&name), as_country: country, ..Routed::default() }
+        RoutingFields {
+            asn: Some(number),
+            as_name: short(&name),
+            as_country: country,
+            ..RoutingFields::default()
+        }
     }
 
     /// `origins` have one prefix, and `roas` stands inside it.
@@ -55,19 +60,19 @@ impl Routed {
         reader: &Reader<'_, S>,
         origins: &[(Route, Row)],
         roas: &Sweep,
-    ) -> Result<Routed, Error> {
+    ) -> Result<RoutingFields, Error> {
         let Some((route, row)) = origins.iter().min_by_key(|(route, _)| (Reverse(route.peers), route.origin))
         else {
-            return Ok(Routed::default());
+            return Ok(RoutingFields::default());
         };
         let others =
             origins.iter().rev().map(|(other, _)| other.origin).filter(|&other| other != route.origin);
-        Ok(Routed {
+        Ok(RoutingFields {
             prefix: route.prefix.prefix_text(),
             other_asns: others.take(MAX_ORIGINS).collect(),
             origin_basis: if route.is_announced { "bgp" } else { "irr" },
             rpki: rpki_state(reader, route, roas).await?,
-            ..Routed::of_as(route.origin, row.origin_name(route.origin)?)
+            ..RoutingFields::of_as(route.origin, row.origin_name(route.origin)?)
         })
     }
 }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use futures_util::future::{try_join, try_join_all};
 
-use super::members::Facts;
-use super::registered::{Registered, is_nobodys, rir};
-use super::routed::{Routed, origins};
+use super::members::Summary;
+use super::registered::{RegistrationFields, is_nobodys, rir};
+use super::routed::{RoutingFields, origins};
 use crate::record::{AsName, Class, Record, asn_key};
 use crate::resource::{Point, Range, Space};
 use crate::snapshot::{Catalog, Error, Mask, Reader, Row, Store, Sweep, TableId};
@@ -18,8 +18,8 @@ pub struct Summariser<'a, S> {
     routes: Sweep,
     roas: Sweep,
     /// The last halves, and the ranges that they are of.
-    registered: (Option<Range>, Arc<Registered>, Server),
-    routed: (Option<Range>, Arc<Routed>),
+    registered: (Option<Range>, Arc<RegistrationFields>, Server),
+    routed: (Option<Range>, Arc<RoutingFields>),
     /// The last server that the bootstrap files gave, and for what.
     delegated: (Option<Range>, Option<Arc<str>>),
 }
@@ -49,25 +49,25 @@ impl<'a, S: Store> Summariser<'a, S> {
         }
     }
 
-    pub async fn facts(&mut self, value: Range) -> Result<Facts, Error> {
+    pub async fn summary(&mut self, value: Range) -> Result<Summary, Error> {
         let routed = match value.space() {
             Space::Asn => Arc::new(self.of_as(value).await?),
             Space::V4 | Space::V6 => self.of_addresses(value).await?,
         };
-        Ok(Facts { value, registered: self.registered.1.clone(), routed, server: self.server(value) })
+        Ok(Summary { value, registered: self.registered.1.clone(), routed, server: self.server(value) })
     }
 
     /// The facts of each value. An address in the stretch of the one before takes no search.
-    pub async fn each(&mut self, values: &[Range]) -> Result<Vec<Facts>, Error> {
-        let (mut found, mut same) = (Vec::<Facts>::with_capacity(values.len()), None::<Range>);
+    pub async fn each(&mut self, values: &[Range]) -> Result<Vec<Summary>, Error> {
+        let (mut found, mut same) = (Vec::<Summary>::with_capacity(values.len()), None::<Range>);
         for &value in values {
             match found.last().filter(|_| same.is_some_and(|same| same.covers(value))) {
-                Some(Facts { registered, routed, .. }) => {
+                Some(Summary { registered, routed, .. }) => {
                     let (registered, routed) = (registered.clone(), routed.clone());
-                    found.push(Facts { value, registered, routed, server: self.server(value) });
+                    found.push(Summary { value, registered, routed, server: self.server(value) });
                 }
                 None => {
-                    found.push(self.facts(value).await?);
+                    found.push(self.summary(value).await?);
                     let is_address = value.span() == 0 && value.space() != Space::Asn;
                     same = Range::between(value.first(), self.unchanged_until(value.first()))
                         .filter(|_| is_address);
@@ -109,7 +109,7 @@ impl<'a, S: Store> Summariser<'a, S> {
         try_join_all(tables.map(|(table, is_in)| leaves(table, is_in))).await.map(drop)
     }
 
-    async fn of_addresses(&mut self, value: Range) -> Result<Arc<Routed>, Error> {
+    async fn of_addresses(&mut self, value: Range) -> Result<Arc<RoutingFields>, Error> {
         let (reader, point) = (self.reader, value.first());
         let mut sweeps = [&mut self.networks, &mut self.routes, &mut self.roas];
         let is_routed = reader.catalog.routing.has_routes(value.space());
@@ -127,12 +127,12 @@ impl<'a, S: Store> Summariser<'a, S> {
         if prefix != self.routed.0 {
             // The ROAs that cover a route cover this address too, so no read had to wait for the route.
             self.roas.advance(point)?;
-            self.routed = (prefix, Arc::new(Routed::of(reader, &origins, &self.roas).await?));
+            self.routed = (prefix, Arc::new(RoutingFields::of(reader, &origins, &self.roas).await?));
         }
         Ok(self.routed.1.clone())
     }
 
-    async fn of_as(&mut self, value: Range) -> Result<Routed, Error> {
+    async fn of_as(&mut self, value: Range) -> Result<RoutingFields, Error> {
         let (reader, number) = (self.reader, value.first().value as u32);
         let listed = async {
             if reader.catalog.routing.as_names == 0 {
@@ -144,7 +144,7 @@ impl<'a, S: Store> Summariser<'a, S> {
         let (listed, ()) = try_join(listed, self.autnums.enter(reader, value.first())).await?;
         self.autnums.advance(value.first())?;
         let autnum = self.register(value).await?;
-        Ok(Routed::of_as(number, AsName::choose(number, autnum.as_ref(), listed)))
+        Ok(RoutingFields::of_as(number, AsName::choose(number, autnum.as_ref(), listed)))
     }
 
     /// Takes the half of the object that an RDAP lookup gives, and returns its record.
@@ -157,7 +157,7 @@ impl<'a, S: Store> Summariser<'a, S> {
         };
         let object = reader.object(class, row).await?;
         let around = sweep.covering(*range).filter(|(_, other)| other.key() != row.key());
-        let registered = Registered::of(reader, row, &object, around).await?;
+        let registered = RegistrationFields::of(reader, row, &object, around).await?;
         let server = match rir(&object.record, reader.catalog).and_then(|rir| reader.catalog.authority(rir)) {
             Some(authority) => Server::OfSource(authority.url[..].into()),
             None if is_nobodys(&object.record) => Server::Delegated,
@@ -174,8 +174,10 @@ impl<'a, S: Store> Summariser<'a, S> {
             Server::Delegated => {
                 if !self.delegated.0.is_some_and(|stretch| stretch.covers(value)) {
                     let catalog = self.reader.catalog;
-                    self.delegated =
-                        (stretch(catalog, value), catalog.delegation(value).map(|it| it.url[..].into()));
+                    self.delegated = (
+                        stretch(catalog, value),
+                        catalog.bootstrap_service(value).map(|it| it.url[..].into()),
+                    );
                 }
                 self.delegated.1.clone()
             }
@@ -186,7 +188,7 @@ impl<'a, S: Store> Summariser<'a, S> {
 /// From a value up to where a range of the bootstrap files next starts or ends.
 fn stretch(catalog: &Catalog, value: Range) -> Option<Range> {
     let offers =
-        catalog.delegations.iter().flat_map(|it| &it.ranges).filter(|it| it.space() == value.space());
+        catalog.bootstrap_services.iter().flat_map(|it| &it.ranges).filter(|it| it.space() == value.space());
     let edges = offers.flat_map(|offer| offer.first().previous().into_iter().chain([offer.last()]));
     let last =
         edges.filter(|&edge| edge >= value.first()).min().map_or(value.space().highest(), |it| it.value);

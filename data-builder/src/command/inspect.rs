@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<String> {
     let directory = Directory::open(&arguments.dir)?;
     let (generation, catalog) = directory.live()?;
     let redirects: std::collections::BTreeSet<_> =
-        catalog.delegations.iter().map(|it| it.url.clone()).collect();
+        catalog.bootstrap_services.iter().map(|it| it.url.clone()).collect();
     let description = Description {
         generation: generation.to_string(),
         format: catalog.format.number(),

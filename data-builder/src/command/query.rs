@@ -12,7 +12,7 @@ use rdap_edge::snapshot::{BlockId, MANIFEST_KEY};
 use rdap_edge::{Host, Service, Settings, Store};
 
 use crate::store::Directory;
-use crate::store::walk::{self, now};
+use crate::store::walk::{self, block_on};
 use crate::terminal;
 
 /// What people type and a URL cannot hold. `%` is left alone, so a link can be pasted.
@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let request = http::Request::get(format!("http://localhost{target}"))
         .body(())
         .context("the path cannot be part of a URL")?;
-    let response = now(Service::new(settings).respond(&request, &host));
+    let response = block_on(Service::new(settings).respond(&request, &host));
     if arguments.explain {
         explain(&host);
     }

@@ -42,12 +42,14 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     let counts = ByClass::from_fn(|class| linker.count(class) as u64);
     intake.report.redacted_individuals = linker.redacted_individuals();
     let active = settled.of(Class::Network).iter().chain(settled.of(Class::Autnum)).filter(|it| it.is_active);
-    let held: BTreeSet<_> =
-        active.filter(|it| it.rank != Rank::Copy).filter_map(|it| it.publisher.registry()).collect();
-    let mut delegations = std::mem::take(&mut intake.delegations);
-    for delegation in &mut delegations {
-        delegation.is_held =
-            Registry::named_in(authority(&delegation.url)).is_some_and(|it| held.contains(&it));
+    let held: BTreeSet<_> = active
+        .filter(|it| it.rank != Rank::RoutingRegistry)
+        .filter_map(|it| it.publisher.registry())
+        .collect();
+    let mut bootstrap_services = std::mem::take(&mut intake.bootstrap_services);
+    for bootstrap_service in &mut bootstrap_services {
+        bootstrap_service.is_held =
+            Registry::named_in(authority(&bootstrap_service.url)).is_some_and(|it| held.contains(&it));
     }
     let names = AsNames::new(settled.of(Class::Autnum), &intake.routing.names);
     let (tables, routed) = rayon::join(
@@ -67,7 +69,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     let catalog = Catalog {
         sources: intake.sources.dated(),
         counts,
-        delegations,
+        bootstrap_services,
         tables,
         authorities,
         routing,

@@ -76,7 +76,7 @@ impl RunBuilder {
                 // A search reads the entity itself rather than a value that would crowd the index.
                 if let Some(value) = Some(others.encode()).filter(|value| value.len() <= u8::MAX.into()) {
                     self.keys.extend(value);
-                    mask = mask | Mask::TELLS_TERMS;
+                    mask = mask | Mask::HAS_OTHER_TERMS;
                 }
             }
             self.postings.push(Unsorted {

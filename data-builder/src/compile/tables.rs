@@ -152,11 +152,12 @@ fn link_chunk<'a>(
 /// A row for each range of an RPKI object but its first, where its own row is.
 fn pointers<'a>(record: &Record, own_key: &[u8]) -> impl Iterator<Item = OwnedRow<'a>> {
     record.ranges().into_iter().skip(1).map(|range| {
-        let permits = if let Body::Roa(roa) = &record.body { roa.permits(range) } else { Vec::new() };
+        let authorizations =
+            if let Body::Roa(roa) = &record.body { roa.authorizations(range) } else { Vec::new() };
         OwnedRow {
             key: record.key_at(range),
             mask: Mask::VISIBLE | Mask::POINTER,
-            value: Pointer { target: own_key.to_vec(), permits }.encode(),
+            value: Pointer { target: own_key.to_vec(), authorizations }.encode(),
             cards: Vec::new(),
         }
     })

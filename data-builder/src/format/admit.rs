@@ -7,7 +7,7 @@ use super::filler;
 use super::rank::{Rank, Ranked};
 use super::sink::Sink;
 use super::skip::{Parsed, Skip};
-use crate::registry::{Role, Source, Standing};
+use crate::registry::{ImpliedStatus, Role, Source};
 
 /// Refuses placeholders, takes out filler, and settles status and rank.
 pub fn admit(
@@ -18,14 +18,16 @@ pub fn admit(
     if record.class() == Class::Entity && filler::is_contact(&record.handle()) {
         return Err(Skip::Unserved("contacts that stand for withheld ones".into()));
     }
-    match Standing::of(&record, source.lineage.publisher) {
-        Standing::Placeholder => {
+    match ImpliedStatus::of(&record, source.lineage.publisher) {
+        ImpliedStatus::Placeholder => {
             return Err(Skip::Unserved("placeholders for what a registry does not hold".into()));
         }
-        Standing::NotedAsReserved => (record.status, rank) = (Statuses::RESERVED, Rank::Note),
-        Standing::Reserved => record.status = record.status.with_standing(Statuses::RESERVED),
-        Standing::Administrative => record.status = record.status.with_standing(Statuses::ADMINISTRATIVE),
-        Standing::AsStated => {}
+        ImpliedStatus::NotedAsReserved => (record.status, rank) = (Statuses::RESERVED, Rank::Note),
+        ImpliedStatus::Reserved => record.status = record.status.with_main_status(Statuses::RESERVED),
+        ImpliedStatus::Administrative => {
+            record.status = record.status.with_main_status(Statuses::ADMINISTRATIVE)
+        }
+        ImpliedStatus::AsStated => {}
     }
     filler::remove(&mut record, sink);
     rank = rank.min(rank_of_source(&record, source));
@@ -59,7 +61,7 @@ pub fn rank_of_source(record: &Record, source: &Source) -> Rank {
         has_maintainer && from_registry.is_some_and(|it| !it.facts().has_maintainers);
     let is_copy = is_from_its_routing_registry
         || record.registration().is_some() && source.lineage.role == Role::RoutingRegistry;
-    if is_copy { Rank::Copy } else { Rank::Full }
+    if is_copy { Rank::RoutingRegistry } else { Rank::Full }
 }
 
 /// Done here, because linking may change the handle.

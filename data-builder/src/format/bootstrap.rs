@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use rdap_edge::resource::Range;
-use rdap_edge::snapshot::Delegation;
+use rdap_edge::snapshot::BootstrapService;
 use rdap_edge::text::is_web_url;
 use serde::Deserialize;
 use serde_json::Value;
@@ -28,7 +28,7 @@ pub fn read(services: &Value, sink: &mut dyn Sink) -> Result<()> {
         let usable = urls.iter().filter(|url| is_web_url(url));
         match usable.min_by_key(|url| !url.starts_with("https:")) {
             _ if ranges.is_empty() => {}
-            Some(url) => sink.keep_delegation(Delegation {
+            Some(url) => sink.keep_bootstrap_service(BootstrapService {
                 url: format!("{}/", url.trim_end_matches('/')),
                 ranges,
                 is_held: false,

@@ -22,7 +22,7 @@ mod value;
 pub use inputs::{read, read_bytes};
 pub use rank::Rank;
 pub use routing::export::ROUTES_HEADER;
-pub use routing::found::{Sighting, Witness};
+pub use routing::found::{ObservedRoute, SeenIn};
 pub use rpki::found::{Annotation, Issuance, Payload, Provenance};
 pub use sink::Sink;
 pub use skip::{Parsed, Skip, bad};

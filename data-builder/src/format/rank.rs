@@ -12,7 +12,7 @@ pub enum Rank {
     /// A reverse zone that a network delegates. The network with the longest prefix wins.
     Delegated(u8),
     /// From a routing registry, where anyone may enter anything.
-    Copy,
+    RoutingRegistry,
     Statistics,
     /// What one record says about another object.
     Partial,

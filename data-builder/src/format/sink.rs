@@ -3,10 +3,10 @@
 use std::fmt::Display;
 
 use rdap_edge::record::{AsName, Record};
-use rdap_edge::snapshot::Delegation;
+use rdap_edge::snapshot::BootstrapService;
 
 use super::rank::Rank;
-use super::routing::found::Sighting;
+use super::routing::found::ObservedRoute;
 use super::rpki::found::{Annotation, Payload, Provenance};
 use super::skip::{Parsed, Skip};
 use crate::registry::Source;
@@ -15,7 +15,7 @@ pub trait Sink: Send {
     /// Names the file that the next records come from.
     fn enter_file(&mut self, name: &str);
     /// Says whether the next records of the file are an export of this release, and so were linked before.
-    fn set_linked(&mut self, is_linked: bool);
+    fn set_exported(&mut self, is_exported: bool);
     /// `line` is 0 in a file that has no lines.
     fn begin_record(&mut self, line: u64);
     fn end_record(&mut self, outcome: Parsed);
@@ -31,8 +31,8 @@ pub trait Sink: Send {
     fn keep_rpki(&mut self, record: Record, provenance: Provenance, source: &Source) -> Parsed;
     fn keep_payload(&mut self, payload: Payload);
     fn keep_annotation(&mut self, annotation: Annotation);
-    fn keep_delegation(&mut self, delegation: Delegation);
-    fn keep_route(&mut self, sighting: Sighting) -> Parsed;
+    fn keep_bootstrap_service(&mut self, bootstrap_service: BootstrapService);
+    fn keep_route(&mut self, observed: ObservedRoute) -> Parsed;
     fn keep_as_name(&mut self, name: AsName) -> Parsed;
     /// Of the times noted for a source of routes or AS names, the latest is its date.
     fn note_routing_source(&mut self, source: &Source, time: Option<i64>);

@@ -157,7 +157,7 @@ impl<'a> Linker<'a> {
         let maintainer =
             telling_maintainer(&hierarchy.coverage.shelf[at], record).filter(|_| record.holder().is_none());
         let is_own = maintainer.map(|it| is_own_maintainer(&record.source, &it.handle));
-        record.is_maintainers = is_own == Some(false);
+        record.maintainer_is_holder = is_own == Some(false);
         record.is_pool = is_own == Some(true) || !is_holders(record, |it| Ok(self.entities.is_registry(it)))?;
         let parent = hierarchy.parent(at, record).map(|parent| hierarchy.handle(parent)).transpose()?;
         let Some(registration) = record.registration_mut() else { return Ok(()) };

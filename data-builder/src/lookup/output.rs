@@ -1,6 +1,6 @@
 //! A summary as text, CSV or JSON Lines, after the cells of its row if it has one.
 
-use rdap_edge::summary::{Facts, Member, leading_members, member_names};
+use rdap_edge::summary::{Member, Summary, leading_members, member_names};
 
 use super::cell::{write_foreign, write_own};
 use super::sheet::Sheet;
@@ -71,16 +71,19 @@ impl Output {
     }
 
     /// The part of each summary that follows its error.
-    pub fn tails(&self, sorted: &[Facts]) -> Tails {
+    pub fn tails(&self, sorted: &[Summary]) -> Tails {
         let mut tails = Tails { bytes: Vec::with_capacity(sorted.len() * 200), ends: vec![0] };
         let (mut shared, mut last) = (Vec::new(), None);
-        for facts in sorted {
-            if !last.replace(facts).is_some_and(|last| last.shares_members_with(facts)) {
+        for summary in sorted {
+            if !last.replace(summary).is_some_and(|last| last.shares_members_with(summary)) {
                 shared.clear();
-                facts.members().into_iter().for_each(|(name, member)| self.member(name, member, &mut shared));
+                summary
+                    .members()
+                    .into_iter()
+                    .for_each(|(name, member)| self.member(name, member, &mut shared));
             }
             tails.bytes.extend_from_slice(&shared);
-            facts.with_last_member(|name, member| self.member(name, member, &mut tails.bytes));
+            summary.with_last_member(|name, member| self.member(name, member, &mut tails.bytes));
             tails.ends.push(tails.bytes.len());
         }
         tails

@@ -10,7 +10,7 @@ use encoding_rs::Encoding;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 use rdap_edge::resource::Range;
-use rdap_edge::summary::{Facts, parse_value};
+use rdap_edge::summary::{Summary, parse_value};
 use rdap_edge::{Host, Service};
 
 use super::feed::Feed;
@@ -18,7 +18,7 @@ use super::output::{Format, Output, Tails};
 use super::rows::{Lines, Rows, decode};
 use super::sheet::Sheet;
 use crate::limits;
-use crate::store::walk::now;
+use crate::store::walk::block_on;
 
 /// A batch sweeps the tables once, so large tables need large batches, which take more memory.
 const BATCH_ROWS: RangeInclusive<u64> = 1 << 17..=1 << 19;
@@ -186,7 +186,7 @@ impl<H: Host + Sync> Lookup<'_, H> {
         let (service, host, output) = (self.service, self.host, &self.output);
         let sweep = |part: &[(Range, usize)]| {
             let values: Vec<Range> = part.iter().map(|(value, _)| *value).collect();
-            now(service.summarise(&values, host)).map(|facts| output.tails(&facts))
+            block_on(service.summarise(&values, host)).map(|summary| output.tails(&summary))
         };
         let parts = sorted.par_chunks(PART_ROWS).map(sweep).collect::<Result<Vec<_>, _>>()?;
         let mut tails = vec![None; entries.len()];
@@ -195,7 +195,7 @@ impl<H: Host + Sync> Lookup<'_, H> {
             .zip(parts.iter().flat_map(Tails::iter))
             .for_each(|(&(_, at), tail)| tails[at] = Some(tail));
 
-        let blank = output.tails(&[Facts::default()]);
+        let blank = output.tails(&[Summary::default()]);
         let render = |(entries, tails): (&[Entry], &[Option<&[u8]>])| {
             let mut text = Vec::with_capacity(entries.len() * 256);
             for (Entry { query, cells }, tail) in entries.iter().zip(tails) {

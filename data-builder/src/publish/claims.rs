@@ -11,7 +11,7 @@ use anyhow::{Result, bail};
 use rdap_edge::snapshot::{BlockId, MANIFEST_KEY, Manifest};
 
 use super::Target;
-use super::namespace::{Listed, Pair};
+use super::namespace::{Listed, PrefixOrigin};
 use crate::store::walk::Blocks;
 
 /// Then a generation's name. Its stamp is the last time that the generation was wanted.
@@ -31,7 +31,7 @@ impl Target {
 
     /// A pending claim protects a generation whatever a prune's grace period.
     pub(super) fn claim(&self, generation: BlockId, pending: bool) -> Result<()> {
-        self.namespace.put(&[Pair::new(format!("{CLAIM}{generation}"), b"1").pending(pending)])
+        self.namespace.put(&[PrefixOrigin::new(format!("{CLAIM}{generation}"), b"1").pending(pending)])
     }
 
     /// First claims the generation that goes, since some locations will serve it for a while yet.
@@ -39,7 +39,7 @@ impl Target {
         if let Some(from) = from.filter(|from| from.generation != to.generation) {
             self.claim(from.generation, false)?;
         }
-        self.namespace.put(&[Pair::new(MANIFEST_KEY.into(), &to.encode())])
+        self.namespace.put(&[PrefixOrigin::new(MANIFEST_KEY.into(), &to.encode())])
     }
 
     /// The blocks of a generation, all of which are there.

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::namespace::{Listed, Pair, Unwatched, Watch};
+use super::namespace::{Listed, PrefixOrigin, Unwatched, Watch};
 use super::target::{Target, USUAL_LEASE, longest_call};
 use crate::terminal;
 
@@ -75,7 +75,7 @@ impl Target {
 
 impl Lease<'_> {
     fn write(&self) -> Result<()> {
-        self.target.namespace.put(&[Pair::new(self.key.clone(), b"1").leased(self.target.lease)])
+        self.target.namespace.put(&[PrefixOrigin::new(self.key.clone(), b"1").leased(self.target.lease)])
     }
 
     /// Fails unless what ends this long from now is seen everywhere while the lease holds.

@@ -16,7 +16,7 @@ pub trait Namespace {
     fn list(&self, prefix: &str) -> Result<Vec<Listed>>;
     fn get(&self, key: &str) -> Result<Option<Vec<u8>>>;
     /// Succeeds only if every pair was written.
-    fn put(&self, pairs: &[Pair]) -> Result<()>;
+    fn put(&self, pairs: &[PrefixOrigin]) -> Result<()>;
     fn delete(&self, keys: &[String], watch: &dyn Watch) -> Result<()>;
 }
 
@@ -43,7 +43,7 @@ impl Store for &dyn Namespace {
 
 /// A pair as the bulk API and `wrangler kv bulk put` take it.
 #[derive(Serialize)]
-pub struct Pair {
+pub struct PrefixOrigin {
     pub key: String,
     value: String,
     base64: bool,
@@ -62,9 +62,9 @@ struct Stamp {
     lease: Option<u64>,
 }
 
-impl Pair {
-    pub fn new(key: String, value: &[u8]) -> Pair {
-        Pair {
+impl PrefixOrigin {
+    pub fn new(key: String, value: &[u8]) -> PrefixOrigin {
+        PrefixOrigin {
             key,
             value: STANDARD.encode(value),
             base64: true,
@@ -72,12 +72,12 @@ impl Pair {
         }
     }
 
-    pub fn pending(mut self, pending: bool) -> Pair {
+    pub fn pending(mut self, pending: bool) -> PrefixOrigin {
         self.metadata.pending = pending;
         self
     }
 
-    pub fn leased(mut self, lease: Duration) -> Pair {
+    pub fn leased(mut self, lease: Duration) -> PrefixOrigin {
         self.metadata.lease = lease.as_millis().try_into().ok();
         self
     }

@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::api::{Api, NAMESPACES_PATH, TRIES, check_id};
-use super::namespace::{BATCH_KEYS, Listed, Namespace, Pair, Unwatched, Watch};
+use super::namespace::{BATCH_KEYS, Listed, Namespace, PrefixOrigin, Unwatched, Watch};
 use crate::retry::{Failure, retry};
 use crate::terminal;
 
@@ -117,7 +117,7 @@ impl Namespace for Rest {
         retry(&format!("reading {key}"), TRIES, || self.api.call(Method::GET, &path, None))
     }
 
-    fn put(&self, pairs: &[Pair]) -> Result<()> {
+    fn put(&self, pairs: &[PrefixOrigin]) -> Result<()> {
         self.bulk("writing", Method::PUT, "/bulk", pairs, |pair| &pair.key, &Unwatched)
     }
 

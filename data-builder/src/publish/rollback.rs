@@ -8,7 +8,7 @@ use rdap_edge::snapshot::{BlockId, Location, Manifest};
 use super::Target;
 use super::claims::PUBLISH_LEASE;
 use super::lease::PURGING;
-use crate::store::walk::now;
+use crate::store::walk::block_on;
 
 enum Found {
     Switch {
@@ -62,7 +62,7 @@ impl Target {
         // The generation that goes is left out, so that the Worker never falls back on it.
         let to = Manifest::new(
             generation,
-            &now(Location::Catalog(generation).fetch_sealed(&self.store()))?,
+            &block_on(Location::Catalog(generation).fetch_compressed(&self.store()))?,
             older.to_vec(),
         )?;
         ensure!(

@@ -10,7 +10,7 @@ use super::api::Api;
 use super::namespace::Namespace;
 use super::rest::Rest;
 use super::wrangler::{Configuration, Local};
-use crate::store::walk::now;
+use crate::store::walk::block_on;
 use crate::terminal;
 
 /// How many generations the manifest keeps behind the live one.
@@ -76,7 +76,7 @@ impl Target {
     }
 
     pub(super) fn manifest(&self) -> Result<Manifest, Error> {
-        now(Manifest::fetch(&self.store()))
+        block_on(Manifest::fetch(&self.store()))
     }
 
     /// Waits until what was written can be seen everywhere.

@@ -10,11 +10,11 @@ use rdap_edge::snapshot::{BlockId, Catalog, Error, Manifest};
 
 use super::claims::PUBLISH_LEASE;
 use super::lease::PRUNING;
-use super::namespace::{BATCH_KEYS, Pair};
+use super::namespace::{BATCH_KEYS, PrefixOrigin};
 use super::target::{PREVIOUS_KEPT, Target};
 use crate::store::Directory;
 use crate::store::verify;
-use crate::store::walk::now;
+use crate::store::walk::block_on;
 use crate::terminal;
 
 /// The API takes 100 MB. Smaller calls lose less when one fails.
@@ -103,10 +103,10 @@ impl Target {
                     Err(error)
                 })?;
                 let older = live.iter().flat_map(Manifest::generations).filter(|&id| id != generation);
-                let sealed = directory.read(generation)?;
+                let compressed = directory.read(generation)?;
                 self.switch(
                     live.as_ref(),
-                    &Manifest::new(generation, &sealed, older.take(PREVIOUS_KEPT).collect())?,
+                    &Manifest::new(generation, &compressed, older.take(PREVIOUS_KEPT).collect())?,
                 )?;
                 return Ok(format!("Uploaded {amount}. Generation {generation} is live."));
             }
@@ -134,7 +134,7 @@ impl Target {
             }
         };
         if !force && live.generation != generation {
-            let old = now(Catalog::fetch(&self.store(), live.generation));
+            let old = block_on(Catalog::fetch(&self.store(), live.generation));
             check_losses(
                 &old.context("cannot compare with the live snapshot; --force publishes anyway")?,
                 catalog,
@@ -147,7 +147,7 @@ impl Target {
         let progress = terminal::byte_progress("Uploading", Some(blocks.iter().map(|(_, size)| size).sum()));
         let (mut batch, mut bytes) = (Vec::new(), 0);
         for (at, &(id, size)) in blocks.iter().enumerate() {
-            batch.push(Pair::new(id.to_string(), &directory.read(id)?));
+            batch.push(PrefixOrigin::new(id.to_string(), &directory.read(id)?));
             bytes += size;
             if batch.len() == BATCH_KEYS || bytes >= BATCH_BYTES || at + 1 == blocks.len() {
                 self.namespace.put(&std::mem::take(&mut batch))?;

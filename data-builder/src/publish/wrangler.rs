@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
-use super::namespace::{Listed, Namespace, Pair, Watch};
+use super::namespace::{Listed, Namespace, PrefixOrigin, Watch};
 
 pub(super) const BINDING: &str = "RDAP_DATA";
 
@@ -114,7 +114,7 @@ impl Namespace for Local {
         Ok(Some(self.run(&["key", "get", key])?).filter(|value| value.trim_ascii() != b"Value not found"))
     }
 
-    fn put(&self, pairs: &[Pair]) -> Result<()> {
+    fn put(&self, pairs: &[PrefixOrigin]) -> Result<()> {
         self.bulk(&["put"], &pairs)
     }
 

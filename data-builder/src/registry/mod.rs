@@ -4,13 +4,13 @@ mod afrinic;
 mod apnic;
 pub mod arin;
 mod facts;
+mod implied_status;
 mod known;
 mod lacnic;
 mod ripe;
 mod sources;
-mod standing;
 
 pub use facts::{Filler, Level};
+pub use implied_status::{ImpliedStatus, is_top_block_size};
 pub use known::Registry;
 pub use sources::{Lineage, Publisher, Role, Source, is_own_maintainer};
-pub use standing::{Standing, is_top_block_size};

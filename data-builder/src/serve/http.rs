@@ -21,7 +21,7 @@ use tokio::time::timeout;
 use super::impatient::Impatient;
 use super::server::Server;
 use crate::store::Directory;
-use crate::store::walk::now;
+use crate::store::walk::block_on;
 
 pub async fn connection(server: Arc<Server>, stream: Impatient, peer: IpAddr, watcher: Watcher) {
     let mut builder = http1::Builder::new();
@@ -85,7 +85,7 @@ impl Server {
         let mut response = match absolute_uri(&request, scheme) {
             Some(uri) => {
                 *request.uri_mut() = uri;
-                now(self.service.respond(&request, &client))
+                block_on(self.service.respond(&request, &client))
             }
             None => Service::refuse_url(
                 request.uri().path(),

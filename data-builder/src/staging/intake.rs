@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use rayon::prelude::*;
 use rdap_edge::record::{Action, AsName, Body, ByClass, Handle, MAX_TERM_BYTES, Record};
-use rdap_edge::snapshot::Delegation;
+use rdap_edge::snapshot::BootstrapService;
 use rdap_edge::text::{fold, quote};
 
 use super::report::{Place, Report};
@@ -12,7 +12,7 @@ use super::routing::RoutingIntake;
 use super::rpki::{RpkiIntake, RpkiObject};
 use super::sources::Sources;
 use super::staged::Staged;
-use crate::format::{Annotation, Parsed, Payload, Provenance, Rank, Sighting, Sink, Skip, bad};
+use crate::format::{Annotation, ObservedRoute, Parsed, Payload, Provenance, Rank, Sink, Skip, bad};
 use crate::limits;
 use crate::registry::Source;
 
@@ -22,7 +22,7 @@ pub struct Intake {
     pub shelves: ByClass<Vec<Staged>>,
     pub rpki: RpkiIntake,
     pub routing: RoutingIntake,
-    pub delegations: Vec<Delegation>,
+    pub bootstrap_services: Vec<BootstrapService>,
     pub sources: Sources,
     pub report: Report,
     place: Place,
@@ -38,7 +38,7 @@ impl Intake {
             && self.rpki.objects.is_empty()
             && self.rpki.payloads.is_empty()
             && self.routing.is_empty()
-            && self.delegations.is_empty()
+            && self.bootstrap_services.is_empty()
     }
 
     fn absorb(&mut self, part: Intake) {
@@ -49,7 +49,7 @@ impl Intake {
         self.rpki.payloads.extend(part.rpki.payloads);
         self.rpki.annotations.extend(part.rpki.annotations);
         self.routing.absorb(part.routing);
-        self.delegations.extend(part.delegations);
+        self.bootstrap_services.extend(part.bootstrap_services);
         self.sources.absorb(part.sources);
         self.report.absorb(part.report);
     }
@@ -64,8 +64,8 @@ impl Sink for Intake {
         };
     }
 
-    fn set_linked(&mut self, is_linked: bool) {
-        self.place.is_linked = is_linked;
+    fn set_exported(&mut self, is_exported: bool) {
+        self.place.is_exported = is_exported;
     }
 
     fn begin_record(&mut self, line: u64) {
@@ -131,12 +131,12 @@ impl Sink for Intake {
         self.rpki.annotations.push((annotation, self.place.clone()));
     }
 
-    fn keep_delegation(&mut self, delegation: Delegation) {
-        self.delegations.push(delegation);
+    fn keep_bootstrap_service(&mut self, bootstrap_service: BootstrapService) {
+        self.bootstrap_services.push(bootstrap_service);
     }
 
-    fn keep_route(&mut self, sighting: Sighting) -> Parsed {
-        self.routing.keep_route(sighting, self.place.is_linked)
+    fn keep_route(&mut self, observed: ObservedRoute) -> Parsed {
+        self.routing.keep_route(observed, self.place.is_exported)
     }
 
     fn keep_as_name(&mut self, name: AsName) -> Parsed {

@@ -9,6 +9,6 @@ mod staged;
 
 pub use intake::Intake;
 pub use report::{Place, Report, Tally};
-pub use routing::{DEFAULT_MIN_PEERS, Pair, RoutingIntake};
+pub use routing::{DEFAULT_MIN_PEERS, PrefixOrigin, RoutingIntake};
 pub use rpki::{RpkiIntake, RpkiObject};
 pub use staged::Staged;

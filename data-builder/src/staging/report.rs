@@ -52,7 +52,7 @@ pub struct Place {
     /// 0 outside a record, and in a file that has no lines.
     pub line: u64,
     /// The record is from an export, and has been through a build.
-    pub is_linked: bool,
+    pub is_exported: bool,
 }
 
 impl Display for Place {

@@ -7,7 +7,7 @@ use rdap_edge::record::AsName;
 use rdap_edge::resource::Range;
 use rdap_edge::text::quote;
 
-use crate::format::{Parsed, Sighting, Skip, Witness, bad};
+use crate::format::{ObservedRoute, Parsed, SeenIn, Skip, bad};
 use crate::limits;
 
 /// A route that fewer peers saw is most often a leak, or local to one of them.
@@ -15,13 +15,13 @@ pub const DEFAULT_MIN_PEERS: u32 = 5;
 
 /// A prefix and an origin, packed. They sort as their keys do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Pair {
+pub struct PrefixOrigin {
     address: IpAddr,
     length: u8,
     pub origin: u32,
 }
 
-impl Pair {
+impl PrefixOrigin {
     pub fn prefix(self) -> Range {
         Range::prefix(self.address, self.length).unwrap_or_else(|| self.address.into())
     }
@@ -30,9 +30,9 @@ impl Pair {
 pub struct RoutingIntake {
     pub min_peers: u32,
     /// Each with its peers.
-    pub announced: Vec<(Pair, Option<u32>)>,
+    pub announced: Vec<(PrefixOrigin, Option<u32>)>,
     /// By the source of the route object.
-    pub registered: BTreeMap<String, Vec<Pair>>,
+    pub registered: BTreeMap<String, Vec<PrefixOrigin>>,
     /// In the order read.
     pub names: Vec<AsName>,
 }
@@ -55,21 +55,21 @@ impl RoutingIntake {
     /// An exported route has passed the `--min-peers` of its own build.
     pub fn keep_route(
         &mut self,
-        Sighting { prefix, origin, witness }: Sighting,
+        ObservedRoute { prefix, origin, seen_in }: ObservedRoute,
         is_exported: bool,
     ) -> Parsed {
         let length = prefix.prefix_length().ok_or_else(|| bad(format_args!("{prefix} is not a prefix")))?;
-        let pair = Pair { address: prefix.first().address(), length, origin };
-        match witness {
-            Witness::Table { peers: Some(peers) } if peers < self.min_peers && !is_exported => {
+        let pair = PrefixOrigin { address: prefix.first().address(), length, origin };
+        match seen_in {
+            SeenIn::Table { peers: Some(peers) } if peers < self.min_peers && !is_exported => {
                 return Err(Skip::Unserved(format!("routes that fewer than {} peers saw", self.min_peers)));
             }
-            Witness::Table { peers } => self.announced.push((pair, peers)),
-            Witness::Registry(name) if name.is_empty() || name.len() > limits::REGISTRY_NAME_BYTES => {
+            SeenIn::Table { peers } => self.announced.push((pair, peers)),
+            SeenIn::Registry(name) if name.is_empty() || name.len() > limits::REGISTRY_NAME_BYTES => {
                 let limit = limits::REGISTRY_NAME_BYTES;
                 return Err(bad(format_args!("the source {} is empty, or over {limit} bytes", quote(name))));
             }
-            Witness::Registry(name) => self.registered.entry(name.to_owned()).or_default().push(pair),
+            SeenIn::Registry(name) => self.registered.entry(name.to_owned()).or_default().push(pair),
         }
         Ok(())
     }

@@ -27,7 +27,7 @@ pub struct Staged {
     /// The low bits of its file's number.
     file: u16,
     /// From an export, so it has been through a build.
-    pub is_linked: bool,
+    pub is_exported: bool,
 }
 
 // A build keeps ten million of these, so each further word would cost 80 MB.
@@ -52,7 +52,7 @@ impl Staged {
             role,
             level: status.and_then(|status| Registry::level(publisher.registry(), status)),
             file: 0,
-            is_linked: false,
+            is_exported: false,
             is_active: record.status.contains(Statuses::ACTIVE),
             is_administrative: record.status.contains(Statuses::ADMINISTRATIVE),
             names_abuse_contact: record.contacts_with(&Roles::ABUSE).next().is_some(),
@@ -69,7 +69,7 @@ impl Staged {
     pub fn changed(&self, record: &Record) -> Staged {
         Staged {
             file: self.file,
-            is_linked: self.is_linked,
+            is_exported: self.is_exported,
             ..Staged::new(record, self.rank, self.lineage())
         }
     }
@@ -78,7 +78,7 @@ impl Staged {
     pub fn within_limit(record: &Record, rank: Rank, lineage: Lineage, place: &Place) -> Parsed<Staged> {
         Some(Staged {
             file: place.file_number as u16,
-            is_linked: place.is_linked,
+            is_exported: place.is_exported,
             ..Staged::new(record, rank, lineage)
         })
         .filter(|staged| staged.bytes.len() <= limits::STORED_BYTES)
@@ -100,8 +100,8 @@ impl Staged {
     }
 
     /// An earlier build has settled what the two are to each other.
-    pub fn was_linked_with(&self, other: &Staged) -> bool {
-        self.is_linked && other.is_linked && self.shares_file_with(other)
+    pub fn is_from_same_export(&self, other: &Staged) -> bool {
+        self.is_exported && other.is_exported && self.shares_file_with(other)
     }
 
     pub fn key(&self) -> &[u8] {

@@ -4,15 +4,15 @@ use std::cell::RefCell;
 use std::io;
 
 use libdeflater::Compressor;
-use rdap_edge::snapshot::{BlockId, seal_with};
+use rdap_edge::snapshot::{BlockId, compress_block_with};
 
 thread_local! {
     // At the default level, 6. Lower ones save a twentieth of a build's time, and cost as much in size.
     static COMPRESSOR: RefCell<Compressor> = RefCell::default();
 }
 
-pub fn seal(raw: &[u8]) -> io::Result<(BlockId, Vec<u8>)> {
-    seal_with(raw, |stream| {
+pub fn compress_block(raw: &[u8]) -> io::Result<(BlockId, Vec<u8>)> {
+    compress_block_with(raw, |stream| {
         COMPRESSOR.with_borrow_mut(|it| it.deflate_compress(raw, stream)).map_err(io::Error::other)
     })
 }

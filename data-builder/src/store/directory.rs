@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use rdap_edge::snapshot::{BlockId, Catalog, MANIFEST_KEY, Manifest};
 use rdap_edge::{Host, Store};
 
-use super::walk::{self, now};
+use super::walk::{self, block_on};
 
 pub struct Directory {
     path: PathBuf,
@@ -28,8 +28,8 @@ impl Directory {
 
     pub fn live(&self) -> Result<(BlockId, Catalog)> {
         let live = || {
-            let generation = now(Manifest::fetch(self))?.generation;
-            anyhow::Ok((generation, now(Catalog::fetch(self, generation))?))
+            let generation = block_on(Manifest::fetch(self))?.generation;
+            anyhow::Ok((generation, block_on(Catalog::fetch(self, generation))?))
         };
         live().with_context(|| format!("cannot open {}", self.path.display()))
     }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use rdap_edge::snapshot::{BlockId, BlockSink, Catalog, MANIFEST_KEY, Manifest};
 
-use super::deflate::seal;
+use super::deflate::compress_block;
 
 const PARTIAL: &str = ".partial-";
 
@@ -97,23 +97,23 @@ impl Draft {
             .map_err(|it| self.named(it))
     }
 
-    fn put_block(&self, id: BlockId, sealed: &[u8]) -> io::Result<BlockId> {
+    fn put_block(&self, id: BlockId, compressed: &[u8]) -> io::Result<BlockId> {
         let key = id.to_string();
         // No manifest names a new block yet, so it needs no rename. If a build dies while writing
         // one, the next finds that it differs.
-        let is_new = self.create(&key).and_then(|mut file| file.write_all(sealed)).is_ok();
-        if !is_new && fs::read(self.path.join(&key)).ok().as_deref() != Some(sealed) {
-            self.put(&key, sealed)?;
+        let is_new = self.create(&key).and_then(|mut file| file.write_all(compressed)).is_ok();
+        if !is_new && fs::read(self.path.join(&key)).ok().as_deref() != Some(compressed) {
+            self.put(&key, compressed)?;
         }
-        self.sizes.lock().unwrap_or_else(PoisonError::into_inner).insert(id, sealed.len() as u64);
+        self.sizes.lock().unwrap_or_else(PoisonError::into_inner).insert(id, compressed.len() as u64);
         Ok(id)
     }
 
     /// Switches to the new snapshot, then removes the blocks that it does not use.
     pub fn commit(mut self, catalog: &Catalog) -> Result<Written> {
-        let (generation, sealed) = seal(&catalog.encode())?;
-        self.put_block(generation, &sealed)?;
-        let manifest = Manifest::new(generation, &sealed, Vec::new())?.encode();
+        let (generation, compressed) = compress_block(&catalog.encode())?;
+        self.put_block(generation, &compressed)?;
+        let manifest = Manifest::new(generation, &compressed, Vec::new())?.encode();
         let partial = self.put_partial(&manifest).map_err(|error| self.named(error))?;
         // After a power cut, the manifest must not name blocks that never reached the disk.
         #[cfg(target_os = "linux")]
@@ -154,7 +154,7 @@ impl BlockSink for Draft {
     fn store(&self, raw_blocks: Vec<Vec<u8>>) -> io::Result<Vec<BlockId>> {
         raw_blocks
             .into_par_iter()
-            .map(|raw| seal(&raw).and_then(|(id, sealed)| self.put_block(id, &sealed)))
+            .map(|raw| compress_block(&raw).and_then(|(id, compressed)| self.put_block(id, &compressed)))
             .collect()
     }
 }

@@ -8,7 +8,7 @@ use rdap_edge::Store;
 use rdap_edge::snapshot::{Block, BlockId, Catalog, Error, Format, Location, Section, Table};
 
 /// Runs the engine on a store that blocks instead of waiting, as all of this crate's do.
-pub fn now<T>(future: impl Future<Output = T>) -> T {
+pub fn block_on<T>(future: impl Future<Output = T>) -> T {
     let mut future = std::pin::pin!(future);
     loop {
         // Joining many futures may yield once in a while, to be fair to a runtime that is not there.
@@ -19,7 +19,7 @@ pub fn now<T>(future: impl Future<Output = T>) -> T {
 }
 
 pub fn read_block(store: &impl Store, location: Location) -> Result<Arc<Block>, Error> {
-    Block::decode(now(location.fetch(store))?, location).map(Arc::new)
+    Block::decode(block_on(location.fetch(store))?, location).map(Arc::new)
 }
 
 /// Calls `visit` with the name and level of each block below an index block, in key order. It
@@ -60,7 +60,7 @@ pub struct Blocks {
 impl Blocks {
     pub fn add_generation(&mut self, store: &impl Store, generation: BlockId) -> Result<(), Error> {
         if self.ids.insert(generation) {
-            let catalog = now(Catalog::fetch(store, generation))?;
+            let catalog = block_on(Catalog::fetch(store, generation))?;
             for table in &catalog.tables {
                 descend(store, catalog.format, &table.root, &mut |id, _| self.ids.insert(id))?;
             }

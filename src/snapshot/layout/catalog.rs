@@ -16,14 +16,14 @@ pub struct Catalog {
     pub sources: Vec<Source>,
     pub counts: ByClass<u64>,
     /// Where IANA's bootstrap files send the queries that the mirror cannot answer.
-    pub delegations: Vec<Delegation>,
+    pub bootstrap_services: Vec<BootstrapService>,
     /// All that the builder knew of, empty ones too. Only tables may name blocks.
     pub tables: Vec<Table>,
     pub authorities: Vec<Authority>,
     pub routing: RoutingCounts,
 }
 
-message!(Catalog { 1: sources, 2: counts, 3: delegations, 4: tables, 5: authorities, 6: routing });
+message!(Catalog { 1: sources, 2: counts, 3: bootstrap_services, 4: tables, 5: authorities, 6: routing });
 
 /// An RIR's own RDAP service.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -36,7 +36,7 @@ pub struct Authority {
 message!(Authority { 1: registry, 2: url });
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Delegation {
+pub struct BootstrapService {
     /// The base URL of an RDAP service, with its trailing slash.
     pub url: String,
     pub ranges: Vec<Range>,
@@ -44,7 +44,7 @@ pub struct Delegation {
     pub is_held: bool,
 }
 
-message!(Delegation { 1: url, 2: ranges, 3: is_held });
+message!(BootstrapService { 1: url, 2: ranges, 3: is_held });
 
 #[derive(Default)]
 struct Count {
@@ -113,13 +113,14 @@ impl Catalog {
         if answer.is_some_and(|status| !status.contains(Statuses::ADMINISTRATIVE)) {
             return None;
         }
-        let delegation = self.delegation(range)?;
-        (answer.is_none() || !delegation.is_held).then_some(&delegation.url)
+        let bootstrap_service = self.bootstrap_service(range)?;
+        (answer.is_none() || !bootstrap_service.is_held).then_some(&bootstrap_service.url)
     }
 
     /// The server that IANA's bootstrap files name for a range.
-    pub fn delegation(&self, range: Range) -> Option<&Delegation> {
-        let offers = self.delegations.iter().flat_map(|it| it.ranges.iter().map(move |offer| (offer, it)));
+    pub fn bootstrap_service(&self, range: Range) -> Option<&BootstrapService> {
+        let offers =
+            self.bootstrap_services.iter().flat_map(|it| it.ranges.iter().map(move |offer| (offer, it)));
         offers.filter(|(offer, _)| offer.covers(range)).min_by_key(|(offer, _)| offer.span()).map(|it| it.1)
     }
 

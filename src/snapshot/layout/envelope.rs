@@ -19,8 +19,8 @@ thread_local! {
     static INFLATER: RefCell<Decompress> = RefCell::new(Decompress::new(false));
 }
 
-pub fn seal(raw: &[u8]) -> io::Result<(BlockId, Vec<u8>)> {
-    seal_with(raw, |stream| {
+pub fn compress_block(raw: &[u8]) -> io::Result<(BlockId, Vec<u8>)> {
+    compress_block_with(raw, |stream| {
         let mut deflater = Compress::new(Compression::new(2), false);
         match deflater.compress(raw, stream, FlushCompress::Finish)? {
             Status::StreamEnd => Ok(deflater.total_out() as usize),
@@ -29,26 +29,26 @@ pub fn seal(raw: &[u8]) -> io::Result<(BlockId, Vec<u8>)> {
     })
 }
 
-/// As [`seal`], with a compressor that writes `raw` as a DEFLATE stream and returns its length.
-pub fn seal_with(
+/// As [`compress_block`], with a compressor that writes `raw` as a DEFLATE stream and returns its length.
+pub fn compress_block_with(
     raw: &[u8],
     deflate: impl FnOnce(&mut [u8]) -> io::Result<usize>,
 ) -> io::Result<(BlockId, Vec<u8>)> {
     if raw.len() > MAX_RAW_BYTES {
         return Err(io::Error::other(format!("a block of {} bytes is over the limit", raw.len())));
     }
-    let mut sealed = [&[DEFLATE][..], &(raw.len() as u32).to_le_bytes()].concat();
-    let head = sealed.len();
+    let mut compressed = [&[DEFLATE][..], &(raw.len() as u32).to_le_bytes()].concat();
+    let head = compressed.len();
     // Room for DEFLATE's worst case, so that one call finishes.
-    sealed.resize(head + raw.len() + raw.len() / 4 + 128, 0);
-    let length = deflate(&mut sealed[head..])?;
-    sealed.truncate(head + length);
-    Ok((BlockId::of(&sealed), sealed))
+    compressed.resize(head + raw.len() + raw.len() / 4 + 128, 0);
+    let length = deflate(&mut compressed[head..])?;
+    compressed.truncate(head + length);
+    Ok((BlockId::of(&compressed), compressed))
 }
 
 impl Location {
     /// Reads the value at this location as it is stored, without checking it.
-    pub async fn fetch_sealed(&self, store: &impl Store) -> Result<Vec<u8>, Error> {
+    pub async fn fetch_compressed(&self, store: &impl Store) -> Result<Vec<u8>, Error> {
         let missing = || Error::Missing(self.clone());
         let key = self.id().ok_or_else(missing)?.to_string();
         store.get(&key).await.map_err(|cause| Error::store(&key, cause))?.ok_or_else(missing)
@@ -56,21 +56,21 @@ impl Location {
 
     /// Reads, checks and decompresses the value at this location.
     pub async fn fetch(&self, store: &impl Store) -> Result<Vec<u8>, Error> {
-        unseal(self, &self.fetch_sealed(store).await?)
+        decompress_block(self, &self.fetch_compressed(store).await?)
     }
 }
 
 /// Checks a value against the name that its location gives, and decompresses it.
-pub fn unseal(location: &Location, sealed: &[u8]) -> Result<Vec<u8>, Error> {
-    if Some(BlockId::of(sealed)) != location.id() {
+pub fn decompress_block(location: &Location, compressed: &[u8]) -> Result<Vec<u8>, Error> {
+    if Some(BlockId::of(compressed)) != location.id() {
         return Err(Error::Damaged(location.clone()));
     }
-    inflate(sealed)
+    inflate(compressed)
         .ok_or_else(|| Error::inconsistent(location.clone(), "a DEFLATE stream of the stated length"))
 }
 
-fn inflate(sealed: &[u8]) -> Option<Vec<u8>> {
-    let (length, stream) = sealed.strip_prefix(&[DEFLATE])?.split_first_chunk()?;
+fn inflate(compressed: &[u8]) -> Option<Vec<u8>> {
+    let (length, stream) = compressed.strip_prefix(&[DEFLATE])?.split_first_chunk()?;
     let length = Some(u32::from_le_bytes(*length) as usize).filter(|&length| length <= MAX_RAW_BYTES)?;
     let mut raw = Vec::with_capacity(length);
     let status = INFLATER.with_borrow_mut(|inflater| {

@@ -20,7 +20,7 @@ impl Format {
     }
 
     /// Format 1 does not tell a maintainer from an organisation, nor filler from an e-mail address.
-    pub fn vets_contacts(self) -> bool {
+    pub fn classifies_contacts(self) -> bool {
         self > Format::One
     }
 

@@ -14,7 +14,7 @@ use crate::record::{
 };
 use crate::resource::{DomainName, Point, Range, Space};
 use crate::snapshot::{
-    BlockId, Catalog, Child, Delegation, Format, Pointer, Source, SourceKind, Table, TableId,
+    BlockId, BootstrapService, Catalog, Child, Format, Pointer, Source, SourceKind, Table, TableId,
 };
 use crate::text::authority;
 
@@ -62,11 +62,13 @@ pub fn catalog(raw: &[u8]) -> Parsed<Catalog> {
     for (class, _) in CLASSES {
         counts[class] = fields.take()?;
     }
-    let mut delegations = fields
-        .list(|it| Some(Delegation { url: it.take()?, ranges: it.list(Fields::range)?, is_held: false }))?;
+    let mut bootstrap_services = fields.list(|it| {
+        Some(BootstrapService { url: it.take()?, ranges: it.list(Fields::range)?, is_held: false })
+    })?;
     let held = fields.list(|it| it.choice(&REGISTRIES))?;
-    for delegation in &mut delegations {
-        delegation.is_held = registry_of(&delegation.url).is_some_and(|registry| held.contains(&registry));
+    for bootstrap_service in &mut bootstrap_services {
+        bootstrap_service.is_held =
+            registry_of(&bootstrap_service.url).is_some_and(|registry| held.contains(&registry));
     }
     let mut tables = fields.list(Fields::table)?;
     for (class, indexed) in CLASSES {
@@ -76,7 +78,7 @@ pub fn catalog(raw: &[u8]) -> Parsed<Catalog> {
             }
         }
     }
-    Some(Catalog { format: Format::One, sources, counts, delegations, tables, ..Catalog::default() })
+    Some(Catalog { format: Format::One, sources, counts, bootstrap_services, tables, ..Catalog::default() })
 }
 
 fn registry_of(url: &str) -> Option<&'static [&'static str]> {
@@ -109,7 +111,7 @@ pub fn card(value: &[u8]) -> Parsed<Card> {
 }
 
 pub fn pointer(value: &[u8]) -> Pointer {
-    Pointer { target: value.to_vec(), permits: Vec::new() }
+    Pointer { target: value.to_vec(), authorizations: Vec::new() }
 }
 
 pub fn child(value: &[u8]) -> Parsed<Child> {

@@ -15,9 +15,9 @@ impl BlockId {
     /// What every block's key starts with.
     pub const PREFIX: &str = "b-";
 
-    pub fn of(sealed: &[u8]) -> BlockId {
+    pub fn of(compressed: &[u8]) -> BlockId {
         let mut id = [0; 16];
-        id.copy_from_slice(&blake3::hash(sealed).as_bytes()[..16]);
+        id.copy_from_slice(&blake3::hash(compressed).as_bytes()[..16]);
         BlockId(id)
     }
 

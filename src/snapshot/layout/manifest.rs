@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
-use crate::snapshot::{BlockId, Catalog, Error, Format, Location, Store, unseal};
+use crate::snapshot::{BlockId, Catalog, Error, Format, Location, Store, decompress_block};
 
 pub const MANIFEST_KEY: &str = "current";
 /// In Base64, a larger catalog would take the manifest near the limit of 1 MiB for a value.
@@ -48,12 +48,12 @@ impl Manifest {
     /// after a rollback that release can be deployed again.
     pub fn new(
         generation: BlockId,
-        sealed_catalog: &[u8],
+        compressed_catalog: &[u8],
         previous: Vec<BlockId>,
     ) -> Result<Manifest, Error> {
-        let format = decode_sealed(generation, sealed_catalog)?.format;
-        let is_carried = format > Format::One && sealed_catalog.len() <= MAX_CARRIED_BYTES;
-        let carried = if is_carried { STANDARD.encode(sealed_catalog) } else { String::new() };
+        let format = decode_compressed(generation, compressed_catalog)?.format;
+        let is_carried = format > Format::One && compressed_catalog.len() <= MAX_CARRIED_BYTES;
+        let carried = if is_carried { STANDARD.encode(compressed_catalog) } else { String::new() };
         Ok(Manifest { format, generation, previous, is_alone: false, carried })
     }
 
@@ -68,7 +68,7 @@ impl Manifest {
 
     /// The live catalog, if the manifest has a sound copy. It can always be read as a block.
     pub fn carried_catalog(&self) -> Option<Catalog> {
-        decode_sealed(self.generation, &STANDARD.decode(&self.carried).ok()?).ok()
+        decode_compressed(self.generation, &STANDARD.decode(&self.carried).ok()?).ok()
     }
 
     fn check(&self) -> String {
@@ -108,6 +108,6 @@ impl Manifest {
     }
 }
 
-fn decode_sealed(generation: BlockId, sealed_catalog: &[u8]) -> Result<Catalog, Error> {
-    Catalog::decode(generation, &unseal(&Location::Catalog(generation), sealed_catalog)?)
+fn decode_compressed(generation: BlockId, compressed_catalog: &[u8]) -> Result<Catalog, Error> {
+    Catalog::decode(generation, &decompress_block(&Location::Catalog(generation), compressed_catalog)?)
 }

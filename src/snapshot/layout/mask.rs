@@ -16,7 +16,7 @@ impl Mask {
     pub const POINTER: Mask = Mask(2);
 
     /// A posting whose value is its entity's [`OtherTerms`](crate::snapshot::OtherTerms).
-    pub const TELLS_TERMS: Mask = Mask(1);
+    pub const HAS_OTHER_TERMS: Mask = Mask(1);
 
     pub fn statuses(statuses: Statuses) -> Mask {
         Mask(statuses.0 << 2)

@@ -3,7 +3,7 @@
 use std::ops::Range as Span;
 use std::sync::Arc;
 
-use crate::record::{Card, Field, Permit, Record};
+use crate::record::{Authorization, Card, Field, Record};
 use crate::resource::{Point, Range};
 use crate::snapshot::{Block, BlockId, Error, Mask};
 use crate::wire::{self, message};
@@ -153,10 +153,10 @@ pub struct Pointer {
     /// The key of the object's own row.
     pub target: Vec<u8>,
     /// For a ROA, so that choosing among several needs no read of each.
-    pub permits: Vec<Permit>,
+    pub authorizations: Vec<Authorization>,
 }
 
-message!(Pointer { 1: target, 2: permits });
+message!(Pointer { 1: target, 2: authorizations });
 
 impl Pointer {
     pub fn encode(&self) -> Vec<u8> {

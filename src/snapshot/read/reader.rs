@@ -10,7 +10,7 @@ use crate::record::Class;
 use crate::resource::{Point, Range};
 use crate::snapshot::{
     Block, BlockId, Cache, Catalog, Error, Format, Location, Mask, Object, Row, Section, Store, TableId,
-    unseal,
+    decompress_block,
 };
 
 /// KV has this many reads in flight for one request.
@@ -39,12 +39,12 @@ impl<'a, S: Store> Reader<'a, S> {
         Reader { store, cache, catalog, allowance, spent: Cell::new(0), seen: RefCell::default() }
     }
 
-    pub fn is_spent(&self) -> bool {
+    pub fn is_out_of_budget(&self) -> bool {
         self.spent.get() >= self.allowance
     }
 
     /// How many blocks were touched past the allowance.
-    pub fn overdraft(&self) -> u32 {
+    pub fn blocks_over_budget(&self) -> u32 {
         self.spent.get().saturating_sub(self.allowance)
     }
 
@@ -90,11 +90,13 @@ impl<'a, S: Store> Reader<'a, S> {
         let Link { id, level, location } = link;
         self.seen.borrow_mut().insert(id);
         self.spent.set(self.spent.get() + 1);
-        let sealed = location.fetch_sealed(self.store).await?;
+        let compressed = location.fetch_compressed(self.store).await?;
         // Requests that read one block at the same time share one copy of it.
         let block = match self.cache.get(id, level) {
             Some(block) => block,
-            None => self.cache.insert(id, Block::decode(unseal(&location, &sealed)?, location)?),
+            None => {
+                self.cache.insert(id, Block::decode(decompress_block(&location, &compressed)?, location)?)
+            }
         };
         block.expect_level(level)?;
         Ok(block)

@@ -111,7 +111,7 @@ impl<'a, S: Store> Scan<'a, S> {
             let child = match block.level() {
                 0 => None,
                 // Pausing where the scan started would hand out a cursor that never moves.
-                _ if block.key(at) > &self.from[..] && self.reader.is_spent() => {
+                _ if block.key(at) > &self.from[..] && self.reader.is_out_of_budget() => {
                     return Ok(Advance::Step(Step::Paused(block.key(at).to_vec())));
                 }
                 _ => {

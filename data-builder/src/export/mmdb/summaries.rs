@@ -6,12 +6,12 @@ use std::io::{BufWriter, Seek, Write};
 use anyhow::Result;
 use rdap_edge::resource::{Point, Range, Space};
 use rdap_edge::snapshot::{Cache, Catalog, Reader};
-use rdap_edge::summary::{Facts, Member, Summariser};
+use rdap_edge::summary::{Member, Summariser, Summary};
 
 use super::data::{Data, Kind, put_head, put_number, put_pointer, put_text};
 use super::tree::{Branch, Tree};
 use crate::store::Directory;
-use crate::store::walk::now;
+use crate::store::walk::block_on;
 use crate::terminal;
 
 /// MaxMind's `geoip2` takes a member `network` for the prefix of its tree, and fails on a range.
@@ -54,7 +54,7 @@ pub fn write(directory: &Directory, is_for_geoip2: bool, scratch: File, out: &mu
     for (space, first, last) in stretches {
         let (mut point, mut run) = (Some(Point { space, value: first }), (first, None));
         while let Some(at) = point.filter(|point| point.value <= last) {
-            let offset = database.store(&now(summariser.facts(at.address().into()))?)?;
+            let offset = database.store(&block_on(summariser.summary(at.address().into()))?)?;
             if offset != run.1 {
                 database.insert(Range::new(space, run.0, at.value.saturating_sub(1)), run.1);
                 run = (at.value, offset);
@@ -85,14 +85,18 @@ impl Database {
             let alias = ALIASES.iter().find(|(member, _)| *member == name).map(|(_, alias)| *alias);
             [own].into_iter().chain(alias).map(&mut pointer_to).collect()
         };
-        let keys = Facts::default().members().into_iter().map(keys_of).collect::<Result<_>>()?;
+        let keys = Summary::default().members().into_iter().map(keys_of).collect::<Result<_>>()?;
         Ok(Database { tree: Tree::new(), data, keys, record: Vec::new(), ranges: 0 })
     }
 
     /// The format has no null, so an unknown member is left out. `None` if all are.
-    fn store(&mut self, facts: &Facts) -> Result<Option<u32>> {
+    fn store(&mut self, summary: &Summary) -> Result<Option<u32>> {
         let known = || {
-            facts.members().into_iter().zip(&self.keys).filter(|((_, member), _)| *member != Member::Unknown)
+            summary
+                .members()
+                .into_iter()
+                .zip(&self.keys)
+                .filter(|((_, member), _)| *member != Member::Unknown)
         };
         let pairs: usize = known().map(|(_, keys)| keys.len()).sum();
         if pairs == 0 {
@@ -117,7 +121,7 @@ impl Database {
         }
         let length = self.data.length;
         let offset = self.data.offset(record)?;
-        self.ranges += u64::from(offset >= length && facts.registered.network.contains(' '));
+        self.ranges += u64::from(offset >= length && summary.registered.network.contains(' '));
         Ok(Some(offset))
     }
 

@@ -51,11 +51,11 @@ impl Sequence for Bulk {
         if !document.has("objectClassName") {
             return false;
         }
-        sink.set_linked(self.producer.author == Author::Export);
+        sink.set_exported(self.producer.author == Author::Export);
         sink.record(document.line, |sink| {
             object(&document.whole().map_err(bad)?, Some(&self.producer), sink)
         });
-        sink.set_linked(false);
+        sink.set_exported(false);
         true
     }
 

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use rdap_edge::snapshot::SourceKind;
 
-use super::found::{Sighting, Witness};
+use super::found::{ObservedRoute, SeenIn};
 use super::parse;
 use crate::format::reader::{Format, JsonRead};
 use crate::format::sink::Sink;
@@ -17,11 +17,11 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
     let member = |name| text(&document.member(name));
     sink.record(document.line, |sink| {
         let peers = Some(member("Hits")).filter(|hits| !hits.is_empty()).map(|hits| parse::peers(&hits));
-        let witness = Witness::Table { peers: peers.transpose()? };
-        sink.keep_route(Sighting {
+        let seen_in = SeenIn::Table { peers: peers.transpose()? };
+        sink.keep_route(ObservedRoute {
             prefix: parse::prefix(&member("CIDR"))?,
             origin: parse::origin(&member("ASN"))?,
-            witness,
+            seen_in,
         })
     });
     sink.note_routing_source(&Source::new(SourceKind::BgpTable, "bgp.tools BGP table"), None);

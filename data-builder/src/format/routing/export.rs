@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use rdap_edge::record::AsName;
 use serde_json::Value;
 
-use super::found::{Sighting, Witness};
+use super::found::{ObservedRoute, SeenIn};
 use super::parse;
 use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::sink::Sink;
@@ -41,9 +41,9 @@ impl Sequence for Routes {
             return false;
         }
         self.found.set(self.found.get() + 1);
-        sink.set_linked(true);
+        sink.set_exported(true);
         sink.record(document.line, |sink| row(&document.whole().map_err(bad)?, sink));
-        sink.set_linked(false);
+        sink.set_exported(false);
         true
     }
 
@@ -68,7 +68,7 @@ fn row(row: &Value, sink: &mut dyn Sink) -> Parsed {
     let prefix = parse::prefix(&text(&row["prefix"]))?;
     let peers = (!row["peers"].is_null()).then(|| value::number(row, "peers")).transpose()?;
     let registries: Vec<String> = items(&row["irr"]).iter().map(text).collect();
-    let table = (row["bgp"] == true).then_some(Witness::Table { peers });
-    let witnesses = table.into_iter().chain(registries.iter().map(|name| Witness::Registry(name)));
-    parse::keep_all(witnesses.map(|witness| Sighting { prefix, origin, witness }), sink)
+    let table = (row["bgp"] == true).then_some(SeenIn::Table { peers });
+    let witnesses = table.into_iter().chain(registries.iter().map(|name| SeenIn::Registry(name)));
+    parse::keep_all(witnesses.map(|seen_in| ObservedRoute { prefix, origin, seen_in }), sink)
 }

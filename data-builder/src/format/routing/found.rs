@@ -3,14 +3,14 @@
 use rdap_edge::resource::Range;
 
 #[derive(Clone, Copy)]
-pub struct Sighting<'a> {
+pub struct ObservedRoute<'a> {
     pub prefix: Range,
     pub origin: u32,
-    pub witness: Witness<'a>,
+    pub seen_in: SeenIn<'a>,
 }
 
 #[derive(Clone, Copy)]
-pub enum Witness<'a> {
+pub enum SeenIn<'a> {
     Table {
         peers: Option<u32>,
     },

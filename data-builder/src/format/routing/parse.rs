@@ -3,7 +3,7 @@
 use rdap_edge::resource::{Range, parse_address, parse_asn};
 use rdap_edge::text::quote;
 
-use super::found::Sighting;
+use super::found::ObservedRoute;
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, Skip, bad};
 use crate::format::value;
@@ -46,11 +46,14 @@ pub fn peers(text: &str) -> Parsed<u32> {
 }
 
 /// Keeps what one record says. All but the first count as derived.
-pub fn keep_all<'a>(sightings: impl IntoIterator<Item = Sighting<'a>>, sink: &mut dyn Sink) -> Parsed {
-    let mut sightings = sightings.into_iter();
-    sink.keep_route(sightings.next().ok_or_else(|| bad("the route has no origin, or no source"))?)?;
-    for sighting in sightings {
-        let kept = sink.keep_route(sighting);
+pub fn keep_all<'a>(
+    observations: impl IntoIterator<Item = ObservedRoute<'a>>,
+    sink: &mut dyn Sink,
+) -> Parsed {
+    let mut observations = observations.into_iter();
+    sink.keep_route(observations.next().ok_or_else(|| bad("the route has no origin, or no source"))?)?;
+    for observed in observations {
+        let kept = sink.keep_route(observed);
         if sink.or_warn("a further route", kept).is_some() {
             sink.count_derived();
         }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use rdap_edge::snapshot::SourceKind;
 
-use super::found::{Sighting, Witness};
+use super::found::{ObservedRoute, SeenIn};
 use super::parse;
 use super::rows::{each_row, fields, is_address, is_number, is_origin, words};
 use crate::format::reader::Format;
@@ -31,20 +31,20 @@ fn row(line: &str, sink: &mut dyn Sink) -> Parsed {
     let [address, length, origins] = fields(line, "ADDRESS LENGTH ORIGIN")?;
     let prefix = parse::prefix(&[address, "/", length].concat())?;
     value::within_references(origins.split('_').count(), "origins")?;
-    let (mut sightings, mut sets) = (Vec::new(), Vec::new());
+    let (mut observations, mut sets) = (Vec::new(), Vec::new());
     for origin in origins.split('_').map(parse::origin) {
         match origin {
             Ok(origin) => {
-                sightings.push(Sighting { prefix, origin, witness: Witness::Table { peers: None } })
+                observations.push(ObservedRoute { prefix, origin, seen_in: SeenIn::Table { peers: None } })
             }
             Err(set @ Skip::Unserved(_)) => sets.push(set),
             Err(fault) => return Err(fault),
         }
     }
-    if let Some(set) = sets.pop_if(|_| sightings.is_empty()) {
+    if let Some(set) = sets.pop_if(|_| observations.is_empty()) {
         return Err(set);
     }
-    parse::keep_all(sightings, sink)?;
+    parse::keep_all(observations, sink)?;
     sets.into_iter().for_each(|set| sink.skip_derived(set));
     Ok(())
 }

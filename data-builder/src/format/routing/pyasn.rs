@@ -4,7 +4,7 @@ use anyhow::Result;
 use jiff::civil::DateTime;
 use rdap_edge::snapshot::SourceKind;
 
-use super::found::{Sighting, Witness};
+use super::found::{ObservedRoute, SeenIn};
 use super::parse;
 use super::rows::{each_row, fields, is_origin, is_prefix, words};
 use crate::format::reader::Format;
@@ -40,8 +40,12 @@ fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
         };
     each_row(text, sink, comment, |line, sink| {
         let [prefix, origin] = fields(line, "PREFIX ORIGIN")?;
-        let witness = Witness::Table { peers: None };
-        sink.keep_route(Sighting { prefix: parse::prefix(prefix)?, origin: parse::origin(origin)?, witness })
+        let seen_in = SeenIn::Table { peers: None };
+        sink.keep_route(ObservedRoute {
+            prefix: parse::prefix(prefix)?,
+            origin: parse::origin(origin)?,
+            seen_in,
+        })
     })?;
     sink.note_routing_source(&Source::new(SourceKind::BgpTable, "BGP table"), time);
     declared.map_or(Ok(()), |declared| value::check_count(declared, sink.records_read() - read_before, sink))

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use jiff::civil::DateTime;
 use rdap_edge::snapshot::SourceKind;
 
-use super::found::{Sighting, Witness};
+use super::found::{ObservedRoute, SeenIn};
 use super::parse;
 use super::rows::{each_row, fields, is_number, is_origin, is_prefix, words};
 use crate::format::reader::Format;
@@ -33,8 +33,12 @@ fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
     };
     let is_ended = each_row(text, sink, comment, |line, sink| {
         let [origin, prefix, peers] = fields(line, "ORIGIN PREFIX PEERS")?;
-        let witness = Witness::Table { peers: Some(parse::peers(peers)?) };
-        sink.keep_route(Sighting { prefix: parse::prefix(prefix)?, origin: parse::origin(origin)?, witness })
+        let seen_in = SeenIn::Table { peers: Some(parse::peers(peers)?) };
+        sink.keep_route(ObservedRoute {
+            prefix: parse::prefix(prefix)?,
+            origin: parse::origin(origin)?,
+            seen_in,
+        })
     })?;
     if is_open && !is_ended {
         bail!("the file is truncated: it ends inside a line, before `% End of dump`");

@@ -1,7 +1,7 @@
 //! route and route6.
 
 use super::token::{date_of_change, token};
-use crate::format::routing::found::{Sighting, Witness};
+use crate::format::routing::found::{ObservedRoute, SeenIn};
 use crate::format::routing::parse;
 use crate::format::sink::Sink;
 use crate::format::skip::Parsed;
@@ -14,10 +14,14 @@ use rdap_edge::snapshot::SourceKind;
 pub fn route(key: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sink) -> Parsed {
     let prefix = parse::prefix(key)?;
     value::within_references(attributes.all("origin").count(), "origins")?;
-    let sighting = |origin| {
-        Ok(Sighting { prefix, origin: parse::origin(&token(origin))?, witness: Witness::Registry(source) })
+    let observed = |origin| {
+        Ok(ObservedRoute {
+            prefix,
+            origin: parse::origin(&token(origin))?,
+            seen_in: SeenIn::Registry(source),
+        })
     };
-    parse::keep_all(attributes.all("origin").map(sighting).collect::<Parsed<Vec<_>>>()?, sink)?;
+    parse::keep_all(attributes.all("origin").map(observed).collect::<Parsed<Vec<_>>>()?, sink)?;
 
     let changes = attributes.all("changed").map(|change| date_of_change(&token(change)).to_owned());
     let dates = attributes.all("last-modified").map(token).chain(changes);

@@ -52,7 +52,7 @@ pub fn settle_entities(shelf: &mut Vec<Staged>, report: &mut Report) -> Result<A
             // What one registry's answer says of another's contact is only a copy.
             let is_same = |it: &&mut Staged| match (it.rank, staged.rank) {
                 (_, Rank::Partial | Rank::Statistics) => !it.publisher.is_another_registry(staged.publisher),
-                (_, Rank::Copy) => it.publisher == staged.publisher,
+                (_, Rank::RoutingRegistry) => it.publisher == staged.publisher,
                 (a, b) => it.publisher == staged.publisher && a == b,
             };
             match distinct.iter_mut().find(is_same) {

@@ -74,7 +74,7 @@ impl References {
             }
             match self.id_of_key(&key) {
                 Some(id) => is_ambiguous |= self.is_another_registrys(id, contact, staged),
-                None if staged.is_linked => {}
+                None if staged.is_exported => {}
                 None => contact.registry = home.map_or("", Registry::name).to_owned(),
             }
         }
@@ -124,7 +124,7 @@ impl References {
     /// A handle that names its registry, as `X1-RIPE` does, means that one wherever it is used.
     fn is_another_registrys(&self, id: EntityId, contact: &Contact, from: &Staged) -> bool {
         let entity = &self.shelf[id as usize];
-        if !entity.publisher.is_another_registry(from.publisher) || entity.was_linked_with(from) {
+        if !entity.publisher.is_another_registry(from.publisher) || entity.is_from_same_export(from) {
             return false;
         }
         let named =

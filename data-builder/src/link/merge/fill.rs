@@ -26,9 +26,10 @@ pub fn fill_resource(
     report: &mut Report,
 ) -> Result<()> {
     // What IANA says is about the block, and what another RIR says is from before a transfer.
-    let is_copy = donor.rank == Rank::Copy;
-    let is_foreign = donor.publisher.is_another_registry(own.publisher) && !is_copy && own.rank != Rank::Copy;
-    if donor.rank < Rank::Copy || is_foreign || !donor.is_active && own.is_active {
+    let is_copy = donor.rank == Rank::RoutingRegistry;
+    let is_foreign =
+        donor.publisher.is_another_registry(own.publisher) && !is_copy && own.rank != Rank::RoutingRegistry;
+    if donor.rank < Rank::RoutingRegistry || is_foreign || !donor.is_active && own.is_active {
         return Ok(());
     }
     let is_kin = donor.publisher == own.publisher && !is_copy;
@@ -44,7 +45,7 @@ pub fn fill_resource(
     }
     let whence = match donor.rank {
         Rank::Statistics => "statistics rows",
-        Rank::Copy => "routing registries",
+        Rank::RoutingRegistry => "routing registries",
         _ => "replaced records",
     };
     taken.iter().for_each(|member| report.inherited.add(&format!("{member} from {whence}"), 1));

@@ -37,7 +37,7 @@ pub fn drop_hiding_blocks(shelf: &mut Vec<Staged>, report: &mut Report) {
 }
 
 fn outweighs(real: &Staged, block: &Staged) -> bool {
-    if !real.is_active || real.was_linked_with(block) {
+    if !real.is_active || real.is_from_same_export(block) {
         return false;
     }
     if real.publisher == block.publisher {
@@ -45,7 +45,8 @@ fn outweighs(real: &Staged, block: &Staged) -> bool {
         let is_as_block = block.range().is_some_and(|range| range.space() == Space::Asn);
         return real.rank == Rank::Statistics && is_as_block;
     }
-    let is_from_rir = |staged: &Staged| staged.publisher.registry().is_some() && staged.rank != Rank::Copy;
+    let is_from_rir =
+        |staged: &Staged| staged.publisher.registry().is_some() && staged.rank != Rank::RoutingRegistry;
     is_from_rir(real) || !is_from_rir(block)
 }
 

@@ -20,15 +20,17 @@ pub fn fill_from_rows_above(
     report: &mut Report,
 ) -> Result<()> {
     let coverage = Coverage::new(rows);
-    for staged in records.iter_mut().filter(|it| it.is_active && it.rank >= Rank::Copy && !rows.is_empty()) {
-        let is_copy = staged.rank == Rank::Copy;
+    for staged in
+        records.iter_mut().filter(|it| it.is_active && it.rank >= Rank::RoutingRegistry && !rows.is_empty())
+    {
+        let is_copy = staged.rank == Rank::RoutingRegistry;
         let is_direct = class == Class::Autnum || staged.level.is_some_and(Level::is_direct) && !is_copy;
         let Some(range) = staged.range().filter(|_| is_direct) else { continue };
         let is_its_row = |row: &Staged| {
             row.is_active
                 && (is_copy || row.publisher == staged.publisher)
                 && row.range() != Some(range)
-                && !row.was_linked_with(staged)
+                && !row.is_from_same_export(staged)
         };
         let Some(row) = coverage.smallest(range, is_its_row) else { continue };
         let mut record = staged.record()?;
@@ -44,7 +46,8 @@ pub fn fill_from_rows_above(
 pub fn fill_nested_rows(rows: &mut [Staged], references: &References, report: &mut Report) -> Result<()> {
     let (coverage, mut filled) = (Coverage::new(rows), Vec::new());
     for (at, row) in rows.iter().enumerate().filter(|(_, row)| row.is_active) {
-        let is_kin = |it: &Staged| it.is_active && it.publisher == row.publisher && !it.was_linked_with(row);
+        let is_kin =
+            |it: &Staged| it.is_active && it.publisher == row.publisher && !it.is_from_same_export(row);
         let Some(above) = coverage.above(at, is_kin) else { continue };
         let mut record = row.record()?;
         if record.holder().is_none() {

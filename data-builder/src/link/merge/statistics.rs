@@ -110,7 +110,8 @@ pub fn fill_rows(
     report: &mut Report,
 ) -> Result<()> {
     let is_outsiders = |record: &Staged, _: &Staged| {
-        record.rank == Rank::Copy || record.is_registration() && record.publisher.registry().is_none()
+        record.rank == Rank::RoutingRegistry
+            || record.is_registration() && record.publisher.registry().is_none()
     };
     if rows.is_empty() {
         return Ok(());
@@ -142,7 +143,7 @@ impl<'a> Folding<'a> {
         let around = |row: &Staged| {
             let covering =
                 row.range().filter(|_| row.is_active).into_iter().flat_map(|range| coverage.covering(range));
-            let is_kin = |it: &Staged| may_take(it, row) && !it.was_linked_with(row);
+            let is_kin = |it: &Staged| may_take(it, row) && !it.is_from_same_export(row);
             let mut found: Vec<_> =
                 covering.take(MAX_AROUND).filter(|&(at, _)| is_kin(&records[at])).collect();
             found.sort_by_key(|(_, range)| range.span());

@@ -16,7 +16,7 @@ const RIRS_ALONE: u8 = 12;
 
 fn set_standing(staged: &mut Staged, standing: Statuses) -> Result<()> {
     let mut record = staged.record()?;
-    record.status = record.status.with_standing(standing);
+    record.status = record.status.with_main_status(standing);
     *staged = staged.changed(&record);
     Ok(())
 }
@@ -43,7 +43,7 @@ pub fn mark_top_blocks(shelf: &mut [Staged], evidence: &Evidence, references: &R
         let is_candidate = staged.level == Some(Level::Allocation)
             && staged.is_active
             && staged.is_registration()
-            && !staged.is_linked;
+            && !staged.is_exported;
         let Some(range) = staged.range().filter(|_| is_candidate && !evidence.delegated.contains(&at)) else {
             continue;
         };

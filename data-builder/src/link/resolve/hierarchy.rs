@@ -58,6 +58,6 @@ pub fn is_holders(record: &Record, is_registry: impl Fn(&str) -> Result<bool>) -
 /// Only outside the RIRs, their national registries and the routing registries does a maintainer
 /// stand for the holder.
 pub fn telling_maintainer<'r>(staged: &Staged, record: &'r Record) -> Option<&'r Contact> {
-    let is_outside = staged.publisher.registry().is_none() && staged.rank != Rank::Copy;
+    let is_outside = staged.publisher.registry().is_none() && staged.rank != Rank::RoutingRegistry;
     record.maintainer().filter(|_| is_outside && staged.role != Role::NationalRegistry)
 }

@@ -57,7 +57,7 @@ impl<'a> Holders<'a> {
         let coverage = if range.space() == Space::Asn { self.autnums } else { self.networks };
         let covering = coverage.covering(range).map(|(at, range)| (&coverage.shelf[at], range));
         let mut around: Vec<_> = covering
-            .filter(|(it, _)| (it.is_active || it.is_administrative) && !it.was_linked_with(object))
+            .filter(|(it, _)| (it.is_active || it.is_administrative) && !it.is_from_same_export(object))
             .collect();
         // What the RIR delegated inside a member's early block has a certificate of its own.
         let is_direct = |it: &Staged| {
@@ -67,7 +67,7 @@ impl<'a> Holders<'a> {
             around.retain(|(it, _)| it.is_active);
         }
         around.sort_by_key(|&(it, range)| {
-            (it.rank == Rank::Copy, range.largest_first(), Reverse(it.is_shadowed()), it.level)
+            (it.rank == Rank::RoutingRegistry, range.largest_first(), Reverse(it.is_shadowed()), it.level)
         });
         let mut of_row = None;
         for (staged, _) in around {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rdap_edge::record::Route;
 
 use crate::limits::ROUTING_REGISTRIES;
-use crate::staging::{Pair, Report, RoutingIntake};
+use crate::staging::{PrefixOrigin, Report, RoutingIntake};
 
 /// The derived order puts the tables first, and the registries in the order of their names.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,7 +18,7 @@ enum Seen {
 
 pub struct Routes {
     /// Those of one pair lie together.
-    sightings: Vec<(Pair, Seen)>,
+    observations: Vec<(PrefixOrigin, Seen)>,
     registries: Vec<String>,
 }
 
@@ -42,26 +42,26 @@ impl Routes {
     pub fn settle(intake: &mut RoutingIntake, report: &mut Report) -> Routes {
         drop_rare_registries(intake, report);
         let announced = take(&mut intake.announced).into_iter();
-        let mut sightings: Vec<_> = announced.map(|(pair, peers)| (pair, Seen::Table { peers })).collect();
+        let mut observations: Vec<_> = announced.map(|(pair, peers)| (pair, Seen::Table { peers })).collect();
         let mut registries = Vec::new();
         for (number, (name, pairs)) in (0..=u8::MAX).zip(take(&mut intake.registered)) {
-            sightings.reserve_exact(pairs.len());
-            sightings.extend(pairs.into_iter().map(|pair| (pair, Seen::Registry(number))));
+            observations.reserve_exact(pairs.len());
+            observations.extend(pairs.into_iter().map(|pair| (pair, Seen::Registry(number))));
             registries.push(name);
         }
-        sightings.par_sort_unstable();
-        let repeats = sightings.windows(2).filter(|two| two[0].0 == two[1].0).count();
+        observations.par_sort_unstable();
+        let repeats = observations.windows(2).filter(|two| two[0].0 == two[1].0).count();
         report.merged.add("routes that another table or route object has too", repeats as u64);
-        sightings.dedup();
-        Routes { sightings, registries }
+        observations.dedup();
+        Routes { observations, registries }
     }
 
     pub fn sort_by_origin(&mut self) {
-        self.sightings.par_sort_unstable_by_key(|&(pair, seen)| (pair.origin, pair, seen));
+        self.observations.par_sort_unstable_by_key(|&(pair, seen)| (pair.origin, pair, seen));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Route> {
-        self.sightings.chunk_by(|a, b| a.0 == b.0).map(|same| {
+        self.observations.chunk_by(|a, b| a.0 == b.0).map(|same| {
             let pair = same[0].0;
             let mut route = Route { prefix: pair.prefix(), origin: pair.origin, ..Route::default() };
             for &(_, seen) in same {

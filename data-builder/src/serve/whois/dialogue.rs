@@ -6,7 +6,7 @@ use rdap_edge::{Host, Service};
 
 use super::columns::{self, Asked};
 use super::options::Options;
-use crate::store::walk::now;
+use crate::store::walk::block_on;
 
 const LINE_BYTES: usize = 1024;
 
@@ -125,7 +125,8 @@ impl Dialogue {
     fn render(&mut self, replies: &[Reply], service: &Service, host: &impl Host) -> String {
         let value = |reply: &Reply| if let Reply::Summary(_, value) = reply { Some(*value) } else { None };
         let values: Vec<Range> = replies.iter().filter_map(value).collect();
-        let found = if values.is_empty() { Ok(Vec::new()) } else { now(service.summarise(&values, host)) };
+        let found =
+            if values.is_empty() { Ok(Vec::new()) } else { block_on(service.summarise(&values, host)) };
         let mut found = found.inspect_err(|error| host.log(&format!("whois: {error}"))).into_iter().flatten();
         let mut out = String::new();
         for reply in replies {
@@ -133,11 +134,11 @@ impl Dialogue {
                 Reply::Text(text) => out.push_str(text),
                 Reply::Summary(asked, _) => {
                     // NA would pass for an answer.
-                    let Some(facts) = found.next() else {
+                    let Some(summary) = found.next() else {
                         self.mode = Mode::Over;
                         return out + "Error: the mirror's data cannot be read.\n";
                     };
-                    columns::write(asked, &facts, &mut out);
+                    columns::write(asked, &summary, &mut out);
                 }
             }
         }

@@ -9,7 +9,7 @@ use super::known::Registry;
 use super::sources::Publisher;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
+pub enum ImpliedStatus {
     /// An RIR's object for the whole space, or for what is not its own.
     Placeholder,
     /// An RIR's note of what the IETF reserved.
@@ -40,33 +40,33 @@ fn is_everything(range: Range) -> bool {
     range.is_whole_space() || Range::new(Space::Asn, 1, u32::MAX.into()) == Some(range)
 }
 
-impl Standing {
-    pub fn of(record: &Record, publisher: Publisher) -> Standing {
+impl ImpliedStatus {
+    pub fn of(record: &Record, publisher: Publisher) -> ImpliedStatus {
         let Some(registration @ Registration { range, name, kind, .. }) = record.registration() else {
-            return Standing::AsStated;
+            return ImpliedStatus::AsStated;
         };
         let registry = publisher.registry();
         let holder = record.holder().map_or("", |holder| &holder.handle);
         if any_registry_uses(name, |facts| facts.reserved_names) {
-            return Standing::NotedAsReserved;
+            return ImpliedStatus::NotedAsReserved;
         }
         if any_registry_uses(name, |facts| facts.placeholder_names)
             || registry.is_some_and(|registry| is_not_its_own(registry, record, registration, holder))
         {
-            return Standing::Placeholder;
+            return ImpliedStatus::Placeholder;
         }
         if kind.eq_ignore_ascii_case("reserved")
             || registry == Some(Registry::Arin) && arin::is_reserved(kind, holder)
         {
-            return Standing::Reserved;
+            return ImpliedStatus::Reserved;
         }
         if is_everything(*range)
             || kind.eq_ignore_ascii_case("allocated unspecified")
             || arin::is_delegation_type(kind)
         {
-            return Standing::Administrative;
+            return ImpliedStatus::Administrative;
         }
-        Standing::AsStated
+        ImpliedStatus::AsStated
     }
 }
 

@@ -13,7 +13,7 @@ use futures_util::future::LocalBoxFuture;
 use super::reader::Link;
 use crate::snapshot::{Block, Error, PARALLEL_READS, Reader, Store, TableId};
 
-pub struct Gather<'a, S> {
+pub struct MultiGet<'a, S> {
     reader: &'a Reader<'a, S>,
     root: Arc<Block>,
     /// Not asked for yet, by their first ticket.
@@ -35,10 +35,10 @@ struct Reading<'a> {
 /// The tickets whose leaves one read has led to, which may be none.
 pub type Arrival = Vec<(usize, Arc<Block>)>;
 
-impl<'a, S: Store> Gather<'a, S> {
+impl<'a, S: Store> MultiGet<'a, S> {
     pub fn new(reader: &'a Reader<'a, S>, table: &TableId) -> Result<Self, Error> {
         let root = reader.catalog.table(table)?.root.clone();
-        Ok(Gather { reader, root, queued: Vec::new(), reading: Vec::new() })
+        Ok(MultiGet { reader, root, queued: Vec::new(), reading: Vec::new() })
     }
 
     /// The key's leaf if that is cached. Otherwise it arrives later, under the ticket.
@@ -100,7 +100,7 @@ impl<'a, S: Store> Gather<'a, S> {
     }
 
     fn start_read(&mut self, insists: bool) -> bool {
-        let most = if self.reader.is_spent() { usize::from(insists) } else { PARALLEL_READS };
+        let most = if self.reader.is_out_of_budget() { usize::from(insists) } else { PARALLEL_READS };
         if self.queued.is_empty() || self.reading.len() >= most {
             return false;
         }
@@ -121,11 +121,11 @@ impl<'a, S: Store> Gather<'a, S> {
 impl<S: Store> Reader<'_, S> {
     /// Brings the leaves of several keys into the cache together.
     pub async fn prefetch(&self, table: &TableId, keys: &[impl AsRef<[u8]>]) -> Result<(), Error> {
-        let mut gather = Gather::new(self, table)?;
+        let mut multi_get = MultiGet::new(self, table)?;
         for (ticket, key) in keys.iter().enumerate() {
-            gather.add(ticket, key.as_ref())?;
+            multi_get.add(ticket, key.as_ref())?;
         }
-        while gather.arrival().await?.is_some() {}
+        while multi_get.arrival().await?.is_some() {}
         Ok(())
     }
 }
