@@ -24,7 +24,7 @@ function expand(tree) {
 function importsOf(directory) {
   const sources = new Map(
     readdirSync(join(root, directory), { recursive: true })
-      .filter((name) => name.endsWith(".rs") && !/(^|\/)(lib|main|tests)\.rs$|(^|\/)tests\//.test(name))
+      .filter((name) => name.endsWith(".rs") && !/(^|\/)(lib|main|tests|recorder)\.rs$|(^|\/)tests\//.test(name))
       .map((name) => [
         name.replace(/(\/mod)?\.rs$/, "").replaceAll("/", "::"),
         readFileSync(join(root, directory, name), "utf8").replace(/\/\/.*/g, ""),

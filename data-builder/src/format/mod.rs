@@ -26,3 +26,6 @@ pub use routing::found::{ObservedRoute, SeenIn};
 pub use rpki::found::{Annotation, Issuance, Payload, Provenance};
 pub use sink::Sink;
 pub use skip::{Parsed, Skip, bad};
+
+#[cfg(test)]
+mod recorder;
