@@ -28,24 +28,25 @@
 //! The items on this page are the stable API. The hidden modules are shared with
 //! `rdap-edge-cli` of the same version and may change in any release.
 
-// In dependency order: each module imports only from those above it.
-#[doc(hidden)]
+// The modules are in dependency order: each imports only from those above it. They are not hidden from
+// Clippy, because `missing_docs` passes over hidden items.
+#[cfg_attr(not(clippy), doc(hidden))]
 pub mod text;
 
-#[doc(hidden)]
+#[cfg_attr(not(clippy), doc(hidden))]
 pub mod base_url;
 
 mod time;
 
 mod wire;
 
-#[doc(hidden)]
+#[cfg_attr(not(clippy), doc(hidden))]
 pub mod resource;
 
-#[doc(hidden)]
+#[cfg_attr(not(clippy), doc(hidden))]
 pub mod record;
 
-#[doc(hidden)]
+#[cfg_attr(not(clippy), doc(hidden))]
 pub mod snapshot;
 
 mod settings;
@@ -54,10 +55,10 @@ mod query;
 
 mod search;
 
-#[doc(hidden)]
+#[cfg_attr(not(clippy), doc(hidden))]
 pub mod summary;
 
-#[doc(hidden)]
+#[cfg_attr(not(clippy), doc(hidden))]
 pub mod response;
 
 mod service;

@@ -1,6 +1,7 @@
 //! The code of the `rdap-edge` command. It is a library only for its tests, benchmarks and fuzz
 //! targets: the command line is the stable interface, and nothing here is.
-#![doc(hidden)]
+// The crate is not hidden from Clippy, because `missing_docs` passes over hidden items.
+#![cfg_attr(not(clippy), doc(hidden))]
 
 // In dependency order: each module imports only from those above it.
 mod limits;
