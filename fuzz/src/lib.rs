@@ -11,7 +11,7 @@ use rdap_edge::snapshot::{
 use rdap_edge::{Host, Service, Settings, Store};
 use rdap_edge_cli::serve::whois::Dialogue;
 use rdap_edge_cli::staging::Intake;
-use rdap_edge_cli::store::walk::now;
+use rdap_edge_cli::store::walk::block_on;
 use rdap_edge_cli::{compile, format, lookup, terminal};
 
 #[derive(Default)]
@@ -79,7 +79,7 @@ fn compile(inputs: &[&[u8]]) -> Option<Memory> {
 /// `None` if the target is no URI.
 fn get(service: &Service, memory: &Memory, target: &str) -> Option<(u16, serde_json::Value)> {
     let request = http::Request::get(target).body(()).ok()?;
-    let response = now(service.respond(&request, memory));
+    let response = block_on(service.respond(&request, memory));
     let status = response.status().as_u16();
     let is_json = response.headers()["content-type"].to_str().unwrap().ends_with("json");
     let body: serde_json::Value = if is_json {
