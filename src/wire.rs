@@ -1,32 +1,49 @@
-//! Numbered members: how format 2 stores every record, index entry and catalog.
+//! Messages of numbered members: the encoding in which format 2 stores records, index rows and catalogs.
 //!
-//! The bytes follow the wire format of Protocol Buffers. A reader passes over a number that it does
-//! not know, and an absent member is zero or empty. So a member can be added at any time, but its
+//! The bytes follow the wire format of Protocol Buffers. Each member is a tag, which holds its number and
+//! its wire type, and then a varint or a length and that many bytes. A reader passes over a number that
+//! it does not know, and an absent member is zero or empty. So a member can be added at any time, but its
 //! number must never be used for anything else.
 //!
-//! A schema compiler would need a second set of types, and a copy of each record between the two.
+//! ```text
+//! message!(Run { 1: table, 2: length });
+//!
+//! Run { table: 3, length: 50 }   08 03 10 32
+//! Run { table: 0, length: 50 }   10 32
+//! ```
+//!
+//! Three traits fit together. A [`Message`] is a struct whose fields have numbers. Each such field is a
+//! [`Member`], which holds no, one or many [`Value`]s. A value is a number, a string of bytes, or another
+//! message. [`message!`] and [`stored_as!`] implement the traits for the crate's own types, since a
+//! schema compiler would need a second set of types, and a copy of each record between the two.
 
+// The wire types, which are the low three bits of a tag. The fixed ones are read, but never written.
 const NUMBER: u64 = 0;
 const FIXED_64: u64 = 1;
 const BYTES: u64 = 2;
 const FIXED_32: u64 = 5;
 
-/// A member as it is stored.
+/// A stored value whose type is not known yet.
 #[derive(Clone, Copy)]
 pub enum Raw<'a> {
+    /// A varint.
     Number(u64),
+    /// A string, a nested message, or any other bytes.
     Bytes(&'a [u8]),
 }
 
 impl<'a> Raw<'a> {
+    /// Returns the number, or `None` if bytes were stored.
     pub fn number(self) -> Option<u64> {
         if let Raw::Number(number) = self { Some(number) } else { None }
     }
 
+    /// Returns the bytes, or `None` if a number was stored.
     pub fn bytes(self) -> Option<&'a [u8]> {
         if let Raw::Bytes(bytes) = self { Some(bytes) } else { None }
     }
 
+    /// Appends this value to `out`, as the member with that number.
     #[inline]
     pub fn write(self, number: u64, out: &mut Vec<u8>) {
         match self {
@@ -45,24 +62,33 @@ impl<'a> Raw<'a> {
 
 /// A type with numbered members. [`message!`] implements it.
 pub trait Message {
+    /// Appends all members to `out`, without a tag or length around them.
     fn write_members(&self, out: &mut Vec<u8>);
-    /// `None` if a known member is malformed.
+    /// Reads one stored value into the field with that number, or passes over it if there is no such
+    /// field. Returns `None` if a known member is malformed.
     fn read_member(&mut self, number: u64, raw: Raw) -> Option<()>;
 }
 
-/// One value: a number, a string or a message.
+/// A type that is stored as one number, string of bytes or nested message.
 pub trait Value: Sized {
+    /// Appends the value to `out` as the member with that number, even if it is zero or empty.
     fn write(&self, number: u64, out: &mut Vec<u8>);
+    /// Decodes a value. Returns `None` if it has the wrong wire type, or is not valid for this type.
     fn read(raw: Raw) -> Option<Self>;
 }
 
 /// A field of a message: a value, an optional one, or a list of them.
 pub trait Member {
+    /// Appends the field to `out` under its number. A plain value is left out if it is zero or empty, and
+    /// a list repeats the number for each item.
     fn write_member(&self, number: u64, out: &mut Vec<u8>);
-    fn absorb(&mut self, raw: Raw) -> Option<()>;
+    /// Takes in one stored value: a list appends it, and any other field is replaced. Returns `None` if
+    /// the value is malformed.
+    fn merge_from(&mut self, raw: Raw) -> Option<()>;
 }
 
-/// `message!(Type { 1: field, 2: other.part })`. Fields that are not listed are not stored.
+/// Implements [`Message`] for a struct, as in `message!(Type { 1: field, 2: other.part })`. Fields that
+/// are not listed are not stored.
 macro_rules! message {
     ($type:ty { $($number:literal: $($field:ident).+),* $(,)? }) => {
         impl $crate::wire::Message for $type {
@@ -73,7 +99,7 @@ macro_rules! message {
             #[deny(unreachable_patterns)]
             fn read_member(&mut self, number: u64, raw: $crate::wire::Raw) -> Option<()> {
                 match number {
-                    $($number => $crate::wire::Member::absorb(&mut self.$($field).+, raw),)*
+                    $($number => $crate::wire::Member::merge_from(&mut self.$($field).+, raw),)*
                     _ => Some(()),
                 }
             }
@@ -82,19 +108,23 @@ macro_rules! message {
 }
 pub(crate) use message;
 
+/// Returns the bytes of a message.
 pub fn encode(message: &impl Message) -> Vec<u8> {
     let mut out = Vec::new();
     message.write_members(&mut out);
     out
 }
 
+/// Decodes a message, whose absent members keep their defaults. Returns `None` if it is malformed.
 pub fn decode<T: Message + Default>(bytes: &[u8]) -> Option<T> {
     let mut message = T::default();
     each_member(bytes, &mut |number, raw| message.read_member(number, raw))?;
     Some(message)
 }
 
-pub fn each_member<'a>(mut rest: &'a [u8], take: &mut dyn FnMut(u64, Raw<'a>) -> Option<()>) -> Option<()> {
+/// Calls `visit` with the number and value of each stored member. Stops and returns `None` if the bytes
+/// are malformed, or if `visit` returns `None`.
+pub fn each_member<'a>(mut rest: &'a [u8], visit: &mut dyn FnMut(u64, Raw<'a>) -> Option<()>) -> Option<()> {
     while !rest.is_empty() {
         let tag = take_varint(&mut rest)?;
         let raw = match tag & 7 {
@@ -107,14 +137,15 @@ pub fn each_member<'a>(mut rest: &'a [u8], take: &mut dyn FnMut(u64, Raw<'a>) ->
             FIXED_32 => Raw::Bytes(rest.split_off(..4)?),
             _ => return None,
         };
-        take(tag >> 3, raw)?;
+        visit(tag >> 3, raw)?;
     }
     Some(())
 }
 
-/// Writes a member whose bytes `members` appends.
+/// Writes a nested message as the member with that number. `members` appends its contents.
 pub fn write_nested(number: u64, out: &mut Vec<u8>, members: impl FnOnce(&mut Vec<u8>)) {
-    // Most lengths fit one byte, so only the others move what was written.
+    // The length is not known yet, so one byte is reserved for it. That is enough for most messages, and
+    // only longer ones have to be moved.
     Raw::Bytes(&[]).write(number, out);
     let start = out.len();
     members(out);
@@ -130,6 +161,7 @@ pub fn write_nested(number: u64, out: &mut Vec<u8>, members: impl FnOnce(&mut Ve
     }
 }
 
+/// Appends a number in LEB128: seven bits to a byte, lowest first.
 #[inline]
 pub fn put_varint(out: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {
@@ -139,6 +171,8 @@ pub fn put_varint(out: &mut Vec<u8>, mut value: u64) {
     out.push(value as u8);
 }
 
+/// Reads a LEB128 number off the front of `rest`. Returns `None` if it is cut short or over ten bytes
+/// long.
 #[inline]
 pub fn take_varint(rest: &mut &[u8]) -> Option<u64> {
     let mut value = 0;
@@ -164,7 +198,7 @@ impl<T: Value> Member for T {
         }
     }
 
-    fn absorb(&mut self, raw: Raw) -> Option<()> {
+    fn merge_from(&mut self, raw: Raw) -> Option<()> {
         T::read(raw).map(|value| *self = value)
     }
 }
@@ -174,7 +208,7 @@ impl<T: Value> Member for Option<T> {
         self.iter().for_each(|value| value.write(number, out));
     }
 
-    fn absorb(&mut self, raw: Raw) -> Option<()> {
+    fn merge_from(&mut self, raw: Raw) -> Option<()> {
         T::read(raw).map(|value| *self = Some(value))
     }
 }
@@ -184,18 +218,18 @@ impl<T: Value> Member for Vec<T> {
         self.iter().for_each(|value| value.write(number, out));
     }
 
-    fn absorb(&mut self, raw: Raw) -> Option<()> {
+    fn merge_from(&mut self, raw: Raw) -> Option<()> {
         T::read(raw).map(|value| self.push(value))
     }
 }
 
-/// No [`Value`], so that `Vec<u8>` can be bytes rather than a list.
+/// `u8` is not a [`Value`], so that `Vec<u8>` can be stored as bytes rather than as a list of numbers.
 impl Member for u8 {
     fn write_member(&self, number: u64, out: &mut Vec<u8>) {
         u64::from(*self).write_member(number, out);
     }
 
-    fn absorb(&mut self, raw: Raw) -> Option<()> {
+    fn merge_from(&mut self, raw: Raw) -> Option<()> {
         raw.number()?.try_into().ok().map(|value| *self = value)
     }
 }
@@ -210,7 +244,9 @@ impl<T: Message + Default> Value for T {
     }
 }
 
-/// `stored_as!(Type, |value| raw, |raw| value)`: a [`Value`] that is one number or string of bytes.
+/// Implements [`Value`] for a type that is stored as one number or string of bytes, as in
+/// `stored_as!(Type, |value| raw, |raw| value)`. The first expression gives a [`Raw`], and the second
+/// gives `None` for a malformed value.
 macro_rules! stored_as {
     ($type:ty, |$value:ident| $write:expr, |$raw:ident| $read:expr) => {
         impl $crate::wire::Value for $type {

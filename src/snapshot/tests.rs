@@ -1,3 +1,5 @@
+//! Tests of writing and reading tables, and the in-memory store that other modules' tests share.
+
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 
@@ -9,11 +11,14 @@ use wasm_bindgen_test::wasm_bindgen_test as test;
 use super::*;
 use crate::record::Class;
 
+/// The mask and value of each row of a table, by key.
 pub(crate) type Rows = BTreeMap<Vec<u8>, (Mask, Vec<u8>)>;
 
+/// A store in memory, which also takes the blocks that a writer makes.
 #[derive(Default)]
 pub(crate) struct Memory {
     values: RefCell<HashMap<String, Vec<u8>>>,
+    /// The number of reads so far.
     pub reads: Cell<u32>,
 }
 
@@ -46,6 +51,7 @@ impl Memory {
     }
 }
 
+/// Returns the output of a future that never has to wait.
 pub(crate) fn now<T>(future: impl Future<Output = T>) -> T {
     future.now_or_never().unwrap()
 }
@@ -78,14 +84,15 @@ fn a_table_answers_as_a_btreemap_does() {
                 let reader = Reader::new(&memory, &cache, &catalog, rng.u32(..30));
                 let mut scan = Scan::new(&reader, TABLE, start, until.clone()).unwrap();
                 loop {
-                    match now(scan.next(|it| it.mask.meets(mask))).unwrap() {
+                    match now(scan.next(|outline| outline.mask.meets(mask))).unwrap() {
                         Step::Row(row) => scanned.push(row.key().to_vec()),
                         Step::Paused(key) => break resume = Some(key),
                         Step::End => break,
                     }
                 }
             }
-            let expected = rows.range(from..).filter(|(key, row)| **key < until && row.0.meets(mask));
+            let expected =
+                rows.range(from..).filter(|(key, (row_mask, _))| **key < until && row_mask.meets(mask));
             assert_eq!(scanned, expected.map(|(key, _)| key.clone()).collect::<Vec<_>>());
         }
     }

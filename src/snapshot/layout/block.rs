@@ -1,12 +1,28 @@
-//! A block: one node of a table, searched in place. Only its keys are expanded when it is read.
+//! A block: one node of a table's B-tree.
 //!
 //! ```text
 //! block = level:u8  rows:varint  open:varint  cards:varint  head*  value*
 //! head  = shared:varint  rest:varint  key-rest  mask:varint  value-length:varint
 //! ```
 //!
-//! Heads come before all values because like compresses with like. A key shares its first
-//! `shared` bytes with the key before it.
+//! The three counts divide the rows into [`Section`]s. A key shares its first `shared` bytes with the key
+//! before it. All heads come before all values, because similar bytes compress better side by side.
+//! Decoding a block expands only its keys, so a value costs nothing until a request needs it.
+//!
+//! # Open rows
+//!
+//! Ranges sort by their first address, so a large range may lie many leaves before an address that it
+//! covers. Each leaf therefore repeats the earlier rows whose ranges have not ended where the leaf
+//! starts:
+//!
+//! ```text
+//! leaf 1   rows: 192.0.2.0/24, 192.0.2.0/26, 192.0.2.64/26
+//! leaf 2   rows: 192.0.2.128/26, 192.0.2.224/27            open: 192.0.2.0/24
+//! ```
+//!
+//! A lookup of 192.0.2.200 reads only leaf 2. None of that leaf's own rows covers the address, but its
+//! open row does. To bound the size of a leaf, an open row may have an empty value. The value is then
+//! read from the row's own leaf, under the same key.
 
 use std::ops::Range as Span;
 
@@ -16,30 +32,39 @@ use crate::snapshot::{Error, Location, Mask, TableId};
 use crate::text::shared_prefix;
 use crate::wire::{put_varint, take_varint};
 
-/// The three sorted runs of rows in a block. Index blocks have only the first.
+/// One of the three sorted lists of rows in a block. Index blocks have only the first.
 #[derive(Clone, Copy, Debug)]
 pub enum Section {
-    /// Records or postings at level 0, and one [`Child`](crate::snapshot::Child) per block above that.
+    /// The block's own rows: records or postings in a leaf, and one [`Child`](crate::snapshot::Child) for
+    /// each block below an index block.
     Rows,
-    /// Rows of earlier blocks whose range reaches this block's first row.
+    /// Copies of the rows of earlier leaves whose ranges reach this leaf's first row.
     Open,
-    /// The card of each entity that the other sections name, by handle.
+    /// The contact card of each entity that the other sections name, by handle. In the table of routes,
+    /// these are the names of origins instead.
     Cards,
 }
 
+/// A decoded block, which can be searched by key.
+///
+/// A row is identified by its position `at`, which counts through all three sections. Positions must come
+/// from this block's own methods, such as [`Block::section`] or [`Block::find`].
 #[derive(Debug)]
 pub struct Block {
+    /// The decompressed bytes, from which values are read in place.
     raw: Vec<u8>,
+    /// The expanded keys, end to end.
     keys: Vec<u8>,
-    /// One more than there are rows: each row ends where the next slot starts.
+    /// One slot for each row and a final one, so that each row ends where the next slot starts.
     slots: Vec<Slot>,
-    /// The first row of each section, and the number of rows.
+    /// The position of each section's first row, and then the total number of rows.
     bounds: [usize; 4],
     values_start: usize,
     /// Where the block was first read. Two tables may share a block, and then both have its faults.
     location: Location,
 }
 
+/// The mask of a row, and the offsets at which it starts among the keys and among the values.
 #[derive(Debug)]
 struct Slot {
     key: u32,
@@ -47,14 +72,18 @@ struct Slot {
     mask: Mask,
 }
 
+/// A row as [`Block::encode`] takes it.
 #[derive(Clone, Copy)]
 pub(in crate::snapshot) struct Entry<'a> {
+    /// The whole key, including what it shares with the previous one.
     pub key: &'a [u8],
+    /// The flags of the row.
     pub mask: Mask,
+    /// The encoded value.
     pub value: &'a [u8],
 }
 
-/// An index block without rows: the root of an empty table.
+/// The default is an index block without rows, which is the root of an empty table.
 impl Default for Block {
     fn default() -> Block {
         Block {
@@ -69,6 +98,7 @@ impl Default for Block {
 }
 
 impl Block {
+    /// Returns the uncompressed bytes of a block. The sections are given in the order of [`Section`].
     pub(in crate::snapshot) fn encode(level: u8, sections: [&[Entry]; 3]) -> Vec<u8> {
         let entries = || sections.iter().copied().flatten();
         let mut raw =
@@ -120,6 +150,7 @@ impl Block {
         self.level().checked_sub(1).ok_or_else(|| self.inconsistent("an index block, not a leaf"))
     }
 
+    /// Reads the heads of the rows. Returns `None` unless they account for exactly the bytes of `raw`.
     fn parse(raw: Vec<u8>, location: &Location) -> Option<Block> {
         let mut rest = raw.get(1..)?;
         let mut bounds = [0; 4];
@@ -155,24 +186,27 @@ impl Block {
         })
     }
 
+    /// Returns the bytes that the block was decoded from.
     pub fn raw(&self) -> &[u8] {
         &self.raw
     }
 
-    /// 0 for a leaf, and one more than its children's for an index block.
+    /// Returns 0 for a leaf, and one more than its children's level for an index block.
     pub fn level(&self) -> u8 {
         self.raw[0]
     }
 
+    /// Returns whether the block has no rows of its own.
     pub fn is_empty(&self) -> bool {
         self.section(Section::Rows).is_empty()
     }
 
-    /// The positions of a section's rows.
+    /// Returns the positions of a section's rows.
     pub fn section(&self, section: Section) -> Span<usize> {
         self.bounds[section as usize]..self.bounds[section as usize + 1]
     }
 
+    /// Returns the key of the row at a position.
     pub fn key(&self, at: usize) -> &[u8] {
         &self.keys[self.slots[at].key as usize..self.slots[at + 1].key as usize]
     }
@@ -182,15 +216,17 @@ impl Block {
         Range::from_key(self.key(at)).ok_or_else(|| self.inconsistent("a range at the start of each key"))
     }
 
+    /// Returns the mask of the row at a position.
     pub fn mask(&self, at: usize) -> Mask {
         self.slots[at].mask
     }
 
+    /// Returns the encoded value of the row at a position.
     pub fn value(&self, at: usize) -> &[u8] {
         &self.raw[self.values_start..][self.slots[at].value as usize..self.slots[at + 1].value as usize]
     }
 
-    /// The first position in a section whose key is not below `key`.
+    /// Finds the first position in a section whose key is not below `key`, or else the section's end.
     pub fn lower_bound(&self, section: Section, key: &[u8]) -> usize {
         let Span { mut start, mut end } = self.section(section);
         while start < end {
@@ -200,24 +236,26 @@ impl Block {
         start
     }
 
+    /// Finds the position of the row in a section that has exactly this key.
     pub fn find(&self, section: Section, key: &[u8]) -> Option<usize> {
         Some(self.lower_bound(section, key))
             .filter(|&at| at < self.section(section).end && self.key(at) == key)
     }
 
-    /// In an index block, the last child that starts at or before `key`, or else the first.
+    /// Finds the row of an index block that leads to `key`: the last child that starts at or before the
+    /// key, or else the first child.
     pub(in crate::snapshot) fn child_for(&self, key: &[u8]) -> usize {
         let at = self.lower_bound(Section::Rows, key);
         if at < self.bounds[1] && self.key(at) == key { at } else { at.saturating_sub(1) }
     }
 
-    /// The bytes that the block holds in memory.
+    /// Estimates the bytes that the block occupies in memory.
     pub fn weight(&self) -> usize {
         self.raw.capacity() + self.keys.capacity() + self.slots.capacity() * size_of::<Slot>() + 256
     }
 }
 
-/// Small enough that sums of a few cannot overflow a 32-bit `usize`.
+/// Reads a count or length. It is bounded, so that the sum of a few cannot overflow a 32-bit `usize`.
 #[inline]
 fn take_length(rest: &mut &[u8]) -> Option<usize> {
     take_varint(rest).filter(|&length| length <= MAX_RAW_BYTES as u64).map(|length| length as usize)

@@ -35,7 +35,7 @@ impl Catalog {
     }
 }
 
-/// Only format 2 has the tables of routes and AS names.
+/// Only format 2 has the tables of routes and AS names, so these methods need no [`Format`].
 impl Row {
     /// Decodes a row of either table of routes.
     pub fn route(&self) -> Result<Route, Error> {
@@ -59,7 +59,7 @@ impl Row {
 }
 
 impl Format {
-    /// The record of a row that holds one itself.
+    /// Decodes the record in a row. The row must not be a pointer, or an open row without a value.
     pub fn record(self, row: &Row) -> Result<Record, Error> {
         match self {
             Format::One => format1::record(row.key(), row.value()),
@@ -68,7 +68,7 @@ impl Format {
         .ok_or_else(|| row.block.inconsistent("a record in each row"))
     }
 
-    /// As [`Format::record`], with the cards that its block has.
+    /// Decodes the record in a row, together with the contact cards that its block has for it.
     pub fn object(self, row: &Row) -> Result<Object, Error> {
         let record = self.record(row)?;
         let card = |contact: &Contact| {
@@ -79,7 +79,8 @@ impl Format {
         Ok(Object { record, cards, stored: row.value().len() })
     }
 
-    /// The object that another row refers to, in the leaf of its key.
+    /// Decodes the object under a key that another row refers to. `leaf` is the leaf where that key
+    /// belongs, so it is an error if the object is not there.
     pub fn object_in(self, leaf: &Arc<Block>, key: &[u8]) -> Result<Object, Error> {
         let at = leaf
             .find(Section::Rows, key)
@@ -90,7 +91,8 @@ impl Format {
         })
     }
 
-    /// The card of an entity's own row. That is far less to decode than the resources that it lists.
+    /// Decodes only the card in an entity's own row, which is far less work than the resources that the
+    /// entity lists.
     pub fn own_card(self, row: &Row) -> Result<Card, Error> {
         match self {
             Format::One => match self.record(row)?.body {
@@ -111,6 +113,7 @@ impl Format {
         .ok_or_else(|| block.inconsistent("a contact card in each row of its cards"))
     }
 
+    /// Decodes the value of a row that has [`Mask::POINTER`].
     pub fn pointer(self, row: &Row) -> Result<Pointer, Error> {
         match self {
             Format::One => Some(format1::pointer(row.value())),
@@ -119,7 +122,7 @@ impl Format {
         .ok_or_else(|| row.block.inconsistent("the key of an RPKI object in each pointer row"))
     }
 
-    /// An entry of an index block.
+    /// Decodes the value of a row in an index block.
     pub fn child(self, block: &Block, at: usize) -> Result<Child, Error> {
         match self {
             _ if !block.section(Section::Rows).contains(&at) => None,
@@ -129,6 +132,7 @@ impl Format {
         .ok_or_else(|| block.inconsistent("the name and size of a child block in each row"))
     }
 
+    /// Returns the outline of a leaf's row, or of the subtree that an index block's row leads to.
     pub(in crate::snapshot) fn outline(self, block: &Block, at: usize) -> Result<Outline, Error> {
         let is_row = block.level() == 0;
         let extent = match is_row {

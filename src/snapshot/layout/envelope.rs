@@ -1,6 +1,6 @@
-//! The envelope of every stored value but the manifest: compressed, and named by its hash.
+//! The envelope of every stored value but the manifest: it is compressed, and named by its hash.
 //!
-//! A sealed value is a codec byte, the raw length as a little-endian `u32`, and a DEFLATE stream.
+//! A stored value is a codec byte, the raw length as a little-endian `u32`, and a DEFLATE stream.
 //! `docs/performance.md` compares other codecs and hashes.
 
 use std::cell::RefCell;
@@ -11,7 +11,8 @@ use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress, 
 use crate::snapshot::{BlockId, Error, Location, Store};
 
 const DEFLATE: u8 = 1;
-/// Bounds what one value may cost in memory. The builder's limits keep blocks below it.
+/// The largest size of a value after decompression, which bounds what it may cost in memory. The
+/// builder's limits keep blocks below it.
 pub(in crate::snapshot) const MAX_RAW_BYTES: usize = 16 << 20;
 
 thread_local! {
@@ -19,6 +20,7 @@ thread_local! {
     static INFLATER: RefCell<Decompress> = RefCell::new(Decompress::new(false));
 }
 
+/// Compresses a block or a catalog. Returns its name, and the bytes to store under that name.
 pub fn compress_block(raw: &[u8]) -> io::Result<(BlockId, Vec<u8>)> {
     compress_block_with(raw, |stream| {
         let mut deflater = Compress::new(Compression::new(2), false);
@@ -29,7 +31,8 @@ pub fn compress_block(raw: &[u8]) -> io::Result<(BlockId, Vec<u8>)> {
     })
 }
 
-/// As [`compress_block`], with a compressor that writes `raw` as a DEFLATE stream and returns its length.
+/// Does what [`compress_block`] does, with another compressor. `deflate` must write `raw` as a DEFLATE
+/// stream into the buffer that it is given, and return the length of that stream.
 pub fn compress_block_with(
     raw: &[u8],
     deflate: impl FnOnce(&mut [u8]) -> io::Result<usize>,

@@ -1,7 +1,8 @@
-//! Format 1, which is released: all of its decoding. Nothing here may change what it reads.
+//! Decodes the values of format 1. That format is released, so nothing here may change what it reads.
 //!
-//! Its values are postcard: fields in order, without names or lengths. Each function below reads
-//! them in the order written. What format 1 does not have is left at its default.
+//! Its values are encoded with postcard: fields in order, without names or lengths. Each function below
+//! reads the fields in the order in which they appear in its code, so that order must stay. Whatever
+//! format 1 does not have is left at its default.
 
 use std::sync::Arc;
 
@@ -18,7 +19,8 @@ use crate::snapshot::{
 };
 use crate::text::authority;
 
-/// The classes by number, each with its indexes. Its catalogs leave out the empty tables.
+/// The classes in the order of their stored numbers, each with its indexed fields. A catalog of format 1
+/// leaves out empty tables, and this list tells which those are.
 const CLASSES: [(Class, &[Field]); 8] = {
     use Field::*;
     [
@@ -33,6 +35,7 @@ const CLASSES: [(Class, &[Field]); 8] = {
     ]
 };
 
+/// The fields in the order of their stored numbers.
 const FIELDS: [Field; 13] = {
     use Field::*;
     [
@@ -52,9 +55,10 @@ const FIELDS: [Field; 13] = {
     ]
 };
 
-/// The registries by number, each with the words for it in a host name.
+/// The RIRs in the order of their stored numbers, each as the words that identify it in a host name.
 const REGISTRIES: [&[&str]; 5] = [&["afrinic"], &["apnic"], &["arin"], &["lacnic"], &["ripe", "ripencc"]];
 
+/// Decodes a catalog, and adds the empty tables that it leaves out.
 pub fn catalog(raw: &[u8]) -> Parsed<Catalog> {
     let mut fields = Fields(raw);
     let sources = fields.list(Fields::source)?;
@@ -62,10 +66,10 @@ pub fn catalog(raw: &[u8]) -> Parsed<Catalog> {
     for (class, _) in CLASSES {
         counts[class] = fields.take()?;
     }
-    let mut bootstrap_services = fields.list(|it| {
-        Some(BootstrapService { url: it.take()?, ranges: it.list(Fields::range)?, is_held: false })
+    let mut bootstrap_services = fields.list(|fields| {
+        Some(BootstrapService { url: fields.take()?, ranges: fields.list(Fields::range)?, is_held: false })
     })?;
-    let held = fields.list(|it| it.choice(&REGISTRIES))?;
+    let held = fields.list(|fields| fields.choice(&REGISTRIES))?;
     for bootstrap_service in &mut bootstrap_services {
         bootstrap_service.is_held =
             registry_of(&bootstrap_service.url).is_some_and(|registry| held.contains(&registry));
@@ -87,6 +91,7 @@ fn registry_of(url: &str) -> Option<&'static [&'static str]> {
         .find_map(|word| REGISTRIES.into_iter().find(|words| words.contains(&word)))
 }
 
+/// Decodes the record in a row.
 pub fn record(key: &[u8], value: &[u8]) -> Parsed<Record> {
     let mut fields = Fields(value);
     let blank = Record::new(fields.body()?, "");
@@ -96,7 +101,7 @@ pub fn record(key: &[u8], value: &[u8]) -> Parsed<Record> {
         status: Statuses(fields.take()?),
         related: ClassSet(fields.take::<u8>()?.into()),
         contacts: fields.list(Fields::contact)?,
-        remarks: fields.list(|it| Some(Remark { title: it.take()?, lines: it.take()? }))?,
+        remarks: fields.list(|fields| Some(Remark { title: fields.take()?, lines: fields.take()? }))?,
         remarks_redacted: fields.take()?,
         links: fields.list(Fields::link)?,
         port43: fields.take()?,
@@ -106,20 +111,23 @@ pub fn record(key: &[u8], value: &[u8]) -> Parsed<Record> {
     Record { is_pool: record.status.contains(Statuses::ADMINISTRATIVE), ..record }.completed_by(key)
 }
 
+/// Decodes a row of a leaf's contact cards.
 pub fn card(value: &[u8]) -> Parsed<Card> {
     Fields(value).card()
 }
 
+/// Decodes a pointer row, whose whole value is the key of its target.
 pub fn pointer(value: &[u8]) -> Pointer {
     Pointer { target: value.to_vec(), authorizations: Vec::new() }
 }
 
+/// Decodes a row of an index block.
 pub fn child(value: &[u8]) -> Parsed<Child> {
     let mut fields = Fields(value);
     Some(Child { id: BlockId(fields.take()?), rows: fields.take()?, reach: fields.optional(Fields::point)? })
 }
 
-/// `None` for bytes that break the format.
+/// A decoded value, or `None` for bytes that break the format.
 type Parsed<T> = Option<T>;
 
 /// The fields that are still to be read.
@@ -140,7 +148,7 @@ impl<'a> Fields<'a> {
         if self.take()? { item(self).map(Some) } else { Some(None) }
     }
 
-    /// A variant of an enum, by its position.
+    /// Reads a variant of an enum, which is stored as its position.
     fn choice<T: Copy>(&mut self, variants: &[T]) -> Parsed<T> {
         variants.get(self.take::<u32>()? as usize).copied()
     }
@@ -152,7 +160,7 @@ impl<'a> Fields<'a> {
 
     fn table(&mut self) -> Parsed<Table> {
         let (class, _) = self.choice(&CLASSES)?;
-        let field = self.optional(|it| it.choice(&FIELDS))?;
+        let field = self.optional(|fields| fields.choice(&FIELDS))?;
         let id = field.map_or(TableId::Records(class), |field| TableId::Index(class, field));
         Table::new(id, self.take()?, self.take::<&[u8]>()?.to_vec()).ok()
     }
@@ -161,7 +169,7 @@ impl<'a> Fields<'a> {
         Some(Point { space: self.choice(&[Space::V4, Space::V6, Space::Asn])?, value: self.take()? })
     }
 
-    /// Its first point, then its size less one.
+    /// Reads a range, which is stored as its first point and then its size less one.
     fn range(&mut self) -> Parsed<Range> {
         let Point { space, value } = self.point()?;
         Range::new(space, value, value.checked_add(self.take()?)?)
@@ -177,7 +185,8 @@ impl<'a> Fields<'a> {
             5 => Body::Roa(Roa {
                 publication: self.publication()?,
                 origin: self.take()?,
-                prefixes: self.list(|it| Some(RoaPrefix { range: it.range()?, max_length: it.take()? }))?,
+                prefixes: self
+                    .list(|fields| Some(RoaPrefix { range: fields.range()?, max_length: fields.take()? }))?,
             }),
             6 => Body::Aspa(Aspa {
                 publication: self.publication()?,
@@ -218,20 +227,20 @@ impl<'a> Fields<'a> {
     }
 
     fn domain(&mut self) -> Parsed<Domain> {
-        let ds = |it: &mut Self| {
+        let ds = |fields: &mut Self| {
             Some(DsData {
-                key_tag: it.take()?,
-                algorithm: it.take()?,
-                digest_type: it.take()?,
-                digest: it.take()?,
+                key_tag: fields.take()?,
+                algorithm: fields.take()?,
+                digest_type: fields.take()?,
+                digest: fields.take()?,
             })
         };
-        let key = |it: &mut Self| {
+        let key = |fields: &mut Self| {
             Some(KeyData {
-                flags: it.take()?,
-                protocol: it.take()?,
-                algorithm: it.take()?,
-                public_key: it.take()?,
+                flags: fields.take()?,
+                protocol: fields.take()?,
+                algorithm: fields.take()?,
+                public_key: fields.take()?,
             })
         };
         Some(Domain {
@@ -250,7 +259,8 @@ impl<'a> Fields<'a> {
     fn entity(&mut self) -> Parsed<Entity> {
         Some(Entity {
             card: self.card()?,
-            public_ids: self.list(|it| Some(PublicId { kind: it.take()?, identifier: it.take()? }))?,
+            public_ids: self
+                .list(|fields| Some(PublicId { kind: fields.take()?, identifier: fields.take()? }))?,
             networks: self.holdings()?,
             autnums: self.holdings()?,
             ..Entity::default()
@@ -262,8 +272,8 @@ impl<'a> Fields<'a> {
             kind: self.choice(&[Kind::Org, Kind::Group, Kind::Individual])?,
             name: self.take()?,
             organisation: self.take()?,
-            emails: self.list(|it| Some(Email { address: it.take()?, abuse: it.take()? }))?,
-            phones: self.list(|it| Some(Phone { number: it.take()?, fax: it.take()? }))?,
+            emails: self.list(|fields| Some(Email { address: fields.take()?, abuse: fields.take()? }))?,
+            phones: self.list(|fields| Some(Phone { number: fields.take()?, fax: fields.take()? }))?,
             addresses: self.take()?,
             redacted: Redactions {
                 email: self.take()?,
@@ -293,7 +303,7 @@ impl<'a> Fields<'a> {
     fn publication(&mut self) -> Parsed<Publication> {
         Some(Publication {
             name: self.take()?,
-            digests: self.list(|it| it.take().map(Digest))?,
+            digests: self.list(|fields| fields.take().map(Digest))?,
             not_before: self.take()?,
             not_after: self.take()?,
             uri: self.take()?,

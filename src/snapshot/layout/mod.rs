@@ -1,4 +1,9 @@
 //! The bytes of a snapshot, and the types that they decode to. Reading and writing share these.
+//!
+//! From the outside in: a [`store`] holds the [`manifest`] and many compressed values, each in an
+//! [`envelope`] and named by an [`id`]. Such a value is a [`catalog`], which lists each [`table`], or a
+//! [`block`] of one table. [`row`] and [`mask`] say what the rows of a block mean, and [`decode`] reads
+//! their values in either version of the [`mod@format`].
 
 pub(super) mod block;
 pub(super) mod catalog;

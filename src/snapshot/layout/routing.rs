@@ -1,29 +1,37 @@
-//! How much routing data a generation has.
+//! The counts of a generation's routes and AS names, as its catalog stores them.
 
 use crate::record::Route;
 use crate::resource::Space;
 use crate::wire::message;
 
+/// The amount of routing data in a generation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RoutingCounts {
+    /// The counts of routes with an IPv4 prefix.
     pub v4: RouteCounts,
+    /// The counts of routes with an IPv6 prefix.
     pub v6: RouteCounts,
+    /// The number of AS numbers that have a name.
     pub as_names: u64,
 }
 
 message!(RoutingCounts { 1: v4, 2: v6, 3: as_names });
 
-/// A route may be both announced and registered.
+/// The counts of one address family's routes. A route may be both announced and registered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RouteCounts {
+    /// The number of distinct routes.
     pub all: u64,
+    /// The number of routes that a BGP table has.
     pub announced: u64,
+    /// The number of routes that have a route object in a routing registry.
     pub registered: u64,
 }
 
 message!(RouteCounts { 1: all, 2: announced, 3: registered });
 
 impl RoutingCounts {
+    /// Adds one route to the counts.
     pub fn count(&mut self, route: &Route) {
         let family = if route.prefix.space() == Space::V6 { &mut self.v6 } else { &mut self.v4 };
         family.all += 1;
@@ -31,11 +39,12 @@ impl RoutingCounts {
         family.registered += u64::from(!route.registries.is_empty());
     }
 
+    /// Returns the number of routes in both address families.
     pub fn routes(&self) -> u64 {
         self.v4.all.saturating_add(self.v6.all)
     }
 
-    /// Whether a search for routes by a value of this space has anything to go by.
+    /// Returns whether there are any routes that a search by a value of this space could find.
     pub fn has_routes(&self, space: Space) -> bool {
         match space {
             Space::V4 => self.v4.all > 0,
@@ -44,13 +53,15 @@ impl RoutingCounts {
         }
     }
 
-    /// Whether a route can give an address its origin. Route objects only stand in for a BGP table.
+    /// Returns whether a route can give an address its origin. A route that is only registered can do so
+    /// only if the generation has no BGP table for its address family.
     pub fn may_be_origin(&self, route: &Route) -> bool {
         let family = if route.prefix.space() == Space::V6 { self.v6 } else { self.v4 };
         route.is_announced || family.announced == 0
     }
 
-    /// Each kind of input apart, since one of them may fail alone.
+    /// Returns a label and a count for each kind of input. They are kept apart because one input may fail
+    /// while the others do not.
     pub fn by_kind(&self) -> [(&'static str, u64); 5] {
         [
             ("announced IPv4 routes", self.v4.announced),

@@ -38,7 +38,7 @@ pub enum SourceKind {
     AsNames,
 }
 
-/// The names of sources are part of the format, since records and exports have nothing else.
+// The names of sources are part of the format, since records and exports have nothing else.
 const STATISTICS_SUFFIX: &str = " statistics";
 const ROUTE_OBJECTS_SUFFIX: &str = " route objects";
 const IANA: &str = "IANA";

@@ -1,7 +1,7 @@
-//! What a snapshot is read from.
+//! The interface through which a snapshot is read.
 
-/// Where a snapshot is kept: Workers KV, a directory, or anything else with keys and values.
+/// A place where a snapshot is kept: Workers KV, a directory, or anything else with keys and values.
 pub trait Store {
-    /// The value of a key, or `None` if the store has none.
+    /// Reads the value of a key. Returns `None` if the store has no such key.
     fn get(&self, key: &str) -> impl Future<Output = std::io::Result<Option<Vec<u8>>>>;
 }

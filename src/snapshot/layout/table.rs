@@ -5,12 +5,14 @@ use std::sync::Arc;
 use crate::snapshot::{Block, Error, Location, TableId};
 use crate::wire::{Raw, Value, message};
 
+/// A static B-tree of rows. Only its root is held here, and the blocks below are read on demand.
 #[derive(Debug)]
 pub struct Table {
+    /// The identity of the table, which says what its rows are.
     pub id: TableId,
-    /// No object has two rows, so counting rows counts objects.
+    /// Whether no object has two rows, so that counting rows counts objects.
     pub one_row_per_object: bool,
-    /// An index block. That of an empty table has no rows.
+    /// The top of the tree, which is always an index block. That of an empty table has no rows.
     pub root: Arc<Block>,
 }
 
@@ -25,6 +27,7 @@ impl Table {
         Ok(Table { id, one_row_per_object, root })
     }
 
+    /// Returns whether the table has no rows.
     pub fn is_empty(&self) -> bool {
         self.root.is_empty()
     }

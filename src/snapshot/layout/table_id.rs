@@ -1,30 +1,41 @@
 //! The names under which a catalog lists its tables.
+//!
+//! A name is stored as text, such as `ips`, `ips by Name` or `ips, siblings 3`, so that a release can
+//! keep a table that it does not know.
 
 use std::fmt;
 
 use crate::record::{Class, Field, Statuses};
 use crate::wire::{Raw, stored_as};
 
+/// The identity of a table, which says what its rows are.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum TableId {
+    /// The records of one class.
     Records(Class),
+    /// The [`Posting`](crate::snapshot::Posting)s that lead from the terms of one field to records.
     Index(Class, Field),
+    /// The routes, sorted by prefix.
     Routes,
-    /// The same rows as `Routes`, so that an AS's routes lie together.
+    /// The same routes sorted by origin, so that an AS's routes lie together.
     RoutesByOrigin,
+    /// The names of AS numbers.
     AsNames,
-    /// The records that have one status, where that is not the usual one.
+    /// Copies of the records that have one status, unless that is the status of most records.
     WithStatus(Class, Statuses),
-    /// The records that start a [`Run`](crate::snapshot::Run), among all or among those with one status.
+    /// The keys of the records that start a [`Run`](crate::snapshot::Run), in searches for one status or,
+    /// with `None`, in searches without a status.
     Starts(Class, Option<Statuses>),
-    /// One of the numbered tables that hold the records of runs.
+    /// One of the numbered tables that hold copies of the records in runs.
     Siblings(Class, u8),
-    /// Of a later release. No query reads it, but its blocks are published and kept with the rest.
+    /// A table of a later release. No query reads it, but its blocks are published and kept with the
+    /// rest.
     Unknown(Box<str>),
 }
 
 impl TableId {
-    /// Entities are stored by handle, so their records serve as that index.
+    /// Returns the table in which to search a class by a field. Entities are stored by handle, so their
+    /// records serve as that index.
     pub fn index(class: Class, field: Field) -> TableId {
         match (class, field) {
             (Class::Entity, Field::Handle) => TableId::Records(class),
@@ -32,6 +43,7 @@ impl TableId {
         }
     }
 
+    /// Parses the name that `Display` writes.
     fn named(name: &str) -> TableId {
         let class = |path: &str| Class::ALL.into_iter().find(|class| class.search_path() == path);
         let index = || {
@@ -74,7 +86,7 @@ impl Default for TableId {
     }
 }
 
-/// The stored name.
+/// Writes the name under which a catalog stores the table.
 impl fmt::Display for TableId {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
