@@ -1,6 +1,14 @@
-//! Decoded blocks, least recently used out first, bounded in bytes.
+//! The cache of decoded blocks that all requests share.
 //!
-//! Blocks are named by content, so one cache serves every generation.
+//! Blocks are named by their content, so one cache serves every generation and nothing in it goes stale.
+//! It is bounded in bytes, and has three partitions, each of which drops its least recently used block
+//! first:
+//!
+//! - Index blocks give way only while they fill more than three fifths of the cache, so that a flood of
+//!   leaves cannot push them out.
+//! - Large leaves get at most a quarter. They do not fit the holes that small ones leave in the heap, and
+//!   WASM memory never shrinks.
+//! - Other leaves have the rest.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -8,42 +16,43 @@ use lru::LruCache;
 
 use crate::snapshot::{Block, BlockId};
 
-/// A leaf of this weight has a very large record.
+/// The weight from which a leaf counts as large. Such a leaf has a very large record.
 const LARGE_BYTES: usize = 256 << 10;
 
+/// A cache of decoded blocks, bounded in bytes.
 pub struct Cache {
     capacity: usize,
-    shelves: Mutex<Shelves>,
+    partitions: Mutex<Partitions>,
 }
 
-/// Index blocks are kept apart, so that a flood of leaves cannot push them out. Large leaves get a
-/// small share: they do not fit the holes that small ones leave, and WASM memory never shrinks.
-struct Shelves {
-    leaves: Shelf,
-    large_leaves: Shelf,
-    indexes: Shelf,
+struct Partitions {
+    leaves: Partition,
+    large_leaves: Partition,
+    indexes: Partition,
 }
 
-struct Shelf {
+struct Partition {
     blocks: LruCache<BlockId, Arc<Block>>,
     bytes: usize,
 }
 
 impl Cache {
+    /// Makes an empty cache that holds up to `capacity` bytes, as [`Block::weight`] measures them.
     pub fn new(capacity: usize) -> Cache {
-        let shelf = || Shelf { blocks: LruCache::unbounded(), bytes: 0 };
+        let empty = || Partition { blocks: LruCache::unbounded(), bytes: 0 };
         Cache {
             capacity,
-            shelves: Mutex::new(Shelves { leaves: shelf(), large_leaves: shelf(), indexes: shelf() }),
+            partitions: Mutex::new(Partitions { leaves: empty(), large_leaves: empty(), indexes: empty() }),
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, Shelves> {
-        self.shelves.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, Partitions> {
+        self.partitions.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Finds a block, and marks it as recently used. The level says which partitions to look in.
     pub(super) fn get(&self, id: BlockId, level: u8) -> Option<Arc<Block>> {
-        let Shelves { leaves, large_leaves, indexes } = &mut *self.lock();
+        let Partitions { leaves, large_leaves, indexes } = &mut *self.lock();
         match level {
             0 => leaves.blocks.get(&id).or_else(|| large_leaves.blocks.get(&id)),
             _ => indexes.blocks.get(&id),
@@ -51,20 +60,21 @@ impl Cache {
         .cloned()
     }
 
+    /// Adds a block, and drops others to make room. Returns the block even if it was dropped itself.
     pub(super) fn insert(&self, id: BlockId, block: Block) -> Arc<Block> {
         let block = Arc::new(block);
-        let Shelves { leaves, large_leaves, indexes } = &mut *self.lock();
-        let shelf = match block.level() {
+        let Partitions { leaves, large_leaves, indexes } = &mut *self.lock();
+        let partition = match block.level() {
             0 if block.weight() < LARGE_BYTES => &mut *leaves,
             0 => &mut *large_leaves,
             _ => &mut *indexes,
         };
-        shelf.bytes += block.weight();
-        shelf.bytes -= shelf.blocks.put(id, block.clone()).map_or(0, |same| same.weight());
+        partition.bytes += block.weight();
+        partition.bytes -= partition.blocks.put(id, block.clone()).map_or(0, |replaced| replaced.weight());
         while large_leaves.bytes > self.capacity / 4 && large_leaves.drop_oldest() {}
         while leaves.bytes + large_leaves.bytes + indexes.bytes > self.capacity {
-            let shelf = if indexes.bytes > self.capacity / 5 * 3 { &mut *indexes } else { &mut *leaves };
-            if !shelf.drop_oldest() {
+            let partition = if indexes.bytes > self.capacity / 5 * 3 { &mut *indexes } else { &mut *leaves };
+            if !partition.drop_oldest() {
                 break;
             }
         }
@@ -72,8 +82,8 @@ impl Cache {
     }
 }
 
-impl Shelf {
-    /// False if there is none.
+impl Partition {
+    /// Drops the least recently used block. Returns false if the partition is empty.
     fn drop_oldest(&mut self) -> bool {
         self.blocks.pop_lru().map(|(_, oldest)| self.bytes -= oldest.weight()).is_some()
     }

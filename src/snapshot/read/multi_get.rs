@@ -1,7 +1,16 @@
-//! Finds the leaves of many keys in one table, and keeps KV busy while it does.
+//! Finds the leaves of many keys in one table, in as few round trips as it can.
 //!
-//! Each block is read once, and those of the lowest tickets first. A leaf is asked for as soon as
-//! its index block is there, so no read waits for a whole level.
+//! A page of search results may name 50 records in 50 different leaves. Looking them up in turn would
+//! take at least 50 round trips, and six at a time it takes about nine.
+//!
+//! The caller adds each key with a *ticket*, a number of its own choice by which it recognises the
+//! result. Each key descends the table through the cache until it needs a block that is not there. That
+//! block is queued, and keys that need the same block share one read. When a read ends, its keys descend
+//! further: they either reach their leaves, and are handed to the caller, or queue for the next block.
+//!
+//! So a leaf can be read as soon as its own index block is there, and no read waits for a whole level.
+//! The blocks of the lowest tickets are read first, so that a caller whose budget runs out has the
+//! beginning of its page.
 
 use std::future::poll_fn;
 use std::sync::Arc;
@@ -10,42 +19,52 @@ use std::task::{Context, Poll};
 use futures_util::FutureExt;
 use futures_util::future::LocalBoxFuture;
 
-use super::reader::Link;
+use super::reader::ChildRef;
 use crate::snapshot::{Block, Error, PARALLEL_READS, Reader, Store, TableId};
 
+/// A set of lookups in one table, whose reads run side by side.
 pub struct MultiGet<'a, S> {
     reader: &'a Reader<'a, S>,
     root: Arc<Block>,
-    /// Not asked for yet, by their first ticket.
-    queued: Vec<Wanted>,
-    reading: Vec<Reading<'a>>,
+    /// The blocks whose reads have not started, sorted by the ticket of their first lookup.
+    queued: Vec<WantedBlock>,
+    in_flight: Vec<InFlightRead<'a>>,
 }
 
-/// A block, and the tickets and keys that lead to it.
-struct Wanted {
-    link: Link,
-    keys: Vec<(usize, Vec<u8>)>,
+/// A block that is not cached, and the lookups that are waiting for it. There is at least one.
+struct WantedBlock {
+    child: ChildRef,
+    lookups: Vec<Lookup>,
 }
 
-struct Reading<'a> {
-    wanted: Wanted,
+struct Lookup {
+    ticket: usize,
+    key: Vec<u8>,
+}
+
+struct InFlightRead<'a> {
+    wanted: WantedBlock,
     read: LocalBoxFuture<'a, Result<Arc<Block>, Error>>,
 }
 
-/// The tickets whose leaves one read has led to, which may be none.
+/// The result of one read: the ticket and the leaf of each key that has now reached its leaf. It may be
+/// empty, if the read was of an index block.
 pub type Arrival = Vec<(usize, Arc<Block>)>;
 
 impl<'a, S: Store> MultiGet<'a, S> {
+    /// Starts without any keys. It is an error if the catalog does not list the table.
     pub fn new(reader: &'a Reader<'a, S>, table: &TableId) -> Result<Self, Error> {
         let root = reader.catalog.table(table)?.root.clone();
-        Ok(MultiGet { reader, root, queued: Vec::new(), reading: Vec::new() })
+        Ok(MultiGet { reader, root, queued: Vec::new(), in_flight: Vec::new() })
     }
 
-    /// The key's leaf if that is cached. Otherwise it arrives later, under the ticket.
+    /// Adds a key, and returns its leaf at once if that is cached. Otherwise the leaf comes in a later
+    /// [`Arrival`], under `ticket`. In an empty table, the root takes the place of the leaf.
     pub fn add(&mut self, ticket: usize, key: &[u8]) -> Result<Option<Arc<Block>>, Error> {
         self.descend(self.root.clone(), ticket, key)
     }
 
+    /// Follows a key down from `block` through the cache, and queues the first block that is missing.
     fn descend(
         &mut self,
         mut block: Arc<Block>,
@@ -53,65 +72,73 @@ impl<'a, S: Store> MultiGet<'a, S> {
         key: &[u8],
     ) -> Result<Option<Arc<Block>>, Error> {
         while block.level() > 0 && !block.is_empty() {
-            let link = self.reader.link(&block, block.child_for(key))?;
-            let Some(child) = self.reader.follow_cached(&link) else {
-                self.want(link, (ticket, key.to_vec()));
+            let child = self.reader.child_ref(&block, block.child_for(key))?;
+            let Some(cached) = self.reader.follow_cached(&child) else {
+                self.want(child, Lookup { ticket, key: key.to_vec() });
                 return Ok(None);
             };
-            block = child;
+            block = cached;
         }
         Ok(Some(block))
     }
 
-    fn want(&mut self, link: Link, key: (usize, Vec<u8>)) {
-        let mut all = self.reading.iter_mut().map(|it| &mut it.wanted).chain(&mut self.queued);
-        if let Some(wanted) = all.find(|it| it.link == link) {
-            return wanted.keys.push(key);
+    fn want(&mut self, child: ChildRef, lookup: Lookup) {
+        let mut all = self.in_flight.iter_mut().map(|read| &mut read.wanted).chain(&mut self.queued);
+        if let Some(wanted) = all.find(|wanted| wanted.child == child) {
+            return wanted.lookups.push(lookup);
         }
-        let at = self.queued.partition_point(|it| it.keys[0].0 < key.0);
-        self.queued.insert(at, Wanted { link, keys: vec![key] });
+        let at = self.queued.partition_point(|wanted| wanted.lookups[0].ticket < lookup.ticket);
+        self.queued.insert(at, WantedBlock { child, lookups: vec![lookup] });
     }
 
-    /// Whether another read could go with those that it needs so far, at no further wait.
+    /// Returns whether one more read would fit in the same round trip as those that are needed so far.
     pub fn has_spare_read(&self) -> bool {
-        self.queued.len() + self.reading.len() < PARALLEL_READS
+        self.queued.len() + self.in_flight.len() < PARALLEL_READS
     }
 
-    /// `None` once nothing is wanted, or the budget is spent. With `insists`, it then goes on with
-    /// one read at a time.
+    /// Starts as many queued reads as may be in flight, and returns the result of one that has ended.
+    ///
+    /// Returns `None` when no read is in flight and none may start, because the queue is empty or the
+    /// budget is spent. With `must_progress`, a spent budget only limits it to one read at a time. That
+    /// is for a caller which has no result yet, and so cannot pause.
     pub fn poll_arrival(
         &mut self,
         context: &mut Context,
-        insists: bool,
+        must_progress: bool,
     ) -> Poll<Result<Option<Arrival>, Error>> {
         let mut at = 0;
-        while at < self.reading.len() || self.start_read(insists) {
-            if let Poll::Ready(block) = self.reading[at].read.poll_unpin(context) {
-                let Reading { wanted, .. } = self.reading.remove(at);
-                return Poll::Ready(block.and_then(|block| self.pass_on(&block, wanted)).map(Some));
+        while at < self.in_flight.len() || self.start_read(must_progress) {
+            if let Poll::Ready(block) = self.in_flight[at].read.poll_unpin(context) {
+                let InFlightRead { wanted, .. } = self.in_flight.remove(at);
+                return Poll::Ready(block.and_then(|block| self.descend_from(&block, wanted)).map(Some));
             }
             at += 1;
         }
-        if self.reading.is_empty() { Poll::Ready(Ok(None)) } else { Poll::Pending }
+        if self.in_flight.is_empty() { Poll::Ready(Ok(None)) } else { Poll::Pending }
     }
 
+    /// Waits for the next read to end. Returns `None` once every key has arrived, or the budget is spent
+    /// and no read is in flight.
     pub async fn arrival(&mut self) -> Result<Option<Arrival>, Error> {
         poll_fn(|context| self.poll_arrival(context, false)).await
     }
 
-    fn start_read(&mut self, insists: bool) -> bool {
-        let most = if self.reader.is_out_of_budget() { usize::from(insists) } else { PARALLEL_READS };
-        if self.queued.is_empty() || self.reading.len() >= most {
+    /// Starts the read of the first queued block, if one more may be in flight. Returns whether it did.
+    fn start_read(&mut self, must_progress: bool) -> bool {
+        let limit = if self.reader.is_out_of_budget() { usize::from(must_progress) } else { PARALLEL_READS };
+        if self.queued.is_empty() || self.in_flight.len() >= limit {
             return false;
         }
         let wanted = self.queued.remove(0);
-        self.reading.push(Reading { read: self.reader.follow(wanted.link.clone()).boxed_local(), wanted });
+        self.in_flight
+            .push(InFlightRead { read: self.reader.follow(wanted.child.clone()).boxed_local(), wanted });
         true
     }
 
-    fn pass_on(&mut self, block: &Arc<Block>, wanted: Wanted) -> Result<Arrival, Error> {
+    /// Continues the lookups that were waiting for `block`.
+    fn descend_from(&mut self, block: &Arc<Block>, wanted: WantedBlock) -> Result<Arrival, Error> {
         let mut arrival = Vec::new();
-        for (ticket, key) in wanted.keys {
+        for Lookup { ticket, key } in wanted.lookups {
             arrival.extend(self.descend(block.clone(), ticket, &key)?.map(|leaf| (ticket, leaf)));
         }
         Ok(arrival)
@@ -119,7 +146,7 @@ impl<'a, S: Store> MultiGet<'a, S> {
 }
 
 impl<S: Store> Reader<'_, S> {
-    /// Brings the leaves of several keys into the cache together.
+    /// Reads the leaves of several keys side by side into the cache, as far as the budget allows.
     pub async fn prefetch(&self, table: &TableId, keys: &[impl AsRef<[u8]>]) -> Result<(), Error> {
         let mut multi_get = MultiGet::new(self, table)?;
         for (ticket, key) in keys.iter().enumerate() {

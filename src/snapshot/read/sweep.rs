@@ -1,87 +1,117 @@
-//! The rows that hold a point, kept up to date while the point moves. A step forward costs only the
-//! rows that it passes, so a sorted list of values reads each leaf once.
+//! Keeps track of the rows whose ranges hold a point, while that point moves through a table.
+//!
+//! A summary needs all the networks, routes and ROAs around a value. Looking each value up afresh would
+//! search a leaf every time. A [`Sweep`] keeps its leaf and the rows that hold the current point instead.
+//! When the point moves forward, it drops the rows that have ended and adds those that have started:
+//!
+//! ```text
+//! rows: 192.0.2.0/24, 192.0.2.0/26, 192.0.2.128/25
+//!
+//! point         rows that hold it               unchanged until
+//! 192.0.2.1     192.0.2.0/24, 192.0.2.0/26      192.0.2.63
+//! 192.0.2.64    192.0.2.0/24                    192.0.2.127
+//! 192.0.2.130   192.0.2.0/24, 192.0.2.128/25    192.0.2.255
+//! ```
+//!
+//! A step costs only the rows that it passes, so a sorted list of values reads each leaf once. If the
+//! point moves backward or into another leaf, the sweep starts again from the open rows of the point's
+//! leaf.
+//!
+//! Moving takes two calls. [`Sweep::enter`] may read, and is needed only if [`Sweep::reaches`] is false.
+//! [`Sweep::advance`] never reads.
 
 use std::sync::Arc;
 
 use crate::resource::{Point, Range};
 use crate::snapshot::{Block, Error, Reader, Row, Section, Store, TableId};
 
+/// The rows of one table that hold a moving point.
 pub struct Sweep {
     table: TableId,
-    place: Option<Place>,
-    /// In key order, so each comes after those that contain it.
-    open: Vec<(Range, Row)>,
+    /// This is `None` until a leaf has been entered.
+    position: Option<Position>,
+    /// The rows that hold the point, with their ranges. They are in key order, so each comes after those
+    /// that contain it.
+    holding: Vec<(Range, Row)>,
 }
 
-struct Place {
+struct Position {
     point: Point,
     leaf: Arc<Block>,
     /// The leaf's first row that starts after the point.
-    next: usize,
-    /// Where the next leaf starts.
-    fence: Option<Point>,
+    next_row: usize,
+    /// This is `None` in the table's last leaf.
+    next_leaf_start: Option<Point>,
 }
 
 impl Sweep {
-    /// The keys of the table must be ranges.
+    /// Makes a sweep that is at no point yet. The keys of the table must be ranges.
     pub fn new(table: TableId) -> Sweep {
-        Sweep { table, place: None, open: Vec::new() }
+        Sweep { table, position: None, holding: Vec::new() }
     }
 
+    /// Returns the table that is being swept.
     pub fn table(&self) -> &TableId {
         &self.table
     }
 
-    /// Whether [`Sweep::advance`] can go there without [`Sweep::enter`].
+    /// Returns whether [`Sweep::advance`] can go to `point` without [`Sweep::enter`]. It can if the point
+    /// is in the current leaf, and not before the current point.
     pub fn reaches(&self, point: Point) -> bool {
-        self.place.as_ref().is_some_and(|it| it.point <= point && it.fence.is_none_or(|fence| point < fence))
+        self.position.as_ref().is_some_and(|position| {
+            position.point <= point && position.next_leaf_start.is_none_or(|start| point < start)
+        })
     }
 
-    /// Reads the leaf of a point, unless it has that.
+    /// Reads the leaf of `point`, unless the sweep reaches it already. [`Sweep::advance`] must follow.
     pub async fn enter<S: Store>(&mut self, reader: &Reader<'_, S>, point: Point) -> Result<(), Error> {
         if self.reaches(point) {
             return Ok(());
         }
-        let (leaf, fence) = reader.fenced_leaf(&self.table, &point.key_after()).await?;
-        let leaf = leaf.unwrap_or_default();
-        self.open.clear();
+        let found = reader.find_leaf(&self.table, &point.key_after()).await?;
+        let next_leaf_start = found.as_ref().and_then(|leaf| leaf.next_leaf_start);
+        let leaf = found.map(|leaf| leaf.block).unwrap_or_default();
+        self.holding.clear();
         for at in leaf.section(Section::Open) {
             let row = Row { block: leaf.clone(), at };
-            self.open.push((row.range()?, row));
+            self.holding.push((row.range()?, row));
         }
-        self.place = Some(Place { point, leaf, next: 0, fence });
+        self.position = Some(Position { point, leaf, next_row: 0, next_leaf_start });
         Ok(())
     }
 
-    /// Moves to a point that it reaches.
+    /// Moves to a point that the sweep [reaches](Sweep::reaches), and updates the rows that hold it.
     pub fn advance(&mut self, point: Point) -> Result<(), Error> {
-        let Some(place) = &mut self.place else { return Ok(()) };
-        place.point = point;
-        self.open.retain(|(range, _)| range.last() >= point);
-        while place.next < place.leaf.section(Section::Rows).end {
-            let range = place.leaf.range(place.next)?;
+        let Some(position) = &mut self.position else { return Ok(()) };
+        position.point = point;
+        self.holding.retain(|(range, _)| range.last() >= point);
+        while position.next_row < position.leaf.section(Section::Rows).end {
+            let range = position.leaf.range(position.next_row)?;
             if range.first() > point {
                 break;
             }
             if range.last() >= point {
-                self.open.push((range, Row { block: place.leaf.clone(), at: place.next }));
+                self.holding.push((range, Row { block: position.leaf.clone(), at: position.next_row }));
             }
-            place.next += 1;
+            position.next_row += 1;
         }
         Ok(())
     }
 
-    /// The rows that cover a range which holds the point, in key order.
+    /// Returns the rows that cover `range`, with their ranges, in key order. `range` must hold the
+    /// current point.
     pub fn covering(&self, range: Range) -> impl DoubleEndedIterator<Item = &(Range, Row)> {
-        self.open.iter().filter(move |(found, _)| found.covers(range))
+        self.holding.iter().filter(move |(found, _)| found.covers(range))
     }
 
-    /// The last point of its space that the same rows hold.
+    /// Returns the last point up to which the same rows hold every point: where one of them ends, or just
+    /// before another row starts. `None` means that nothing changes in the rest of the point's space, or
+    /// that no leaf has been entered.
     pub fn unchanged_until(&self) -> Option<Point> {
-        let Place { point, leaf, next, fence } = self.place.as_ref()?;
-        let is_in_leaf = *next < leaf.section(Section::Rows).end;
-        let start = if is_in_leaf { Point::from_key(leaf.key(*next)) } else { *fence };
+        let Position { point, leaf, next_row, next_leaf_start } = self.position.as_ref()?;
+        let is_in_leaf = *next_row < leaf.section(Section::Rows).end;
+        let start = if is_in_leaf { Point::from_key(leaf.key(*next_row)) } else { *next_leaf_start };
         let before_start = start.filter(|start| start.space == point.space).and_then(Point::previous);
-        self.open.iter().map(|(range, _)| range.last()).chain(before_start).min()
+        self.holding.iter().map(|(range, _)| range.last()).chain(before_start).min()
     }
 }
