@@ -1,45 +1,97 @@
-//! Writes the records of a class that has relations, and the copies that keep a page of
-//! `rdap-down` or `rdap-bottom` within a few leaves.
+//! Writes the records of a class that has relations, together with their *shortcuts*.
 //!
-//! A rare status gets a table of its own. Children that have many descendants between them are put
-//! side by side in tables of siblings. The records alone give the same answers, with more reads.
+//! A shortcut is an extra table that keeps a page of `rdap-down` or `rdap-bottom` within a few leaves.
+//! The records alone give the same answers, with more reads. There are two reasons why results can lie
+//! far apart, and a shortcut for each.
+//!
+//! # Rare statuses
+//!
+//! A few reserved networks among millions of active ones may each be in a different leaf. So the records
+//! of each status but the usual one are copied to a table such as `ips with status reserved`.
+//!
+//! # Siblings with many descendants
+//!
+//! In key order, each network is followed by all of its descendants. Suppose that 2001:db8::/32 has 200
+//! children, `c0` to `c199`, and that each has enough descendants to fill a leaf. A page of 50 children
+//! would then take 50 reads. So the children are copied side by side into a table of *siblings*, and a
+//! table of *starts* says after which records that copy can be used:
+//!
+//! ```text
+//! ips               2001:db8::/32, c0, (its descendants), c1, (its descendants), c2, ...
+//! ips, siblings 1   c1, c2, c3, ...
+//! ips, starts       c0: the next 50 results are in "siblings 1"
+//!                   c1: the next 50 results are in "siblings 1"
+//!                   ...
+//! ```
+//!
+//! A search finds its first result, `c0`, among the records. It looks that key up in the starts, and
+//! reads the rest of the page from the siblings. Such a series of results is a [`Run`], and
+//! [`super::siblings`] finds them. Each depth of nesting has its own table of siblings, or the runs of
+//! descendants would again lie between the children.
+//!
+//! # Views
+//!
+//! A search with a status sees only the records with that status, so it has other runs than a search
+//! without. Each such *view* has its own table of starts. The views of one table share their tables of
+//! siblings, where a row's mask says in which views it belongs to a run.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::siblings::{Found, Placed, Runs};
+use super::siblings::{FoundRuns, PlacedRow, RunFinder, Successor};
 use crate::record::{Class, Statuses};
 use crate::resource::Range;
 use crate::snapshot::{BlockSink, Mask, NewRow, OwnedRow, Run, Table, TableId, TableWriter, WriteError};
 use crate::wire;
 
+/// Writes the table of a class's records, and all of its shortcuts, in one pass over the rows.
 pub struct RelationWriter<'a, K> {
     sink: &'a K,
     class: Class,
     block_bytes: usize,
-    /// The status that the records serve without a table of its own.
+    /// The status that is searched among the records themselves, and has no table of its own.
     usual: Statuses,
-    records: Viewed<'a, K>,
-    by_status: BTreeMap<u64, Viewed<'a, K>>,
+    records: ViewedTable<'a, K>,
+    /// The table of each other status that has occurred, by the bit of that status.
+    by_status: BTreeMap<u64, ViewedTable<'a, K>>,
 }
 
-/// A table, and the runs of each status that it serves. `None` stands for all rows.
-struct Viewed<'a, K> {
+/// A table that is being written, and the views that search it.
+struct ViewedTable<'a, K> {
     writer: TableWriter<'a, K>,
+    /// The number of rows so far.
     rows: usize,
-    views: Vec<(Option<Statuses>, Runs<'a>)>,
+    /// The views of the table. The depths in the first decide how its tables of siblings are numbered.
+    views: Vec<View<RunFinder<'a>>>,
 }
 
-/// The rows of each table of siblings, by key, with the masks of the views that have them there.
-type Siblings<'a> = BTreeMap<u8, BTreeMap<Vec<u8>, (Mask, Arc<OwnedRow<'a>>)>>;
+/// The rows that one kind of relation search sees, and the runs among them.
+struct View<R> {
+    /// The status that the search asks for, or `None` for a search of all visible rows.
+    status: Option<Statuses>,
+    /// A [`RunFinder`] while rows arrive, and then its [`FoundRuns`].
+    runs: R,
+}
+
+/// The rows of each table of siblings, by the number of the table and then by key.
+type SiblingTables<'a> = BTreeMap<u8, BTreeMap<Vec<u8>, Sibling<'a>>>;
+
+struct Sibling<'a> {
+    /// The views in which the row belongs to a run in this table.
+    mask: Mask,
+    row: Arc<OwnedRow<'a>>,
+}
 
 impl<'a, K: BlockSink> RelationWriter<'a, K> {
-    /// `usual` is one status, or none.
+    /// Starts the tables of a class. `usual` is the one status that most records have, which needs no
+    /// table of its own, or else the empty set.
     pub fn new(sink: &'a K, class: Class, usual: Statuses, block_bytes: usize) -> Self {
-        let records = Viewed::new(TableWriter::new(sink, block_bytes), &[None, Some(usual)]);
+        let records = ViewedTable::new(TableWriter::new(sink, block_bytes), &[None, Some(usual)]);
         RelationWriter { sink, class, block_bytes, usual, records, by_status: BTreeMap::new() }
     }
 
+    /// Adds a record to the table of records, and to the table of each of its unusual statuses. Rows must
+    /// come in key order.
     pub fn push(&mut self, row: OwnedRow<'a>) -> Result<(), WriteError> {
         let row = Arc::new(row);
         self.records.push(&row)?;
@@ -47,27 +99,30 @@ impl<'a, K: BlockSink> RelationWriter<'a, K> {
         while unusual != 0 && Range::from_key(&row.key).is_some() {
             let status = Statuses(1 << unusual.trailing_zeros());
             unusual &= !status.0;
-            let start = || Viewed::new(TableWriter::new(self.sink, self.block_bytes), &[Some(status)]);
+            let start = || ViewedTable::new(TableWriter::new(self.sink, self.block_bytes), &[Some(status)]);
             self.by_status.entry(status.0).or_insert_with(start).push(&row)?;
         }
         Ok(())
     }
 
-    /// The records come first.
+    /// Writes the starts and the siblings, and returns all tables. The table of records comes first, and
+    /// a shortcut without rows is left out.
     pub fn finish(self) -> Result<Vec<Table>, WriteError> {
         let RelationWriter { sink, class, block_bytes, .. } = self;
         let by_status =
-            self.by_status.into_iter().map(|(bit, it)| (TableId::WithStatus(class, Statuses(bit)), it));
-        let (mut tables, mut siblings) = (Vec::new(), Siblings::new());
-        for (id, Viewed { writer, views, .. }) in
+            self.by_status.into_iter().map(|(bit, table)| (TableId::WithStatus(class, Statuses(bit)), table));
+        let (mut tables, mut siblings) = (Vec::new(), SiblingTables::new());
+        for (id, ViewedTable { writer, views, .. }) in
             [(TableId::Records(class), self.records)].into_iter().chain(by_status)
         {
             tables.push(writer.finish(id, true)?);
-            let views: Vec<_> = views.into_iter().map(|(status, runs)| (status, runs.finish())).collect();
+            let views: Vec<_> =
+                views.into_iter().map(|View { status, runs }| View { status, runs: runs.finish() }).collect();
+            // The views of each table number their tables of siblings after those of the tables before.
             let first_number = siblings.last_key_value().map_or(0, |(&number, _)| usize::from(number) + 1);
-            for (status, found) in &views {
-                let offset = first_number + depth_offset(&views[0].1, found);
-                let starts = place(found, Mask::view(*status), offset, &mut siblings);
+            for View { status, runs: found } in &views {
+                let offset = first_number + depth_offset(&views[0].runs, found);
+                let starts = add_siblings(found, Mask::view(*status), offset, &mut siblings);
                 let mut writer = TableWriter::new(sink, block_bytes);
                 for (key, run) in &starts {
                     writer.push(NewRow {
@@ -83,37 +138,47 @@ impl<'a, K: BlockSink> RelationWriter<'a, K> {
             }
         }
         for (number, rows) in siblings {
-            // Siblings share few cards, so a page of them is larger than one of neighbours.
+            // Siblings share few cards, so a page of them takes more bytes than a page of neighbouring
+            // records.
             let mut writer = TableWriter::new(sink, 2 * block_bytes).with_root_rows(block_bytes / 256);
-            rows.values()
-                .try_for_each(|(mask, row)| writer.push(NewRow { mask: *mask, ..row.borrowed() }))?;
+            rows.values().try_for_each(|Sibling { mask, row }| {
+                writer.push(NewRow { mask: *mask, ..row.borrowed() })
+            })?;
             tables.push(writer.finish(TableId::Siblings(class, number), true)?);
         }
         Ok(tables)
     }
 }
 
-impl<'a, K: BlockSink> Viewed<'a, K> {
-    fn new(writer: TableWriter<'a, K>, views: &[Option<Statuses>]) -> Self {
-        Viewed { writer, rows: 0, views: views.iter().map(|&status| (status, Runs::default())).collect() }
+impl<'a, K: BlockSink> ViewedTable<'a, K> {
+    fn new(writer: TableWriter<'a, K>, statuses: &[Option<Statuses>]) -> Self {
+        ViewedTable {
+            writer,
+            rows: 0,
+            views: statuses.iter().map(|&status| View { status, runs: RunFinder::default() }).collect(),
+        }
     }
 
     fn push(&mut self, row: &Arc<OwnedRow<'a>>) -> Result<(), WriteError> {
         if let Some(range) = Range::from_key(&row.key) {
             let leaf = self.writer.leaf_number();
-            let placed = Placed { row: row.clone(), last: range.last(), number: self.rows, leaf };
-            let views = self.views.iter_mut().filter(|(status, _)| row.mask.meets(Mask::view(*status)));
-            views.for_each(|(_, runs)| runs.push(&placed));
+            let placed = PlacedRow { row: row.clone(), last: range.last(), number: self.rows, leaf };
+            let views = self.views.iter_mut().filter(|view| row.mask.meets(Mask::view(view.status)));
+            views.for_each(|view| view.runs.push(&placed));
         }
         self.rows += 1;
         self.writer.push(row.borrowed())
     }
 }
 
-/// How much deeper most of a view's runs lie among all rows, as active networks lie below
-/// administrative ones. Tables that are numbered by that hold one copy for both views.
-fn depth_offset(all: &Found, view: &Found) -> usize {
-    let depths: BTreeMap<&[u8], usize> = all.starts.iter().map(|it| (&it.key[..], it.depth)).collect();
+/// Returns how much deeper most of a view's runs lie when all rows are counted.
+///
+/// An active network below one administrative network has depth 0 among the active rows, but depth 1
+/// among all. If the view adds this offset to its depths, both views put the network in the same table of
+/// siblings, which then holds one copy instead of two.
+fn depth_offset(all: &FoundRuns, view: &FoundRuns) -> usize {
+    let depths: BTreeMap<&[u8], usize> =
+        all.starts.iter().map(|start| (&start.key[..], start.depth)).collect();
     let mut votes = BTreeMap::<usize, usize>::new();
     for start in &view.starts {
         if let Some(depth) = depths.get(&start.key[..]) {
@@ -123,19 +188,27 @@ fn depth_offset(all: &Found, view: &Found) -> usize {
     votes.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(offset, _)| offset)
 }
 
-/// Puts the rows of a view's runs into a table for each depth, and returns its starts in key order.
-fn place<'a, 'f>(
-    found: &'f Found<'a>,
+/// Adds the rows of a view's runs to the tables of siblings, and returns the view's starts in key order.
+///
+/// The number of a run's table is its depth plus `offset`. A run is left out if that does not fit a byte.
+fn add_siblings<'a, 'f>(
+    found: &'f FoundRuns<'a>,
     view: Mask,
     offset: usize,
-    siblings: &mut Siblings<'a>,
+    siblings: &mut SiblingTables<'a>,
 ) -> BTreeMap<&'f [u8], Run> {
     let table = |depth: usize| u8::try_from(depth + offset).ok();
-    for (table, row) in found.rows.iter().filter_map(|(depth, row)| Some((table(*depth)?, row))) {
-        let (mask, _) =
-            siblings.entry(table).or_default().entry(row.key.clone()).or_insert((view, row.clone()));
-        *mask = *mask | view;
+    for Successor { depth, row } in &found.successors {
+        let Some(table) = table(*depth) else { continue };
+        let sibling = siblings
+            .entry(table)
+            .or_default()
+            .entry(row.key.clone())
+            .or_insert(Sibling { mask: view, row: row.clone() });
+        sibling.mask = sibling.mask | view;
     }
     let starts = found.starts.iter();
-    starts.filter_map(|it| Some((&it.key[..], Run { table: table(it.depth)?, length: it.length }))).collect()
+    starts
+        .filter_map(|start| Some((&start.key[..], Run { table: table(start.depth)?, length: start.length })))
+        .collect()
 }
