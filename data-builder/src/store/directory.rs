@@ -10,12 +10,16 @@ use rdap_edge::{Host, Store};
 
 use super::walk::{self, block_on};
 
+/// A snapshot in a directory, opened for reading. As a [`Store`] and a [`Host`], it lets the engine
+/// answer requests from disk just as the Worker does from KV.
 pub struct Directory {
     path: PathBuf,
+    /// The time from which [`Host::now_ms`] counts.
     opened: Instant,
 }
 
 impl Directory {
+    /// Opens a directory. It must have a manifest, but nothing is read yet.
     pub fn open(path: &Path) -> Result<Directory> {
         if !path.join(MANIFEST_KEY).is_file() {
             bail!(
@@ -26,6 +30,7 @@ impl Directory {
         Ok(Directory { path: path.to_owned(), opened: Instant::now() })
     }
 
+    /// Reads the manifest, and returns the name and the catalog of the live generation.
     pub fn live(&self) -> Result<(BlockId, Catalog)> {
         let live = || {
             let generation = block_on(Manifest::fetch(self))?.generation;
@@ -34,20 +39,23 @@ impl Directory {
         live().with_context(|| format!("cannot open {}", self.path.display()))
     }
 
+    /// Returns the compressed bytes of a block, without checking them.
     pub fn read(&self, id: BlockId) -> Result<Vec<u8>> {
         fs::read(self.path.join(id.to_string())).with_context(|| format!("cannot read block {id}"))
     }
 
+    /// Returns the size of a block on disk, in bytes.
     pub fn size(&self, id: BlockId) -> Result<u64> {
         Ok(fs::metadata(self.path.join(id.to_string()))
             .with_context(|| format!("block {id} is missing"))?
             .len())
     }
 
-    /// The catalog and every block of the live generation.
+    /// Returns the names of the live generation's catalog and of all its blocks, sorted.
     pub fn blocks(&self) -> Result<Vec<BlockId>> {
         let mut blocks = walk::Blocks::default();
-        blocks.add_generation(self, self.live()?.0)?;
+        let (generation, _) = self.live()?;
+        blocks.add_generation(self, generation)?;
         Ok(blocks.ids.into_iter().collect())
     }
 }

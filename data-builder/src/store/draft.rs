@@ -1,4 +1,9 @@
 //! Writes a snapshot into a directory, whole or not at all.
+//!
+//! Blocks are named by their content, so a new generation can be written beside the old one without
+//! disturbing it. [`Draft::commit`] then renames the new manifest into place, which switches generations
+//! in one step, and only then removes the old blocks. A [`Draft`] that is dropped before that removes the
+//! files that it created.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -13,27 +18,35 @@ use rdap_edge::snapshot::{BlockId, BlockSink, Catalog, MANIFEST_KEY, Manifest};
 
 use super::deflate::compress_block;
 
-const PARTIAL: &str = ".partial-";
+/// The start of the name of a temporary file, which is renamed once it is complete.
+const PARTIAL_PREFIX: &str = ".partial-";
 
 /// A snapshot being written beside the previous one, which stays whole until [`Draft::commit`].
 pub struct Draft {
     path: PathBuf,
-    /// Locked against a second build.
+    /// The directory itself, which is locked against a second build.
     handle: File,
+    /// The compressed size of each block of the new generation, including those that were on disk
+    /// already.
     sizes: Mutex<HashMap<BlockId, u64>>,
-    partials: AtomicU64,
-    /// The files to remove unless it is committed.
+    next_partial: AtomicU64,
+    /// The files to remove unless the draft is committed.
     created: Mutex<Vec<PathBuf>>,
 }
 
+/// The totals of a snapshot that has been committed.
 pub struct Written {
+    /// The name of the new generation.
     pub generation: BlockId,
+    /// The number of distinct blocks, including the catalog.
     pub blocks: u64,
+    /// The size of all files, including the manifest.
     pub bytes: u64,
 }
 
 impl Draft {
-    /// Refuses a directory with files that no build wrote, unless it also has a manifest.
+    /// Checks that a build may write to `path`. It refuses a directory with files that no build wrote,
+    /// unless the directory also has a manifest.
     pub fn check_target(path: &Path) -> Result<()> {
         let entries = match fs::read_dir(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
@@ -48,17 +61,18 @@ impl Draft {
         // Beside blocks, a manifest that does not decode is a damaged one of ours.
         let has_blocks = names.iter().any(|name| BlockId::from_key(name).is_some());
         if let Some(foreign) =
-            names.iter().find(|name| !is_ours(name) && (*name != MANIFEST_KEY || !has_blocks))
+            names.iter().find(|name| !is_written_by_a_build(name) && (*name != MANIFEST_KEY || !has_blocks))
         {
             bail!("{} is not a snapshot: it holds {foreign}. Name a new or empty directory", path.display());
         }
         Ok(())
     }
 
+    /// Creates the directory if it is missing, and locks it. Fails if another build has the lock.
     pub fn start(path: &Path) -> Result<Draft> {
-        let cannot = || format!("cannot write to {}", path.display());
-        fs::create_dir_all(path).with_context(cannot)?;
-        let handle = File::open(path).with_context(cannot)?;
+        let context = || format!("cannot write to {}", path.display());
+        fs::create_dir_all(path).with_context(context)?;
+        let handle = File::open(path).with_context(context)?;
         if let Err(fs::TryLockError::WouldBlock) = handle.try_lock() {
             bail!("another build is writing to {}", path.display());
         }
@@ -66,11 +80,12 @@ impl Draft {
             path: path.to_owned(),
             handle,
             sizes: Mutex::default(),
-            partials: AtomicU64::new(0),
+            next_partial: AtomicU64::new(0),
             created: Mutex::default(),
         })
     }
 
+    /// Creates a file that does not exist yet, and notes it for removal if the build fails.
     fn create(&self, name: &str) -> io::Result<File> {
         let path = self.path.join(name);
         let file = File::create_new(&path)?;
@@ -78,25 +93,27 @@ impl Draft {
         Ok(file)
     }
 
-    fn named(&self, error: io::Error) -> io::Error {
+    /// Adds the directory's path to the message of an error.
+    fn with_path(&self, error: io::Error) -> io::Error {
         io::Error::new(error.kind(), format!("cannot write to {}: {error}", self.path.display()))
     }
 
-    /// A file that no reader looks at.
+    /// Writes a temporary file, which no reader looks at, and returns its path.
     fn put_partial(&self, bytes: &[u8]) -> io::Result<PathBuf> {
-        let name = format!("{PARTIAL}{}", self.partials.fetch_add(1, Relaxed));
+        let name = format!("{PARTIAL_PREFIX}{}", self.next_partial.fetch_add(1, Relaxed));
         let _ = fs::remove_file(self.path.join(&name));
         self.create(&name)?.write_all(bytes)?;
         Ok(self.path.join(name))
     }
 
-    /// Through a rename, so that no reader ever sees half a file.
+    /// Writes or replaces a file through a rename, so that no reader ever sees half of it.
     fn put(&self, key: &str, bytes: &[u8]) -> io::Result<()> {
         self.put_partial(bytes)
             .and_then(|partial| fs::rename(partial, self.path.join(key)))
-            .map_err(|it| self.named(it))
+            .map_err(|error| self.with_path(error))
     }
 
+    /// Writes a block, unless the directory already has a sound copy.
     fn put_block(&self, id: BlockId, compressed: &[u8]) -> io::Result<BlockId> {
         let key = id.to_string();
         // No manifest names a new block yet, so it needs no rename. If a build dies while writing
@@ -109,15 +126,15 @@ impl Draft {
         Ok(id)
     }
 
-    /// Switches to the new snapshot, then removes the blocks that it does not use.
+    /// Writes the catalog and switches to the new snapshot. Then removes the blocks that it does not use.
     pub fn commit(mut self, catalog: &Catalog) -> Result<Written> {
         let (generation, compressed) = compress_block(&catalog.encode())?;
         self.put_block(generation, &compressed)?;
         let manifest = Manifest::new(generation, &compressed, Vec::new())?.encode();
-        let partial = self.put_partial(&manifest).map_err(|error| self.named(error))?;
+        let partial = self.put_partial(&manifest).map_err(|error| self.with_path(error))?;
         // After a power cut, the manifest must not name blocks that never reached the disk.
         #[cfg(target_os = "linux")]
-        rustix::fs::syncfs(&self.handle).map_err(|error| self.named(error.into()))?;
+        rustix::fs::syncfs(&self.handle).map_err(|error| self.with_path(error.into()))?;
         fs::rename(partial, self.path.join(MANIFEST_KEY))?;
         self.created.get_mut().unwrap_or_else(PoisonError::into_inner).clear();
         self.handle.sync_all()?;
@@ -125,7 +142,9 @@ impl Draft {
         let sizes = self.sizes.get_mut().unwrap_or_else(PoisonError::into_inner);
         for entry in fs::read_dir(&self.path)? {
             let name = entry?.file_name().to_string_lossy().into_owned();
-            if is_ours(&name) && BlockId::from_key(&name).is_none_or(|id| !sizes.contains_key(&id)) {
+            if is_written_by_a_build(&name)
+                && BlockId::from_key(&name).is_none_or(|id| !sizes.contains_key(&id))
+            {
                 fs::remove_file(self.path.join(name))?;
             }
         }
@@ -146,8 +165,8 @@ impl Drop for Draft {
     }
 }
 
-fn is_ours(name: &str) -> bool {
-    name.starts_with(PARTIAL) || BlockId::from_key(name).is_some()
+fn is_written_by_a_build(name: &str) -> bool {
+    name.starts_with(PARTIAL_PREFIX) || BlockId::from_key(name).is_some()
 }
 
 impl BlockSink for Draft {

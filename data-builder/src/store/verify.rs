@@ -8,17 +8,21 @@ use rdap_edge::snapshot::{BlockId, Error, Format, Location, Mask, RoutingCounts,
 use super::{Directory, walk};
 use crate::terminal;
 
-/// How many of the faulty blocks are named.
-const NAMED: usize = 10;
+/// The most faults that the error message lists.
+const MAX_LISTED_FAULTS: usize = 10;
 
-struct Leaf {
-    first: Vec<u8>,
-    last: Vec<u8>,
+/// What the checks across leaves need to know about a leaf that is sound in itself.
+struct CheckedLeaf {
+    first_key: Vec<u8>,
+    last_key: Vec<u8>,
     objects: u64,
     routing: RoutingCounts,
 }
 
-/// Returns the names of all blocks.
+/// Checks the live generation, and returns the names of all its blocks.
+///
+/// Each leaf is checked by itself, on every core. Then the leaves of each table must be in order, and
+/// their records and routes must add up to the counts in the catalog.
 pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     let (_, catalog) = directory.live()?;
     let blocks = directory.blocks()?;
@@ -33,7 +37,7 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
             walk::leaves(directory, catalog.format, table)?.into_par_iter().map(check).collect::<Vec<_>>()
         {
             match leaf {
-                Ok(leaf) if leaf.first <= previous => {
+                Ok(leaf) if leaf.first_key <= previous => {
                     faults.push(format!("the leaves of the table '{}' are out of order", table.id))
                 }
                 Ok(leaf) => {
@@ -42,7 +46,7 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
                         TableId::RoutesByOrigin => by_origin += leaf.routing,
                         _ => routing += leaf.routing,
                     }
-                    previous = leaf.last;
+                    previous = leaf.last_key;
                 }
                 Err(error) => faults.push(error.to_string()),
             }
@@ -52,7 +56,7 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
         bail!(
             "{} of the snapshot's blocks are faulty; build it again: {}",
             faults.len(),
-            faults[..faults.len().min(NAMED)].join("; ")
+            faults[..faults.len().min(MAX_LISTED_FAULTS)].join("; ")
         );
     }
     ensure!(
@@ -68,7 +72,14 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     Ok(blocks)
 }
 
-fn check_leaf(directory: &Directory, format: Format, table: &TableId, leaf: Location) -> Result<Leaf, Error> {
+/// Checks that a leaf's rows are sorted, and that each record, route and AS name decodes and is stored
+/// under its own key. Open rows are not counted, since they are copies.
+fn check_leaf(
+    directory: &Directory,
+    format: Format,
+    table: &TableId,
+    leaf: Location,
+) -> Result<CheckedLeaf, Error> {
     let block = walk::read_block(directory, leaf)?;
     let require = |holds: bool, expected| if holds { Ok(()) } else { Err(block.inconsistent(expected)) };
     let rows = block.section(Section::Rows);
@@ -100,9 +111,9 @@ fn check_leaf(directory: &Directory, format: Format, table: &TableId, leaf: Loca
         };
         require(key == row.key(), "each value under its own key")?;
     }
-    Ok(Leaf {
-        first: block.key(rows.start).to_vec(),
-        last: block.key(rows.end - 1).to_vec(),
+    Ok(CheckedLeaf {
+        first_key: block.key(rows.start).to_vec(),
+        last_key: block.key(rows.end - 1).to_vec(),
         objects,
         routing,
     })

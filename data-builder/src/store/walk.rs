@@ -7,7 +7,8 @@ use futures_util::FutureExt;
 use rdap_edge::Store;
 use rdap_edge::snapshot::{Block, BlockId, Catalog, Error, Format, Location, Section, Table};
 
-/// Runs the engine on a store that blocks instead of waiting, as all of this crate's do.
+/// Runs one of the engine's futures to its end. There is no runtime, so the future must read from a store
+/// that blocks the thread rather than return `Pending`, as all of this crate's stores do.
 pub fn block_on<T>(future: impl Future<Output = T>) -> T {
     let mut future = std::pin::pin!(future);
     loop {
@@ -18,12 +19,13 @@ pub fn block_on<T>(future: impl Future<Output = T>) -> T {
     }
 }
 
+/// Reads, checks and decodes the block at a location, without a cache.
 pub fn read_block(store: &impl Store, location: Location) -> Result<Arc<Block>, Error> {
     Block::decode(block_on(location.fetch(store))?, location).map(Arc::new)
 }
 
-/// Calls `visit` with the name and level of each block below an index block, in key order. It
-/// goes into an index block if `visit` says so, and never reads a leaf.
+/// Calls `visit` with the name and level of each block below an index block, in key order. It goes into a
+/// lower index block only if `visit` returns true, and never reads a leaf.
 pub fn descend(
     store: &impl Store,
     format: Format,
@@ -42,6 +44,7 @@ pub fn descend(
     Ok(())
 }
 
+/// Returns the locations of all leaves of a table, in key order.
 pub fn leaves(store: &impl Store, format: Format, table: &Table) -> Result<Vec<Location>, Error> {
     let mut leaves = Vec::new();
     descend(store, format, &table.root, &mut |id, level| {
@@ -51,13 +54,16 @@ pub fn leaves(store: &impl Store, format: Format, table: &Table) -> Result<Vec<L
     Ok(leaves)
 }
 
-/// The blocks of some generations. What they share is read once.
+/// The set of blocks that some generations use. An index block that they share is read only once.
 #[derive(Default)]
 pub struct Blocks {
+    /// The names of the blocks, including the catalogs.
     pub ids: BTreeSet<BlockId>,
 }
 
 impl Blocks {
+    /// Adds the catalog and all blocks of a generation. After an error, the set may lack blocks below
+    /// those that it has.
     pub fn add_generation(&mut self, store: &impl Store, generation: BlockId) -> Result<(), Error> {
         if self.ids.insert(generation) {
             let catalog = block_on(Catalog::fetch(store, generation))?;
