@@ -1,16 +1,21 @@
 //! The codecs and checksums that `make bench ONLY=codecs` compares, as a WASM module.
+//!
+//! `bench/tuning.js` loads the module and times its calls, so that they are measured as WASM, which is
+//! how the Worker would run them.
 #![cfg(target_arch = "wasm32")]
 
 use std::hint::black_box;
 
 use wasm_bindgen::prelude::*;
 
+/// Compresses `raw` as an LZ4 block, to make the input of the job `lz4`.
 #[wasm_bindgen]
 pub fn lz4(raw: &[u8]) -> Vec<u8> {
     lz4_flex::block::compress(raw)
 }
 
-/// Decompresses `input` to `length` bytes, or hashes it, several times over.
+/// Runs a job on `input` so many `times`. The jobs `deflate`, `zstd` and `lz4` decompress it to `length`
+/// bytes, and `blake3` and `xxh3` hash it.
 #[wasm_bindgen]
 pub fn repeat(job: &str, input: &[u8], length: usize, times: u32) -> Result<(), JsError> {
     let mut out = vec![0; length];

@@ -1,6 +1,7 @@
-//! Times as RDAP writes them.
+//! Formats times as RDAP writes them.
 
-/// RFC 3339 in UTC, or `None` for a time that has no such form.
+/// Formats seconds since 1970 in RFC 3339 and UTC, as in `2024-01-31T12:00:00Z`. Returns `None` for a
+/// time that is out of range.
 pub fn format_time(seconds: i64) -> Option<String> {
     let time = jiff::Timestamp::from_second(seconds).ok()?;
     let mut text = String::with_capacity(20);
