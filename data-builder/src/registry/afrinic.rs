@@ -1,8 +1,9 @@
-//! AFRINIC.
+//! The facts about AFRINIC, the RIR for Africa. Its database is RPSL, with statuses much like RIPE's.
 
 use super::facts::Level::*;
 use super::facts::{Facts, Filler};
 
+/// AFRINIC's names, statuses, placeholders and filler.
 pub const FACTS: Facts = Facts {
     name: "AFRINIC",
     rdap_url: "https://rdap.afrinic.net/rdap/",

@@ -1,8 +1,9 @@
-//! APNIC.
+//! The facts about APNIC, the RIR for Asia and the Pacific. Its database is RPSL.
 
 use super::facts::Level::*;
 use super::facts::{Facts, Filler};
 
+/// APNIC's names, statuses, placeholders and filler.
 pub const FACTS: Facts = Facts {
     name: "APNIC",
     rdap_url: "https://rdap.apnic.net/",

@@ -1,8 +1,12 @@
-//! ARIN.
+//! The facts about ARIN, the RIR for North America, and the meaning of its network types.
+//!
+//! A network's `NetType` is what RPSL calls its status. The readers of ARIN's Bulk Whois are in
+//! `format/arin/`.
 
 use super::facts::Facts;
 use super::facts::Level::*;
 
+/// ARIN's names, statuses and placeholders.
 pub const FACTS: Facts = Facts {
     name: "ARIN",
     rdap_url: "https://rdap.arin.net/registry/",
@@ -23,22 +27,23 @@ pub const FACTS: Facts = Facts {
     ..Facts::NONE
 };
 
-/// Whether a type is one for a delegation to an RIR, itself included: "Allocated to APNIC", say.
+/// Returns whether a network type says that the space was delegated to an RIR, as "Allocated to APNIC"
+/// does. That RIR may be ARIN itself.
 pub fn is_delegation_type(kind: &str) -> bool {
     let has = |words: &str| {
-        kind.as_bytes().windows(words.len()).any(|it| it.eq_ignore_ascii_case(words.as_bytes()))
+        kind.as_bytes().windows(words.len()).any(|part| part.eq_ignore_ascii_case(words.as_bytes()))
     };
     kind.eq_ignore_ascii_case("rir")
         || ["allocated to", "transferred to", "maintained by"].into_iter().any(has)
 }
 
-/// By a record's `NetType` and `OrgID`.
+/// Returns whether a network is reserved, given its `NetType` and the `OrgID` of its holder.
 pub fn is_reserved(kind: &str, holder: &str) -> bool {
     let kind = kind.to_ascii_lowercase();
     kind.contains("reserved") || kind.contains("special") || holder.eq_ignore_ascii_case("IANA")
 }
 
-/// The words for a `netBlock`'s type in the XML.
+/// Returns the words for the type code of a `netBlock` in the XML. An unknown code is returned as it is.
 pub fn net_type(code: &str) -> &str {
     match code {
         "DA" => "Direct Allocation",

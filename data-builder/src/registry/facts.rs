@@ -1,81 +1,97 @@
-//! What there is to know about an RIR.
+//! The ways in which the RIRs differ, as data.
+//!
+//! Each RIR's file fills in one [`Facts`], so that a rule can ask the same question of all five.
 
+/// The names and conventions of one RIR.
 pub struct Facts {
+    /// The RIR's name in upper case, which is also the name of its database as a source.
     pub name: &'static str,
-    /// Other words for it in sources, handles and host names.
+    /// Other words for the RIR in the names of sources, in handles and in host names.
     pub other_names: &'static [&'static str],
-    /// Its RDAP service, as IANA's bootstrap files give it.
+    /// The base URL of its RDAP service, as IANA's bootstrap files give it, with the final slash.
     pub rdap_url: &'static str,
-    /// How the handles that it gives to contacts end.
+    /// The ending of the handles that it gives to contacts, with the hyphen.
     pub handle_suffix: &'static str,
-    /// The organisations under which it lists its own pools, and IANA's.
+    /// The handles of the organisations under which it lists its own pools, and IANA's.
     pub own_organisations: &'static [&'static str],
 
-    /// Its statuses for networks, in any case.
+    /// Its statuses for networks, each with the level that it stands for. Case is ignored.
     pub levels: &'static [(&'static str, Level)],
-    /// Those of them that no holder can give, so that a block which contains another is the RIR's.
+    /// The statuses that only the RIR can give. No holder can make such a block inside its own, so one
+    /// that contains another allocation is a pool of the RIR.
     pub exclusive_statuses: &'static [&'static str],
-    /// A sub-delegation may have the very range of its parent.
+    /// Whether a sub-delegation may have exactly the same range as its parent.
     pub shares_ranges: bool,
 
-    /// How the names of its objects for space that is not its own start.
+    /// The prefixes of the names of its placeholders, which are its objects for space that is not its
+    /// own. They are recognised in every source.
     pub placeholder_names: &'static [&'static str],
-    /// More of those, which anyone else may use for a real network.
+    /// More such prefixes, which are recognised only in this RIR's sources, because anyone else may use
+    /// them for a real network.
     pub stub_names: &'static [&'static str],
-    /// Words in the description of such an object, in lower case.
+    /// Phrases, in lower case, that mark a placeholder if the first line of its description has one.
     pub placeholder_descriptions: &'static [&'static str],
-    /// The organisations under which it lists the space of the other RIRs.
+    /// The handles of the organisations under which it lists the space of the other RIRs.
     pub placeholder_organisations: &'static [&'static str],
-    /// How the names of its objects for reserved space start.
+    /// The prefixes of the names of its objects for space that the IETF has reserved.
     pub reserved_names: &'static [&'static str],
 
-    /// Its database is RPSL, with maintainers and `ORG-` handles. If not, an RPSL object of its
-    /// name with a maintainer is from its routing registry.
+    /// Whether its database is RPSL, with maintainers and `ORG-` handles. If it is not, an object that
+    /// has a maintainer and names this RIR as its source comes from the RIR's routing registry.
     pub has_maintainers: bool,
-    /// Its answers for a resource show the contacts of the holder too.
+    /// Whether its answer for a resource also shows the contacts of the resource's holder.
     pub shows_holders_contacts: bool,
-    /// In its jCards, `pref` 1 marks the abuse mailbox.
+    /// Whether `pref` 1 marks the abuse mailbox in its jCards.
     pub prefers_abuse_mailbox: bool,
+    /// The values that its dumps have in place of withheld ones.
     pub filler: Filler,
 }
 
-/// Who a network was handed to, and by whom. From the top down.
+/// A network's place in the chain of delegation from an RIR to a user. Levels nearer the RIR sort first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
-    /// By the RIR, to be handed on.
+    /// Space that the RIR delegated to an ISP, to be handed on.
     Allocation,
-    /// By the RIR, to be used.
+    /// Space that the RIR delegated to a holder for its own use.
     Assignment,
+    /// Space that an ISP delegated to another, to be handed on.
     SubAllocation,
+    /// Space that an ISP delegated to a customer for its own use.
     SubAssignment,
 }
 
 impl Level {
-    /// No ISP stands between the RIR and the holder.
+    /// Returns whether the RIR itself made the delegation, with no ISP between it and the holder.
     pub fn is_direct(self) -> bool {
         self <= Level::Assignment
     }
 }
 
-/// What its exporter writes in place of a withheld value.
+/// The values that an RIR's exporter writes in place of withheld ones. `format/filler.rs` removes them.
 pub struct Filler {
-    /// A value, or the part of an e-mail address before the `@`, of this character alone.
+    /// The character that overwrites a whole value, or the part of an e-mail address before the `@`.
     pub mask: Option<char>,
+    /// Dummy e-mail addresses.
     pub emails: &'static [&'static str],
+    /// Dummy phone numbers.
     pub phones: &'static [&'static str],
-    /// How a phone number ends whose last digits are hidden.
+    /// The endings of phone numbers whose last digits are hidden.
     pub phone_endings: &'static [&'static str],
-    /// How a line of an address starts.
+    /// The prefixes of dummy lines in postal addresses.
     pub address_starts: &'static [&'static str],
+    /// Dummy names of contacts.
     pub names: &'static [&'static str],
+    /// The handles of dummy contacts.
     pub contacts: &'static [&'static str],
-    /// Whole values of RPSL's `changed`.
+    /// Dummy values of RPSL's `changed`, each with its address and date.
     pub changes: &'static [&'static str],
-    /// The first line of text in a remark that is framed by asterisks.
+    /// The titles of banners. A banner is a notice that the exporter adds to the remarks in a frame of
+    /// asterisks, and its title is its first line of text.
     pub banners: &'static [&'static str],
 }
 
 impl Filler {
+    /// No filler at all, as the default for the fields that an RIR's file leaves out.
     pub const NONE: Filler = Filler {
         mask: None,
         emails: &[],
@@ -90,6 +106,7 @@ impl Filler {
 }
 
 impl Facts {
+    /// Empty facts, as the default for the fields that an RIR's file leaves out.
     pub const NONE: Facts = Facts {
         name: "",
         other_names: &[],

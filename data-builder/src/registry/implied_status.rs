@@ -1,4 +1,9 @@
-//! What a network or autnum amounts to, to judge by the record alone.
+//! Tells placeholders, reserved space and administrative blocks from ordinary delegations.
+//!
+//! A registry's database also has objects that delegate nothing to a holder: one for `0.0.0.0/0`, say, or
+//! for another RIR's /8. Nothing marks them uniformly, so they are recognised by their name, type, holder
+//! and description. Only the record itself is looked at here. The rules that need the records around it,
+//! such as the one for an RIR's top blocks, are in `link/merge/status.rs`.
 
 use rdap_edge::record::{Record, Registration};
 use rdap_edge::resource::{Range, Space};
@@ -8,39 +13,51 @@ use super::facts::Facts;
 use super::known::Registry;
 use super::sources::Publisher;
 
+/// The status that a network's or autnum's own fields imply.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ImpliedStatus {
-    /// An RIR's object for the whole space, or for what is not its own.
+    /// The record is an RIR's object for the whole space, or for space that is not its own. It must never
+    /// be an answer.
     Placeholder,
-    /// An RIR's note of what the IETF reserved.
+    /// The record is an RIR's note that the IETF reserved the space. IANA's own record of it is
+    /// preferred.
     NotedAsReserved,
+    /// The record's type, or at ARIN its holder, says that the space is reserved.
     Reserved,
+    /// The record organises the registry's space, as a delegation to an RIR does.
     Administrative,
-    /// Its source's own word for it stands.
+    /// Nothing overrides the status that the reader gave the record.
     AsStated,
 }
 
-fn starts_with_any(name: &str, starts: &[&str]) -> bool {
-    starts.iter().any(|start| name.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start)))
+fn starts_with_any(name: &str, prefixes: &[&str]) -> bool {
+    prefixes
+        .iter()
+        .any(|prefix| name.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix)))
 }
 
-/// Test databases and mirrors copy these names, so they count in any source.
-fn any_registry_uses(name: &str, starts: fn(&Facts) -> &[&str]) -> bool {
-    Registry::ALL.iter().any(|registry| starts_with_any(name, starts(registry.facts())))
+/// Returns whether a name starts with one of any RIR's `prefixes`. Test databases and mirrors copy these
+/// names, so they count in every source.
+fn any_registry_uses(name: &str, prefixes: fn(&Facts) -> &[&str]) -> bool {
+    Registry::ALL.iter().any(|registry| starts_with_any(name, prefixes(registry.facts())))
 }
 
-/// As large as the blocks that IANA hands to an RIR.
+/// Returns whether a range is at least as large as the blocks that IANA hands to an RIR: an IPv4 /8 or an
+/// IPv6 /23. A range of AS numbers never is.
 pub fn is_top_block_size(range: Range) -> bool {
     let host_bits = if range.space() == Space::V6 { 128 - 23 } else { 32 - 8 };
     range.space() != Space::Asn && range.span() >= (1 << host_bits) - 1
 }
 
-/// AS0 is nobody's, so a block of all AS numbers may start at 1.
+/// Returns whether a range is all of its space. AS0 is nobody's, so a block of all AS numbers may start
+/// at 1.
 fn is_everything(range: Range) -> bool {
     range.is_whole_space() || Range::new(Space::Asn, 1, u32::MAX.into()) == Some(range)
 }
 
 impl ImpliedStatus {
+    /// Returns what a record's fields imply. For a class other than network and autnum, they imply
+    /// nothing.
     pub fn of(record: &Record, publisher: Publisher) -> ImpliedStatus {
         let Some(registration @ Registration { range, name, kind, .. }) = record.registration() else {
             return ImpliedStatus::AsStated;
@@ -70,6 +87,7 @@ impl ImpliedStatus {
     }
 }
 
+/// Returns whether a record that `registry` publishes is about space that it does not manage.
 fn is_not_its_own(
     registry: Registry,
     record: &Record,
@@ -79,9 +97,9 @@ fn is_not_its_own(
     let facts = registry.facts();
     let names_another = |text: &str| Registry::named_in(text).is_some_and(|named| named != registry);
     let description = record.description().unwrap_or_default();
-    // Such as "ARIN ASN block".
-    let is_anothers_block = range.space() == Space::Asn && range.span() > 0 && names_another(description);
-    let is_disowned = || {
+    // An as-block may be described as another RIR's: "ARIN ASN block", say.
+    let is_block_of_another = range.space() == Space::Asn && range.span() > 0 && names_another(description);
+    let is_described_as_foreign = || {
         let description = description.to_ascii_lowercase();
         facts.placeholder_descriptions.iter().any(|words| description.contains(words))
     };
@@ -89,6 +107,6 @@ fn is_not_its_own(
         || starts_with_any(name, facts.stub_names)
         || facts.placeholder_organisations.iter().any(|other| other.eq_ignore_ascii_case(holder))
         || arin::is_delegation_type(kind) && names_another(kind)
-        || is_anothers_block
-        || is_disowned()
+        || is_block_of_another
+        || is_described_as_foreign()
 }

@@ -1,21 +1,31 @@
-//! The five RIRs.
+//! The five RIRs as an enum, and the questions that are answered by searching the facts of all five.
+//!
+//! All comparisons here ignore ASCII case.
 
 use super::facts::{Facts, Level};
 use super::{afrinic, apnic, arin, lacnic, ripe};
 
+/// A regional Internet registry (RIR).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Registry {
+    /// The RIR for Africa.
     Afrinic,
+    /// The RIR for Asia and the Pacific.
     Apnic,
+    /// The RIR for the United States, Canada and part of the Caribbean.
     Arin,
+    /// The RIR for Latin America and the rest of the Caribbean.
     Lacnic,
+    /// The RIR for Europe, the Middle East and Central Asia.
     Ripe,
 }
 
 impl Registry {
+    /// Every RIR, in alphabetical order.
     pub const ALL: [Registry; 5] =
         [Registry::Afrinic, Registry::Apnic, Registry::Arin, Registry::Lacnic, Registry::Ripe];
 
+    /// Returns the RIR's names and conventions.
     pub fn facts(self) -> &'static Facts {
         match self {
             Registry::Afrinic => &afrinic::FACTS,
@@ -26,30 +36,34 @@ impl Registry {
         }
     }
 
+    /// Returns the RIR's name in upper case, such as `RIPE`.
     pub fn name(self) -> &'static str {
         self.facts().name
     }
 
-    /// The registry that a source, handle or host name has as one of its words.
+    /// Finds the first RIR whose name is a whole word of `text`, as in `RIPE-NONAUTH` or `rdap.arin.net`.
     pub fn named_in(text: &str) -> Option<Registry> {
         let mut words = text.split(|c: char| !c.is_ascii_alphanumeric());
         words.find_map(|word| Registry::ALL.into_iter().find(|registry| registry.is_called(word)))
     }
 
-    /// The registry whose handles end as this one does.
+    /// Finds the RIR that gave out a handle, by its suffix: `EX1-AP` is APNIC's.
     pub fn of_handle(handle: &str) -> Option<Registry> {
         let suffix = &handle[handle.rfind('-')?..];
         Registry::ALL.into_iter().find(|registry| registry.facts().handle_suffix.eq_ignore_ascii_case(suffix))
     }
 
+    /// Returns whether any RIR lists its own pools, or IANA's, under the organisation with this handle.
     pub fn is_own_organisation(handle: &str) -> bool {
         Registry::ALL
             .iter()
-            .flat_map(|it| it.facts().own_organisations)
+            .flat_map(|registry| registry.facts().own_organisations)
             .any(|own| own.eq_ignore_ascii_case(handle))
     }
 
-    /// The level of a network's status. Sources outside the RIRs borrow RIPE's words and APNIC's.
+    /// Returns the level that a network's status stands for at `registry`, or `None` if it is not known
+    /// there. A source outside the RIRs passes no registry, and is taken to use RIPE's and APNIC's
+    /// statuses.
     pub fn level(registry: Option<Registry>, status: &str) -> Option<Level> {
         let registries =
             if registry.is_some() { registry.as_slice() } else { &[Registry::Ripe, Registry::Apnic] };
@@ -57,10 +71,11 @@ impl Registry {
         levels.find(|(word, _)| word.eq_ignore_ascii_case(status)).map(|&(_, level)| level)
     }
 
+    /// Returns whether a status is among any RIR's [`Facts::exclusive_statuses`].
     pub fn is_exclusive_status(status: &str) -> bool {
         Registry::ALL
             .iter()
-            .flat_map(|it| it.facts().exclusive_statuses)
+            .flat_map(|registry| registry.facts().exclusive_statuses)
             .any(|word| word.eq_ignore_ascii_case(status))
     }
 

@@ -1,8 +1,11 @@
-//! LACNIC.
+//! The facts about LACNIC, the RIR for Latin America and the Caribbean.
+//!
+//! Its dump is in a dialect of RPSL, which `format/rpsl/lacnic.rs` reads.
 
 use super::facts::Facts;
 use super::facts::Level::*;
 
+/// LACNIC's names and statuses.
 pub const FACTS: Facts = Facts {
     name: "LACNIC",
     rdap_url: "https://rdap.lacnic.net/rdap/",

@@ -1,4 +1,25 @@
-//! What is peculiar to each RIR stands in its own file. The rest asks it the same of all five.
+//! What the builder knows about the five RIRs, and about the sources that records come from.
+//!
+//! Each RIR has a file with its [`Facts`](facts::Facts): its names and RDAP URL, its statuses for
+//! networks, how to recognise its placeholders, and the filler in its dumps. `arin.rs` also has functions
+//! that interpret ARIN's network types. The other files apply those facts:
+//!
+//! - [`Registry`] names an RIR, and finds the one that a handle or a name refers to.
+//! - [`Source`] says who publishes a record, and with what authority.
+//! - [`ImpliedStatus`] tells placeholders, reserved space and administrative blocks from delegations.
+//!
+//! Not everything that is peculiar to an RIR is here:
+//!
+//! | What | Where, in `data-builder/src` |
+//! | --- | --- |
+//! | The readers of ARIN's Bulk Whois | `format/arin/` |
+//! | LACNIC's dialect of RPSL | `format/rpsl/lacnic.rs` |
+//! | ARIN's and LACNIC's spellings of addresses | `format/value.rs` |
+//! | Oddities in RIPE's and LACNIC's RDAP answers | `format/rdap/` |
+//! | The shape of RIPE's banner in remarks | `format/filler.rs` |
+//! | The names of APNIC's national registries | `registry/sources.rs` |
+//! | The status `ALLOCATED UNSPECIFIED` | `registry/implied_status.rs` and `link/` |
+//! | The name `ripencc` in whois answers | `serve/whois/` |
 
 mod afrinic;
 mod apnic;

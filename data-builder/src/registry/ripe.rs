@@ -1,8 +1,10 @@
-//! The RIPE NCC.
+//! The facts about the RIPE NCC, the RIR for Europe, the Middle East and Central Asia. Its database is
+//! RPSL, and its public dumps have filler in place of personal data.
 
 use super::facts::Level::*;
 use super::facts::{Facts, Filler};
 
+/// The RIPE NCC's names, statuses, placeholders and filler.
 pub const FACTS: Facts = Facts {
     name: "RIPE",
     other_names: &["RIPENCC"],

@@ -8,46 +8,48 @@ use rdap_edge::snapshot::SourceKind;
 
 use super::known::Registry;
 
-/// An RIR's copies of what other registries assigned.
+/// The suffix of a source in which an RIR keeps copies of what other registries assigned.
 const NOT_AUTHORITATIVE: &str = "-NONAUTH";
 /// The large routing registries, where anyone may enter a copy of any resource.
 const ROUTING_REGISTRIES: [&str; 12] = [
     "RADB", "ALTDB", "NTTCOM", "LEVEL3", "BELL", "BBOI", "CANARIE", "JPIRR", "NESTEGG", "PANIX", "REACH",
     "TC",
 ];
-/// Those under APNIC, whose dumps carry their records.
+/// The national registries under APNIC. APNIC's dumps carry their records.
 const NATIONAL_REGISTRIES: [&str; 7] = ["CNNIC", "IDNIC", "IRINN", "JPNIC", "KRNIC", "TWNIC", "VNNIC"];
 
-/// A source as its reader knows it.
+/// A registry's database, a statistics file or another data set that records come from.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Source {
     /// The name that its records carry.
     pub name: String,
-    /// What sort of data it has.
+    /// The sort of data that it has.
     pub kind: SourceKind,
-    /// Who publishes it, and with what authority.
+    /// Its publisher, and that publisher's authority.
     pub lineage: Lineage,
 }
 
-/// Who publishes a record, and with what authority.
+/// The publisher of a record, and the authority with which it publishes the record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Lineage {
-    /// Who publishes the record.
+    /// The organisation that publishes the record.
     pub publisher: Publisher,
-    /// What the publisher is to the resources in the record.
+    /// The publisher's relation to the resources in the record.
     pub role: Role,
 }
 
-/// Who publishes a source. An RIR's statistics and its database have the same publisher.
+/// The organisation that publishes a source. An RIR's statistics and its database have the same
+/// publisher.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Publisher {
     /// One of the five RIRs.
     Registry(Registry),
-    /// Anyone else, told apart by a checksum of the name, since ten million records have no room for more.
+    /// Any other publisher, identified by a checksum of the source's name. Each of ten million records
+    /// carries this value, so there is no room for the name itself.
     Other([u8; 2]),
 }
 
-/// What a publisher is to the resources in one of its sources.
+/// A publisher's relation to the resources in one of its sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     /// The publisher registers the resources itself.
@@ -105,8 +107,8 @@ impl Source {
         Source { name, kind, lineage: Lineage { publisher, role } }
     }
 
-    /// Returns the RIR that is the authority for the source's objects. An RIR is none for the copies
-    /// in its routing registry, nor for routes.
+    /// Returns the RIR that is the authority for the source's objects. Returns `None` for a publisher
+    /// outside the RIRs, for the copies in an RIR's routing registry, and for routing data.
     pub fn authority(&self) -> Option<Registry> {
         let is_authoritative = self.lineage.role != Role::RoutingRegistry && !self.kind.is_routing();
         self.lineage.publisher.registry().filter(|_| is_authoritative)
@@ -126,7 +128,8 @@ impl Publisher {
     }
 }
 
-/// Outside the RIRs, a registry maintains its pools under its own name, as `DN42-MNT` does.
+/// Returns whether a maintainer is named after the source, as `DN42-MNT` is after `DN42`. Outside the
+/// RIRs, that is how a registry marks its own pools.
 pub fn is_own_maintainer(source: &str, handle: &str) -> bool {
     handle.strip_suffix("-MNT").is_some_and(|name| name.eq_ignore_ascii_case(source))
 }
