@@ -1,4 +1,8 @@
-//! The units of a syntax as counted records, read on every core.
+//! Turns the units that `syntax/` frames into records that the sink counts.
+//!
+//! A unit is a line, a paragraph, an XML element or an element of a JSON array. One that is malformed or
+//! over a limit becomes a bad record here, so a reader only has to parse the sound ones. Paragraphs and
+//! array elements are parsed on every core.
 
 use anyhow::Result;
 use serde::de::DeserializeOwned;
@@ -12,8 +16,10 @@ use crate::syntax::lines::{Line, Text};
 use crate::syntax::paragraphs::{self, Ending, StartsAt};
 use crate::syntax::xml::Element;
 
+/// How many elements of a JSON array make one part for [`Sink::in_parts`].
 const ELEMENTS_AT_ONCE: usize = 4096;
 
+/// Splits a paragraph into its attributes. Warns of each line that has neither a name nor an indent.
 pub fn attributes<'a>(paragraph: &'a str, sink: &mut dyn Sink) -> Parsed<Attributes<'a>> {
     let on_stray = |name: &str| sink.warn(format_args!("a line without a name was read as more of {name}"));
     Attributes::parse(paragraph, on_stray)
@@ -24,7 +30,8 @@ fn too_long(what: &str) -> Skip {
     bad(format_args!("the {what} is over the limit of {} bytes", limits::RECORD_BYTES))
 }
 
-/// Replaces `line` by the next one. One that is too long is a bad record. False at the end.
+/// Reads the next line into `line`, and returns false at the end of the file. A line that is too long is
+/// counted as a bad record and passed over.
 pub fn next_line(text: &mut Text, line: &mut Vec<u8>, sink: &mut dyn Sink) -> Result<bool> {
     loop {
         match text.next_line(line)? {
@@ -34,14 +41,15 @@ pub fn next_line(text: &mut Text, line: &mut Vec<u8>, sink: &mut dyn Sink) -> Re
     }
 }
 
-/// Reads an element of XML as one record.
+/// Reads an XML element as one record. If the element is over a limit, `parse` is not called.
 pub fn element(element: &Element, sink: &mut dyn Sink, parse: impl FnOnce(&mut dyn Sink) -> Parsed) {
     sink.record(element.line, |sink| {
         element.fault.as_ref().map_or_else(|| parse(sink), |fault| Err(bad(fault)))
     });
 }
 
-/// Reads each paragraph as one record.
+/// Reads each paragraph of a text as one record. `starts_at` recognises the first line of a record, which
+/// separates two records that have no empty line between them.
 pub fn each_paragraph(
     text: Text,
     starts_at: StartsAt,
@@ -66,7 +74,7 @@ pub fn each_paragraph(
     Ok(())
 }
 
-/// Reads each element of an array member as one record.
+/// Reads each element of the array `member` as one record. An absent member counts as an empty array.
 pub fn each_element<T: DeserializeOwned>(
     document: &Document,
     member: &str,
