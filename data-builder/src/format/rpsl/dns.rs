@@ -1,4 +1,5 @@
-//! domain objects, and the `nserver:` and `ds-rdata:` that dialects also put on networks.
+//! Reads DNS delegations: `domain` objects, and the same attributes where a dialect puts them on a
+//! network.
 
 use rdap_edge::record::{Body, Domain, DsData, Host, Record, Statuses};
 use rdap_edge::resource::{DomainName, Range, parse_address};
@@ -11,6 +12,7 @@ use crate::format::skip::{Parsed, bad};
 use crate::format::value::within_references;
 use crate::syntax::attributes::Attributes;
 
+/// Parses a `domain` object whose key is `name`.
 pub fn domain(name: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sink) -> Parsed<Ranked> {
     let mut domain = Domain::new(DomainName::parse(name)?);
     Delegation::parse(attributes.iter(), sink).apply_to(&mut domain);
@@ -18,6 +20,7 @@ pub fn domain(name: &str, attributes: &Attributes, source: &str, sink: &mut dyn 
     Ok(Ranked { record, rank: Rank::Full })
 }
 
+/// The nameservers and DS records with which a zone is delegated.
 #[derive(Default)]
 pub struct Delegation {
     nameservers: Vec<Host>,
@@ -25,6 +28,8 @@ pub struct Delegation {
 }
 
 impl Delegation {
+    /// Collects the `nserver:` and `ds-rdata:` among the attributes. A malformed one is left out, with a
+    /// warning.
     pub fn parse<'a>(
         attributes: impl Iterator<Item = (&'a str, &'a str)>,
         sink: &mut dyn Sink,
@@ -41,7 +46,8 @@ impl Delegation {
         delegation
     }
 
-    /// A name, then any glue addresses. A name is repeated for each further address.
+    /// Adds the value of one `nserver:`, which is a host name and then any glue addresses. The same name
+    /// may come again with further addresses.
     fn add_nameserver(&mut self, text: &str) -> Parsed {
         let mut words = text.split_whitespace();
         let name = DomainName::parse(words.next().unwrap_or_default())?;
@@ -58,7 +64,8 @@ impl Delegation {
         (domain.nameservers, domain.ds) = (self.nameservers.clone(), self.ds.clone());
     }
 
-    /// The reverse zones of a range, with the contacts of the network that delegates them.
+    /// Returns a domain for each reverse zone of `range`, with the contacts and dates of the network that
+    /// delegates it. An IPv4 /23, for example, has two zones. An empty delegation gives none.
     pub fn zones(&self, range: Range, network: &Record) -> Vec<Record> {
         if self.nameservers.is_empty() && self.ds.is_empty() {
             return Vec::new();
@@ -79,7 +86,8 @@ impl Delegation {
     }
 }
 
-/// Key tag, algorithm, digest type, and a digest that may have spaces in it.
+/// Parses a DS record: a key tag, an algorithm, a digest type, and a digest in hex. As in a zone file,
+/// the digest may have spaces in it and parentheses around it.
 fn ds_data(text: &str) -> Parsed<DsData> {
     let mut words = text.split_whitespace();
     let mut parse = || {

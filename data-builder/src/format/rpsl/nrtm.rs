@@ -1,8 +1,11 @@
-//! NRTMv4 snapshots: a JSON header, then each RPSL object as a JSON string.
+//! Reads NRTMv4 snapshots, with which routing registries and RIRs mirror each other's databases.
+//!
+//! A snapshot is a sequence of JSON objects. The first is a header, and each of the others has the text
+//! of one RPSL object in its member `object`.
 
 use anyhow::{Result, bail};
 
-use super::object::{DEFAULT_SOURCE, object};
+use super::object::{DEFAULT_SOURCE, read_object};
 use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::records::attributes;
 use crate::format::sink::Sink;
@@ -10,10 +13,13 @@ use crate::format::skip::bad;
 use crate::syntax::json::Document;
 use crate::syntax::lines::clean;
 
+/// The format of NRTMv4 files. A delta is recognised too, so that it can be refused with a reason.
 pub const FORMAT: Format =
     Format::json("an NRTMv4 snapshot", |document| document.has("nrtm_version"), JsonRead::Header(header));
 
+/// The reader of the objects that follow a snapshot's header.
 struct Snapshot {
+    /// The source that the header names, for the objects that name none.
     source: String,
 }
 
@@ -35,7 +41,7 @@ impl Sequence for Snapshot {
         sink.record(document.line, |sink| {
             let entry = document.whole().map_err(bad)?;
             let text = entry["object"].as_str().ok_or_else(|| bad("the record has no `object` string"))?;
-            object(&attributes(text.trim_start(), sink)?, &self.source, sink)
+            read_object(&attributes(text.trim_start(), sink)?, &self.source, sink)
         });
         true
     }

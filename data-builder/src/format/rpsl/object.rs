@@ -1,4 +1,8 @@
-//! One RPSL object: its class, and the attributes that all classes share.
+//! Turns one RPSL object into records.
+//!
+//! The object's class chooses the parser for its key and its own attributes. The contacts, remarks and
+//! dates, which all classes but routes share, are read here. In the dialects one object can give several
+//! records: a network, its owner, and its reverse zones.
 
 use rdap_edge::record::{Action, Body, Contact, Record, Remark, Roles};
 use rdap_edge::text::quote;
@@ -12,6 +16,7 @@ use crate::format::{admit, filler, value};
 use crate::registry::{Registry, Source};
 use crate::syntax::attributes::Attributes;
 
+/// The classes that become records or routes. `nic-hdl` is the first attribute of LACNIC's contacts.
 const SERVED: [&str; 13] = [
     "route",
     "route6",
@@ -27,6 +32,7 @@ const SERVED: [&str; 13] = [
     "mntner",
     "nic-hdl",
 ];
+/// The classes that are valid RPSL, but have no counterpart in RDAP.
 const UNSERVED: [&str; 14] = [
     "as-set",
     "route-set",
@@ -43,14 +49,20 @@ const UNSERVED: [&str; 14] = [
     "tinc-key",
     "tinc-keyset",
 ];
-/// For objects without a `source:`.
+/// The prefix that overwrites the class of a deleted object in some dumps: `route` becomes `*xxte`.
+const DELETED_PREFIX: &str = "*xx";
+/// The source of an object that has no `source:`, where nothing else tells it.
 pub const DEFAULT_SOURCE: &str = "RPSL";
 
+/// Returns whether an attribute's name is that of a class, served or not, and so can start an object.
 pub fn is_class(name: &str) -> bool {
-    name.starts_with("*xx") || SERVED.iter().chain(&UNSERVED).any(|class| class.eq_ignore_ascii_case(name))
+    name.starts_with(DELETED_PREFIX)
+        || SERVED.iter().chain(&UNSERVED).any(|class| class.eq_ignore_ascii_case(name))
 }
 
-pub fn object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink) -> Parsed {
+/// Reads one object, and hands it to the sink with the records that it implies. An object without a
+/// `source:` is LACNIC's if it is in LACNIC's dialect, and otherwise belongs to `default_source`.
+pub fn read_object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink) -> Parsed {
     let (class, key) = attributes.iter().next().ok_or_else(|| bad("the object is empty"))?;
     let mut source = first_token(attributes, "source").to_uppercase();
     if source.is_empty() {
@@ -61,38 +73,41 @@ pub fn object(attributes: &Attributes, default_source: &str, sink: &mut dyn Sink
         "inetnum" | "inet6num" | "aut-num" | "as-block" => {
             resource::parse(class, &token(key), attributes, &source)?
         }
-        "route" | "route6" => return route::route(&token(key), attributes, &source, sink),
+        "route" | "route6" => return route::read(&token(key), attributes, &source, sink),
         "domain" => dns::domain(&token(key), attributes, &source, sink)?,
         _ if SERVED.contains(&class) => entity::parse(class, attributes, &source)?,
-        _ if class.starts_with("*xx") => return Err(Skip::Unserved("deleted RPSL objects".into())),
+        _ if class.starts_with(DELETED_PREFIX) => return Err(Skip::Unserved("deleted RPSL objects".into())),
         _ if UNSERVED.contains(&class) => {
             return Err(Skip::Unserved(format!("RPSL {class} objects, which RDAP has no class for")));
         }
         _ => return Err(bad(format_args!("{} is not an RPSL class", quote(class)))),
     };
     let source = &Source::of_objects(source);
-    common(&mut record, attributes, sink)?;
-    let owner = lacnic::owner(&mut record, attributes);
+    add_common_attributes(&mut record, attributes, sink)?;
+    let owner = lacnic::add_owner(&mut record, attributes);
     let Ranked { mut record, rank } = admit::admit(Ranked { record, rank }, source, sink)?;
     let mut zones = Vec::new();
     if let Body::Network(_) = record.body {
         value::add_geofeed(
             &mut record,
-            attributes.first("geofeed").map(|it| it.split_whitespace().next().unwrap_or(it)),
+            attributes.first("geofeed").map(|text| text.split_whitespace().next().unwrap_or(text)),
             sink,
         );
         zones = lacnic::zones(&record, attributes, sink)
             .unwrap_or_else(|| dn42::zones(&record, attributes, sink));
     }
-    let specificity = record.registration().map_or(0, |it| it.range.span().leading_zeros() as u8);
+    // Nested networks may delegate the same zone. The smallest network's delegation is to win.
+    let specificity =
+        record.registration().map_or(0, |registration| registration.range.span().leading_zeros() as u8);
     sink.keep(record, rank, source)?;
     owner.into_iter().for_each(|owner| admit::derive(owner, Rank::Partial, source, sink));
     zones.into_iter().for_each(|zone| sink.derive(zone, Rank::Delegated(specificity), source));
     Ok(())
 }
 
-/// Contacts, remarks and dates. Whatever is not named here, `auth:` above all, is never stored.
-fn common(record: &mut Record, attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
+/// Adds an object's contacts, remarks and dates to its record. An attribute that no parser asks for,
+/// `auth:` above all, is never stored.
+fn add_common_attributes(record: &mut Record, attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     // The organisation comes first wherever it stands: it is the holder, and maintainers are not.
     for handle in attributes.all("org") {
         value::add_contact(record, Contact::new(token(handle), Roles::REGISTRANT))?;
@@ -111,6 +126,7 @@ fn common(record: &mut Record, attributes: &Attributes, sink: &mut dyn Sink) -> 
     Ok(())
 }
 
+/// Adds the contacts in a comma-separated list of handles, if `attribute` is one that names contacts.
 fn add_contacts(record: &mut Record, attribute: &str, handles: &str) -> Parsed {
     let roles = match attribute {
         "mnt-by" => Roles::REGISTRANT,

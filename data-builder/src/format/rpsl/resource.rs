@@ -1,4 +1,5 @@
-//! inetnum, inet6num, aut-num and as-block.
+//! Reads the RPSL classes that become networks and autnums: `inetnum`, `inet6num`, `aut-num` and
+//! `as-block`.
 
 use rdap_edge::record::{Body, Record, Registration, Statuses};
 
@@ -8,6 +9,7 @@ use crate::format::skip::{Parsed, Skip};
 use crate::format::value;
 use crate::syntax::attributes::Attributes;
 
+/// Parses a resource whose `key` is its range. Space with the status `available` is not served.
 pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> Parsed<Ranked> {
     // LACNIC writes IPv6 under `inetnum:`, so the value decides the family.
     let is_network = class.starts_with("inet");
@@ -28,12 +30,12 @@ pub fn parse(class: &str, key: &str, attributes: &Attributes, source: &str) -> P
         _ => Statuses::ACTIVE,
     };
     let mut record = Record { status, ..Record::new(Body::of(registration), source) };
-    // An aut-num may have the same single number, and needs the shorter handle.
+    // A block of one number keeps both ends in its handle, since `AS64496` is the handle of the aut-num.
     if class == "as-block" {
         record.set_handle(format!("AS{} - AS{}", range.first(), range.last()));
     }
     record.language = value::language(&first_token(attributes, "language"));
-    // RDAP has room for one of each.
+    // RDAP has room for one country and one language, so a remark lists them if there are more.
     for (name, title) in [("country", "countries"), ("language", "languages")] {
         if attributes.all(name).nth(1).is_some() {
             value::add_remark(

@@ -1,4 +1,7 @@
-//! route and route6.
+//! Reads `route` and `route6` objects. They become routes, like those of a BGP table, and not RDAP
+//! objects.
+
+use rdap_edge::snapshot::SourceKind;
 
 use super::token::{date_of_change, token};
 use crate::format::routing::found::{ObservedRoute, SeenIn};
@@ -8,10 +11,10 @@ use crate::format::skip::Parsed;
 use crate::format::value;
 use crate::registry::Source;
 use crate::syntax::attributes::Attributes;
-use rdap_edge::snapshot::SourceKind;
 
-/// DN42 lists several origins in one object.
-pub fn route(key: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sink) -> Parsed {
+/// Hands the sink a route for each `origin:` of the prefix `key`, since DN42 lists several in one object.
+/// The object's latest change counts towards the date of its source.
+pub fn read(key: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sink) -> Parsed {
     let prefix = parse::prefix(key)?;
     value::within_references(attributes.all("origin").count(), "origins")?;
     let observed = |origin| {
