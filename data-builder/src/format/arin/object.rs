@@ -1,4 +1,7 @@
-//! One record of Bulk Whois, from the attributes of its text form.
+//! Turns one record of Bulk Whois, given as the attributes of the text form, into a [`Record`].
+//!
+//! The first attribute gives the record's class and its handle: `NetHandle: NET-192-0-2-0-1`, say. The
+//! names of attributes are in lower case by the time they arrive here.
 
 use std::sync::LazyLock;
 
@@ -16,19 +19,22 @@ use crate::registry::{Registry, Source};
 use crate::syntax::attributes::Attributes;
 use crate::syntax::lines::clean;
 
+/// The name that both forms of Bulk Whois have in messages.
 pub const NAME: &str = "ARIN Bulk Whois";
 
 static SOURCE: LazyLock<Source> = LazyLock::new(|| Source::new(SourceKind::Database, Registry::Arin.name()));
 
+/// Returns the first value of an attribute, or an empty string if the record has none.
 fn first(attributes: &Attributes, name: &str) -> String {
     attributes.first(name).map(clean).unwrap_or_default()
 }
 
-pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
+/// Reads one network, AS, organisation or point of contact, and hands it to the sink.
+pub fn read_object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     let (class, handle) = attributes.iter().next().ok_or_else(|| bad("the record is empty"))?;
     let mut record = match class {
-        "nethandle" | "v6nethandle" | "ashandle" => resource(class == "ashandle", attributes)?,
-        "orgid" | "pochandle" => Record::new(entity(class == "orgid", attributes), &SOURCE.name),
+        "nethandle" | "v6nethandle" | "ashandle" => resource(class, attributes)?,
+        "orgid" | "pochandle" => Record::new(entity(class, attributes), &SOURCE.name),
         _ => return Err(bad(format_args!("{} does not start a Bulk Whois record", quote(class)))),
     };
     let add_contact = |record: &mut Record, handle: &str, roles| {
@@ -39,6 +45,7 @@ pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
         add_contact(&mut record, &first(attributes, "orgid"), Roles::REGISTRANT)?;
     }
     for (name, text) in attributes.iter() {
+        // An organisation's contacts have names such as `OrgTechHandle`, and a resource's `TechHandle`.
         match name.strip_prefix("org").unwrap_or(name) {
             "adminhandle" => add_contact(&mut record, text, Roles::ADMINISTRATIVE)?,
             "techhandle" | "routinghandle" | "dnshandle" => add_contact(&mut record, text, Roles::TECHNICAL)?,
@@ -56,7 +63,8 @@ pub fn object(attributes: &Attributes, sink: &mut dyn Sink) -> Parsed {
     admit::keep(Ranked { record, rank: Rank::Full }, &SOURCE, sink)
 }
 
-fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<Record> {
+fn resource(class: &str, attributes: &Attributes) -> Parsed<Record> {
+    let is_autnum = class == "ashandle";
     let required = |name: &str, shown: &str| {
         attributes.first(name).ok_or_else(|| bad(format_args!("the record has no {shown}")))
     };
@@ -73,15 +81,17 @@ fn resource(is_autnum: bool, attributes: &Attributes) -> Parsed<Record> {
     Ok(Record { status: Statuses::ACTIVE, ..Record::new(Body::of(registration), &SOURCE.name) })
 }
 
-fn entity(is_organisation: bool, attributes: &Attributes) -> Body {
+fn entity(class: &str, attributes: &Attributes) -> Body {
     let joined = |names: &[&str], separator: &str| {
         names.iter().flat_map(|name| attributes.all(name)).map(clean).collect::<Vec<_>>().join(separator)
     };
+    // A flag is set if it reads `Y`, `Yes` or `true`.
     let is_marked = |name| first(attributes, name).to_ascii_lowercase().starts_with(['y', 't']);
     let address = joined(&["street", "city", "state/prov", "postalcode", "country"], "\n");
     let phones = [("officephone", false), ("mobilephone", false), ("faxphone", true)].into_iter();
     let card = Card {
-        kind: if is_organisation && !is_marked("isprivate") {
+        // A private customer has an organisation's record, but is a person.
+        kind: if class == "orgid" && !is_marked("isprivate") {
             Kind::Org
         } else if is_marked("isrole") {
             Kind::Group
@@ -90,11 +100,16 @@ fn entity(is_organisation: bool, attributes: &Attributes) -> Body {
         },
         name: joined(&["orgname", "rolename", "firstname", "middlename", "lastname"], " "),
         organisation: first(attributes, "companyname"),
-        emails: attributes.all("mailbox").map(|it| Email { address: clean(it), abuse: false }).collect(),
-        phones: phones
-            .flat_map(|(name, fax)| attributes.all(name).map(move |it| Phone { number: clean(it), fax }))
+        emails: attributes
+            .all("mailbox")
+            .map(|mailbox| Email { address: clean(mailbox), abuse: false })
             .collect(),
-        addresses: Some(address).into_iter().filter(|it| !it.is_empty()).collect(),
+        phones: phones
+            .flat_map(|(name, fax)| {
+                attributes.all(name).map(move |number| Phone { number: clean(number), fax })
+            })
+            .collect(),
+        addresses: Some(address).into_iter().filter(|address| !address.is_empty()).collect(),
         ..Card::default()
     };
     Body::Entity(Entity { card, ..Entity::default() })
