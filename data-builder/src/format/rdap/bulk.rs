@@ -1,11 +1,14 @@
-//! Bulk RDAP: a metadata object, then one object per record.
+//! Reads Bulk RDAP (draft-nro-bulk-rdap): a metadata object, followed by one RDAP object for each record.
+//!
+//! In a file from `rdap-edge export`, the metadata also has the member [`BULK_EXTRAS`], with the dates of
+//! the snapshot's sources and its redirects.
 
 use anyhow::{Result, bail};
 use rdap_edge::response::BULK_EXTRAS;
 use serde_json::Value;
 
 use super::context::{Author, Producer, source_name};
-use super::object::object;
+use super::object::read_object;
 use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::bad;
@@ -13,16 +16,20 @@ use crate::format::{bootstrap, value};
 use crate::registry::Source;
 use crate::syntax::json::{Document, items, text};
 
+/// The format of Bulk RDAP, which is recognised by the `objectCount` in its metadata.
 pub const FORMAT: Format =
-    Format::json("RDAP JSON", |document| document.has("objectCount"), JsonRead::Header(start));
+    Format::json("RDAP JSON", |document| document.has("objectCount"), JsonRead::Header(read_metadata));
 
+/// The reader of the objects that follow one metadata object.
 struct Bulk {
     producer: Producer,
+    /// The number of objects that the metadata announces.
     declared: u64,
+    /// The number of records that the sink had counted before the first of them.
     read_before: u64,
 }
 
-fn start(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Sequence>> {
+fn read_metadata(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Sequence>> {
     let metadata = document.whole()?;
     let date = |date: &Value| value::time(&text(date)).ok().flatten();
     let extras = &metadata[BULK_EXTRAS];
@@ -53,7 +60,7 @@ impl Sequence for Bulk {
         }
         sink.set_exported(self.producer.author == Author::Export);
         sink.record(document.line, |sink| {
-            object(&document.whole().map_err(bad)?, Some(&self.producer), sink)
+            read_object(&document.whole().map_err(bad)?, Some(&self.producer), sink)
         });
         sink.set_exported(false);
         true
@@ -61,6 +68,7 @@ impl Sequence for Bulk {
 
     fn finish(&self, sink: &mut dyn Sink) -> Result<()> {
         let found = sink.records_read() - self.read_before;
+        // An export's count is exact, so it gets none of the leeway that other files do.
         if self.producer.author != Author::Other && found < self.declared {
             bail!("the export is truncated: it declares {} records, and has {found}", self.declared);
         }

@@ -1,4 +1,7 @@
-//! What is known of the server or program that wrote an RDAP object.
+//! Works out where an RDAP object came from, and which program wrote it.
+//!
+//! RDAP has no member for an object's source, and servers use the same members in different ways. A
+//! [`Context`] holds what is needed to interpret one object and those nested in it.
 
 use rdap_edge::response::SOURCE_REMARK;
 use rdap_edge::text::authority;
@@ -7,28 +10,39 @@ use serde_json::Value;
 use crate::registry::{Registry, Source};
 use crate::syntax::json::{items, text};
 
-/// Who wrote a Bulk RDAP file.
+/// The producer of a Bulk RDAP file, as its metadata describes it.
 pub struct Producer {
+    /// The name of the source for the objects that state none of their own.
     pub name: String,
+    /// The program that wrote the file.
     pub author: Author,
 }
 
+/// The program that wrote an RDAP object.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Author {
+    /// Any RDAP server, or any exporter other than `rdap-edge export`.
     Other,
-    /// `rdap-edge export`, from a snapshot of format 1.
+    /// `rdap-edge export`, from a snapshot of format 1. Its contacts carry no marks.
     EarlierExport,
-    /// `rdap-edge export`. Its records have been through a build, and carry its marks.
+    /// `rdap-edge export`, from a snapshot of a later format. Its records have been through a build, and
+    /// carry marks that say what the build knew, such as which contacts are maintainers.
     Export,
 }
 
-/// What the objects of one answer share.
+/// The facts that an object shares with the objects nested in it.
 pub struct Context {
+    /// The source that the records are attributed to.
     pub source: Source,
+    /// The program that wrote the JSON.
     pub author: Author,
 }
 
 impl Context {
+    /// Returns the context of a top-level object. `producer` is `None` outside Bulk RDAP.
+    ///
+    /// The source is named by the first of these that exists: a remark titled `Source`, the producer, the
+    /// host in the object's `self` link, and its `port43`.
     pub fn of(object: &Value, producer: Option<&Producer>) -> Context {
         let stated = items(&object["remarks"]).iter().rfind(|remark| is_source_remark(remark));
         let own_link = items(&object["links"]).iter().find(|link| link["rel"] == "self");
@@ -44,21 +58,27 @@ impl Context {
         }
     }
 
+    /// Returns the RIR that is the authority for the object, if one is.
     pub fn registry(&self) -> Option<Registry> {
         self.source.authority()
     }
 
-    /// Elsewhere `pref` only means preferred.
+    /// Returns whether `pref` 1 marks the abuse mailbox of a jCard, as it does at APNIC and in an export.
+    /// Elsewhere it only marks the preferred address.
     pub fn prefers_abuse_mailbox(&self) -> bool {
-        self.author != Author::Other || self.registry().is_some_and(|it| it.facts().prefers_abuse_mailbox)
+        self.author != Author::Other
+            || self.registry().is_some_and(|registry| registry.facts().prefers_abuse_mailbox)
     }
 }
 
+/// Returns the name of the source for a producer or a host: the name of the RIR that it mentions, or else
+/// the text itself, or `RDAP` if that is empty.
 pub fn source_name(name: &str) -> String {
     let name = Registry::named_in(name).map_or(name, |registry| registry.name());
     if name.is_empty() { "RDAP" } else { name }.to_owned()
 }
 
+/// Returns whether a remark names the object's source, as this mirror's answers do.
 pub fn is_source_remark(remark: &Value) -> bool {
     remark["title"] == SOURCE_REMARK
         && items(&remark["description"]).len() == 1

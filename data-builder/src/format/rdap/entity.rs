@@ -1,4 +1,8 @@
-//! Entities and their jCards.
+//! Reads the members that are specific to RDAP's entities, above all the jCard (RFC 7095).
+//!
+//! A `vcardArray` is `["vcard", PROPERTIES]`, and each property is an array of a name, parameters, a type
+//! and a value, such as `["email", {"type": "work"}, "text", "noc@example.net"]`. That is what the
+//! indexes 0, 1 and 3 below refer to.
 
 use rdap_edge::record::{Card, Email, Entity, Kind, Name, Phone, PublicId};
 use rdap_edge::response::{BULK_MARKS, mark};
@@ -9,7 +13,8 @@ use crate::format::value::{self, handle_of};
 use crate::syntax::json::{items, text};
 use crate::syntax::lines::clean;
 
-/// The given handle. An entity without one is named after its card, or cannot be referred to.
+/// Returns an entity's handle. If it has none, one is made from a hash of its jCard. If it has no jCard
+/// either, the handle is empty, and nothing can refer to the entity.
 pub fn handle(entity: &Value) -> String {
     match (text(&entity["handle"]), &entity["vcardArray"]) {
         (handle, card) if handle.is_empty() && card.is_array() => {
@@ -23,12 +28,14 @@ pub fn handle(entity: &Value) -> String {
     }
 }
 
+/// Returns whether an entity's jCard has the `kind` of an organisation.
 pub fn is_organisation(entity: &Value) -> bool {
     items(&entity["vcardArray"][1]).iter().any(|property| property[0] == "kind" && property[3] == "org")
 }
 
+/// Parses an entity's card and public ids, and notes which details were redacted from it (RFC 9537).
 pub fn entity(object: &Value, context: &Context) -> Entity {
-    let is_own = context.author != Author::Other;
+    let is_export = context.author != Author::Other;
     // A card that does not say otherwise is treated as a person's, so that its details are protected.
     let kind = if object["vcardArray"].is_array() { Kind::Individual } else { Kind::Org };
     let mut card = Card { kind, ..Card::default() };
@@ -41,7 +48,8 @@ pub fn entity(object: &Value, context: &Context) -> Entity {
                     .as_str()
                     .map(|label| label.lines().map(clean).collect::<Vec<_>>().join("\n"));
                 card.addresses.extend(
-                    Some(label.unwrap_or_else(|| flatten(&property[3], "\n"))).filter(|it| !it.is_empty()),
+                    Some(label.unwrap_or_else(|| flatten(&property[3], "\n")))
+                        .filter(|address| !address.is_empty()),
                 );
                 value::add_country(&mut card, &value::country(&text(&parameters["cc"])));
             }
@@ -63,7 +71,10 @@ pub fn entity(object: &Value, context: &Context) -> Entity {
             "email" => {
                 let abuse =
                     has_type("abuse") || context.prefers_abuse_mailbox() && text(&parameters["pref"]) == "1";
-                match card.emails.iter_mut().rev().take(16).find(|email| email.address == value && !is_own) {
+                // A server may repeat an address to give it another type. An export is taken as it is.
+                // Only the last few addresses are compared, so that a huge card takes linear time.
+                match card.emails.iter_mut().rev().take(16).find(|email| email.address == value && !is_export)
+                {
                     Some(email) => email.abuse |= abuse,
                     None => card.emails.push(Email { address: value, abuse }),
                 }
@@ -71,14 +82,14 @@ pub fn entity(object: &Value, context: &Context) -> Entity {
             _ => {}
         }
     }
-    // Many clients take the first address.
+    // Many clients take the first address, so abuse mailboxes go first.
     card.emails.sort_by_key(|email| !email.abuse);
     for redaction in items(&object["redacted"]) {
         let path = text(&redaction["prePath"]);
-        let is = |property: &str| path.starts_with("$.vcardArray") && path.contains(property);
-        card.redacted.email |= is("'email'");
-        card.redacted.phone |= is("'tel'");
-        card.redacted.address |= is("'adr'");
+        let removes = |property: &str| path.starts_with("$.vcardArray") && path.contains(property);
+        card.redacted.email |= removes("'email'");
+        card.redacted.phone |= removes("'tel'");
+        card.redacted.address |= removes("'adr'");
         card.redacted.public_ids |= path == "$.publicIds";
         card.redacted.name |= card.name.is_empty()
             && text(&redaction["postPath"]).starts_with("$.vcardArray[1][?(@[0]=='fn')]");
@@ -93,13 +104,13 @@ pub fn entity(object: &Value, context: &Context) -> Entity {
     }
 }
 
-/// The strings in a structured value.
+/// Joins the non-empty strings of a jCard value, which may be a string or nested arrays of them.
 fn flatten(value: &Value, separator: &str) -> String {
     match value {
         Value::Array(parts) => parts
             .iter()
             .map(|part| flatten(part, separator))
-            .filter(|it| !it.is_empty())
+            .filter(|part| !part.is_empty())
             .collect::<Vec<_>>()
             .join(separator),
         _ => text(value),

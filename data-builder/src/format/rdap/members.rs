@@ -1,4 +1,7 @@
-//! The members of one RDAP object, as a record.
+//! Turns the members of one RDAP object into a record.
+//!
+//! The members that all classes share are read here, and so are networks and autnums. Nested entities
+//! only become references to contacts: `object.rs` makes their own records.
 
 use rdap_edge::record::{Action, Body, Contact, Link, Record, Registration, Remark, Roles, Statuses};
 use rdap_edge::resource::Range;
@@ -14,9 +17,11 @@ use crate::format::value;
 use crate::registry::{Registry, Role};
 use crate::syntax::json::{items, text};
 
-/// Links that say something about the object. The others lead through the server that it came from.
+/// The relations of the links that say something about the object itself. Other links only lead through
+/// the server that it came from.
 const KEPT_LINKS: [&str; 4] = ["rdap-help", "alternate", "about", "describedby"];
 
+/// Parses an object whose `objectClassName`, in lower case, is `class`.
 pub fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink) -> Parsed<Record> {
     let body = match class {
         "ip network" => Body::Network(registration(object, network_range(object)?)),
@@ -45,7 +50,7 @@ pub fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink
         record.status = Statuses::ACTIVE;
     }
     record.language = value::language(&text(&object["lang"]));
-    contacts(object, context, &mut record)?;
+    add_contacts(object, context, &mut record)?;
     for event in items(&object["events"]).iter().filter(|event| !text(&event["eventAction"]).is_empty()) {
         value::add_event(
             &mut record,
@@ -54,16 +59,18 @@ pub fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink
             sink,
         );
     }
-    remarks(object, &mut record);
-    links(object, &mut record, sink);
+    add_remarks(object, &mut record);
+    add_links(object, &mut record, sink);
     // Drafts of the geofeed extension called the relation "geo".
     let geofeed =
         items(&object["links"]).iter().find(|link| link["rel"] == Link::GEOFEED || link["rel"] == "geo");
+    // An export already has the link if its remarks give one, so they are not searched again.
     if class == "ip network" && (geofeed.is_some() || context.author == Author::Other) {
         value::add_geofeed(&mut record, geofeed.and_then(|link| link["href"].as_str()), sink);
     }
-    record.remarks_redacted =
-        items(&object["redacted"]).iter().any(|it| text(&it["postPath"]).starts_with("$.remarks"));
+    record.remarks_redacted = items(&object["redacted"])
+        .iter()
+        .any(|redaction| text(&redaction["postPath"]).starts_with("$.remarks"));
     Ok(record)
 }
 
@@ -74,7 +81,7 @@ fn registration(object: &Value, range: Range) -> Registration {
         name: text(&object["name"]),
         kind: text(&object["type"]),
         country,
-        // The object for the whole space is a placeholder.
+        // A parent that is the whole space is a placeholder, which the mirror never serves.
         parent: Some(text(&object["parentHandle"]))
             .filter(|parent| !Range::parse_ip(parent).is_ok_and(Range::is_whole_space))
             .unwrap_or_default(),
@@ -82,12 +89,12 @@ fn registration(object: &Value, range: Range) -> Registration {
 }
 
 fn network_range(object: &Value) -> Parsed<Range> {
-    // RIPE once wrote these with a prefix length.
+    // RIPE once wrote the two addresses with a prefix length.
     let end = |name| text(&object[name]).split('/').next().unwrap_or_default().to_owned();
     value::ip_range(&format!("{}-{}", end("startAddress"), end("endAddress")))
 }
 
-/// RIPE and LACNIC have given the number in the handle alone.
+/// Returns an autnum's range. RIPE and LACNIC have sometimes given the number only in the handle.
 fn autnum_range(object: &Value) -> Parsed<Range> {
     match (text(&object["startAutnum"]), text(&object["endAutnum"])) {
         (first, _) if first.is_empty() => value::asn_range(&text(&object["handle"])),
@@ -96,22 +103,26 @@ fn autnum_range(object: &Value) -> Parsed<Range> {
     }
 }
 
-fn contacts(object: &Value, context: &Context, record: &mut Record) -> Parsed {
+fn add_contacts(object: &Value, context: &Context, record: &mut Record) -> Parsed {
     for nested in items(&object["entities"]) {
         let mut roles = Roles::default();
         value::within_references(items(&nested["roles"]).len(), "roles")?;
         items(&nested["roles"])
             .iter()
             .map(text)
-            .filter(|it| !it.is_empty())
+            .filter(|name| !name.is_empty())
             .for_each(|name| roles.add(Roles::parse(&name)));
-        value::add_contact(record, marked(Contact::new(entity::handle(nested), roles), nested, context))?;
+        value::add_contact(record, with_marks(Contact::new(entity::handle(nested), roles), nested, context))?;
     }
     Ok(())
 }
 
-/// Only an export says which contacts are maintainers and irts. The RIRs' handles tell it too.
-fn marked(contact: Contact, nested: &Value, context: &Context) -> Contact {
+/// Marks a contact as a maintainer or an irt, for which RDAP has no roles of their own.
+///
+/// An export states the marks. In an answer from an RIR whose database is RPSL they are inferred: a
+/// registrant that is no organisation is a maintainer, and an abuse contact whose handle starts with
+/// `IRT-` is an irt.
+fn with_marks(contact: Contact, nested: &Value, context: &Context) -> Contact {
     if context.author == Author::Export {
         let has = |mark: &str| items(&nested[BULK_MARKS]).iter().any(|given| given == mark);
         let registry =
@@ -125,7 +136,7 @@ fn marked(contact: Contact, nested: &Value, context: &Context) -> Contact {
         };
     }
     let handle = contact.handle.to_ascii_uppercase();
-    let is_rpsl = context.registry().is_some_and(|it| it.facts().has_maintainers)
+    let is_rpsl = context.registry().is_some_and(|registry| registry.facts().has_maintainers)
         && context.source.lineage.role != Role::Statistics;
     let is_organisation = handle.starts_with("ORG-") || entity::is_organisation(nested);
     Contact {
@@ -135,15 +146,15 @@ fn marked(contact: Contact, nested: &Value, context: &Context) -> Contact {
     }
 }
 
-/// Leaves out those about the answer rather than the object: its source, and what did not fit.
-fn remarks(object: &Value, record: &mut Record) {
+/// Copies the remarks that are about the object. Those that a server adds about its answer are left out:
+/// the source, what did not fit, and that the answer is thin. The remarks about withheld contacts and an
+/// inferred name become fields again, from which the server writes them anew.
+fn add_remarks(object: &Value, record: &mut Record) {
     let all = items(&object["remarks"]);
-    let source = all.iter().rposition(is_source_remark);
-    for (_, remark) in all
-        .iter()
-        .enumerate()
-        .filter(|(at, it)| Some(*at) != source && !text(&it["type"]).ends_with("excessive load"))
-    {
+    let source_index = all.iter().rposition(is_source_remark);
+    for (_, remark) in all.iter().enumerate().filter(|(index, remark)| {
+        Some(*index) != source_index && !text(&remark["type"]).ends_with("excessive load")
+    }) {
         let lines: Vec<String> = items(&remark["description"]).iter().map(text).collect();
         match text(&remark["title"]) {
             title if title == WITHHELD_REMARK => match record.card_mut() {
@@ -159,7 +170,7 @@ fn remarks(object: &Value, record: &mut Record) {
     }
 }
 
-fn links(object: &Value, record: &mut Record, sink: &mut dyn Sink) {
+fn add_links(object: &Value, record: &mut Record, sink: &mut dyn Sink) {
     for link in items(&object["links"]) {
         let rel = text(&link["rel"]);
         if KEPT_LINKS.contains(&&*rel) {

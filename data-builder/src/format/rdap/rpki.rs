@@ -1,4 +1,5 @@
-//! The rpki1 classes.
+//! Reads the ROAs, ASPAs and resource certificates of RDAP's `rpki1` extension
+//! (draft-ietf-regext-rdap-rpki).
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -13,6 +14,7 @@ use crate::format::skip::{Parsed, bad};
 use crate::format::value;
 use crate::syntax::json::{items, text};
 
+/// Parses the members that the three classes share. A malformed one is left out, with a warning.
 fn publication(object: &Value, sink: &mut dyn Sink) -> Publication {
     let mut time = |name: &str| sink.or_warn(name, value::time(&text(&object[name]))).flatten();
     let (not_before, not_after) = (time("notValidBefore"), time("notValidAfter"));
@@ -20,11 +22,13 @@ fn publication(object: &Value, sink: &mut dyn Sink) -> Publication {
         object[name].as_str().and_then(|url| sink.or_warn(name, value::url(url))).unwrap_or_default()
     };
     let (uri, notification_uri) = (url("publicationUri"), url("notificationUri"));
-    let digest = |it: &Value| {
-        Digest::from_hex(&text(&it["digest"])).ok_or_else(|| bad("it is no SHA-256 or SHA-512 in hex"))
+    let digest = |entry: &Value| {
+        Digest::from_hex(&text(&entry["digest"])).ok_or_else(|| bad("it is no SHA-256 or SHA-512 in hex"))
     };
-    let digests =
-        items(&object["digests"]).iter().filter_map(|it| sink.or_warn("a digest", digest(it))).collect();
+    let digests = items(&object["digests"])
+        .iter()
+        .filter_map(|entry| sink.or_warn("a digest", digest(entry)))
+        .collect();
     Publication {
         name: text(&object["name"]),
         digests,
@@ -36,10 +40,11 @@ fn publication(object: &Value, sink: &mut dyn Sink) -> Publication {
     }
 }
 
+/// Parses an `rpki1_roa`, which must have at least one prefix.
 pub fn roa(object: &Value, sink: &mut dyn Sink) -> Parsed<Body> {
     let prefixes: Vec<_> = items(&object["roaIps"])
         .iter()
-        .map(|it| roa_prefix(&text(&it["ip"]), &text(&it["maxLength"])))
+        .map(|prefix| roa_prefix(&text(&prefix["ip"]), &text(&prefix["maxLength"])))
         .collect::<Parsed<_>>()?;
     if prefixes.is_empty() {
         return Err(bad("the ROA has no roaIps"));
@@ -51,9 +56,12 @@ pub fn roa(object: &Value, sink: &mut dyn Sink) -> Parsed<Body> {
     }))
 }
 
+/// Parses an `rpki1_aspa`.
 pub fn aspa(object: &Value, sink: &mut dyn Sink) -> Parsed<Body> {
-    let providers =
-        items(&object["providerAutnums"]).iter().map(|it| parse_asn(&text(it))).collect::<Result<_, _>>()?;
+    let providers = items(&object["providerAutnums"])
+        .iter()
+        .map(|provider| parse_asn(&text(provider)))
+        .collect::<Result<_, _>>()?;
     Ok(Body::Aspa(Aspa {
         customer: parse_asn(&text(&object["customerAutnum"]))?,
         providers,
@@ -61,15 +69,17 @@ pub fn aspa(object: &Value, sink: &mut dyn Sink) -> Parsed<Body> {
     }))
 }
 
+/// Parses an `rpki1_x509ResourceCert`. Its key identifier may be in hex or in Base64.
 pub fn certificate(object: &Value, sink: &mut dyn Sink) -> Parsed<Body> {
+    // `autnums` lists single numbers, so this mirror puts the ranges of a large certificate in a remark.
     let all_asns = items(&object["remarks"])
         .iter()
-        .filter(|it| it["title"] == AUTNUM_RANGES_REMARK)
-        .flat_map(|it| items(&it["description"]));
-    let asns = items(&object["autnums"]).iter().chain(all_asns).map(|it| value::asn_range(&text(it)));
+        .filter(|remark| remark["title"] == AUTNUM_RANGES_REMARK)
+        .flat_map(|remark| items(&remark["description"]));
+    let asns = items(&object["autnums"]).iter().chain(all_asns).map(|range| value::asn_range(&text(range)));
     let mut resources = items(&object["ips"])
         .iter()
-        .map(|it| value::ip_range(&text(it)))
+        .map(|range| value::ip_range(&text(range)))
         .chain(asns)
         .collect::<Parsed<_>>()?;
     Range::merge(&mut resources);
