@@ -2,7 +2,7 @@
 INPUT ?= sample
 PORT ?= 8787
 
-.PHONY: run test build dist deploy lint bench interop installed fuzz
+.PHONY: run check test build dist deploy lint bench interop installed fuzz
 
 run:
 	@scripts/run.sh $(PORT) $(INPUT)
@@ -15,6 +15,9 @@ dist: build
 
 deploy: build
 	@target/release/rdap-edge deploy $(FLAGS)
+
+check:
+	@scripts/check.sh $(ONLY)
 
 test: build
 	@scripts/test.sh
