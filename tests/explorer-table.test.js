@@ -154,6 +154,19 @@ test("a 429 or 503 is waited out, then said, and what was answered stays", async
   await page.answered(250);
 });
 
+test("a value is sent again if its row has retry, whatever its error says", async () => {
+  const page = await open(demo.url);
+  const sent = [];
+  await page.route("**/api/v1/summary", (route) => {
+    if (sent.push(route.request().postDataJSON()) > 1) return route.continue();
+    return route.fulfill({ json: [{ error: "Ask for this value again." }, { error: "Put off.", retry: true }] });
+  });
+  await page.ask("192.0.2.1\n192.0.2.130");
+  await page.answered(2);
+  assert.deepEqual(sent, [["192.0.2.1", "192.0.2.130"], ["192.0.2.130"]]);
+  assert.deepEqual(await page.column(3), ["Ask for this value again.", "Café Lumière"]);
+});
+
 test("a text with too many values, or none, says so", async () => {
   const page = await open(demo.url);
   await page.ask("no address\nin either line");

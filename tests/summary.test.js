@@ -11,6 +11,7 @@ import {
   exec,
   file,
   fixture,
+  ipv4,
   only,
   rebuilt,
   rpsl,
@@ -130,6 +131,20 @@ test("a batch counts against the search limiter, and one summary does not", asyn
   const client = await worker({ ...snapshot, modules: { "limited.js": limited } });
   assert.equal(await client.status("api/v1/summary", { method: "POST", body: "192.0.2.1" }), 429);
   assert.equal(await client.status("api/v1/summary/192.0.2.1"), 200);
+});
+
+test("a batch that runs out of reads marks the values that it put off with retry, and no others", async () => {
+  const networks = times(20_000, (n) => ({ inetnum: `${ipv4((10 << 24) + (n << 8))}/24`, netname: `N${n}` }));
+  // Tiny blocks make the index deep, so scattered addresses need more reads than one request has.
+  const client = await serve(await build(file(rpsl(...networks)), "--block-bytes", "64"));
+  const addresses = times(99, (n) => ipv4((10 << 24) + ((n * 200) << 8)));
+  const [unreadable, ...rows] = await client.summaries(["nonsense", ...addresses]);
+  const [answered, putOff] = [rows.filter((row) => !row.error), rows.filter((row) => row.error)];
+  assert.ok(unreadable.error && answered.length > 0 && putOff.length > 0, `${putOff.length} put off`);
+  for (const row of putOff) assert.equal(row.retry, true, row.query);
+  for (const row of [unreadable, ...answered]) assert.ok(!("retry" in row), row.query);
+  const [again] = await client.summaries([putOff[0].query]);
+  assert.deepEqual([again.network, "retry" in again], [`${putOff[0].query}/24`, false]);
 });
 
 /** For each value, the members named, of a snapshot of these texts. */

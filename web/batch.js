@@ -30,9 +30,8 @@ export async function summarise(values, { onAnswers, onPause, isWanted }) {
     try {
       /** @type {Summary[]} */
       const answers = (await send("api/v1/summary", { method: "POST", body: JSON.stringify(batch) })).body;
-      const isPutOff = (/** @type {Summary} */ it) => Boolean(it.error?.endsWith("Ask for this value again."));
-      waiting.splice(0, batch.length, ...batch.filter((_, at) => isPutOff(answers[at])));
-      onAnswers(answers.map((it, at) => ({ ...it, query: batch[at] })).filter((it) => !isPutOff(it)));
+      waiting.splice(0, batch.length, ...batch.filter((_, at) => answers[at].retry));
+      onAnswers(answers.map((answer, at) => ({ ...answer, query: batch[at] })).filter((answer) => !answer.retry));
       failures = 0;
     } catch (error) {
       if (!(error instanceof Problem && [0, 429, 503].includes(error.status)) || ++failures === TRIES) throw error;

@@ -9,7 +9,8 @@ import { contacts, isStatistics, rangeOf, remark } from "./rdap.js";
  * @typedef {import("./rdap.js").RdapObject} RdapObject
  * @typedef {"error" | "network" | "name" | "country" | "registry" | "allocated" | "holder" | "holder_handle"
  *   | "holder_basis" | "abuse" | "prefix" | "origin_basis" | "as_name" | "rpki" | "authority"} TextMember
- * @typedef {Record<TextMember, string | null> & {query: string, asn: number | null, other_asns: number[] | null}} Summary
+ * @typedef {Record<TextMember, string | null> & {query: string, asn: number | null, other_asns: number[] | null,
+ *   retry?: true}} Summary Only a value that a batch put off has `retry`, and it should be sent again.
  * @typedef {{value: string, summary: Summary}} Summarised `value` is as it follows `ip/` or `autnum/`.
  */
 
