@@ -1,17 +1,23 @@
-// The page for one value or object.
+// Builds the page for one value or one RDAP object.
+//
+// The page starts with the summary card, or with the object's contacts if it has no summary. Sections that need further
+// requests, such as routes and children, fill in as their answers arrive.
 
-import { spoken } from "./addresses.js";
+import { displayed } from "./addresses.js";
 import { details, rawSection } from "./details.js";
-import { element, half, lacking, later, mailLink, section } from "./dom.js";
+import { element, halfWidth, mailLink, notInMirror, section, whenLoaded } from "./dom.js";
 import { childrenSection, pathSection } from "./hierarchy.js";
 import { linkTo, titledLists } from "./lists.js";
-import { caption, card, contacts, isStatistics, label, list, rangeOf, registryUrl, remark } from "./rdap.js";
+import { caption, cardValues, contacts, isStatistics, label, orEmpty, rangeOf, registryUrl, remark } from "./rdap.js";
 import { routesSection, rpkiSection } from "./routing.js";
 import { summaryCard } from "./summary.js";
 
 /** @typedef {import("./rdap.js").RdapObject} RdapObject */
 
-/** @type {Record<string, string>} */
+/**
+ * What to call each `objectClassName` on the page. A class that is not listed keeps its own name.
+ * @type {Record<string, string>}
+ */
 const CLASS_NAMES = {
   "ip network": "network",
   autnum: "AS number",
@@ -21,19 +27,21 @@ const CLASS_NAMES = {
 };
 
 /**
- * For a value that the mirror has no object for, or leaves to its registry.
+ * Builds the page for a value without an object to show: the mirror has none, redirects to the registry, or has only
+ * the pool around it.
  * @param {import("./summary.js").Summarised} summarised
  */
 export function valuePage(summarised) {
   const { value } = summarised;
   const sides = [routesSection(value), rpkiSection(value, undefined)];
-  return [element("h1", spoken(value)), summaryCard(summarised, undefined), ...sides.map(half)];
+  return [element("h1", displayed(value)), summaryCard(summarised, undefined), ...sides.map(halfWidth)];
 }
 
 /**
+ * Builds the page for an RDAP object.
  * @param {RdapObject} object
- * @param {string} path What was fetched.
- * @param {import("./summary.js").Summarised} [summarised] Of a value whose lookup gives this object.
+ * @param {string} path The path that the object was fetched from.
+ * @param {import("./summary.js").Summarised} [summarised] The summary of a value whose lookup gives this object.
  * @returns {import("./dom.js").Child[]}
  */
 export function objectPage(object, path, summarised) {
@@ -43,10 +51,10 @@ export function objectPage(object, path, summarised) {
   return [
     heading(object),
     ...(summarised ? [summaryCard(summarised, object)] : contactSections(object, holder)),
-    ...(value ? [routesSection(value), rpkiSection(value, object)].map(half) : []),
+    ...(value ? [routesSection(value), rpkiSection(value, object)].map(halfWidth) : []),
     pathSection(object),
     childrenSection(object),
-    holder && holdingsSection(holder, isEntity),
+    holder && holdingsSection(holder, { inAnyRole: isEntity }),
     isEntity && rpkiSection(undefined, object),
     section("Details", details(object)),
     rawSection(object, path),
@@ -54,22 +62,25 @@ export function objectPage(object, path, summarised) {
 }
 
 /**
- * In place of a summary, which only addresses and single AS numbers have.
+ * Builds the holder and abuse sections, which take the place of the summary card. Only addresses and single AS numbers
+ * have a summary.
  * @param {RdapObject} object
  * @param {RdapObject | undefined} holder
  */
 function contactSections(object, holder) {
-  const lacks = (/** @type {string} */ what) => lacking(`This mirror has no ${what} for it.`, registryUrl(object));
+  const missingNote = (/** @type {string} */ what) =>
+    notInMirror(`This mirror has no ${what} for it.`, registryUrl(object));
   const abuse = abuseCards(object);
-  const isOnlyAnId = holder && isStatistics(object) && [undefined, "", holder.handle].includes(card(holder, "fn")[0]);
-  const unnamed = lacking("This mirror has only an id for the holder, and no name.", registryUrl(object));
+  const isOnlyAnId =
+    holder && isStatistics(object) && [undefined, "", holder.handle].includes(cardValues(holder, "fn")[0]);
+  const unnamed = notInMirror("This mirror has only an id for the holder, and no name.", registryUrl(object));
   return [
     section(
       holder === object ? "Contact" : "Holder",
-      isOnlyAnId ? unnamed : holder ? holderCard(holder) : lacks("holder"),
+      isOnlyAnId ? unnamed : holder ? holderCard(holder) : missingNote("holder"),
     ),
-    section("Abuse contact", abuse.length > 0 ? abuse : lacks("abuse contact")),
-  ].map(half);
+    section("Abuse contact", abuse.length > 0 ? abuse : missingNote("abuse contact")),
+  ].map(halfWidth);
 }
 
 /** @param {RdapObject} object */
@@ -82,18 +93,19 @@ function heading(object) {
   return element(
     "div",
     element("h1", label(object)),
-    element("div.tags", caption(object) && element("strong", caption(object)), statuses, tags, age(object)),
+    element("div.tags", caption(object) && element("strong", caption(object)), statuses, tags, ageNote(object)),
   );
 }
 
 /**
- * The object's source, and how old the mirror's notice says that source is.
+ * Says which source the object comes from, and how old that source is. The date is read from the line "SOURCE, as of
+ * DATE" in the answer's notices.
  * @param {RdapObject} object
  */
-function age(object) {
+function ageNote(object) {
   const source = remark(object, "Source");
   const start = `${source}, as of `;
-  const date = list(object.notices)
+  const date = orEmpty(object.notices)
     .flatMap((notice) => notice.description)
     .find((line) => line.startsWith(start))
     ?.slice(start.length);
@@ -109,30 +121,31 @@ function age(object) {
 
 /** @param {RdapObject} entity */
 function holderCard(entity) {
-  const [name] = card(entity, "fn");
+  const [name] = cardValues(entity, "fn");
   return [
     element("p.lead", linkTo(entity, name ?? entity.handle)),
     name && name !== entity.handle && element("p.muted.mono", entity.handle),
     element("p.muted", remark(entity, "Inferred name")),
-    ...card(entity, "adr").map((address) => element("p", address.replaceAll("\n", ", "))),
-    ...card(entity, "email").map((address) => element("p", mailLink(address))),
+    ...cardValues(entity, "adr").map((address) => element("p", address.replaceAll("\n", ", "))),
+    ...cardValues(entity, "email").map((address) => element("p", mailLink(address))),
   ];
 }
 
 /** @param {RdapObject} object */
 function abuseCards(object) {
   return contacts(object, "abuse").flatMap((entity) => [
-    ...card(entity, "email").map((address) => element("p.lead", mailLink(address))),
-    element("p", linkTo(entity, card(entity, "fn")[0] ?? entity.handle)),
-    ...card(entity, "tel").map((number) => element("p.muted", number)),
+    ...cardValues(entity, "email").map((address) => element("p.lead", mailLink(address))),
+    element("p", linkTo(entity, cardValues(entity, "fn")[0] ?? entity.handle)),
+    ...cardValues(entity, "tel").map((number) => element("p.muted", number)),
   ]);
 }
 
 /**
+ * Lists the resources that name an entity, either in any role or only as their registrant.
  * @param {RdapObject} entity
- * @param {boolean} inAnyRole
+ * @param {{inAnyRole: boolean}} options
  */
-function holdingsSection(entity, inAnyRole) {
+function holdingsSection(entity, { inAnyRole }) {
   const search = `/reverse_search/entity?handle=${encodeURIComponent(entity.handle)}${inAnyRole ? "" : "&role=registrant"}`;
   const lists = titledLists([
     ["Networks", `ips${search}`],
@@ -140,5 +153,5 @@ function holdingsSection(entity, inAnyRole) {
     ["Domains", `domains${search}`],
   ]);
   const content = lists.then((found) => (found.length ? found : element("p.muted", "This mirror has none.")));
-  return section(inAnyRole ? "Resources that name it" : "The holder's resources", later(content));
+  return section(inAnyRole ? "Resources that name it" : "The holder's resources", whenLoaded(content));
 }

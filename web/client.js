@@ -1,13 +1,15 @@
-// Requests to the service beside this page.
+// Sends requests to the service that served this page, and turns their failures into `Problem`s.
 
+/** The URL of the service, with a trailing slash. Every path in the explorer is relative to it. */
 export const base = new URL(".", location.href);
 
+/** A request that failed. Its message is fit to be shown to the user. */
 export class Problem extends Error {
   /**
-   * @param {number} status 0 if the server did not answer.
+   * @param {number} status The HTTP status, or 0 if the server did not answer or sent a success without JSON.
    * @param {string} message
-   * @param {string} path
-   * @param {number} retrySeconds How long the server asks to be left alone.
+   * @param {string} path The path that was requested.
+   * @param {number} retrySeconds The value of `Retry-After`, or 0 if there was none.
    */
   constructor(status, message, path, retrySeconds = 0) {
     super(message);
@@ -18,9 +20,11 @@ export class Problem extends Error {
 }
 
 /**
+ * Sends a request, and parses its JSON. Redirects are not followed, so the explorer never contacts a registry.
  * @param {string} path
  * @param {RequestInit} options
- * @returns {Promise<{body: any, headers: Headers}>} Anything but a 200 with JSON is a `Problem`.
+ * @returns {Promise<{body: any, headers: Headers}>} Rejects with a `Problem` unless the answer is a success with
+ *   JSON.
  */
 export async function send(path, options = {}) {
   const response = await fetch(base + path, { redirect: "manual", ...options }).catch(() => {
@@ -35,10 +39,11 @@ export async function send(path, options = {}) {
 }
 
 /**
- * For `catch`: turns these statuses into no answer, and lets every other failure pass.
+ * Returns a handler for `catch` that turns a `Problem` with one of these statuses into `undefined`, and throws every
+ * other error again.
  * @param {number[]} statuses
  */
-export const unless =
+export const ignoring =
   (...statuses) =>
   (/** @type {unknown} */ error) => {
     if (error instanceof Problem && statuses.includes(error.status)) return undefined;
@@ -46,13 +51,15 @@ export const unless =
   };
 
 /**
+ * Fetches the JSON at a path.
  * @param {string} path
- * @returns {Promise<Record<string, any> | undefined>} Nothing for 404.
+ * @returns {Promise<Record<string, any> | undefined>} Undefined for a 404.
  */
-export const get = (path) => send(path).then(({ body }) => body, unless(404));
+export const get = (path) => send(path).then(({ body }) => body, ignoring(404));
 
 /**
- * The path of a URL that the server made, which may name another of its host names.
+ * Returns the path, relative to `base`, of a URL that the server made. The host is dropped, because the server may have
+ * used another of its host names.
  * @param {string} href
  */
 export function pathOf(href) {

@@ -1,8 +1,8 @@
-// CSV whose cells stay text in a spreadsheet, by the rules of `rdap-edge lookup`.
+// Saves a table as CSV whose cells a spreadsheet cannot take for formulas. The rules are those of `rdap-edge lookup`.
 
 import { printable } from "./dom.js";
 
-/** What makes a spreadsheet work a cell out, in full width too. */
+/** Matches the characters that make a spreadsheet evaluate a cell, and their full-width forms. */
 const FORMULA = /^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/;
 
 /** @param {unknown} value */
@@ -14,11 +14,12 @@ function cell(value) {
 }
 
 /**
- * @param {string} name
+ * Has the browser save the rows as a CSV file.
+ * @param {string} name The name of the file.
  * @param {unknown[][]} rows
  */
 export function download(name, rows) {
-  // Without the byte-order mark, Excel would not take it for UTF-8.
+  // Without the byte-order mark, Excel would not take the file for UTF-8.
   const parts = ["\ufeff", ...rows.map((row) => `${row.map(cell).join(",")}\r\n`)];
   const href = URL.createObjectURL(new Blob(parts, { type: "text/csv" }));
   Object.assign(document.createElement("a"), { href, download: name }).click();

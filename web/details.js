@@ -1,44 +1,47 @@
-// Every member of an object, and its JSON.
+// Builds the last two sections of an object's page: the list of its other members, and its raw JSON.
 
 import { base } from "./client.js";
-import { element, explore, external, facts } from "./dom.js";
+import { element, explorerLink, externalLink, facts } from "./dom.js";
 import { linkTo, row, shortList } from "./lists.js";
-import { card, label, list } from "./rdap.js";
+import { cardValues, label, orEmpty } from "./rdap.js";
 
 /**
  * @typedef {import("./rdap.js").RdapObject} RdapObject
  * @typedef {import("./dom.js").Child} Child
  */
 
-/** The links that the page's other sections stand for. */
+/** Matches the link relations that the list leaves out, because other parts of the page show them. */
 const SHOWN_ELSEWHERE = /^(self|related|describedby|rdap-(up|down|top|bottom))/;
 
-/** @param {RdapObject} object */
+/**
+ * Builds the list of an object's members, for any class of object. Members that it lacks are left out.
+ * @param {RdapObject} object
+ */
 export function details(object) {
   /** @type {<T>(items: T[] | undefined, show: (item: T) => Child[]) => Child} */
   const each = (items, show) =>
     shortList({ rows: (items ?? []).map((item) => element("li", element("span", show(item)))) });
-  const queries = (/** @type {string[] | undefined} */ texts) => each(texts, (text) => [explore(text, text)]);
+  const queries = (/** @type {string[] | undefined} */ texts) => each(texts, (text) => [explorerLink(text, text)]);
   const asns = (/** @type {(number | undefined)[] | undefined} */ numbers) =>
-    queries(numbers?.filter((it) => it !== undefined).map((it) => `AS${it}`));
-  const foreignLinks = list(object.links).filter((link) => !SHOWN_ELSEWHERE.test(link.rel));
+    queries(numbers?.filter((asn) => asn !== undefined).map((asn) => `AS${asn}`));
+  const foreignLinks = orEmpty(object.links).filter((link) => !SHOWN_ELSEWHERE.test(link.rel));
   /** @type {(name: string, value: Child) => [string, Child]} */
   const fact = (name, value) => [name.charAt(0).toUpperCase() + name.slice(1), value];
   return facts([
     ["Handle", object.handle],
     [
       "Contacts",
-      each(list(object.entities), (entity) => [
-        linkTo(entity, card(entity, "fn")[0] ?? entity.handle),
+      each(orEmpty(object.entities), (entity) => [
+        linkTo(entity, cardValues(entity, "fn")[0] ?? entity.handle),
         element("span.muted", ` ${entity.roles?.join(", ") ?? ""}`),
       ]),
     ],
-    ["Phone", card(object, "tel").join("\n")],
+    ["Phone", cardValues(object, "tel").join("\n")],
     ["Network", object.network && element("ul.rows", row(object.network))],
-    ["Nameservers", each(list(object.nameservers), (host) => [linkTo(host, label(host))])],
+    ["Nameservers", each(orEmpty(object.nameservers), (host) => [linkTo(host, label(host))])],
     ["DNSSEC", object.secureDNS && (object.secureDNS.delegationSigned ? "signed" : "unsigned")],
     ["Addresses", queries(object.ips ?? Object.values(object.ipAddresses ?? {}).flat())],
-    ["Prefixes", each(list(object.roaIps), ({ ip, maxLength }) => [explore(ip, ip), ` up to /${maxLength}`])],
+    ["Prefixes", each(orEmpty(object.roaIps), ({ ip, maxLength }) => [explorerLink(ip, ip), ` up to /${maxLength}`])],
     ["Origin", asns([object.originAutnum])],
     ["Customer", asns([object.customerAutnum])],
     ["Providers", asns(object.providerAutnums)],
@@ -46,14 +49,17 @@ export function details(object) {
     ["Issuer", object.issuer],
     ["Valid", object.notValidAfter && `${object.notValidBefore ?? "?"} to ${object.notValidAfter}`],
     ["Published at", object.publicationUri],
-    ...list(object.events).map((event) => fact(event.eventAction, event.eventDate.slice(0, 10))),
-    ...list(object.remarks).map((remark) => fact(remark.title ?? "remark", remark.description.join("\n"))),
-    ...foreignLinks.map((link) => fact(link.rel === "alternate" ? "at the registry" : link.rel, external(link.href))),
+    ...orEmpty(object.events).map((event) => fact(event.eventAction, event.eventDate.slice(0, 10))),
+    ...orEmpty(object.remarks).map((remark) => fact(remark.title ?? "remark", remark.description.join("\n"))),
+    ...foreignLinks.map((link) =>
+      fact(link.rel === "alternate" ? "at the registry" : link.rel, externalLink(link.href)),
+    ),
     ["Privacy", object.redacted && "The contact details of individuals are left out."],
   ]);
 }
 
 /**
+ * Builds a collapsed section with the object's JSON, and the curl command that fetches it from `path`.
  * @param {RdapObject} object
  * @param {string} path
  */

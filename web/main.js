@@ -1,4 +1,7 @@
-// The explorer's box, and the browser's history.
+// Starts the explorer: connects the search box, links and the browser's history to the pages of `views.js`.
+//
+// An ordinary query is kept in the URL, as `?q=`. A pasted list or log may be private, so it is kept only in memory,
+// and its history entry has just a key to it.
 
 import { base } from "./client.js";
 import { element, pageUrl } from "./dom.js";
@@ -9,26 +12,29 @@ const box = /** @type {HTMLTextAreaElement} */ (document.querySelector("textarea
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 
 const MOST_BOX_ROWS = 4;
-/** @type {Map<string, string>} Lists and logs, by the key that their entry in the history has. */
+/** @type {Map<string, string>} The pasted lists and logs, by the key in their history entry. */
 const pasted = new Map();
-let latest = 0;
+let latestQueryNumber = 0;
 
 function fitBox() {
   const rows = box.value.split("\n", MOST_BOX_ROWS).length;
-  // Each change lays out a long log anew.
+  // Setting `rows` lays the text out again, which is slow for a long log.
   if (box.rows !== rows) box.rows = rows;
 }
 
-/** @param {boolean} movesFocus */
-async function show(movesFocus) {
-  const turn = ++latest;
+/**
+ * Shows the page for the current history entry.
+ * @param {{movesFocus: boolean}} options
+ */
+async function show({ movesFocus }) {
+  const queryNumber = ++latestQueryNumber;
   const query = pasted.get(history.state) ?? new URLSearchParams(location.search).get("q")?.trim() ?? "";
   if (box.value.trim() !== query) box.value = query;
   fitBox();
   main.setAttribute("aria-busy", "true");
-  const nodes = await view(query, () => turn === latest).catch((error) => [failure(error, query)]);
+  const nodes = await view(query, () => queryNumber === latestQueryNumber).catch((error) => [failure(error, query)]);
   // A slow answer must not replace the answer to a later query.
-  if (turn !== latest) return;
+  if (queryNumber !== latestQueryNumber) return;
   main.replaceChildren(...element("div", nodes).childNodes);
   main.removeAttribute("aria-busy");
   document.title = query ? `${main.querySelector("h1")?.textContent} – rdap-edge` : "rdap-edge";
@@ -37,22 +43,23 @@ async function show(movesFocus) {
 }
 
 /**
+ * Adds a history entry, unless it would repeat the current one, and shows its page.
  * @param {string} url
- * @param {string | null} key Of a pasted text.
+ * @param {string | null} key The key of a text in `pasted`, or null if the query is in the URL.
  */
-function go(url, key = null) {
+function navigate(url, key = null) {
   if (key || history.state || new URL(url, base).href !== location.href) history.pushState(key, "", url);
   scrollTo(0, 0);
-  show(true);
+  show({ movesFocus: true });
 }
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   const query = box.value.trim();
-  if (!isBulk(query)) return go(pageUrl(query.toWellFormed()));
+  if (!isBulk(query)) return navigate(pageUrl(query.toWellFormed()));
   const key = `${Date.now()} ${pasted.size}`;
   pasted.set(key, query);
-  go("./", key);
+  navigate("./", key);
 });
 box.addEventListener("input", fitBox);
 box.addEventListener("keydown", (event) => {
@@ -64,7 +71,7 @@ document.addEventListener("click", (event) => {
   const href = event.target instanceof Element ? event.target.closest("a")?.getAttribute("href") : undefined;
   if (!href?.startsWith("?q=") || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
-  go(href);
+  navigate(href);
 });
 document.addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.target === box) return;
@@ -72,5 +79,5 @@ document.addEventListener("keydown", (event) => {
   box.focus();
   box.select();
 });
-addEventListener("popstate", () => show(true));
-show(false);
+addEventListener("popstate", () => show({ movesFocus: true }));
+show({ movesFocus: false });

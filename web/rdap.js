@@ -1,55 +1,64 @@
-// What the explorer reads from RDAP objects.
+// Reads links, contacts, remarks and labels from RDAP objects.
 
 import { pathOf } from "./client.js";
 
-/** @typedef {Record<string, any>} RdapObject */
+/**
+ * An RDAP object or answer, or a part of one, as parsed from JSON.
+ * @typedef {Record<string, any>} RdapObject
+ */
 
 /**
- * The paths of the links that the server made.
+ * Returns the paths of an object's links with the given relation. Use it only for links to this mirror, because the
+ * host is dropped.
  * @param {RdapObject | undefined} object
  * @param {string} rel
  * @returns {string[]}
  */
-export function paths(object, rel) {
-  return list(object?.links)
+export function linkPaths(object, rel) {
+  return orEmpty(object?.links)
     .filter((link) => link.rel === rel)
     .map((link) => pathOf(link.href));
 }
 
 /**
+ * Returns an array member, or an empty array if the member is absent.
  * @param {RdapObject[] | undefined} member
  * @returns {RdapObject[]}
  */
-export const list = (member) => member ?? [];
-
-/** @param {RdapObject | undefined} answer */
-export const results = (answer) =>
-  list(Object.entries(answer ?? {}).find(([name]) => name.endsWith("SearchResults"))?.[1]);
+export const orEmpty = (member) => member ?? [];
 
 /**
+ * Returns the objects of a search's answer, whichever class was searched for.
+ * @param {RdapObject | undefined} answer
+ */
+export const results = (answer) =>
+  orEmpty(Object.entries(answer ?? {}).find(([name]) => name.endsWith("SearchResults"))?.[1]);
+
+/**
+ * Returns the object's entities that have the given role.
  * @param {RdapObject} object
  * @param {string} role
  */
-export const contacts = (object, role) => list(object.entities).filter((entity) => entity.roles?.includes(role));
+export const contacts = (object, role) => orEmpty(object.entities).filter((entity) => entity.roles?.includes(role));
 
 /**
- * The values of a jCard property.
+ * Returns the values of one property of an entity's contact card (jCard). For an address it returns the label.
  * @param {RdapObject} entity
  * @param {string} property
  * @returns {string[]}
  */
-export const card = (entity, property) =>
-  list(entity.vcardArray?.[1])
+export const cardValues = (entity, property) =>
+  orEmpty(entity.vcardArray?.[1])
     .filter((line) => line[0] === property)
     .map((line) => line[1].label ?? line[3]);
 
 /**
- * What an object is about, as people write it.
+ * Returns the text that identifies an object to people: its range, its name, or else its handle.
  * @param {RdapObject} object
  * @returns {string}
  */
 export function label(object) {
-  const [block, more] = list(object.cidr0_cidrs);
+  const [block, more] = orEmpty(object.cidr0_cidrs);
   if (block)
     return more
       ? `${object.startAddress} – ${object.endAddress}`
@@ -63,7 +72,7 @@ export function label(object) {
 }
 
 /**
- * What to say beside the label.
+ * Returns the text to show beside the label, such as a network's name or a ROA's origin. It may be empty.
  * @param {RdapObject} object
  * @returns {string}
  */
@@ -75,29 +84,36 @@ export function caption(object) {
   if (object.providerAutnums)
     return `providers ${object.providerAutnums.map((/** @type {number} */ asn) => `AS${asn}`).join(", ")}`;
   if (object.notValidAfter) return `valid until ${object.notValidAfter.slice(0, 10)}`;
-  return object.name ?? card(object, "fn")[0] ?? "";
+  return object.name ?? cardValues(object, "fn")[0] ?? "";
 }
 
 /**
+ * Returns the first line of the last remark with this title. A source may use the same title, but the mirror's own
+ * remarks come last.
  * @param {RdapObject | undefined} object
  * @param {string} title
- * @returns {string | undefined} The first line of the last such remark: the mirror's own come last.
+ * @returns {string | undefined} Undefined if there is no such remark.
  */
-export const remark = (object, title) => list(object?.remarks).findLast((it) => it.title === title)?.description[0];
+export const remark = (object, title) =>
+  orEmpty(object?.remarks).findLast((candidate) => candidate.title === title)?.description[0];
 
-/** @param {RdapObject} object */
+/**
+ * Tells whether an object was made from a statistics row, going by the name of its source.
+ * @param {RdapObject} object
+ */
 export const isStatistics = (object) => Boolean(remark(object, "Source")?.endsWith(" statistics"));
 
 /**
- * The same object at its registry.
+ * Returns the URL of the same object at its registry's RDAP server, if the mirror knows it.
  * @param {RdapObject} object
  * @returns {string | undefined}
  */
 export const registryUrl = (object) =>
-  list(object.links).find((link) => link.rel === "alternate" && link.type === "application/rdap+json")?.href;
+  orEmpty(object.links).find((link) => link.rel === "alternate" && link.type === "application/rdap+json")?.href;
 
 /**
- * The range of a network or autnum, as it follows `ip/` or `autnum/`.
+ * Returns the range of a network or autnum in the form that follows `ip/` or `autnum/` in a path. Other classes give
+ * undefined.
  * @param {RdapObject} object
  */
 export function rangeOf(object) {

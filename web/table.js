@@ -1,103 +1,114 @@
-// The page for a list or log: one row for each value, which can be sorted and downloaded.
+// Builds the page for a pasted list or log: a table with one row for each value, which fills in as batches are
+// answered, and which can be sorted and downloaded.
 
-import { bitsOf, extent, isAsn } from "./addresses.js";
+import { bitsOf, boundsOf, isAsn } from "./addresses.js";
 import { summarise } from "./batch.js";
 import { download } from "./csv.js";
-import { button, element, explore, external, mailLink, withAttributes } from "./dom.js";
+import { button, element, explorerLink, externalLink, mailLink, withAttributes } from "./dom.js";
 import { basisTag, stateTag } from "./summary.js";
 
+/** @typedef {import("./summary.js").Summary} Summary */
+
 /**
- * @typedef {import("./summary.js").Summary} Summary
- * @typedef {{query: string, count: number, place: bigint, summary?: Summary}} Row
+ * One distinct value, and how often it occurs in the text. It has no `summary` until it is answered.
+ * @typedef {{query: string, count: number, sortKey: bigint, summary?: Summary}} Row
+ */
+
+/**
+ * One column of the table. `show` makes its cell from a summary, and is absent where the cell needs no summary.
  * @typedef {object} Column
  * @property {string} title
- * @property {(row: Row) => string | number | bigint | null | undefined} key What it sorts by.
+ * @property {(row: Row) => string | number | bigint | null | undefined} key Returns what the column sorts by.
  * @property {(summary: Summary) => import("./dom.js").Child | import("./dom.js").Child[]} [show]
  */
 
 const FIRST_ROWS = 25;
 const MORE_ROWS = 2000;
-const NO_VALUE = "This is no address, prefix or AS number, and was not sent. Host names are not resolved.";
-/** The summary's members, but for `query`. */
+const NOT_A_VALUE = "This is no address, prefix or AS number, and was not sent. Host names are not resolved.";
+/** The members of the summary that the CSV has after its `query` and `count` columns. */
 const MEMBERS = /** @type {(keyof Summary)[]} */ (
   `error network name country registry allocated holder holder_handle holder_basis abuse
   prefix asn other_asns origin_basis as_name rpki authority`.split(/\s+/)
 );
 
 /**
- * IPv4, then IPv6, then AS numbers, each by value.
+ * Returns a number that sorts IPv4 first, then IPv6, then AS numbers, and each kind by its value.
  * @param {string} range
  */
-const placeOf = (range) => (BigInt(isAsn(range) ? 256 : bitsOf(range)) << 128n) + extent(range)[0];
+const sortKeyOf = (range) => (BigInt(isAsn(range) ? 256 : bitsOf(range)) << 128n) + boundsOf(range).first;
 
 /** @param {Summary} summary */
-const unknown = ({ authority }) => element("span.muted", authority ? external(authority, "ask registry") : "not known");
+const unknownCell = ({ authority }) =>
+  element("span.muted", authority ? externalLink(authority, "ask registry") : "not known");
 
 /** @type {Column[]} */
 const COLUMNS = [
-  { title: "Value", key: (row) => row.place },
+  { title: "Value", key: (row) => row.sortKey },
   { title: "Count", key: (row) => row.count },
   {
     title: "Holder",
     key: (row) => row.summary?.holder,
-    show: (it) => (it.holder ? [it.holder, " ", basisTag(it)] : unknown(it)),
+    show: (summary) => (summary.holder ? [summary.holder, " ", basisTag(summary)] : unknownCell(summary)),
   },
   {
     title: "Abuse mailbox",
     key: (row) => row.summary?.abuse,
-    show: (it) => (it.abuse ? mailLink(it.abuse) : unknown(it)),
+    show: (summary) => (summary.abuse ? mailLink(summary.abuse) : unknownCell(summary)),
   },
   {
     title: "Origin",
     key: (row) => row.summary?.asn,
-    show: (it) =>
-      it.asn !== null && [
-        explore(`AS${it.asn}`, `AS${it.asn}`),
-        ` ${it.as_name ?? ""} `,
-        it.origin_basis === "irr" && element("span.tag", "route object"),
-        it.other_asns?.length ? element("span.tag", `and ${it.other_asns.length} more`) : false,
+    show: (summary) =>
+      summary.asn !== null && [
+        explorerLink(`AS${summary.asn}`, `AS${summary.asn}`),
+        ` ${summary.as_name ?? ""} `,
+        summary.origin_basis === "irr" && element("span.tag", "route object"),
+        summary.other_asns?.length ? element("span.tag", `and ${summary.other_asns.length} more`) : false,
       ],
   },
-  { title: "RPKI", key: (row) => row.summary?.rpki, show: (it) => it.rpki && stateTag(it.rpki) },
-  { title: "Country", key: (row) => row.summary?.country, show: (it) => it.country },
+  { title: "RPKI", key: (row) => row.summary?.rpki, show: (summary) => summary.rpki && stateTag(summary.rpki) },
+  { title: "Country", key: (row) => row.summary?.country, show: (summary) => summary.country },
   {
     title: "Network",
-    key: (row) => row.summary?.network && placeOf(row.summary.network),
-    show: (it) => element("span.mono", it.network),
+    key: (row) => row.summary?.network && sortKeyOf(row.summary.network),
+    show: (summary) => element("span.mono", summary.network),
   },
 ];
 
 /** @param {number} count */
-const written = (count) => count.toLocaleString("en");
+const formatted = (count) => count.toLocaleString("en");
 
 /**
  * @param {number} count
  * @param {string} noun
  */
-const counted = (count, noun) => `${written(count)} ${noun}${count === 1 ? "" : "s"}`;
+const counted = (count, noun) => `${formatted(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** @param {Row} row */
 function rowNode({ query, count, summary }) {
-  const value = withAttributes(element("th.mono", summary?.error ? query : explore(query, query)), { scope: "row" });
-  const rest = COLUMNS.filter((it) => it.show);
-  const wide = (/** @type {HTMLElement} */ cell) => withAttributes(cell, { colspan: String(rest.length) });
+  const value = withAttributes(element("th.mono", summary?.error ? query : explorerLink(query, query)), {
+    scope: "row",
+  });
+  const summaryColumns = COLUMNS.filter((column) => column.show);
+  const wide = (/** @type {HTMLElement} */ cell) => withAttributes(cell, { colspan: String(summaryColumns.length) });
   if (!summary) return element("tr", value, element("td", count), wide(element("td.muted", "No answer yet")));
   const cells = summary.error
     ? wide(element("td.problem", summary.error))
-    : rest.map(({ show }) => element("td", show?.(summary)));
+    : summaryColumns.map(({ show }) => element("td", show?.(summary)));
   return element("tr", value, element("td", count), cells);
 }
 
+/** The rows and their nodes. Only the first `shown` rows are in the page, but sorting and saving take them all. */
 class Table {
   /** @param {Map<string, number>} counts */
   constructor(counts) {
     /** @type {Map<string, Row>} */
-    this.byValue = new Map([...counts].map(([query, count]) => [query, { query, count, place: placeOf(query) }]));
+    this.byValue = new Map([...counts].map(([query, count]) => [query, { query, count, sortKey: sortKeyOf(query) }]));
     this.rows = [...this.byValue.values()];
     this.shown = FIRST_ROWS;
     /** @type {{column: Column, sign: number} | undefined} */
     this.order = undefined;
-    /** @type {WeakMap<object, HTMLElement>} So that a row keeps the focus while others are answered. */
+    /** @type {WeakMap<object, HTMLElement>} Nodes are reused, so a row keeps the focus while others are answered. */
     this.nodes = new WeakMap();
     this.headings = COLUMNS.map((column) =>
       withAttributes(
@@ -136,7 +147,7 @@ class Table {
     const collator = new Intl.Collator("en", { numeric: true });
     const keyed = this.rows.map((row) => ({ row, key: column.key(row) ?? undefined }));
     keyed.sort(({ key: a }, { key: b }) => {
-      // What is not known comes last, either way.
+      // Rows without a key come last in both directions.
       if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
       return sign * (typeof a === "string" ? collator.compare(a, String(b)) : Number(BigInt(a) - BigInt(b)));
     });
@@ -156,7 +167,7 @@ class Table {
     const left = this.rows.length - this.shown;
     this.more.hidden = left <= 0;
     this.more.textContent =
-      left > MORE_ROWS ? `Show ${written(MORE_ROWS)} more` : `Show all ${written(this.rows.length)}`;
+      left > MORE_ROWS ? `Show ${formatted(MORE_ROWS)} more` : `Show all ${formatted(this.rows.length)}`;
   }
 
   /** @param {Summary[]} summaries */
@@ -178,29 +189,30 @@ class Table {
 }
 
 /**
- * @param {ReturnType<typeof import("./extract.js").extract>} found
- * @param {() => boolean} isWanted False once the user has gone elsewhere.
+ * Builds the page for the values of a text, and starts to fetch their summaries.
+ * @param {import("./extract.js").Extracted} found
+ * @param {() => boolean} isWanted Returns false once the user has left the page.
  */
-export function tablePage({ counts, strays, passedOver }, isWanted) {
+export function tablePage({ counts, nonValues, passedOver }, isWanted) {
   const table = new Table(counts);
-  table.add([...strays].map((query) => /** @type {Summary} */ ({ query, error: NO_VALUE })));
+  table.add([...nonValues].map((query) => /** @type {Summary} */ ({ query, error: NOT_A_VALUE })));
   const progress = withAttributes(element("progress"), { max: String(counts.size), "aria-label": "Answered" });
   const status = withAttributes(element("span"), { role: "status" });
-  const again = button("Try again", ask);
+  const retryButton = button("Try again", fetchUnanswered);
 
   /** @param {string} trouble */
   function report(trouble = "") {
     const answered = counts.size - table.unanswered().length;
     progress.setAttribute("value", String(answered));
     status.replaceChildren(
-      `${written(answered)} of ${written(counts.size)} answered. `,
+      `${formatted(answered)} of ${formatted(counts.size)} answered. `,
       element("span.problem", trouble),
     );
   }
 
-  async function ask() {
-    if (document.activeElement === again) save.focus();
-    again.hidden = true;
+  async function fetchUnanswered() {
+    if (document.activeElement === retryButton) saveButton.focus();
+    retryButton.hidden = true;
     report();
     await summarise(table.unanswered(), {
       isWanted,
@@ -208,21 +220,25 @@ export function tablePage({ counts, strays, passedOver }, isWanted) {
       onPause: (cause, seconds) => report(`${cause} Going on in ${seconds} s.`),
     }).catch((error) => {
       report(error.message);
-      again.hidden = false;
+      retryButton.hidden = false;
     });
   }
 
-  const save = button("Download CSV", () => table.save());
-  ask();
-  const without = passedOver > 0 && `Passed over: ${counted(passedOver, "line")} without an address. `;
+  const saveButton = button("Download CSV", () => table.save());
+  fetchUnanswered();
+  const passedOverNote = passedOver > 0 && `Passed over: ${counted(passedOver, "line")} without an address. `;
   return [
     element("h1", counted(counts.size, "value")),
     element(
       "section",
-      element("div.toolbar", progress, status, again, save),
+      element("div.toolbar", progress, status, retryButton, saveButton),
       table.node,
       table.more,
-      element("p.muted.note", without, "An empty cell means that this mirror does not know, not that there is none."),
+      element(
+        "p.muted.note",
+        passedOverNote,
+        "An empty cell means that this mirror does not know, not that there is none.",
+      ),
     ),
   ];
 }

@@ -1,22 +1,26 @@
-// From what was typed to the page that answers it.
+// Chooses the page that answers what the user typed.
+//
+// A query is tried as a list or log, then as an RDAP path such as `entity/NOC1-EXAMPLE`, a range of AS numbers or a
+// reverse zone, then as a value, and last as a handle or a name. Values are parsed by the server's summary route, so
+// the explorer and the API cannot disagree about them.
 
 import { isAsn } from "./addresses.js";
 import { objectPage, valuePage } from "./answer.js";
-import { Problem, base, get, unless } from "./client.js";
-import { anchor, element, explore, later, section } from "./dom.js";
+import { Problem, base, get, ignoring } from "./client.js";
+import { anchor, element, explorerLink, section, whenLoaded } from "./dom.js";
 import { extract } from "./extract.js";
 import { linkTo, titledLists } from "./lists.js";
 import { label, rangeOf, results } from "./rdap.js";
 import { summaryOf } from "./summary.js";
 import { tablePage } from "./table.js";
 
-/** More would keep a public mirror busy for minutes. */
+/** The most distinct values that the table takes. More would keep a public mirror busy for minutes. */
 const MOST_VALUES = 20_000;
 const LONGEST_QUERY = 2000;
 const RDAP_PATH = /^(ip|autnum|domain|nameserver|entity|rpki1_(roa|aspa|x509ResourceCert))\//;
 
 /**
- * Whether a text is a list or a log, which stays out of the page's URL and the server's logs.
+ * Tells whether a text is a list or a log. Such a text stays out of the page's URL, and so out of the server's logs.
  * @param {string} query
  */
 export function isBulk(query) {
@@ -29,8 +33,9 @@ export function isBulk(query) {
 }
 
 /**
+ * Fetches what a query needs, and builds its page. The caller passes a rejection to `failure`.
  * @param {string} query
- * @param {() => boolean} isWanted False once the user has gone elsewhere.
+ * @param {() => boolean} isWanted Returns false once the user has left the page.
  * @returns {Promise<import("./dom.js").Child[]>}
  */
 export async function view(query, isWanted) {
@@ -40,10 +45,10 @@ export async function view(query, isWanted) {
   const compact = query.replace(/\s+/g, "").replace("–", "-");
   if (/^(as)?\d+-(as)?\d+$/i.test(compact)) return pathView(`autnum/${compact}`, query);
   if (/\.arpa\.?$/i.test(query) && !query.includes("*")) return pathView(`domain/${encodeURIComponent(query)}`, query);
-  // What can be no name deserves the reason why it is no value.
-  const isNoName = /^\d+\.[\d./-]+$|^[\da-f]*:[\da-f:./-]+$|:\/\//i.test(compact);
+  // After a 400 the query is searched for as a name. If it cannot be one, the server's reason is shown instead.
+  const cannotBeName = /^\d+\.[\d./-]+$|^[\da-f]*:[\da-f:./-]+$|:\/\//i.test(compact);
   const summarised =
-    /[\d:]/.test(query) && (await summaryOf(query.replace("–", "-")).catch(isNoName ? unless() : unless(400)));
+    /[\d:]/.test(query) && (await summaryOf(query.replace("–", "-")).catch(cannotBeName ? ignoring() : ignoring(400)));
   return summarised ? valueView(summarised) : nameView(query);
 }
 
@@ -64,13 +69,14 @@ function bulkView(text, isWanted) {
 /** @param {import("./summary.js").Summarised} summarised */
 async function valueView(summarised) {
   const path = `${isAsn(summarised.value) ? "autnum" : "ip"}/${summarised.value}`;
-  const object = await get(path).catch(unless(302));
+  const object = await get(path).catch(ignoring(302));
   // A registry's pool around the value says little about it, and must not give the page its title.
   const isPool = object?.status?.includes("administrative") && rangeOf(object) !== summarised.value;
   return object && !isPool ? objectPage(object, path, summarised) : valuePage(summarised);
 }
 
 /**
+ * Builds the page for the object at an RDAP path.
  * @param {string} path
  * @param {string} query
  */
@@ -78,20 +84,23 @@ async function pathView(path, query) {
   const object = await get(path);
   if (!object?.objectClassName) return [nothingFound(query)];
   const range = rangeOf(object);
-  const summarised = range ? await summaryOf(range).catch(unless(400)) : undefined;
-  // A parent on the range of its child has the child's summary, which would name the wrong holder.
-  const isItsOwn =
+  const summarised = range ? await summaryOf(range).catch(ignoring(400)) : undefined;
+  // If a parent has the same range as its child, the range's summary is the child's, and would name the wrong holder.
+  const isOwnSummary =
     !path.includes("?handle=") ||
-    ((await get(path.split("?")[0]).catch(unless(302))) ?? object).handle === object.handle;
-  return objectPage(object, path, isItsOwn ? summarised : undefined);
+    ((await get(path.split("?")[0]).catch(ignoring(302))) ?? object).handle === object.handle;
+  return objectPage(object, path, isOwnSummary ? summarised : undefined);
 }
 
-/** @param {string} query */
+/**
+ * Looks a query up as a handle or a domain name. If that finds nothing, searches for it by name and by handle.
+ * @param {string} query
+ */
 async function nameView(query) {
   const encoded = encodeURIComponent(query.toWellFormed());
   const types = /^[^\s.]+(\.[^\s.]+)+\.?$/.test(query) ? ["entity", "domain", "nameserver"] : ["entity"];
   for (const path of query.includes("*") ? [] : types.map((type) => `${type}/${encoded}`)) {
-    const object = await get(path).catch(unless(302, 400));
+    const object = await get(path).catch(ignoring(302, 400));
     if (object?.objectClassName) return objectPage(object, path);
   }
   const pattern = query.includes("*") ? encoded : `${encoded}*`;
@@ -132,17 +141,20 @@ function welcome() {
     ),
   );
   const links = examples.then((answers) =>
-    answers.flatMap((it) => results(it).slice(0, 1)).map((it) => linkTo(it, element("span.mono", label(it)))),
+    answers
+      .flatMap((answer) => results(answer).slice(0, 1))
+      .map((object) => linkTo(object, element("span.mono", label(object)))),
   );
   return notice(
     "Who holds this address?",
     "Look up an address, a prefix or an AS number to see its holder, whom to write to, who announces it, and what the RPKI says. Paste a list or a log for a table: only its addresses leave your browser.",
-    later(links.then((found) => element("div.tags", found))),
+    whenLoaded(links.then((found) => element("div.tags", found))),
     element("p.muted", "Press / to search. Programs can use ", anchor("help", "the RDAP service"), " directly."),
   );
 }
 
 /**
+ * Builds the notice that takes the place of a page whose query failed or was redirected to a registry.
  * @param {unknown} error
  * @param {string} query
  */
@@ -152,10 +164,10 @@ export function failure(error, query) {
     const link = anchor(base + error.path, "Get the answer from the registry's own server");
     return notice("Held elsewhere", text, element("p", link));
   }
-  const isOurs = error instanceof Problem && [400, 414, 422].includes(error.status);
-  const node = isOurs
+  const isBadQuery = error instanceof Problem && [400, 414, 422].includes(error.status);
+  const node = isBadQuery
     ? notice("That cannot be looked up", text)
-    : notice("No answer", text, element("p", explore(query, "Try again")));
+    : notice("No answer", text, element("p", explorerLink(query, "Try again")));
   node.setAttribute("role", "alert");
   return node;
 }
