@@ -1,4 +1,7 @@
-// main.js [PART...]: runs the benchmarks, and prints each result as a Markdown table.
+// Usage: main.js [PART...]
+//
+// Runs the named parts of the benchmarks, or all of them, and prints each result as a Markdown table.
+// docs/performance.md has the results. `make bench` sets up the tools that they need.
 
 import { cpus, totalmem } from "node:os";
 
@@ -6,15 +9,30 @@ import { budgets } from "./budgets.js";
 import { build } from "./build.js";
 import { cost } from "./cost.js";
 import { latency } from "./latency.js";
+import { roundTrips } from "./round-trips.js";
 import { summaries } from "./summaries.js";
 import { serve, worker } from "./throughput.js";
 import { blocks, codecs, compiler } from "./tuning.js";
-import { waits } from "./waits.js";
 
 /** @type {Record<string, () => Promise<void>>} */
-const PARTS = { build, worker, serve, summaries, waits, budgets, latency, cost, blocks, codecs, compiler };
+const PARTS = {
+  build,
+  worker,
+  serve,
+  summaries,
+  "round-trips": roundTrips,
+  budgets,
+  latency,
+  cost,
+  blocks,
+  codecs,
+  compiler,
+};
+/** @type {Record<string, string>} Other names by which a part can be chosen. */
+const ALIASES = { waits: "round-trips" };
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const named = process.argv.slice(2).map((name) => ALIASES[name] ?? name);
+const chosen = named.length > 0 ? named : Object.keys(PARTS);
 const unknown = chosen.find((name) => !PARTS[name]);
 if (unknown) {
   console.error(`There is no benchmark '${unknown}'. Choose from: ${Object.keys(PARTS).join(" ")}`);

@@ -4,7 +4,8 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { build, exec, handles, results, sample, serve, succeeds } from "../tests/support/jig.js";
+import { build, exec, sample, serve, succeeds } from "../tests/support/harness.js";
+import { handles, results } from "../tests/support/rdap.js";
 
 const demo = await serve(await build(sample), {
   TERMS_URL: "https://example.net/terms",

@@ -7,21 +7,9 @@ import { createServer } from "node:net";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 
-import {
-  Client,
-  atEnd,
-  build,
-  exec,
-  file,
-  ipv4,
-  needsRealData,
-  random,
-  real,
-  scratch,
-  serve,
-  succeeds,
-  times,
-} from "../tests/support/jig.js";
+import { Client } from "../tests/support/client.js";
+import { ipv4, random, times } from "../tests/support/data.js";
+import { atEnd, build, exec, file, needsRealData, real, scratch, serve, succeeds } from "../tests/support/harness.js";
 import { asNumber } from "../tests/support/rfc6811.js";
 
 async function freePort() {

@@ -4,21 +4,19 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 
+import { ipv4, random, times } from "../tests/support/data.js";
 import {
   build,
   cli,
   exec,
   file,
-  ipv4,
   needsRealData,
-  random,
   real,
   sample,
   scratch,
   serve,
   succeeds,
-  times,
-} from "../tests/support/jig.js";
+} from "../tests/support/harness.js";
 import { native } from "../tests/support/native.js";
 
 const snapshot = await build(

@@ -1,4 +1,5 @@
-// The service behind a KV binding on workerd, for tests and benchmarks that count, delay or damage reads.
+// Provides an HTTP server that workerd can use as a KV namespace, so that tests and benchmarks can count, delay or
+// damage reads. It also has the probes, which are modules that wrap the Worker to measure it from outside.
 
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
@@ -6,11 +7,12 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 
 /**
- * A value, `undefined` for a key without one, or an error for a read that fails.
+ * The outcome of a read: the value, `undefined` if the key has none, or an error if the read is to fail.
  * @typedef {Uint8Array | undefined | Error} Read
  */
 
 /**
+ * Starts an HTTP server on a free port of loopback. `address` is `host:port`.
  * @param {import("node:http").RequestListener} listener
  * @returns {Promise<{address: string, stop: () => void}>}
  */
@@ -21,7 +23,10 @@ export async function listen(listener) {
   return { address: `127.0.0.1:${port}`, stop: () => server.close().closeAllConnections() };
 }
 
-/** @param {(key: string) => Read | Promise<Read>} read */
+/**
+ * Starts a server that answers each KV read with what `read` returns. Pass its address to `startWorker` as `kvAddress`.
+ * @param {(key: string) => Read | Promise<Read>} read
+ */
 export function serveKv(read) {
   return listen(async (request, response) => {
     const value = await read(decodeURIComponent(new URL(request.url ?? "", "http://kv").pathname.slice(1)));
@@ -32,6 +37,7 @@ export function serveKv(read) {
 }
 
 /**
+ * Reads a key's value from a snapshot on disk. Returns undefined if its file cannot be read.
  * @param {string} directory
  * @param {string} key
  * @returns {Read}
@@ -44,7 +50,10 @@ export function readKey(directory, key) {
   }
 }
 
-/** Modules for `startWorker` that add `/wasm-memory`: the size of the Worker's memory, seen from JavaScript. */
+/**
+ * Modules for `startWorker` that add the route `/wasm-memory`. It gives the size of the Worker's memory, and how many
+ * WASM instances have been made.
+ */
 export const MEMORY_PROBE = {
   "probe.js": `
     import { instances } from "./hook.js";
@@ -62,11 +71,13 @@ export const MEMORY_PROBE = {
 };
 
 /**
- * A module for `startWorker` that adds the header `X-Waits`: the round trips to KV, with six reads in
- * flight. A round starts when the Worker can do nothing more, so no clock decides the count.
+ * A module for `startWorker` that adds the header `X-Round-Trips` to each answer.
+ *
+ * It holds back the Worker's reads until the Worker can do nothing more, then answers up to six at once, and counts
+ * that as one round trip. So the count does not depend on any clock.
  */
-export const WAIT_PROBE = {
-  "waits.js": `
+export const ROUND_TRIP_PROBE = {
+  "round-trips.js": `
     import Worker from "./index.js";
     export default {
       async fetch(request, env, context) {
@@ -74,18 +85,18 @@ export const WAIT_PROBE = {
         const get = (key, options) =>
           new Promise((resolve) => queued.push({ resolve, read: () => env.RDAP_DATA.get(key, options) }));
         const RDAP_DATA = { get };
-        let [response, waits] = [undefined, 0];
-        Promise.resolve(Worker.fetch(request, { ...env, RDAP_DATA }, context)).then((it) => (response = it));
+        let [response, roundTrips] = [undefined, 0];
+        Promise.resolve(Worker.fetch(request, { ...env, RDAP_DATA }, context)).then((answer) => (response = answer));
         while (!response || queued.length > 0) {
           await scheduler.wait(0);
           const round = queued.splice(0, 6);
-          if (round.length > 0 && !response) waits++;
-          const values = round.map((it) => it.read());
+          if (round.length > 0 && !response) roundTrips++;
+          const values = round.map((pending) => pending.read());
           await Promise.allSettled(values);
-          round.forEach((it, at) => it.resolve(values[at]));
+          round.forEach((pending, at) => pending.resolve(values[at]));
         }
         response = new Response(response.body, response);
-        response.headers.set("X-Waits", waits);
+        response.headers.set("X-Round-Trips", roundTrips);
         return response;
       },
     };`,

@@ -5,26 +5,14 @@ import { readFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
+import { inFreshIsolate } from "../bench/round-trips.js";
 import { HARD_SEARCHES, OTHER_SEARCHES, RELATIONS } from "../bench/searches.js";
-import { inFreshIsolate } from "../bench/waits.js";
 import { meteredWorker } from "../bench/workloads.js";
-import { WAIT_PROBE } from "../scripts/kv-server.js";
-import {
-  Client,
-  atEnd,
-  build,
-  cli,
-  exec,
-  file,
-  ipv4,
-  link,
-  only,
-  results,
-  rpsl,
-  scratch,
-  succeeds,
-  times,
-} from "./support/jig.js";
+import { ROUND_TRIP_PROBE } from "../scripts/kv-server.js";
+import { Client } from "./support/client.js";
+import { ipv4, only, rpsl, times } from "./support/data.js";
+import { atEnd, build, cli, exec, file, scratch, succeeds } from "./support/harness.js";
+import { link, results } from "./support/rdap.js";
 
 const data = scratch();
 await succeeds(exec(join(process.env.CARGO_TARGET_DIR, "release/examples/generate"), ["1600000", data]));
@@ -43,7 +31,7 @@ async function metered(snapshot = directory, modules = undefined) {
     const before = meter.reads;
     const { status, body, headers } = await client.send(path, options);
     assert.ok([200, 404].includes(status), `${path}: ${status}`);
-    return { reads: meter.reads - before, waits: Number(headers["x-waits"]), status, body };
+    return { reads: meter.reads - before, waits: Number(headers["x-round-trips"]), status, body };
   };
   return Object.assign(client, { meter, stop });
 }
@@ -90,12 +78,12 @@ const addresses = probes.map((path) => path.slice("ip/".length));
 
 test("a summary takes at most 4 waits in a fresh isolate, and 1 with the index cached", async () => {
   for (const value of [...addresses.slice(0, 3), "AS77"]) {
-    const client = await metered(directory, WAIT_PROBE);
+    const client = await metered(directory, ROUND_TRIP_PROBE);
     const { waits } = await client.cost(`api/v1/summary/${value}`);
     assert.ok(waits >= 2 && waits <= 4, `${value}: ${waits} waits`);
     await client.stop();
   }
-  const client = await metered(directory, WAIT_PROBE);
+  const client = await metered(directory, ROUND_TRIP_PROBE);
   await client.summaries(addresses.slice(0, 1000));
   const costs = [];
   for (const value of addresses.slice(1000, 1300)) costs.push(await client.cost(`api/v1/summary/${value}`));
@@ -105,7 +93,7 @@ test("a summary takes at most 4 waits in a fresh isolate, and 1 with the index c
 
 test("a batch shares its reads, and stays within 400", async () => {
   const cost = async (values) =>
-    (await metered(directory, WAIT_PROBE)).cost("api/v1/summary", { method: "POST", body: values.join("\n") });
+    (await metered(directory, ROUND_TRIP_PROBE)).cost("api/v1/summary", { method: "POST", body: values.join("\n") });
   const [one, same, scattered] = [
     await cost([addresses[0]]),
     await cost(times(100, (n) => `[${addresses[0]}]:${n}`)),
@@ -146,7 +134,7 @@ for (const [name, path] of Object.entries(RELATIONS)) {
       await inFreshIsolate(directory, async (ask) => {
         await ask(path(n + 1));
         for (let next = path(n), page = 0; next && page < 4; page++) {
-          const { waits, reads, body } = await ask(next);
+          const { roundTrips: waits, reads, body } = await ask(next);
           assert.ok(waits <= 4 && reads <= 10 && isWhole(body), `${next}: ${waits} waits, ${reads} reads`);
           next = nextPage(body);
         }
@@ -159,7 +147,7 @@ for (const [name, path] of Object.entries(OTHER_SEARCHES)) {
   test(`a whole page of ${name} takes 5 waits in a fresh isolate, and 1 more for every 6 reads`, async () => {
     for (let n = 0; n < 4; n++) {
       for (let next = path(n), page = 0; next && page < 2; page++) {
-        const { waits, reads, body } = await inFreshIsolate(directory, (ask) => ask(next));
+        const { roundTrips: waits, reads, body } = await inFreshIsolate(directory, (ask) => ask(next));
         assert.ok(waits <= 5 + reads / 6 && isWhole(body), `${next}: ${waits} waits, ${reads} reads`);
         next = nextPage(body)?.replace(/^http:\/\/[^/]*/, "");
       }

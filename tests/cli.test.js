@@ -5,7 +5,8 @@ import { readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { binary, build, cli, exec, fails, file, fixture, sample, scratch, succeeds, times } from "./support/jig.js";
+import { times } from "./support/data.js";
+import { binary, build, cli, exec, fails, file, fixture, sample, scratch, succeeds } from "./support/harness.js";
 
 const { directory, report } = await build(sample);
 

@@ -8,7 +8,8 @@ import { test } from "node:test";
 import { listen } from "../scripts/kv-server.js";
 import { Account, WORKERS_DEV, project } from "./support/account.js";
 import { error } from "./support/cloudflare.js";
-import { atEnd, binary, cli, exec, fails, fixture, scratch, succeeds, times } from "./support/jig.js";
+import { times } from "./support/data.js";
+import { atEnd, binary, cli, exec, fails, fixture, scratch, succeeds } from "./support/harness.js";
 
 const TITLE = "rdap-edge-rdap-data";
 

@@ -7,8 +7,8 @@ import { test } from "node:test";
 
 import { root } from "../scripts/workerd.js";
 import { Account } from "./support/account.js";
+import { exec, scratch, succeeds } from "./support/harness.js";
 import { buildsLooksUpAndServes } from "./support/installed.js";
-import { exec, scratch, succeeds } from "./support/jig.js";
 import { started } from "./support/started.js";
 
 const home = scratch("");

@@ -4,7 +4,8 @@ import assert from "node:assert/strict";
 import { before, describe, test } from "node:test";
 
 import { PHONE, open } from "./support/browser.js";
-import { build, cli, ipv4, jsonLines, needsRealData, random, real, serve, succeeds, times } from "./support/jig.js";
+import { ipv4, jsonLines, random, times } from "./support/data.js";
+import { build, cli, needsRealData, real, serve, succeeds } from "./support/harness.js";
 
 describe("the explorer on open data", needsRealData, () => {
   let snapshot, mirror;

@@ -5,7 +5,8 @@ import { test } from "node:test";
 
 import { extract } from "../web/extract.js";
 import { PHONE, open } from "./support/browser.js";
-import { build, file, ipv4, ipv4Value, rpsl, sample, serve, times } from "./support/jig.js";
+import { ipv4, ipv4Value, rpsl, times } from "./support/data.js";
+import { build, file, sample, serve } from "./support/harness.js";
 
 const NAMES = ["=cmd|' /C calc'!A0", "+1 Telecom", "-2+3", "@SUM(A1)", "\uff1d1+1", 'Quote "and", comma; too'];
 const formulas = file(rpsl(...NAMES.map((descr, n) => ({ inetnum: `10.${n}.0.0/16`, netname: descr, descr }))));

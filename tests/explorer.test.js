@@ -5,7 +5,8 @@ import { test } from "node:test";
 
 import { PHONE, open } from "./support/browser.js";
 import { Cloudflare } from "./support/cloudflare.js";
-import { build, file, fixture, rpsl, sample, serve, times } from "./support/jig.js";
+import { rpsl, times } from "./support/data.js";
+import { build, file, fixture, sample, serve } from "./support/harness.js";
 
 const MARKUP = "<img src=x onerror=alert(1)><script>alert(1)</script>";
 const hostile = file(

@@ -7,7 +7,8 @@ import { test } from "node:test";
 import { Cloudflare } from "./support/cloudflare.js";
 import { crawl } from "./support/crawl.js";
 import { changed, member, members, message, rewrite, writeBlock } from "./support/format.js";
-import { build, card, cli, fails, sample, serve, succeeds } from "./support/jig.js";
+import { build, cli, fails, sample, serve, succeeds } from "./support/harness.js";
+import { card } from "./support/rdap.js";
 
 const snapshot = await build(sample, "--block-bytes", "200");
 const STARTS = ["ips?handle=*", "autnums?handle=*", "entities?handle=*", "rpki1_x509ResourceCerts?subject=*"];

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { listen, readKey, serveKv } from "../scripts/kv-server.js";
 import { Cloudflare } from "./support/cloudflare.js";
-import { atEnd, build, file, sample, serve, succeeds, worker } from "./support/jig.js";
+import { atEnd, build, file, sample, serve, succeeds, worker } from "./support/harness.js";
 
 const snapshot = await build(sample, "--block-bytes", "100");
 const variables = { BASE_URL: "https://rdap.example", REVERSE_SEARCH: "public", PAGE_SIZE: "3" };

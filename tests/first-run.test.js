@@ -6,7 +6,7 @@ import { test } from "node:test";
 
 import { root } from "../scripts/workerd.js";
 import { crawl } from "./support/crawl.js";
-import { build, exec, sample, scratch, serve, succeeds } from "./support/jig.js";
+import { build, exec, sample, scratch, serve, succeeds } from "./support/harness.js";
 import { started } from "./support/started.js";
 
 const STARTS = ["ips?handle=*", "autnums?handle=*", "entities?handle=*", "rpki1_x509ResourceCerts?subject=*"];

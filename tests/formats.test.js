@@ -4,21 +4,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { crawl } from "./support/crawl.js";
-import {
-  build,
-  card,
-  cli,
-  file,
-  fixture,
-  link,
-  rdapObjects,
-  rebuilt,
-  rpsl,
-  sample,
-  serve,
-  succeeds,
-  withRole,
-} from "./support/jig.js";
+import { rpsl } from "./support/data.js";
+import { build, cli, file, fixture, rdapObjects, rebuilt, sample, serve, succeeds } from "./support/harness.js";
+import { card, link, withRole } from "./support/rdap.js";
 
 const serving = async (...inputs) => serve(await build(...inputs));
 const source = (object) => object.remarks.at(-1).description[0];

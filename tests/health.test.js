@@ -3,7 +3,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { build, file, rpsl, serve } from "./support/jig.js";
+import { rpsl } from "./support/data.js";
+import { build, file, serve } from "./support/harness.js";
 import { native } from "./support/native.js";
 
 const hoursAgo = (hours) => new Date(Date.now() - hours * 3_600_000).toISOString();

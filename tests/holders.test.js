@@ -6,23 +6,9 @@ import { dirname, join } from "node:path";
 import { test } from "node:test";
 
 import { crawl } from "./support/crawl.js";
-import {
-  build,
-  card,
-  cli,
-  fails,
-  file,
-  fixture,
-  handles,
-  link,
-  rawValues,
-  rpsl,
-  sample,
-  scratch,
-  serve,
-  succeeds,
-  withRole,
-} from "./support/jig.js";
+import { rpsl } from "./support/data.js";
+import { build, cli, fails, file, fixture, rawValues, sample, scratch, serve, succeeds } from "./support/harness.js";
+import { card, handles, link, withRole } from "./support/rdap.js";
 
 const CASES = fixture("../cases/answers");
 const PROFILE = { TERMS_URL: "https://example.net/terms", INACCURACY_URL: "https://example.net/report" };

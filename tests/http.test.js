@@ -8,8 +8,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 
 import { root } from "../scripts/workerd.js";
-import { build, cli, fails, file, link, random, sample, serve, succeeds } from "./support/jig.js";
+import { random } from "./support/data.js";
+import { build, cli, fails, file, sample, serve, succeeds } from "./support/harness.js";
 import { native, open } from "./support/native.js";
+import { link } from "./support/rdap.js";
 
 const snapshot = await build(sample);
 

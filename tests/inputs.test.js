@@ -7,20 +7,8 @@ import { test } from "node:test";
 import { gzipSync, zstdCompressSync } from "node:zlib";
 
 import { listen } from "../scripts/kv-server.js";
-import {
-  atEnd,
-  build,
-  cli,
-  exec,
-  fails,
-  file,
-  fixture,
-  sample,
-  scratch,
-  serve,
-  succeeds,
-  times,
-} from "./support/jig.js";
+import { times } from "./support/data.js";
+import { atEnd, build, cli, exec, fails, file, fixture, sample, scratch, serve, succeeds } from "./support/harness.js";
 
 const registry = readFileSync(join(sample, "registry.db"));
 const generation = async (...inputs) => (await build(...inputs, "--strict")).report.generation;

@@ -4,8 +4,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
+import { random, times } from "./support/data.js";
 import { assertLive, blocksOf, edition, editions, publishedWith, storedBlocks } from "./support/editions.js";
-import { fails, random, succeeds, times } from "./support/jig.js";
+import { fails, succeeds } from "./support/harness.js";
 
 const [LAG_MS, WAIT_MS, LEASE_MS] = [350, 400, 10_000];
 const CALL_MS = LEASE_MS / 5;

@@ -6,7 +6,8 @@ import { join } from "node:path";
 import { test } from "node:test";
 
 import { root } from "../scripts/workerd.js";
-import { binary, build, cli, exec, fails, file, rpsl, sample, scratch, serve, succeeds, times } from "./support/jig.js";
+import { rpsl, times } from "./support/data.js";
+import { binary, build, cli, exec, fails, file, sample, scratch, serve, succeeds } from "./support/harness.js";
 import { shape } from "./support/shapes.js";
 
 /** The smaller size of each shape, and what a build of ten times that says if it is past a limit. */

@@ -6,7 +6,9 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { MEMORY_PROBE, readKey, serveKv } from "../scripts/kv-server.js";
-import { atEnd, build, file, ipv4, link, results, times, worker } from "./support/jig.js";
+import { ipv4, times } from "./support/data.js";
+import { atEnd, build, file, worker } from "./support/harness.js";
+import { link, results } from "./support/rdap.js";
 import { shape } from "./support/shapes.js";
 
 const registry = await build(await shape("registry", 100_000));

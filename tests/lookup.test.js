@@ -6,8 +6,9 @@ import { once } from "node:events";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 
-import { csvRows, lookedUp } from "./support/doors.js";
-import { atEnd, binary, build, cli, exec, fails, file, jsonLines, rpsl, sample, succeeds } from "./support/jig.js";
+import { jsonLines, rpsl } from "./support/data.js";
+import { atEnd, binary, build, cli, exec, fails, file, sample, succeeds } from "./support/harness.js";
+import { csvRows, lookedUp } from "./support/interfaces.js";
 import { transcript } from "./support/native.js";
 
 const snapshot = await build(sample);

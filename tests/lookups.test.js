@@ -4,20 +4,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { crawl } from "./support/crawl.js";
-import {
-  build,
-  card,
-  file,
-  handles,
-  ipv4,
-  link,
-  rdapObjects,
-  rpsl,
-  sample,
-  serve,
-  times,
-  withRole,
-} from "./support/jig.js";
+import { ipv4, rpsl, times } from "./support/data.js";
+import { build, file, rdapObjects, sample, serve } from "./support/harness.js";
+import { card, handles, link, withRole } from "./support/rdap.js";
 
 const snapshot = await build(sample, "--strict");
 const demo = await serve(snapshot);

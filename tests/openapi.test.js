@@ -10,7 +10,8 @@ import { parse } from "yaml";
 
 import { root } from "../scripts/workerd.js";
 import { Cloudflare } from "./support/cloudflare.js";
-import { build, fixture, sample, serve, times, worker } from "./support/jig.js";
+import { times } from "./support/data.js";
+import { build, fixture, sample, serve, worker } from "./support/harness.js";
 
 /** With its references resolved. Clients must allow new members, but the document must not lack one. */
 function strict(node, document = node) {

@@ -6,22 +6,11 @@ import { join } from "node:path";
 import { test } from "node:test";
 
 import { root } from "../scripts/workerd.js";
+import { random, rpsl, times } from "./support/data.js";
 import { snapshotTexts } from "./support/format.js";
-import {
-  build,
-  card,
-  cli,
-  fails,
-  file,
-  random,
-  rebuilt,
-  rpsl,
-  scratch,
-  serve,
-  succeeds,
-  times,
-} from "./support/jig.js";
+import { build, cli, fails, file, rebuilt, scratch, serve, succeeds } from "./support/harness.js";
 import { native } from "./support/native.js";
+import { card } from "./support/rdap.js";
 
 const cases = join(root, "tests/cases/privacy");
 const VALUES = ["192.0.2.9", "198.51.100.1", "2001:db8:1::1", "AS64496"];

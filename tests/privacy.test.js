@@ -3,7 +3,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { build, card, file, fixture, rawValues, results, rpsl, sample, serve } from "./support/jig.js";
+import { rpsl } from "./support/data.js";
+import { build, file, fixture, rawValues, sample, serve } from "./support/harness.js";
+import { card, results } from "./support/rdap.js";
 
 const more = file(
   rpsl(

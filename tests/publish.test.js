@@ -7,6 +7,7 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { readKey } from "../scripts/kv-server.js";
+import { random, rpsl, times } from "./support/data.js";
 import {
   assertLive,
   blocksOf,
@@ -17,7 +18,7 @@ import {
   storedBlocks,
   writtenKeys,
 } from "./support/editions.js";
-import { build, cli, fails, file, random, rpsl, succeeds, times } from "./support/jig.js";
+import { build, cli, fails, file, succeeds } from "./support/harness.js";
 
 const large = await build(file(times(25_000, (n) => `aut-num: AS${n}\n\n`).join("")), "--block-bytes", "64");
 const bulkSizes = ({ calls }) => calls.filter((it) => it.method !== "GET").map((it) => JSON.parse(it.body).length);

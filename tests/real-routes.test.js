@@ -6,7 +6,8 @@ import { join } from "node:path";
 import { describe, test } from "node:test";
 
 import { batchWorker } from "./support/batch.js";
-import { build, cli, exec, needsRealData, real, succeeds, sum } from "./support/jig.js";
+import { sum } from "./support/data.js";
+import { build, cli, exec, needsRealData, real, succeeds } from "./support/harness.js";
 import { asNumber, oracle } from "./support/rfc6811.js";
 
 const RIS = real("bgp/riswhoisdump-20241220.IPv6.gz");

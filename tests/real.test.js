@@ -7,25 +7,9 @@ import { describe, test } from "node:test";
 
 import { batchWorker } from "./support/batch.js";
 import { crawl } from "./support/crawl.js";
-import {
-  build,
-  card,
-  cli,
-  exec,
-  fails,
-  ipv4,
-  ipv4Value,
-  link,
-  needsRealData,
-  random,
-  real,
-  rebuilt,
-  scratch,
-  serve,
-  succeeds,
-  times,
-  withRole,
-} from "./support/jig.js";
+import { ipv4, ipv4Value, random, times } from "./support/data.js";
+import { build, cli, exec, fails, needsRealData, real, rebuilt, scratch, serve, succeeds } from "./support/harness.js";
+import { card, link, withRole } from "./support/rdap.js";
 
 const STATISTICS = ["afrinic-extended", "apnic.gz", "lacnic-extended.gz", "ripencc-extended.gz"].map((name) =>
   real(`stats/delegated-${name}`),

@@ -9,7 +9,7 @@ import { gzipSync } from "node:zlib";
 import { listen } from "../scripts/kv-server.js";
 import { root } from "../scripts/workerd.js";
 import { Cloudflare } from "./support/cloudflare.js";
-import { atEnd, binary, exec, file, succeeds } from "./support/jig.js";
+import { atEnd, binary, exec, file, succeeds } from "./support/harness.js";
 
 const workflow = readFileSync(join(root, ".github/workflows/refresh.yml"), "utf8");
 const unit = readFileSync(join(root, "deploy/rdap-edge-refresh.service"), "utf8");

@@ -7,24 +7,11 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { readKey } from "../scripts/kv-server.js";
+import { Client } from "./support/client.js";
 import { Cloudflare } from "./support/cloudflare.js";
+import { random, times } from "./support/data.js";
 import { rewrite } from "./support/format.js";
-import {
-  Client,
-  atEnd,
-  build,
-  cli,
-  exec,
-  fails,
-  file,
-  fixture,
-  random,
-  sample,
-  scratch,
-  serve,
-  succeeds,
-  times,
-} from "./support/jig.js";
+import { atEnd, build, cli, exec, fails, file, fixture, sample, scratch, serve, succeeds } from "./support/harness.js";
 
 async function unpack(name) {
   const home = scratch("");

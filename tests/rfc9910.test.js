@@ -3,7 +3,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { build, file, link, results, rpsl, sample, serve } from "./support/jig.js";
+import { rpsl } from "./support/data.js";
+import { build, file, sample, serve } from "./support/harness.js";
+import { link, results } from "./support/rdap.js";
 
 // Last octet and prefix length, within 192.0.2.0/24.
 const FIGURE_1 = ["0/24", "0/25", "128/25", "0/28", "128/26", "192/26", "0/32"];

@@ -5,7 +5,8 @@ import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { build, file, ipv4, random, rpsl, sample, serve, times, worker } from "./support/jig.js";
+import { ipv4, random, rpsl, times } from "./support/data.js";
+import { build, file, sample, serve, worker } from "./support/harness.js";
 import { bits, oracle } from "./support/rfc6811.js";
 
 const snapshot = await build(sample, "--strict");

@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 
-import { build, cli, fails, file, fixture, rebuilt, rpsl, sample, scratch, serve, succeeds } from "./support/jig.js";
+import { rpsl } from "./support/data.js";
+import { build, cli, fails, file, fixture, rebuilt, sample, scratch, serve, succeeds } from "./support/harness.js";
 
 const everything = async (snapshot) =>
   (await (await serve(snapshot)).routes("0-4294967295")).map((it) =>

@@ -6,24 +6,10 @@ import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import {
-  build,
-  cli,
-  fails,
-  file,
-  fixture,
-  ipv4,
-  link,
-  needsRealData,
-  random,
-  real,
-  rpsl,
-  sample,
-  scratch,
-  serve,
-  times,
-} from "./support/jig.js";
+import { ipv4, random, rpsl, times } from "./support/data.js";
+import { build, cli, fails, file, fixture, needsRealData, real, sample, scratch, serve } from "./support/harness.js";
 import { readWithOpenssl } from "./support/openssl.js";
+import { link } from "./support/rdap.js";
 
 const repository = join(sample, "rpki.example.net");
 const digest = (bytes, algorithm = "sha256") => createHash(algorithm).update(bytes).digest("hex");

@@ -4,7 +4,9 @@ import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { test } from "node:test";
 
-import { build, file, link, random, results, rpsl, sample, serve, times } from "./support/jig.js";
+import { random, rpsl, times } from "./support/data.js";
+import { build, file, sample, serve } from "./support/harness.js";
+import { link, results } from "./support/rdap.js";
 
 // Composed and decomposed accents, full-width letters, a ligature, and letters that fold to two.
 const PIECES = ["a", "A", "b", "é", "e\u0301", "É", "e", "Ａ", "ß", "SS", "ﬁ", "fi", "-", "中"];

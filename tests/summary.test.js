@@ -5,25 +5,10 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 
-import {
-  build,
-  card,
-  exec,
-  file,
-  fixture,
-  ipv4,
-  only,
-  rebuilt,
-  rpsl,
-  sample,
-  scratch,
-  serve,
-  succeeds,
-  times,
-  withRole,
-  worker,
-} from "./support/jig.js";
+import { ipv4, only, rpsl, times } from "./support/data.js";
+import { build, exec, file, fixture, rebuilt, sample, scratch, serve, succeeds, worker } from "./support/harness.js";
 import { native, open } from "./support/native.js";
+import { card, withRole } from "./support/rdap.js";
 
 const snapshot = await build(sample);
 const CAFE = {

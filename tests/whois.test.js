@@ -5,8 +5,8 @@ import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { whoisCells } from "./support/doors.js";
-import { build, file } from "./support/jig.js";
+import { build, file } from "./support/harness.js";
+import { whoisCells } from "./support/interfaces.js";
 import { native, open } from "./support/native.js";
 
 const LONG = "Long ".repeat(30).trim();

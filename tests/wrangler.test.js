@@ -11,8 +11,9 @@ import { unstable_readConfig } from "wrangler";
 
 import { listen } from "../scripts/kv-server.js";
 import { root } from "../scripts/workerd.js";
+import { Client } from "./support/client.js";
 import { Cloudflare } from "./support/cloudflare.js";
-import { Client, atEnd, build, cli, exec, file, sample, scratch, succeeds } from "./support/jig.js";
+import { atEnd, build, cli, exec, file, sample, scratch, succeeds } from "./support/harness.js";
 
 const snapshot = await build(sample);
 

@@ -4,8 +4,8 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
+import { sample, scratch } from "../support/harness.js";
 import { buildsLooksUpAndServes } from "../support/installed.js";
-import { sample, scratch } from "../support/jig.js";
 
 for (const command of process.env.INSTALLED.split(":")) {
   test(`${command.split("/").at(-3)}, the command builds, looks up and serves`, async () => {

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { listen, serveKv } from "../../scripts/kv-server.js";
 import { root } from "../../scripts/workerd.js";
 import { Cloudflare, error, success } from "./cloudflare.js";
-import { atEnd, sample, scratch, worker } from "./jig.js";
+import { atEnd, sample, scratch, worker } from "./harness.js";
 
 const ACCOUNT = "/client/v4/accounts/account1";
 const VERSION = "00000000-0000-4000-8000-000000000001";

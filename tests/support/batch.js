@@ -1,6 +1,6 @@
 // Hundreds of thousands of requests to the Worker, sent from inside workerd to spare the round trips.
 
-import { worker } from "./jig.js";
+import { worker } from "./harness.js";
 
 const DRIVER = `
   import Worker from "./index.js";

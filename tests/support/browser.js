@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 
 import { chromium } from "playwright-core";
 
-import { atEnd, exec, succeeds } from "./jig.js";
+import { atEnd, exec, succeeds } from "./harness.js";
 
 const quiet = ["gpu", "quic", "background-networking", "component-update", "sync"].map((it) => `--disable-${it}`);
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: quiet });

@@ -1,7 +1,7 @@
 // A stand-in for Cloudflare's KV API, written from its documentation, and for the KV that a Worker sees.
 
 import { listen, serveKv } from "../../scripts/kv-server.js";
-import { atEnd, cli, worker } from "./jig.js";
+import { atEnd, cli, worker } from "./harness.js";
 
 const PREFIX = "/client/v4/accounts/account1/storage/kv/namespaces/namespace1";
 

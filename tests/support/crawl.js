@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 
-import { link } from "./jig.js";
+import { link } from "./rdap.js";
 
 function* objectsIn(value) {
   if (typeof value !== "object") return;

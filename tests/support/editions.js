@@ -5,7 +5,9 @@ import { readdirSync } from "node:fs";
 
 import { readKey } from "../../scripts/kv-server.js";
 import { Cloudflare } from "./cloudflare.js";
-import { build, file, results, rpsl, succeeds, times } from "./jig.js";
+import { rpsl, times } from "./data.js";
+import { build, file, succeeds } from "./harness.js";
+import { results } from "./rdap.js";
 
 /** Every third of the objects names its edition, and so does the source's date. */
 export const edition = (number, count = 60) =>

@@ -7,7 +7,8 @@ import { deflateRawSync, inflateRawSync } from "node:zlib";
 
 import { blake3 } from "@noble/hashes/blake3.js";
 
-import { scratch, times } from "./jig.js";
+import { times } from "./data.js";
+import { scratch } from "./harness.js";
 
 const MARK = Buffer.alloc(10, 0xff);
 const hash = (bytes, length) => Buffer.from(blake3(bytes).subarray(0, length));

@@ -5,7 +5,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 
 import { root } from "../../scripts/workerd.js";
-import { exec, succeeds } from "./jig.js";
+import { exec, succeeds } from "./harness.js";
 import { started } from "./started.js";
 
 /** `options.cwd` has a copy of `sample`, and is left with `snapshot`. */

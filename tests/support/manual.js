@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { listen } from "../../scripts/kv-server.js";
 import { root } from "../../scripts/workerd.js";
 import { Account, WORKERS_DEV, project } from "./account.js";
-import { binary, build, exec, sample, serve } from "./jig.js";
+import { binary, build, exec, sample, serve } from "./harness.js";
 import { started } from "./started.js";
 
 export const PAGES = [

@@ -2,7 +2,8 @@
 
 import { connect } from "node:net";
 
-import { Client, atEnd, cli } from "./jig.js";
+import { Client } from "./client.js";
+import { atEnd, cli } from "./harness.js";
 
 /** Starts the native server, with whois, until the file's tests end. */
 export async function native({ directory }, env, ...flags) {

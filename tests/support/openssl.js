@@ -2,7 +2,8 @@
 
 import { readFileSync } from "node:fs";
 
-import { exec, file, ipv4, scratch, succeeds } from "./jig.js";
+import { ipv4 } from "./data.js";
+import { exec, file, scratch, succeeds } from "./harness.js";
 
 const openssl = (...args) => succeeds(exec("openssl", args));
 const bitsOf = (address) => (address.includes(":") ? 128 : 32);

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 
 import { root } from "../../scripts/workerd.js";
-import { exec, scratch, succeeds } from "./jig.js";
+import { exec, scratch, succeeds } from "./harness.js";
 
 export async function shape(name, size) {
   const path = scratch(name);

@@ -2,7 +2,8 @@
 
 import { spawn } from "node:child_process";
 
-import { Client, atEnd } from "./jig.js";
+import { Client } from "./client.js";
+import { atEnd } from "./harness.js";
 
 /** Starts one, with all that it starts, until the file's tests end. `said` is all that it printed by then. */
 export function started(program, args, options, ready = /(http:\/\/127\.0\.0\.1:\d+)[^]*Ctrl-C/) {

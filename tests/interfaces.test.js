@@ -5,26 +5,21 @@ import { existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { describe, test } from "node:test";
 
-import { csvRows, lookedUp, mmdb, whoisCells } from "./support/doors.js";
+import { ipv4, ipv4Value, only, random, rpsl, times } from "./support/data.js";
 import {
   build,
   cli,
   exec,
   fails,
   file,
-  ipv4,
-  ipv4Value,
   needsRealData,
-  only,
-  random,
   real,
-  rpsl,
   sample,
   scratch,
   serve,
   succeeds,
-  times,
-} from "./support/jig.js";
+} from "./support/harness.js";
+import { csvRows, lookedUp, mmdb, whoisCells } from "./support/interfaces.js";
 import { native } from "./support/native.js";
 import { bits } from "./support/rfc6811.js";
 

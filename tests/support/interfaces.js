@@ -4,7 +4,8 @@ import { readFileSync } from "node:fs";
 
 import { Reader } from "mmdb-lib";
 
-import { cli, exec, jsonLines, scratch, succeeds } from "./jig.js";
+import { jsonLines } from "./data.js";
+import { cli, exec, scratch, succeeds } from "./harness.js";
 
 export async function mmdb({ directory }, ...flags) {
   const path = scratch("out.mmdb");
