@@ -1,4 +1,4 @@
-// KV reads, CPU and WASM memory at ten million objects, all counted outside the Worker.
+// Measures KV reads, CPU time and WASM memory at ten million objects. All are counted outside the Worker.
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -11,41 +11,45 @@ import { built, generated, meteredWorker } from "./workloads.js";
 
 const ISOLATES = 9;
 
-/** The Worker's upload, gzipped. */
+/** Returns the size of the Worker's upload after gzip. */
 export const uploadBytes = () =>
   gzipSync(Buffer.concat(["index.js", "index_bg.wasm"].map((name) => readFileSync(join(root, "build", name))))).length;
 
 /**
+ * Sends one request, and returns its KV reads and its milliseconds of CPU.
  * @param {Awaited<ReturnType<typeof meteredWorker>>} worker
  * @param {string} path
  */
-export async function cost({ meter, url, pid }, path) {
+export async function costOf({ meter, url, pid }, path) {
   const before = meter.reads;
   const cpu = await cpuDuring(pid, () => get(url + path));
   return { reads: meter.reads - before, cpu };
 }
 
 /**
- * The median CPU and the most reads of a new isolate's first request.
+ * Measures the first request of several fresh isolates. Returns the most reads, the median CPU time of the request, and
+ * the median CPU time of starting workerd.
  * @param {string} snapshot
- * @param {(n: number) => string} path
+ * @param {(n: number) => string} path Gives the path to ask of the nth isolate.
  */
 export async function firstRequest(snapshot, path) {
   const costs = [];
   for (let n = 0; n < ISOLATES; n++) {
     const worker = await meteredWorker(snapshot, {});
-    costs.push({ startUp: cpuSoFar(worker.pid), ...(await cost(worker, path(n))) });
+    costs.push({ startUp: cpuSoFar(worker.pid), ...(await costOf(worker, path(n))) });
     await worker.stop();
   }
-  const [cpu, startUp] = [costs.map((it) => it.cpu), costs.map((it) => it.startUp)].map((it) => quantile(it));
-  return { reads: Math.max(...costs.map((it) => it.reads)), cpu, startUp };
+  const cpu = quantile(costs.map((cost) => cost.cpu));
+  const startUp = quantile(costs.map((cost) => cost.startUp));
+  return { reads: Math.max(...costs.map((cost) => cost.reads)), cpu, startUp };
 }
 
 /**
- * Fills the cache with other leaves, and keeps the index in it.
+ * Sends a thousand scattered lookups. Their leaves push the earlier leaves out of the cache, while the index blocks
+ * stay in it.
  * @param {string} url
  * @param {string[]} probes
- * @param {number} round
+ * @param {number} round Chooses the lookups, so that each round reads other leaves.
  */
 export async function flushLeaves(url, probes, round) {
   const start = (round * 1000) % (probes.length - 1000);
@@ -70,22 +74,24 @@ async function freshIsolates(snapshot, probes) {
     const { reads, cpu, startUp } = await firstRequest(snapshot, path);
     rows.push([name, reads, cpu, startUp]);
   }
-  const [floor, startUps] = /** @type {number[][]} */ ([[], []]);
+  const [emptyCpu, startUps] = /** @type {number[][]} */ ([[], []]);
   for (let n = 0; n < ISOLATES; n++) {
     const empty = await startWorker({ modules: { "empty.js": 'export default { fetch: () => new Response("") }' } });
     startUps.push(cpuSoFar(empty.process.pid));
-    floor.push(await cpuDuring(empty.process.pid, () => get(empty.url)));
+    emptyCpu.push(await cpuDuring(empty.process.pid, () => get(empty.url)));
     await empty.stop();
   }
   table(
     "First request of an isolate",
     ["Lookup", "KV reads, most", "CPU, ms", "CPU to start workerd, ms"],
-    [...rows, ["An empty JavaScript Worker", 0, quantile(floor), quantile(startUps)]],
+    [...rows, ["An empty JavaScript Worker", 0, quantile(emptyCpu), quantile(startUps)]],
   );
 }
 
-/** Keeps each value in JavaScript once it is read, which takes workerd's KV client out of the CPU time. */
-const HELD_KV = {
+/**
+ * A module that keeps each value in JavaScript once it is read, which takes workerd's KV client out of the CPU time.
+ */
+const IN_MEMORY_KV = {
   "held.js": `import Worker from "./index.js";
     const held = new Map();
     export default { fetch(request, env, context) {
@@ -95,7 +101,7 @@ const HELD_KV = {
 };
 
 /**
- * The median cost of a search whose index blocks are cached, and whose leaves are not.
+ * Returns the median cost of a search whose index blocks are cached, and whose leaves are not.
  * @param {Awaited<ReturnType<typeof meteredWorker>>} worker
  * @param {(n: number) => string} path
  * @param {string[]} probes
@@ -105,28 +111,29 @@ async function uncachedPage(worker, path, probes) {
   for (let round = 0; round < 7; round++) {
     await get(worker.url + path(round));
     await flushLeaves(worker.url, probes, round);
-    costs.push(await cost(worker, path(round)));
+    costs.push(await costOf(worker, path(round)));
   }
-  return { reads: quantile(costs.map((it) => it.reads)), cpu: quantile(costs.map((it) => it.cpu)) };
+  return { reads: quantile(costs.map((cost) => cost.reads)), cpu: quantile(costs.map((cost) => cost.cpu)) };
 }
 
 /**
- * The Worker's own CPU for a page of results that lie in as many leaves.
+ * Returns the Worker's own CPU time for a page whose results each lie in a different leaf.
  * @param {string} snapshot
  * @param {string[]} probes
  */
 export async function scatteredPage(snapshot, probes) {
-  const worker = await meteredWorker(snapshot, HELD_KV);
+  const worker = await meteredWorker(snapshot, IN_MEMORY_KV);
   const { cpu } = await uncachedPage(worker, HARD_SEARCHES["one-letter contact handle"], probes);
   await worker.stop();
   return cpu;
 }
 
+/** Prints the costs of an isolate's first lookup and of each hard search, then the memory and the upload size. */
 export async function budgets() {
   const { snapshot, probes } = await built(await generated(1e7));
   await freshIsolates(snapshot, probes);
 
-  const [worker, held] = [await meteredWorker(snapshot), await meteredWorker(snapshot, HELD_KV)];
+  const [worker, inMemory] = [await meteredWorker(snapshot), await meteredWorker(snapshot, IN_MEMORY_KV)];
   await flushLeaves(worker.url, probes, 0);
   const before = worker.meter.reads;
   for (const path of probes.slice(-1000)) await get(worker.url + path);
@@ -135,12 +142,15 @@ export async function budgets() {
   const rows = [];
   for (const [name, path] of Object.entries(HARD_SEARCHES)) {
     const cold = await meteredWorker(snapshot);
-    const first = await cost(cold, path(0));
+    const first = await costOf(cold, path(0));
     await cold.stop();
-    const [whole, own] = [await uncachedPage(worker, path, probes), await uncachedPage(held, path, probes)];
-    rows.push([name, first.reads, whole.reads, own.cpu, whole.cpu]);
+    const [withClient, withoutClient] = [
+      await uncachedPage(worker, path, probes),
+      await uncachedPage(inMemory, path, probes),
+    ];
+    rows.push([name, first.reads, withClient.reads, withoutClient.cpu, withClient.cpu]);
   }
-  await held.stop();
+  await inMemory.stop();
   table(
     "A page of a search",
     ["Search", "Reads, new isolate", "Reads, index cached", "Own CPU, ms", "With the KV client, ms"],

@@ -1,10 +1,11 @@
-// Build time, memory and snapshot size, against `gzip -c` of the same dump.
+// Measures a build's time, peak memory and snapshot size, and compares them with `gzip -c` of the same inputs.
 
 import { rmSync } from "node:fs";
 
 import { alternate, run, table, timed } from "./measure.js";
 import { cli, generated, markBuilt, real } from "./workloads.js";
 
+/** Builds each workload, and prints the comparison. */
 export async function build() {
   const rows = [];
   const largest = await generated(1e7);
@@ -12,7 +13,7 @@ export async function build() {
   const withoutRoutes = { ...largest, name: "10 million, no routes", inputs, snapshot };
   for (const workload of [await generated(1e6), withoutRoutes, largest, ...(await real())]) {
     const sizes = { gzip: 0, snapshot: 0, blocks: 0, memory: 0 };
-    // A round at ten million takes four minutes, which evens out the noise by itself.
+    // One round is enough at ten million objects: it takes four minutes, which evens out the noise.
     const [ours, gzip] = await alternate(workload.name.startsWith("10 million") ? 1 : 3, [
       async () => {
         rmSync(workload.snapshot, { recursive: true, force: true });

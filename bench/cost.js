@@ -1,4 +1,4 @@
-// What a later RPKI export changes, and from that what a mirror costs in a month.
+// Estimates what a mirror costs in a month, from KV's prices and from how many blocks change between two RPKI exports.
 
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -11,7 +11,7 @@ const PRICE = { gigabyteMonth: 0.5, write: 5e-6, read: 0.5e-6 };
 const DAYS = 30;
 const REFRESHES = DAYS * 48;
 const KEPT_GENERATIONS = 3;
-/** What a publish and a prune do besides writing and deleting blocks. */
+/** The keys that a publish and a prune write besides blocks, and the listings that they make. */
 const EACH_REFRESH = { keys: 3, listings: 4 };
 const KEYS_A_PAGE = 1000;
 
@@ -20,10 +20,11 @@ const sizes = (snapshot) => new Map(readdirSync(snapshot).map((key) => [key, sta
 const sum = (/** @type {Iterable<number>} */ values) => [...values].reduce((a, b) => a + b, 0);
 
 /**
- * The blocks that a snapshot has, and one with the RPKI of half an hour before has not.
+ * Counts the blocks of a snapshot that one built with the RPKI of half an hour earlier lacks, and their share of its
+ * bytes.
  * @param {import("./workloads.js").Workload} workload
  */
-async function change(workload) {
+async function changeInHalfAnHour(workload) {
   const { name, inputs, snapshot } = await built(workload);
   const before = join(benchDirectory, "before");
   const earlier = join(process.env.RDAP_EDGE_DATA ?? "", "rpki/global-0931.json.bz2");
@@ -34,9 +35,10 @@ async function change(workload) {
   return { name, blocks: added.length, share: sum(added) / sum(now.values()) };
 }
 
+/** Prints the change between the two exports, and the monthly cost. It needs the real files. */
 export async function cost() {
   const changes = [];
-  for (const workload of [...(await real()), ...(await openData())]) changes.push(await change(workload));
+  for (const workload of [...(await real()), ...(await openData())]) changes.push(await changeInHalfAnHour(workload));
   if (changes.length === 0) return console.log("\nThe monthly cost needs the real files in RDAP_EDGE_DATA.");
   table(
     "Two RPKI exports, half an hour apart",
@@ -46,8 +48,9 @@ export async function cost() {
 
   const stored = sizes((await built(await generated(1e7))).snapshot);
   const [gigabytes, pages] = [sum(stored.values()) / 1e9, Math.ceil(stored.size / KEYS_A_PAGE)];
-  const changed = Math.max(...changes.map((it) => it.blocks));
+  const changed = Math.max(...changes.map((change) => change.blocks));
   const storage = gigabytes * PRICE.gigabyteMonth;
+  // Each new key is written once and deleted later, hence the factors of 2.
   const rpki = REFRESHES * (changed + EACH_REFRESH.keys) * 2 * PRICE.write;
   const listing = REFRESHES * EACH_REFRESH.listings * pages * PRICE.write;
   const registries = DAYS * stored.size * 2 * PRICE.write;

@@ -1,4 +1,4 @@
-// Latency at ten million objects when each KV read takes 10 or 50 ms longer.
+// Measures latency at ten million objects when each KV read is delayed by 10 or by 50 ms.
 
 import { flushLeaves } from "./budgets.js";
 import { get, quantile, table } from "./measure.js";
@@ -8,6 +8,7 @@ import { built, generated, meteredWorker } from "./workloads.js";
 const LOOKUPS = 300;
 const SEARCHES = 7;
 
+/** Prints the median and the 99th percentile of lookups and of each hard search, for both delays. */
 export async function latency() {
   const { snapshot, probes } = await built(await generated(1e7));
   const worker = await meteredWorker(snapshot);
@@ -24,7 +25,7 @@ export async function latency() {
     return performance.now() - start;
   };
 
-  /** @type {Record<string, number[][]>} */
+  /** @type {Record<string, number[][]>} For each request, the times at 10 ms and the times at 50 ms. */
   const times = { "warm lookup": [[], []], "uniform lookup": [[], []] };
   await flushLeaves(worker.url, probes, round++);
   for (const [at, path] of probes.slice(-2 * LOOKUPS).entries()) {

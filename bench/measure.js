@@ -1,14 +1,17 @@
-// What the benchmarks share: statistics, tables, load, and a process's CPU time.
+// Provides the benchmarks' measuring tools: quantiles, Markdown tables, HTTP load, and a process's time and memory.
 
 import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 
+/** Runs a program, and resolves to its output. Rejects if it fails. */
 export const run = promisify(execFile);
+/** The directory that keeps generated data and snapshots between runs. */
 export const benchDirectory = process.env.BENCH_DIR ?? "target/bench";
 
 /**
+ * Returns the value below which the given share of the values lies.
  * @param {number[]} values
  * @param {number} share 0.5 for the median.
  */
@@ -17,19 +20,20 @@ export function quantile(values, share = 0.5) {
 }
 
 /**
- * Takes turns among the contestants, so that a noisy moment hits them alike. Returns their medians.
+ * Runs the measurements in turn for several rounds, so that noise affects them alike. Returns the median of each.
  * @param {number} rounds
- * @param {(() => Promise<number>)[]} contestants
+ * @param {(() => Promise<number>)[]} measurements
  */
-export async function alternate(rounds, contestants) {
-  const results = contestants.map(() => /** @type {number[]} */ ([]));
+export async function alternate(rounds, measurements) {
+  const results = measurements.map(() => /** @type {number[]} */ ([]));
   for (let round = 0; round < rounds; round++) {
-    for (const [at, contestant] of contestants.entries()) results[at].push(await contestant());
+    for (const [at, measure] of measurements.entries()) results[at].push(await measure());
   }
   return results.map((values) => quantile(values));
 }
 
 /**
+ * Prints a Markdown table under a heading, with numbers rounded to three significant digits.
  * @param {string} title
  * @param {string[]} heads
  * @param {(string | number)[][]} rows
@@ -42,7 +46,7 @@ export function table(title, heads, rows) {
 }
 
 /**
- * Requests a second, with `wrk` cycling through the paths. Any error status fails the run.
+ * Measures requests a second, with `wrk` cycling through the paths. Throws if any request fails.
  * @param {string} url
  * @param {string[]} paths
  */
@@ -70,25 +74,26 @@ export async function requestsPerSecond(url, paths, seconds = 3) {
 }
 
 /**
- * The milliseconds of CPU that a process's main thread has used.
+ * Returns the milliseconds of CPU that a process's main thread has used. This works only on Linux.
  * @param {number | undefined} pid
  */
 export const cpuSoFar = (pid) => Number(readFileSync(`/proc/${pid}/schedstat`, "utf8").split(" ")[0]) / 1e6;
 
 /**
+ * Returns the milliseconds of CPU that a process's main thread uses while an action runs.
  * @param {number | undefined} pid
  * @param {() => Promise<unknown>} action
  */
 export async function cpuDuring(pid, action) {
   const before = cpuSoFar(pid);
   await action();
-  // The kernel adds up a thread's time when it goes to sleep.
+  // The kernel updates a thread's total when the thread goes to sleep, so give it time to.
   await new Promise((resolve) => setTimeout(resolve, 3));
   return cpuSoFar(pid) - before;
 }
 
 /**
- * Reads a whole answer, and refuses an error.
+ * Fetches a URL without compression, and reads the whole answer. Throws on any error status but 404.
  * @param {string} url
  * @param {RequestInit} [options]
  */
@@ -100,7 +105,7 @@ export async function get(url, options) {
 }
 
 /**
- * A command's output, seconds and peak memory.
+ * Runs a command, and returns its output, its elapsed seconds and its peak memory in bytes.
  * @param {string[]} command
  */
 export async function timed(command) {

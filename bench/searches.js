@@ -1,23 +1,33 @@
-// The searches that are hardest on the format. Each takes a number, to vary where it can.
+// Lists the searches that cost the most to answer from a snapshot. The benchmarks and tests/budgets.test.js run them on
+// the generated registry.
 
-/** @typedef {Record<string, (n: number) => string>} Searches */
+/**
+ * Searches by name. Each gives a path for a number, and varies with that number where it can.
+ * @typedef {Record<string, (n: number) => string>} Searches
+ */
 
 const letter = (/** @type {number} */ n) => "abcdefghijklmnopqrstuvwxyz"[n % 26];
 const slash8 = (/** @type {number} */ n) => `${1 + ((n * 37) % 200)}.0.0.0/8`;
-const whole = (/** @type {number} */ n) => (n % 2 ? "::/0" : "0.0.0.0/0");
+const wholeSpace = (/** @type {number} */ n) => (n % 2 ? "::/0" : "0.0.0.0/0");
 
-/** @type {Searches} */
+/**
+ * The relation searches of RFC 9910, over very large ranges.
+ * @type {Searches}
+ */
 export const RELATIONS = {
   "rdap-down of a /8": (n) => `/ips/rirSearch1/rdap-down/${slash8(n)}`,
   "rdap-down of a /8, active": (n) => `/ips/rirSearch1/rdap-down/${slash8(n)}?status=active`,
-  "rdap-down of /0": (n) => `/ips/rirSearch1/rdap-down/${whole(n)}`,
-  "rdap-down of /0, active": (n) => `/ips/rirSearch1/rdap-down/${whole(n)}?status=active`,
-  "rdap-down of /0, rare status": (n) => `/ips/rirSearch1/rdap-down/${whole(n)}?status=reserved`,
+  "rdap-down of /0": (n) => `/ips/rirSearch1/rdap-down/${wholeSpace(n)}`,
+  "rdap-down of /0, active": (n) => `/ips/rirSearch1/rdap-down/${wholeSpace(n)}?status=active`,
+  "rdap-down of /0, rare status": (n) => `/ips/rirSearch1/rdap-down/${wholeSpace(n)}?status=reserved`,
   "rdap-bottom of a /8": (n) => `/ips/rirSearch1/rdap-bottom/${slash8(n)}`,
-  "rdap-bottom of /0, rare status": (n) => `/ips/rirSearch1/rdap-bottom/${whole(n)}?status=reserved`,
+  "rdap-bottom of /0, rare status": (n) => `/ips/rirSearch1/rdap-bottom/${wholeSpace(n)}?status=reserved`,
 };
 
-/** @type {Searches} */
+/**
+ * The searches by name, by contact and by origin, and the lists of routes.
+ * @type {Searches}
+ */
 export const OTHER_SEARCHES = {
   "one-letter name": (n) => `/ips?name=${letter(n)}*`,
   "one-letter entity name": (n) => `/entities?fn=${letter(n)}*`,
@@ -32,4 +42,5 @@ export const OTHER_SEARCHES = {
   "routes in /0": () => "/api/v1/routes/0.0.0.0/0",
 };
 
+/** All of the searches in this file. */
 export const HARD_SEARCHES = { ...RELATIONS, ...OTHER_SEARCHES };

@@ -1,4 +1,4 @@
-// `lookup` against a loop over the `maxminddb` crate, and the MMDB export.
+// Compares `rdap-edge lookup` with a loop over the `maxminddb` crate, and measures the MMDB export that the loop reads.
 
 import { randomInt } from "node:crypto";
 import { rmSync, statSync, writeFileSync } from "node:fs";
@@ -10,7 +10,7 @@ import { built, cli, generated, openData } from "./workloads.js";
 const ADDRESSES = 1e6;
 
 /** @param {import("./workloads.js").Workload} workload */
-async function offline({ name, snapshot }) {
+async function measureWorkload({ name, snapshot }) {
   const [database, addresses] = ["summaries.mmdb", "addresses.txt"].map((file) => join(benchDirectory, file));
   const address = () => Array.from({ length: 4 }, () => randomInt(256)).join(".");
   writeFileSync(addresses, Array.from({ length: ADDRESSES }, address).join("\n"));
@@ -32,10 +32,11 @@ async function offline({ name, snapshot }) {
   return [name, ours, theirs, theirs / ours, exported.seconds, size / 1e6, exported.bytes / 1e9];
 }
 
+/** Prints the time that each takes for a million random addresses, and the export's time, size and memory. */
 export async function summaries() {
   const rows = [];
   for (const workload of [...(await openData()), await generated(1e6), await generated(1e7)])
-    rows.push(await offline(await built(workload)));
+    rows.push(await measureWorkload(await built(workload)));
   table(
     "A million random addresses, and the MMDB export",
     ["Data", "lookup, s", "maxminddb, s", "Speed, ratio", "Export, s", "File, MB", "Peak memory, GB"],

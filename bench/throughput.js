@@ -1,4 +1,8 @@
-// Lookups a second: the Worker against a constant one, and `serve` against icann-rdap-srv.
+// Measures lookups a second. The Worker is compared with minimal JavaScript Workers, and `rdap-edge serve` with
+// icann-rdap-srv.
+//
+// There are three loads. "Warm" repeats a few lookups, which the response cache answers. "Written anew" repeats them
+// under many URLs, so that only their blocks are cached. "Uniform" spreads lookups over all networks.
 
 import { spawn } from "node:child_process";
 import { mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
@@ -10,19 +14,20 @@ import { startWorker } from "../scripts/workerd.js";
 import { alternate, benchDirectory, get, requestsPerSecond, table } from "./measure.js";
 import { built, cli, generated, real } from "./workloads.js";
 
-/** Few enough lookups for their blocks to stay cached. */
-export const WARM = 200;
+/** How many different lookups the warm load has. They are few enough for their blocks to stay cached. */
+export const WARM_LOOKUPS = 200;
 const PEER_NETWORKS = 100_000;
 
 /**
- * The same lookups under so many URLs that each answer has to be written anew.
+ * Returns the same lookups under so many URLs that the response cache cannot hold their answers.
  * @param {string[]} paths
  */
-export const unremembered = (paths) =>
+export const pastResponseCache = (paths) =>
   Array.from({ length: 50 }, (_, n) => paths.map((path) => `${path}?n=${n}`)).flat();
 
 /**
- * A JavaScript Worker that returns the answer of median length among these, with its headers.
+ * Starts the baseline: a JavaScript Worker that always returns the same answer. That answer is the one of median length
+ * among those that the server at `url` gives for the paths.
  * @param {string} url
  * @param {string[]} paths
  */
@@ -37,7 +42,7 @@ export async function constantWorker(url, paths) {
 }
 
 /**
- * A JavaScript Worker that reads the block which the path names, and returns a constant.
+ * Starts the baseline for uniform lookups: a Worker that reads the block that the path names, and returns a constant.
  * @param {string} snapshot
  * @param {string} constant The source that defines `body` and `init`.
  */
@@ -53,17 +58,18 @@ const readingWorker = (snapshot, constant) =>
     },
   });
 
+/** Prints the Worker's rate under each load, as a ratio to its baseline. */
 export async function worker() {
   const rows = [];
   for (const workload of [await generated(1e6), await generated(1e7), ...(await real())]) {
     const { snapshot, probes } = await built(workload);
     const ours = await startWorker({ directory: snapshot });
-    const warm = probes.slice(0, WARM);
+    const warm = probes.slice(0, WARM_LOOKUPS);
     const constant = await constantWorker(ours.url, warm);
     await requestsPerSecond(ours.url, warm);
     const [hot, written, baseline] = await alternate(5, [
       () => requestsPerSecond(ours.url, warm),
-      () => requestsPerSecond(ours.url, unremembered(warm)),
+      () => requestsPerSecond(ours.url, pastResponseCache(warm)),
       () => requestsPerSecond(constant.url, warm),
     ]);
     const reading = await readingWorker(snapshot, constant.source);
@@ -102,16 +108,17 @@ async function startServer(command, options, ready) {
   const child = spawn(command, args, { env: { ...process.env, ...env }, stdio: "ignore" });
   process.on("exit", () => child.kill());
   const url = `http://${free.address}`;
-  for (let tries = 0; !(await fetch(url + ready).catch(() => undefined))?.ok; tries++) {
-    if (tries === 600 || child.exitCode !== null) throw new Error(`${command} did not start`);
+  for (let attempts = 0; !(await fetch(url + ready).catch(() => undefined))?.ok; attempts++) {
+    if (attempts === 600 || child.exitCode !== null) throw new Error(`${command} did not start`);
     await sleep(250);
   }
   const peakBytes = () => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))?.[1]) * 1024;
   return { url, peakBytes, stop: () => child.kill() };
 }
 
+/** Prints the rates and the peak memory of `rdap-edge serve`, and of icann-rdap-srv loaded with the same answers. */
 export async function serve() {
-  // 64 in a hundred generated objects are networks.
+  // Of every 100 generated objects, 64 are networks.
   const { snapshot, probes } = await built(await generated(Math.ceil(PEER_NETWORKS / 64) * 100));
   const ours = await startServer(
     cli,
@@ -138,12 +145,12 @@ export async function serve() {
     `/rdap${probes[0]}`,
   );
 
-  // The peer cannot find every range that is no prefix, so both get only the lookups that it answers.
+  // icann-rdap-srv misses some ranges that are not prefixes, so both servers get only the lookups that it answers.
   const found = [];
   for (const path of probes.slice(0, 50_000)) if ((await get(`${peer.url}/rdap${path}`)).response.ok) found.push(path);
-  const warm = found.slice(0, WARM);
+  const warm = found.slice(0, WARM_LOOKUPS);
   const rows = [];
-  for (const [name, paths] of Object.entries({ warm, "written anew": unremembered(warm), uniform: found })) {
+  for (const [name, paths] of Object.entries({ warm, "written anew": pastResponseCache(warm), uniform: found })) {
     const theirPaths = paths.map((path) => `/rdap${path}`);
     const [mine, theirs] = await alternate(5, [
       () => requestsPerSecond(ours.url, paths),

@@ -1,4 +1,4 @@
-// The measurements behind the block size, the codec, the checksum and the compiler's settings.
+// Measures the alternatives for the block size, the codec, the checksum and the compiler's settings.
 
 import { readFileSync, readdirSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -8,9 +8,10 @@ import zlib from "node:zlib";
 import { root, startWorker } from "../scripts/workerd.js";
 import { firstRequest, scatteredPage, uploadBytes } from "./budgets.js";
 import { alternate, benchDirectory, requestsPerSecond, run, table } from "./measure.js";
-import { WARM, constantWorker, unremembered } from "./throughput.js";
+import { WARM_LOOKUPS, constantWorker, pastResponseCache } from "./throughput.js";
 import { built, cli, generated } from "./workloads.js";
 
+/** Prints the snapshot's size and the rate of uniform lookups for each block size. */
 export async function blocks() {
   const { inputs, probes } = await generated(1e6);
   const snapshot = join(benchDirectory, "tuning");
@@ -36,6 +37,7 @@ export async function blocks() {
 const shell = (script, variables = {}) =>
   run("bash", ["-ec", `. scripts/env.sh; ${script}`], { cwd: root, env: { ...process.env, ...variables } });
 
+/** Prints how fast each codec and checksum runs in WASM on a snapshot's blocks, and the size of its input. */
 export async function codecs() {
   const out = resolve(benchDirectory, "codecs");
   await shell(`RUSTFLAGS=-Ctarget-feature=+simd128 with_wasm bash -c 'cargo build --release --target $0 --example codecs &&
@@ -43,17 +45,18 @@ export async function codecs() {
   /** @type {{lz4: (raw: Uint8Array) => Uint8Array, repeat: (job: string, input: Uint8Array, length: number, times: number) => number}} */
   const wasm = createRequire(import.meta.url)(join(out, "codecs.js"));
   const { snapshot } = await built(await generated(1e6));
-  const sealed = readdirSync(snapshot)
+  const compressed = readdirSync(snapshot)
     .filter((name) => name.startsWith("b-"))
     .slice(0, 400)
     .map((name) => readFileSync(join(snapshot, name)));
-  const raw = sealed.map((bytes) => zlib.inflateRawSync(bytes.subarray(5)));
+  // A stored block has five bytes before its DEFLATE stream: the codec and the raw length.
+  const raw = compressed.map((bytes) => zlib.inflateRawSync(bytes.subarray(5)));
   const jobs = Object.entries({
-    deflate: sealed.map((bytes) => bytes.subarray(5)),
+    deflate: compressed.map((bytes) => bytes.subarray(5)),
     zstd: raw.map((bytes) => zlib.zstdCompressSync(bytes)),
     lz4: raw.map(wasm.lz4),
-    blake3: sealed,
-    xxh3: sealed,
+    blake3: compressed,
+    xxh3: compressed,
   });
   const micros = await alternate(
     7,
@@ -72,7 +75,7 @@ export async function codecs() {
   );
 }
 
-/** Rebuilds the Worker with each setting, and last with the usual ones. */
+/** Rebuilds and measures the Worker with each setting. The default comes last, so it is what stays in build/. */
 export async function compiler() {
   const { snapshot, probes } = await built(await generated(1e6));
   const rows = [];
@@ -83,14 +86,14 @@ export async function compiler() {
   ]) {
     await shell("scripts/build.sh", { WORKER_OPT_LEVEL: level, WORKER_FEATURES: features });
     const ours = await startWorker({ directory: snapshot });
-    const warm = probes.slice(0, WARM);
+    const warm = probes.slice(0, WARM_LOOKUPS);
     const constant = await constantWorker(ours.url, warm);
     const [hot, baseline] = await alternate(
       5,
       [ours, constant].map(
         ({ url }) =>
           () =>
-            requestsPerSecond(url, unremembered(warm), 2),
+            requestsPerSecond(url, pastResponseCache(warm), 2),
       ),
     );
     await Promise.all([ours.stop(), constant.stop()]);

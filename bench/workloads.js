@@ -1,4 +1,4 @@
-// The data that the benchmarks run on, made once and kept in the benchmark directory.
+// Prepares the data that the benchmarks run on, and keeps it in the benchmark directory.
 
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -7,17 +7,20 @@ import { MEMORY_PROBE, readKey, serveKv } from "../scripts/kv-server.js";
 import { root, startWorker } from "../scripts/workerd.js";
 import { benchDirectory, run } from "./measure.js";
 
+/** The path of the release build of the command. */
 export const cli = join(root, "target/release/rdap-edge");
 
 /**
+ * A set of inputs, with the requests to measure on them.
  * @typedef {object} Workload
  * @property {string} name
  * @property {string[]} inputs
- * @property {string} snapshot
- * @property {string[]} probes Lookups, spread evenly over the networks.
+ * @property {string} snapshot The snapshot's directory, which `built` fills.
+ * @property {string[]} probes The paths of lookups, spread evenly over the networks.
  */
 
 /**
+ * Returns a generated registry with this many objects. Its files are written on first use, and then kept.
  * @param {number} objects
  * @returns {Promise<Workload>}
  */
@@ -39,7 +42,8 @@ export async function generated(objects) {
 }
 
 /**
- * The statistics files and the global RPKI, decompressed, if the real files are there.
+ * Returns the workload of the real statistics files and the global RPKI, which it decompresses. The array is empty if
+ * the real files are absent.
  * @returns {Promise<Workload[]>}
  */
 export async function real() {
@@ -67,35 +71,45 @@ export async function real() {
 }
 
 /**
- * All of the real open data, if it is there: the statistics, IANA, BGP tables, AS names and the RPKI.
+ * Returns the workload of all real open data: statistics, IANA's registries, BGP tables, AS names and the RPKI. The
+ * array is empty if the real files are absent.
  * @returns {Promise<Workload[]>}
  */
 export async function openData() {
   const more = ["iana", "bgp"].map((name) => join(process.env.RDAP_EDGE_DATA ?? "", name));
   const snapshot = join(benchDirectory, "real/open-snapshot");
-  return (await real()).map((it) => ({ ...it, name: "open data", inputs: [...it.inputs, ...more], snapshot }));
+  return (await real()).map((workload) => ({
+    ...workload,
+    name: "open data",
+    inputs: [...workload.inputs, ...more],
+    snapshot,
+  }));
 }
 
 /** @type {Set<string>} */
-const fresh = new Set();
+const builtInThisRun = new Set();
 
 /**
- * Builds a workload's snapshot once a run, so that it is always this release's.
+ * Builds a workload's snapshot, and returns the workload. It builds once in each run, so that a snapshot left by older
+ * code is never measured.
  * @param {Workload} workload
  */
 export async function built(workload) {
-  if (!fresh.has(workload.snapshot)) await run(cli, ["build", ...workload.inputs, "--out", workload.snapshot]);
-  fresh.add(workload.snapshot);
+  if (!builtInThisRun.has(workload.snapshot)) await run(cli, ["build", ...workload.inputs, "--out", workload.snapshot]);
+  builtInThisRun.add(workload.snapshot);
   return workload;
 }
 
-/** @param {Workload} workload */
-export const markBuilt = (workload) => fresh.add(workload.snapshot);
+/**
+ * Notes that the caller has built a workload's snapshot, so that `built` need not.
+ * @param {Workload} workload
+ */
+export const markBuilt = (workload) => builtInThisRun.add(workload.snapshot);
 
 /**
- * The Worker on a KV that counts its reads, and can slow them.
+ * Starts the Worker on a KV that counts its reads in `meter.reads`, and delays each by `meter.delay` milliseconds.
  * @param {string} snapshot
- * @param {Record<string, string>} modules
+ * @param {Record<string, string>} modules The modules that wrap the Worker, as `startWorker` takes them.
  */
 export async function meteredWorker(snapshot, modules = MEMORY_PROBE) {
   const meter = { reads: 0, delay: 0 };
