@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
-# Builds the command and the Worker. `cli` builds only the command. `quick` builds both without
-# optimising them, in target/quick, where they cannot be taken for the release.
+# Usage: build.sh [cli|quick]
+#
+# Builds the command in target/release, and the Worker in build/. `cli` builds only the command. `quick` builds both
+# without optimising them, in target/quick, where they cannot be mistaken for the release.
 set -euo pipefail
 # shellcheck source=scripts/env.sh
 . "$(dirname "$0")/env.sh"
 cd "$ROOT"
 need_toolchains
-# `make deploy` has it, and other people's build scripts need not.
+# `make deploy` runs with the token set. The build scripts of dependencies have no need to see it.
 unset CLOUDFLARE_API_TOKEN
 
 profile=release worker=build
@@ -14,16 +16,16 @@ profile=release worker=build
 command=target/$profile/rdap-edge
 glue=$CARGO_TARGET_DIR/glue-$profile
 mkdir -p "target/$profile" "$worker"
-# Taken first, so that an edit during the build does not count as built.
+# The fingerprints are taken first, so that an edit during the build does not count as built.
 all_sources=$(release_fingerprint)
 worker_sources=$(fingerprint src web)
 
-# Setting up is mostly downloads, which the command does not wait for.
+# Setting up is mostly downloads that the command does not need, so it runs while the command compiles.
 scripts/setup.sh &
 setup=$!
 trap wait EXIT
 packages=(-p rdap-edge-cli)
-# Together, they share their dependencies and keep every core busy.
+# Built in one call, the two packages share their dependencies and keep every core busy.
 [ "$profile" != quick ] || packages+=(-p rdap-edge-bindgen)
 cargo build --profile "$profile" --locked "${packages[@]}"
 wait "$setup"
@@ -31,14 +33,15 @@ if ! cmp -s "$CARGO_TARGET_DIR/$profile/rdap-edge" "$command"; then
   rm -f "$command" "target/$profile/.sources"
   cp "$CARGO_TARGET_DIR/$profile/rdap-edge" "$command"
 fi
-# The command that was built last.
+# This link always points to the command that was built last.
 ln -sf "$profile/rdap-edge" target/rdap-edge
 [ "${1:-}" != cli ] || exit 0
 
+# build_wasm LTO: compiles the engine to WASM, and writes it and its JavaScript bindings to $glue.
 build_wasm() {
   say "building the Worker"
   [ "$profile" = quick ] || cargo build --profile quick --locked -p rdap-edge-bindgen
-  # docs/performance.md compares the choices.
+  # docs/performance.md compares these compiler settings with others.
   # shellcheck disable=SC2016 # with_wasm may choose another target directory, so the inner shell expands it.
   CARGO_PROFILE_RELEASE_LTO=$1 CARGO_PROFILE_RELEASE_CODEGEN_UNITS=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=${WORKER_OPT_LEVEL:-3} \
     CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS=-Ctarget-feature=${WORKER_FEATURES:-+simd128} \
@@ -48,7 +51,7 @@ build_wasm() {
     "$WASM" "$profile" "$CARGO_TARGET_DIR/quick/rdap-edge-bindgen" "$glue"
 }
 
-# wasm-opt has no cache of its own, and takes longer than all the rest of a second run.
+# Skip the Worker if its sources are unchanged: wasm-opt has no cache, and would take most of a repeated build.
 if [ "$worker_sources" != "$(cat "$worker/.worker-sources" 2>/dev/null)" ] ||
   [ ! -f "$worker/index_bg.wasm" ] || [ ! -f "$glue/index.js" ]; then
   if [ "$profile" = quick ]; then
@@ -61,11 +64,12 @@ if [ "$worker_sources" != "$(cat "$worker/.worker-sources" 2>/dev/null)" ] ||
   echo "$worker_sources" >"$worker/.worker-sources"
 fi
 
+# The Worker runs lookups on this small snapshot at start-up, so that V8 compiles them before the first request.
 "$command" build src/edge/warm-up.db --strict --out "$glue/snapshot" >/dev/null
 node scripts/pack-snapshot.js "$glue/snapshot" >"$glue/warm-up.js"
 cp src/edge/*.js "$glue/"
 esbuild "$glue/entry.js" --bundle --minify --format=esm --external:./index_bg.wasm --external:'cloudflare:*' \
   --log-level=warning --outfile="$glue/bundle.js"
-# Left alone if it is the same, since `wrangler dev` and running tests may be reading it.
+# An unchanged bundle is left alone, since `wrangler dev` and running tests may be reading it.
 cmp -s "$glue/bundle.js" "$worker/index.js" || cp "$glue/bundle.js" "$worker/index.js"
 echo "$all_sources" >"target/$profile/.sources"

@@ -1,4 +1,5 @@
-// Prints the release archive's package.json: only what serves and deploys the built Worker.
+// Prints the package.json of the release archive. It keeps only the dependencies that serve and deploy the built
+// Worker.
 
 import { readFileSync } from "node:fs";
 

@@ -1,5 +1,7 @@
 #!/usr/bin/env bash
-# dist.sh [DIR]: packs the built Worker and command for a machine without Rust, and prints the archive's path.
+# Usage: dist.sh [DIR]
+#
+# Packs the built Worker and command for a machine without Rust, and prints the archive's path.
 set -euo pipefail
 # shellcheck source=scripts/env.sh
 . "$(dirname "$0")/env.sh"
@@ -19,7 +21,7 @@ cp target/release/rdap-edge README.md LICENSE-* rdap-edge.toml package-lock.json
 cp -R deploy docs sample "$home/"
 cp build/index.js build/index_bg.wasm "$home/build/"
 cp scripts/serve.js scripts/workerd.js "$home/scripts/"
-# The Worker is built already. And the archive is for others, so no id of the packer's goes with it.
+# Drop the build step, since the Worker is built already, and any namespace or account id of whoever packs it.
 sed -e '/^\[build\]/,/^$/d' -e '/^id *=/d' -e '/^account_id *=/d' wrangler.toml >"$home/wrangler.toml"
 node scripts/dist-package.js >"$home/package.json"
 # Drops the linters from the lock file, and keeps the versions that were tested.

@@ -1,14 +1,14 @@
 # shellcheck shell=bash
-# Sourced by the other scripts: where tools and build caches live, all outside the checkout.
+# The other scripts source this file. It says where tools and build caches live, and defines their shared functions.
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 CACHE=${RDAP_EDGE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/rdap-edge}
 WASM=wasm32-unknown-unknown
 
-# One build directory per checkout: cargo would mistake one checkout's output for another's.
+# Each checkout has its own build directory, or cargo would mistake one checkout's output for another's.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$CACHE/target-$(printf %s "$ROOT" | cksum | cut -d' ' -f1)}
 export PATH=$ROOT/node_modules/.bin:$CACHE/tools/bin:$CACHE/peers/bin:$PATH
-# Real registry files, which are not part of the repository. Tests that need them are skipped without.
+# The real registry files are not part of the repository. Tests that need them are skipped if they are absent.
 export RDAP_EDGE_DATA=${RDAP_EDGE_DATA:-$ROOT/../shared/data}
 
 export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUNNER=wasm-bindgen-test-runner
@@ -25,7 +25,7 @@ need_toolchains() {
   command -v npm >/dev/null || fail "npm is missing: install Node.js from https://nodejs.org"
 }
 
-# fingerprint PATH...: of these sources, and of how they are built.
+# fingerprint PATH...: prints a checksum of these sources and of the settings that they are built with.
 fingerprint() {
   echo "${WORKER_OPT_LEVEL:-3} ${WORKER_FEATURES:-+simd128}" \
     "$(cd "$ROOT" && find "$@" Cargo.toml Cargo.lock scripts/build.sh scripts/bindgen -type f | sort | xargs cat | cksum)"
@@ -58,8 +58,8 @@ apt_install() {
 # need COMMAND PACKAGE...: installs the packages unless the command exists.
 need() { command -v "$1" >/dev/null || apt_install "${@:2}"; }
 
-# install_peer CRATE BINARY [FLAG...]: other people's programs. A crate without @VERSION is one of
-# ICANN's, at the last release that builds with Rust 1.95.
+# install_peer CRATE BINARY [FLAG...]: installs another project's program, to test or measure against. A crate
+# without @VERSION is taken to be one of ICANN's, at the last release that builds with Rust 1.95.
 install_peer() {
   [ -x "$CACHE/peers/bin/$2" ] && return
   say "installing $1 in $CACHE/peers"

@@ -1,5 +1,7 @@
 #!/usr/bin/env bash
-# fuzz.sh [TARGET...]: runs each cargo-fuzz target for FUZZ_SECONDS, FUZZ_JOBS at a time.
+# Usage: fuzz.sh [TARGET...]
+#
+# Runs the named cargo-fuzz targets, or all of them. Each runs for FUZZ_SECONDS, and FUZZ_JOBS run at a time.
 set -euo pipefail
 # shellcheck source=scripts/env.sh
 . "$(dirname "$0")/env.sh"
@@ -9,9 +11,10 @@ command -v cargo-fuzz >/dev/null || cargo install --quiet --debug --root "$CACHE
 scripts/build.sh cli
 cp Cargo.lock fuzz/
 export CARGO_TARGET_DIR=$CACHE/fuzz/target CORPUS=$CACHE/fuzz/corpus FUZZ_SECONDS=${FUZZ_SECONDS:-600}
-# No sanitizer: our own code has no `unsafe`, and without one the stable compiler will do.
+# Our own code has no `unsafe`, so it needs no sanitizer. Without one, the stable compiler will do.
 cargo fuzz build --sanitizer none --codegen-units 16
 
+# Seed each target's corpus: with the files of fuzz/seeds.txt, then with URLs, containers and decompressed blocks.
 for target in $(cargo fuzz list); do mkdir -p "$CORPUS/$target"; done
 while read -r target patterns; do
   # shellcheck disable=SC2086 # The patterns are meant to expand.

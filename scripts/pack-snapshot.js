@@ -1,4 +1,7 @@
-// pack-snapshot.js DIR: prints a small snapshot as a JavaScript module.
+// Usage: pack-snapshot.js DIR
+//
+// Prints a small snapshot as a JavaScript module that maps each key to its bytes. build.sh uses it to put the warm-up
+// snapshot into the Worker.
 
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";

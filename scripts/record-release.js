@@ -1,4 +1,5 @@
-// record-release.js: saves a snapshot of sample/ and the fixtures in tests/released, with its answers and export.
+// Saves an archive in tests/released, by which tests/released.test.js checks that later releases still read today's
+// format. It holds a snapshot of sample/ and the fixtures, the Worker's answers from it, and its export.
 
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
@@ -33,7 +34,7 @@ const paths = new Set([
   "rpki1_x509ResourceCerts?subject=*",
   "autnum/64511",
   "ip/203.1.1.1",
-  // Each kind of cursor.
+  // These give one cursor of each kind.
   "ips/rirSearch1/rdap-down/0.0.0.0/0",
   "ips/rirSearch1/rdap-bottom/0.0.0.0/0",
   "ips/reverse_search/entity?fn=*",
@@ -41,6 +42,7 @@ const paths = new Set([
 ]);
 /** @type {Record<string, unknown>} */
 const answers = {};
+// The set grows during the loop, so every link in an answer is followed too.
 for (const path of paths) {
   const text = await (await fetch(`${worker.url}/${path}`, { redirect: "manual" })).text();
   // The wording of notices and errors is free to change.

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes the signed objects of sample/ anew with OpenSSL. Their keys are thrown away.
+# Regenerates the RPKI certificates and signed objects of sample/ with OpenSSL. Their keys are thrown away.
 set -euo pipefail
 out=$(cd "$(dirname "$0")/.." && pwd)/sample/rpki.example.net
 work=$(mktemp -d)
@@ -10,6 +10,7 @@ rsync=rsync://rpki.example.net
 serial=1000
 
 # certify NAME ISSUER ISSUER_URI KEY_OPTION EXTENSION...
+# Makes NAME.key and the certificate NAME.pem, which is self-signed if NAME is ISSUER.
 certify() {
   local name=$1 issuer=$2 issuer_uri=$3 key=$4 signer=(-key "$1.key")
   openssl genpkey -quiet -algorithm "${key%% *}" -pkeyopt "${key#* }" -out "$name.key"
@@ -24,6 +25,7 @@ certify() {
 }
 
 # authority NAME ISSUER DIRECTORY FILE ADDRESSES AS_NUMBERS
+# Makes the certificate of a CA that holds these resources and publishes in DIRECTORY, and saves it as FILE.
 authority() {
   certify "$1" "$2" "$rsync/ta/ta.cer" "RSA rsa_keygen_bits:2048" basicConstraints=critical,CA:true \
     keyUsage=critical,keyCertSign,cRLSign "sbgp-ipAddrBlock=critical,$5" "sbgp-autonomousSysNum=critical,$6" \
@@ -31,7 +33,8 @@ authority() {
   openssl x509 -in "$1.pem" -outform DER -out "$out/$4"
 }
 
-# sign FILE CONTENT_TYPE RESOURCES, with the content on standard input in asn1parse's notation.
+# sign FILE CONTENT_TYPE RESOURCES
+# Makes a signed object under ACME-CA. Its content comes on standard input, in asn1parse's notation.
 sign() {
   cat >content.cnf
   openssl asn1parse -genconf content.cnf -noout -out content.der
@@ -41,7 +44,8 @@ sign() {
     -in content.der -signer "$1.pem" -inkey "$1.key" -outform DER -out "$out/acme/$1"
 }
 
-# roa FILE ORIGIN RESOURCES, then for each family: its number, prefix bytes in hex, and maximum length.
+# roa FILE ORIGIN RESOURCES [FAMILY PREFIX MAX_LENGTH]...
+# Makes a ROA. FAMILY is 1 for IPv4 or 2 for IPv6, and PREFIX is the prefix's bytes in hex.
 roa() {
   local file=$1 origin=$2 resources=$3 families="" sections=""
   shift 3

@@ -1,10 +1,14 @@
-// serve.js [SNAPSHOT [PORT [WORKER]]]: what `make run` ends with, and the archive's `npm start`.
+// Usage: serve.js [SNAPSHOT [PORT [WORKER]]]
+//
+// Serves a snapshot from the built Worker on workerd, and prints some requests to try. This is the last step of
+// `make run`, and what `npm start` runs in the release archive.
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 
 import { startWorker } from "./workerd.js";
 
+/** The Worker's variables, which are passed on from the environment. */
 const VARIABLES = [
   "BASE_URL",
   "PAGE_SIZE",
@@ -17,7 +21,7 @@ const VARIABLES = [
 ];
 
 /**
- * Paths that have an answer in whatever is being served.
+ * Finds some paths that have an answer in the snapshot that is being served.
  * @param {string} base
  * @returns {Promise<string[]>}
  */

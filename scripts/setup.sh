@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs whatever is missing to build and run the Worker. Does nothing the second time.
+# Installs whatever is missing to build and run the Worker. A second run does nothing.
 set -euo pipefail
 # shellcheck source=scripts/env.sh
 . "$(dirname "$0")/env.sh"
@@ -8,7 +8,7 @@ cd "$ROOT"
 need_toolchains
 mkdir -p "$CACHE"
 
-# Debian ships the sources of the standard library but no wasm32 build, so build one.
+# Debian ships the sources of the standard library but no wasm32 build, so this builds one.
 build_debian_toolchain() {
   local dir=$CACHE/debian lld
   apt_install rustc-web cargo-web rust-web-src rust-web-clippy

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Every test: Rust natively and on 32-bit WASM, then the built Worker on workerd.
+# Runs every test: the Rust tests natively and on 32-bit WASM, then tests/ against the built Worker on workerd.
 set -euo pipefail
 # shellcheck source=scripts/env.sh
 . "$(dirname "$0")/env.sh"
@@ -26,11 +26,11 @@ if ! grep -qs "^\"wasm-bindgen-cli $version " "$CACHE/tools/.crates.toml"; then
   rm -rf "$CACHE/tools/target"
 fi
 
-# The release profile, so that `make build` has compiled the dependencies already.
+# These use the release profile, because `make build` has compiled its dependencies already.
 cargo test --release --locked --workspace --exclude rdap-edge-bindgen
 cargo build --release --locked -p rdap-edge-cli --example generate
 with_wasm cargo test --locked --lib --target "$WASM"
-# For the test of the first run. The link that this moves goes back to the release.
+# tests/first-run.test.js needs the quick build. The second call points target/rdap-edge back at the release.
 scripts/build.sh quick
 scripts/build.sh cli
 node --test --test-concurrency=2 --test-reporter=spec tests/*.test.js

@@ -4,7 +4,7 @@ name: Refresh the mirror
 on:
   schedule:
     - cron: "7 2-22/2 * * *"
-    # This run prunes too.
+    # The run at midnight also prunes.
     - cron: "7 0 * * *"
   workflow_dispatch:
 
@@ -15,7 +15,7 @@ permissions:
 
 jobs:
   refresh:
-    # A fork without a mirror does nothing.
+    # Skip the job in a repository that has no mirror, such as a fork.
     if: vars.KV_NAMESPACE_ID != ''
     runs-on: ubuntu-latest
     timeout-minutes: 60
@@ -36,8 +36,8 @@ jobs:
         if: steps.command.outputs.cache-hit != 'true'
         run: cargo install --locked --path data-builder --root ~/.local
 
-      # Anyone's pull request can read a cache, so only open data goes into one. A key is never
-      # written twice, so each run has its own and starts from the latest.
+      # Anyone's pull request can read a cache, so only open data goes into one. GitHub never overwrites
+      # a cache, so each run saves under its own key, and restores the latest.
       - name: Restore the downloads
         if: env.SOURCES == 'deploy/open-data.toml'
         uses: actions/cache@v4

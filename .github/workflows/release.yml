@@ -10,7 +10,7 @@ permissions:
 
 jobs:
   archive:
-    # An older system, since the command needs the C library that it was built with, or a later one.
+    # Build on an older system, since the command needs the C library that it was built with, or a later one.
     runs-on: ubuntu-22.04
     timeout-minutes: 45
     steps:

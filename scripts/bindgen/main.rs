@@ -1,7 +1,7 @@
-//! `bindgen WASM DIR`: what the `wasm-bindgen` command does for the Worker.
+//! `bindgen WASM DIR` writes the Worker's JavaScript bindings, as the `wasm-bindgen` command would.
 //!
 //! That command compiles a web server and a TLS stack for its test runner, which a first run should
-//! not wait for. And here `Cargo.lock` keeps the tool's version and the library's the same.
+//! not wait for. Building our own also lets `Cargo.lock` keep it at the library's version.
 
 use anyhow::{Context, Result};
 use wasm_bindgen_cli_support::Bindgen;
