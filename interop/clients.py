@@ -1,4 +1,4 @@
-"""clients.py BASE_URL CLIENT: prints, as JSON, what one Python client makes of the server's answers."""
+"""clients.py BASE_URL CLIENT: prints, as JSON, what one Python client reads from the server's answers."""
 
 import json
 import sys
@@ -20,7 +20,7 @@ def with_whoisit(base):
         "object": {"services": [[["nobody@example.net"], ["EXAMPLE"], [base + "/"]]]},
     }
     whoisit.load_bootstrap_data(json.dumps(bootstrap), allow_insecure=True)
-    # Its bootstrap refuses documentation ranges, so the server is named as a registry of its own.
+    # whoisit's bootstrap refuses documentation ranges, so the mirror is added as a registry and asked by name.
     whoisit._bootstrap.RIR_RDAP_ENDPOINTS["mirror"] = base + "/"
     network = whoisit.ip("192.0.2.130", rir="mirror")
     return {
@@ -38,7 +38,7 @@ def with_ipwhois(base):
     import ipwhois.net
     import ipwhois.rdap
 
-    # It has no setting for the server, and refuses documentation addresses before it asks.
+    # ipwhois has no setting for the server, and refuses documentation addresses before it asks.
     ipwhois.rdap.BOOTSTRAP_URL = base
     ipwhois.net.ipv4_is_defined = lambda _: (False, "", "")
 

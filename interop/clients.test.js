@@ -1,4 +1,4 @@
-// Clients that were written elsewhere, against the Worker on loopback. `make interop` runs this.
+// Tests RDAP clients from other projects against the Worker on loopback. `make interop` runs this file.
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
@@ -11,7 +11,7 @@ const demo = await serve(await build(sample), {
   TERMS_URL: "https://example.net/terms",
   INACCURACY_URL: "https://example.net/report",
 });
-// A client that tries any other host meets a proxy that is not there.
+// Nothing listens at this proxy, so a client that tries any other host fails.
 const env = { http_proxy: "http://127.0.0.1:9", https_proxy: "http://127.0.0.1:9", no_proxy: "127.0.0.1" };
 
 test("ICANN's rdap: lookups, the four relations and searches", async () => {
@@ -68,7 +68,7 @@ test("ICANN's rdap: lookups, the four relations and searches", async () => {
   }
 });
 
-/** The warnings and errors of rdap-test, each as its name and place. */
+/** Returns the warnings and errors that rdap-test finds in an answer, each as the check's name and its place. */
 async function complaints(input) {
   const { code, stdout, stderr } = await exec("rdap-test", ["--stdin", "-O", "json"], { env, input });
   assert.notEqual(code, 1, stderr);
@@ -81,7 +81,7 @@ async function complaints(input) {
   return found;
 }
 
-/** docs/conformance.md says why the checker is wrong about each of these. */
+/** Tells whether a complaint is one that rdap-test is wrong about. docs/conformance.md gives the reasons. */
 function isCheckersFault(complaint, body) {
   const extension = body.rdapConformance[/rdap_conformance\/\[(\d+)\]/.exec(complaint)?.[1]];
   if (complaint.startsWith("unknown_extension"))
@@ -89,7 +89,7 @@ function isCheckersFault(complaint, body) {
   return /^link_related_not_to_rdap|^rdap_conformance_missing \[ROOT\]\/entity\/entity\//.test(complaint);
 }
 
-test("rdap-test does complain of a faulty answer", async () => {
+test("rdap-test complains about an answer that is faulty", async () => {
   const { rdapConformance, ...faulty } = await demo.get("nameserver/ns2.blue.example");
   assert.match((await complaints(JSON.stringify(faulty))).join(), /rdap_conformance_missing/);
 });
@@ -116,7 +116,7 @@ for (const path of [
   test(`rdap-test on ${path}`, async () => {
     const { body, bytes } = await demo.send(path);
     assert.deepEqual(
-      (await complaints(bytes)).filter((it) => !isCheckersFault(it, body)),
+      (await complaints(bytes)).filter((complaint) => !isCheckersFault(complaint, body)),
       [],
     );
   });
@@ -127,7 +127,7 @@ const python = async (client) =>
     await succeeds(exec(process.env.PYTHON, [join(import.meta.dirname, "clients.py"), demo.url, client], { env })),
   );
 
-test("whoisit", async () => {
+test("whoisit reads networks, autnums, domains and entities", async () => {
   assert.deepEqual(await python("whoisit"), {
     network: "192.0.2.128/26",
     abuse: "abuse@acme.example",
@@ -139,7 +139,7 @@ test("whoisit", async () => {
   });
 });
 
-test("ipwhois", async () => {
+test("ipwhois reads networks and their contacts", async () => {
   assert.deepEqual(await python("ipwhois"), {
     network: "192.0.2.128/26",
     abuse: "abuse@acme.example",
@@ -148,7 +148,7 @@ test("ipwhois", async () => {
   });
 });
 
-test("rdap", async () => {
+test("Python's rdap reads networks, autnums, domains and entities", async () => {
   assert.deepEqual(await python("rdap"), {
     holder: "Acme Networks B.V.",
     emails: ["abuse@acme.example", "noc@acme.example", "office@acme.example"],

@@ -1,4 +1,4 @@
-// The validity route against Routinator's, on the same payloads. `make interop` runs this.
+// Compares the answers of `api/v1/validity` with Routinator's, on the same payloads. `make interop` runs this file.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
@@ -20,16 +20,19 @@ async function freePort() {
   return port;
 }
 
-/** It has no trust anchors and takes the payloads as SLURM assertions, so it contacts nothing. */
+/**
+ * Starts Routinator, and returns a client for it. It has no trust anchors and takes the payloads as SLURM assertions,
+ * so it contacts nothing.
+ */
 async function routinator(payloads) {
   const slurm = {
     slurmVersion: 1,
     validationOutputFilters: { prefixFilters: [], bgpsecFilters: [] },
     locallyAddedAssertions: {
-      prefixAssertions: payloads.map((it) => ({
-        asn: asNumber(it.asn),
-        prefix: it.prefix,
-        maxPrefixLength: it.maxLength,
+      prefixAssertions: payloads.map((payload) => ({
+        asn: asNumber(payload.asn),
+        prefix: payload.prefix,
+        maxPrefixLength: payload.maxLength,
       })),
       bgpsecAssertions: [],
     },
@@ -46,8 +49,8 @@ async function routinator(payloads) {
   );
   atEnd(() => child.kill("SIGKILL"));
   const client = new Client(`http://${address}`);
-  for (let tries = 0; (await client.status("api/v1/validity/1/10.0.0.0/8").catch(() => 0)) !== 200; tries++) {
-    assert.ok(tries < 600 && child.exitCode === null, "Routinator did not start");
+  for (let attempts = 0; (await client.status("api/v1/validity/1/10.0.0.0/8").catch(() => 0)) !== 200; attempts++) {
+    assert.ok(attempts < 600 && child.exitCode === null, "Routinator did not start");
     await setTimeout(200);
   }
   return client;
@@ -61,7 +64,7 @@ async function assertSameAnswers(payloads, pairs) {
   const outcomes = new Set();
   for (const pair of pairs) {
     const [expected, found] = [await theirs.get(`api/v1/validity/${pair}`), await ours.get(`api/v1/validity/${pair}`)];
-    // Each gives the time of its own data.
+    // Each server gives the time of its own data, so only the form of `generatedTime` is compared.
     assert.deepEqual({ ...found, generatedTime: expected.generatedTime }, expected, pair);
     assert.equal(found.generatedTime.replace(/\d/g, "0"), expected.generatedTime.replace(/\d/g, "0"));
     const { state, reason } = found.validated_route.validity;
@@ -86,12 +89,16 @@ test("Routinator gives the same answers for 1,000 pairs over nested payloads", a
   );
 });
 
-test("and for 1,000 routes of the RIS table over the global RPKI", needsRealData, async () => {
-  const { roas } = JSON.parse(await succeeds(exec("bzip2", ["-dc", real("rpki/global-1001.json.bz2")])));
-  const table = await succeeds(exec("gzip", ["-dc", real("bgp/riswhoisdump-20241220.IPv6.gz")]));
-  const [rng, rows] = [random(1), [...table.matchAll(/^(\d+)\t(\S+)\t/gm)]];
-  await assertSameAnswers(
-    roas,
-    times(1000, () => rng.pick(rows).slice(1).join("/")),
-  );
-});
+test(
+  "Routinator gives the same answers for 1,000 routes of the RIS table over the global RPKI",
+  needsRealData,
+  async () => {
+    const { roas } = JSON.parse(await succeeds(exec("bzip2", ["-dc", real("rpki/global-1001.json.bz2")])));
+    const table = await succeeds(exec("gzip", ["-dc", real("bgp/riswhoisdump-20241220.IPv6.gz")]));
+    const [rng, rows] = [random(1), [...table.matchAll(/^(\d+)\t(\S+)\t/gm)]];
+    await assertSameAnswers(
+      roas,
+      times(1000, () => rng.pick(rows).slice(1).join("/")),
+    );
+  },
+);

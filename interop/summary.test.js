@@ -1,4 +1,5 @@
-// Unchanged clients of MaxMind's files and of Team Cymru's whois. `make interop` runs this.
+// Tests unmodified clients of MaxMind's files and of Team Cymru's whois against the MMDB export and `serve --whois`.
+// `make interop` runs this file.
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
@@ -66,19 +67,19 @@ test("geoip2, which needs --for-geoip2 for a range that is no prefix", async () 
   ]);
 });
 
-test("mmdblookup", async () => {
+test("mmdblookup reads the export", async () => {
   const path = await exported(snapshot);
   const member = (address, name) => succeeds(exec("mmdblookup", ["--file", path, "--ip", address, name]));
   assert.match(await member("192.0.2.130", "holder"), /"Café Lumière" <utf8_string>/);
   assert.match(await member("2001:db8::1", "autonomous_system_number"), /64496 <uint32>/);
 });
 
-test("whois", async () => {
+test("the whois command gets a verbose answer", async () => {
   const said = await succeeds(exec("whois", ["-h", "127.0.0.1", "-p", String(whoisPort), " -v 198.18.0.1"]));
   assert.match(said, /^64496 +\| 198.18.0.1 +\| 198.18.0.0\/15 +\| NL \| ripencc +\| 2005-11-29 \| ACME-AS, NL$/m);
 });
 
-test("cymruwhois", async () => {
+test("cymruwhois reads answers in bulk", async () => {
   assert.deepEqual(
     await answers("cymruwhois", whoisPort, "198.18.0.1", "AS64496", "nonsense", "2001:db8::1", "8.8.8.8"),
     [

@@ -1,4 +1,7 @@
-"""summary_clients.py CLIENT PLACE VALUE...: what an unchanged client makes of the values, as JSON."""
+"""summary_clients.py CLIENT PLACE VALUE...: prints, as JSON, what an unmodified client finds for the values.
+
+PLACE is the path of an MMDB file, or the port of the whois server on loopback.
+"""
 
 import json
 import socket
@@ -19,17 +22,20 @@ def with_geoip2(path: str, values: list[str]) -> Any:
     import geoip2.database
 
     answers = map(geoip2.database.Reader(path).asn, values)
-    return [[it.autonomous_system_number, it.autonomous_system_organization, str(it.network)] for it in answers]
+    return [
+        [answer.autonomous_system_number, answer.autonomous_system_organization, str(answer.network)]
+        for answer in answers
+    ]
 
 
 def with_cymruwhois(port: str, values: list[str]) -> Any:
     import cymruwhois
 
     client = cymruwhois.Client("127.0.0.1", int(port), memcache_host=None)
-    # Two rounds, since it reads the answers to the first before it sends the second.
+    # The client reads the first call's answers before it sends the second, so the server must answer as lines arrive.
     answers = [*client.lookupmany(values[:1]), *client.lookupmany(values[1:])]
     client.disconnect()
-    return [[it.asn, getattr(it, "prefix", None), it.cc, it.owner] for it in answers]
+    return [[answer.asn, getattr(answer, "prefix", None), answer.cc, answer.owner] for answer in answers]
 
 
 def with_ipwhois(port: str, values: list[str]) -> Any:
@@ -38,9 +44,9 @@ def with_ipwhois(port: str, values: list[str]) -> Any:
     from ipwhois.net import Net
 
     connect = socket.socket.connect
-    # Its host and port are constants, so the socket is turned to loopback beneath it.
+    # ipwhois has a fixed host and port, so its sockets are redirected to loopback.
     with mock.patch.object(socket.socket, "connect", lambda self, _: connect(self, ("127.0.0.1", int(port)))):
-        # It refuses documentation ranges.
+        # ipwhois would refuse documentation ranges.
         with mock.patch("ipwhois.net.ipv4_is_defined", return_value=(False, "", "")):
             net = Net(values[0])
         lines = [*get_bulk_asn_whois(values, retry_count=0, timeout=10).splitlines()[1:], net.get_asn_whois(0)]

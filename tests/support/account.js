@@ -1,4 +1,5 @@
-// A stand-in for a whole account: its namespaces, and the Worker that wrangler uploads, which it runs on workerd.
+// Provides a fake Cloudflare account for testing `rdap-edge deploy` with the real wrangler. It adds namespaces,
+// permissions and Workers to the fake KV API, and runs each uploaded Worker on workerd.
 
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -10,9 +11,10 @@ import { atEnd, sample, scratch, worker } from "./harness.js";
 
 const ACCOUNT = "/client/v4/accounts/account1";
 const VERSION = "00000000-0000-4000-8000-000000000001";
+/** The URL that the fake account reports for the deployed Worker. Nothing answers there: use `account.url`. */
 export const WORKERS_DEV = "https://rdap-edge.example.workers.dev";
 
-/** A directory like the release archive's, whose open data is the sample. */
+/** Makes a directory like the unpacked release archive, with the sample as its only source, and returns its path. */
 export function project() {
   const home = scratch("");
   for (const part of ["build", "sample", "docs/examples"])
@@ -24,10 +26,11 @@ export function project() {
   return home;
 }
 
+/** A fake account. After an upload, `running` is a client of the Worker, and `url` forwards requests to it. */
 export class Account extends Cloudflare {
-  /** Only `namespace1` has keys. */
+  /** The account's namespaces. Only `namespace1` can hold keys. */
   namespaces = [];
-  /** For each product, the token's "edit", "read" or "none". */
+  /** What the token may do with each product: "edit", "read" or "none". */
   permissions = { storage: "edit", workers: "edit" };
   /** The metadata of each upload. */
   uploads = [];
@@ -43,9 +46,9 @@ export class Account extends Cloudflare {
     return account;
   }
 
-  /** The calls that could change something. */
+  /** Returns the calls so far that could have changed something. */
   changes() {
-    return this.calls.filter((it) => it.method !== "GET");
+    return this.calls.filter((call) => call.method !== "GET");
   }
 
   perform(call) {
@@ -65,11 +68,12 @@ export class Account extends Cloudflare {
       return success(this.namespaces.slice((page - 1) * size, page * size));
     }
     const { title } = JSON.parse(body);
-    if (this.namespaces.some((it) => it.title === title)) return error(400, 10014, "the title is taken");
+    if (this.namespaces.some((namespace) => namespace.title === title)) return error(400, 10014, "the title is taken");
     this.namespaces.push({ id: "namespace1", title });
     return success(this.namespaces.at(-1));
   }
 
+  /** Answers the calls that wrangler makes to the Workers API. */
   async workers(route, call) {
     const subdomain = { enabled: true, previews_enabled: true, url: WORKERS_DEV };
     if (route === "GET /scripts") return success([]);
@@ -92,10 +96,11 @@ export class Account extends Cloudflare {
     return result ? success(result) : error(404, 7003, `No route for ${route}`);
   }
 
+  /** Starts the uploaded Worker on this account's KV, in place of any earlier one. */
   async upload({ headers, body }) {
     const form = await new Response(body, { headers: { "Content-Type": headers["content-type"] } }).formData();
     const metadata = JSON.parse(form.get("metadata"));
-    const { namespace_id } = metadata.bindings.find((it) => it.name === "RDAP_DATA");
+    const { namespace_id } = metadata.bindings.find((binding) => binding.name === "RDAP_DATA");
     if (!this.namespaces.some(({ id }) => id === namespace_id)) return error(400, 10041, "KV namespace not found");
     const modules = { "uploaded.js": await form.get(metadata.main_module).text() };
     for (const [name, part] of form)

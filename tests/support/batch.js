@@ -1,4 +1,5 @@
-// Hundreds of thousands of requests to the Worker, sent from inside workerd to spare the round trips.
+// Lets a test make hundreds of thousands of requests quickly. A driver inside workerd calls the Worker, so that one
+// HTTP exchange carries many requests.
 
 import { worker } from "./harness.js";
 
@@ -17,7 +18,10 @@ const DRIVER = `
     },
   };`;
 
-/** A client that also has `each(paths, members)`: the answers, cut down to the members named. */
+/**
+ * Starts the Worker on a snapshot. Its client also has `each(paths, members)`, which returns the answers to the paths
+ * with only the named members.
+ */
 export async function batchWorker({ directory }, variables) {
   const client = await worker({ directory, variables, modules: { "driver.js": DRIVER } });
   client.each = async (paths, members) => {

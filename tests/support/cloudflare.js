@@ -1,30 +1,40 @@
-// A stand-in for Cloudflare's KV API, written from its documentation, and for the KV that a Worker sees.
+// Provides a fake of Cloudflare's KV API, written from its documentation, and a Worker that reads the same keys.
+//
+// KV is eventually consistent, so the fake keeps a history of each key. A test can make writes show late, make reads
+// show an old state, and fail or intercept any call.
 
 import { listen, serveKv } from "../../scripts/kv-server.js";
 import { atEnd, cli, worker } from "./harness.js";
 
 const PREFIX = "/client/v4/accounts/account1/storage/kv/namespaces/namespace1";
 
+/** Returns the status and the body of a failed API call. */
 export const error = (status, code, message) => [
   status,
   { success: false, result: null, errors: [{ code, message }], messages: [] },
 ];
+/** Returns the status and the body of a successful API call. */
 export const success = (result, more) => [200, { success: true, result, errors: [], messages: [], ...more }];
 
+/** A fake KV API with one namespace, `namespace1`. A test changes its behaviour by replacing the fields. */
 export class Cloudflare {
   /** Each key's writes and deletes, with the time from which each can be seen. */
   history = new Map();
+  /** Every call that has arrived, in order. */
   calls = [];
-  /** How late the next write shows, in milliseconds. */
+  /** Returns how many milliseconds pass before a write of a key can be seen. */
   lag = () => 0;
-  /** How old a state the API's next read of a key shows, alone or in a listing. */
+  /** Returns the age in milliseconds of the state that the API shows for a key, in a read or in a listing. */
   readLag = () => 0;
-  /** May answer a call in the API's place, before or after it takes effect. */
+  /**
+   * Receives each call and a function that performs it. If it returns an answer, that is sent in place of the API's.
+   */
   intercept = () => undefined;
-  /** Whether a key of a bulk call fails. */
+  /** Tells whether a bulk call fails for this key. */
   refuses = () => false;
   pageSize = 1000;
 
+  /** Starts the API on loopback. The result's `env` has the variables that point the command at it. */
   static async start() {
     const cloudflare = new this();
     const api = await listen(async (request, response) => {
@@ -50,6 +60,7 @@ export class Cloudflare {
     return cloudflare;
   }
 
+  /** Records a write, or a delete if the value is undefined. */
   write(key, value, metadata) {
     this.history.set(key, [
       ...(this.history.get(key) ?? []).slice(-50),
@@ -57,19 +68,23 @@ export class Cloudflare {
     ]);
   }
 
+  /** Returns the version of a key that could be seen `lag` milliseconds ago, if any. */
   visible(key, lag = 0) {
     const now = Date.now() - lag;
     return this.history.get(key)?.findLast((version) => version.from <= now);
   }
 
+  /** Returns the keys that can be seen now, sorted. */
   keys() {
     return [...this.history.keys()].filter((key) => this.visible(key)?.value).sort();
   }
 
+  /** Returns the manifest that can be seen now. */
   manifest() {
     return JSON.parse(this.visible("current").value);
   }
 
+  /** Carries out a call, and returns its status and body. */
   perform({ method, url, headers, body }) {
     if (headers.authorization !== "Bearer token1") return error(401, 10000, "Authentication error");
     if (!url.pathname.startsWith(`${PREFIX}/`)) return error(404, 10013, "namespace not found");
@@ -85,7 +100,7 @@ export class Cloudflare {
         .filter((key) => key.startsWith(url.searchParams.get("prefix") ?? "") && key > after)
         .sort()
         .map((name) => ({ name, ...this.visible(name, this.readLag()) }))
-        .filter((it) => it.value);
+        .filter((entry) => entry.value);
       const page = rest.slice(0, Math.min(this.pageSize, url.searchParams.get("limit") ?? 1000));
       const cursor = rest.length > page.length ? Buffer.from(page.at(-1).name).toString("base64") : "";
       return success(
@@ -114,7 +129,7 @@ export class Cloudflare {
     });
   }
 
-  /** The Worker on this namespace. `read` may stand between the two. */
+  /** Starts the Worker on this namespace. A test may pass its own `read` to change what the Worker sees. */
   async worker(variables = { REFRESH_SECONDS: "0" }, read = (key) => this.visible(key)?.value) {
     const kv = await serveKv(read);
     atEnd(kv.stop);

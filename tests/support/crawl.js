@@ -1,3 +1,5 @@
+// Checks that the links in a server's answers lead where they should.
+
 import assert from "node:assert/strict";
 
 import { link } from "./rdap.js";
@@ -10,8 +12,9 @@ function* objectsIn(value) {
 }
 
 /**
- * Follows the server's links, breadth first. Each self link must return its own object, each parent
- * must be found, and no link may be an error other than an empty relation. Returns every answer.
+ * Follows the server's links breadth first from the `starts`, and returns up to `limit` answers by path. Each self link
+ * must return its own object, and each parent must be found. Only a relation or a related link may give a 404 or a
+ * redirect.
  */
 export async function crawl(client, starts, limit = Infinity) {
   const queue = new Map(starts.map((path) => [`${client.url}/${path}`, { rel: "start" }]));

@@ -1,4 +1,5 @@
-// Snapshots that share most of their blocks, and checks on a namespace that they are published to.
+// Provides editions, which are numbered snapshots of one small registry, for the tests of publishing. Editions share
+// most of their blocks, and an answer shows which edition it came from.
 
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
@@ -9,7 +10,10 @@ import { rpsl, times } from "./data.js";
 import { build, file, succeeds } from "./harness.js";
 import { results } from "./rdap.js";
 
-/** Every third of the objects names its edition, and so does the source's date. */
+/**
+ * Builds an edition with `count` autnums. About a third of them have the edition's number in their name, and the
+ * source's date is in the year 2000 plus that number.
+ */
 export const edition = (number, count = 60) =>
   build(
     file(
@@ -24,13 +28,22 @@ export const edition = (number, count = 60) =>
     "--block-bytes",
     "300",
   );
+/** Editions 0 to 20. */
 export const editions = await Promise.all(times(21, (number) => edition(number)));
+/** Returns the sorted keys of the blocks that any of the snapshots has. */
 export const blocksOf = (...snapshots) =>
-  [...new Set(snapshots.flatMap((it) => readdirSync(it.directory)))].filter((key) => key !== "current").sort();
+  [...new Set(snapshots.flatMap((snapshot) => readdirSync(snapshot.directory)))]
+    .filter((key) => key !== "current")
+    .sort();
+/** Returns the sorted keys of the blocks in the fake namespace. */
 export const storedBlocks = (cloudflare) => cloudflare.keys().filter((key) => /^b-[\da-f]{32}$/.test(key));
+/** Returns the keys that the recorded calls have written, in order. */
 export const writtenKeys = (cloudflare) =>
-  cloudflare.calls.filter((it) => it.method === "PUT").flatMap((it) => JSON.parse(it.body).map((pair) => pair.key));
+  cloudflare.calls
+    .filter((call) => call.method === "PUT")
+    .flatMap((call) => JSON.parse(call.body).map((pair) => pair.key));
 
+/** Starts a fake API, publishes the snapshots to it in order, and forgets the calls that this took. */
 export async function publishedWith(...snapshots) {
   const cloudflare = await Cloudflare.start();
   for (const { directory } of snapshots) await succeeds(cloudflare.run("publish", directory));
@@ -38,6 +51,7 @@ export async function publishedWith(...snapshots) {
   return cloudflare;
 }
 
+/** Asserts that a snapshot is the live generation, and that all its blocks are stored intact. */
 export function assertLive(cloudflare, snapshot) {
   assert.equal(cloudflare.manifest().generation, snapshot.report.generation);
   for (const key of blocksOf(snapshot))

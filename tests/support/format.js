@@ -1,5 +1,5 @@
-// Format 2 as docs/format.md describes it, written without the product's code: for making the
-// snapshots of other releases.
+// Reads and writes format 2 as docs/format.md describes it, without the product's code. Tests use it to make the
+// snapshots that an earlier or a later release might write, and to see all that a snapshot holds.
 
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -10,7 +10,7 @@ import { blake3 } from "@noble/hashes/blake3.js";
 import { times } from "./data.js";
 import { scratch } from "./harness.js";
 
-const MARK = Buffer.alloc(10, 0xff);
+const CATALOG_MARK = Buffer.alloc(10, 0xff);
 const hash = (bytes, length) => Buffer.from(blake3(bytes).subarray(0, length));
 
 function varint(number) {
@@ -36,7 +36,7 @@ class Cursor {
   }
 }
 
-/** A message as pairs of a number and a value, which is a BigInt or bytes. */
+/** Decodes a message into pairs of a member's number and its value, which is a BigInt or bytes. */
 export function members(bytes) {
   const [cursor, found] = [new Cursor(bytes), []];
   while (cursor.rest.length > 0) {
@@ -46,6 +46,7 @@ export function members(bytes) {
   return found;
 }
 
+/** Encodes pairs of a member's number and its value as a message. */
 export const message = (pairs) =>
   Buffer.concat(
     pairs.flatMap(([number, value]) =>
@@ -55,11 +56,14 @@ export const message = (pairs) =>
     ),
   );
 
-/** The message with each member of this number replaced by what `change` makes of it. */
+/** Returns the message with each member of this number replaced by what `change` makes of it. */
 export const changed = (bytes, number, change) =>
-  message(members(bytes).map(([own, value]) => [own, own === number ? change(value) : value]));
+  message(
+    members(bytes).map(([memberNumber, value]) => [memberNumber, memberNumber === number ? change(value) : value]),
+  );
 
-export const member = (bytes, number) => members(bytes).find(([own]) => own === number)?.[1];
+/** Returns the value of a message's first member with this number, or undefined. */
+export const member = (bytes, number) => members(bytes).find(([memberNumber]) => memberNumber === number)?.[1];
 
 function readBlock(raw) {
   const cursor = new Cursor(raw.subarray(1));
@@ -74,6 +78,7 @@ function readBlock(raw) {
   return { level: raw[0], counts, rows: heads.map((head) => ({ ...head, value: cursor.take(head.length) })) };
 }
 
+/** Encodes a block, uncompressed. Each key is written whole. `counts` has the numbers of rows, open rows and cards. */
 export const writeBlock = ({ level, rows, counts = [rows.length, 0, 0] }) =>
   Buffer.concat([
     Buffer.from([level]),
@@ -83,18 +88,20 @@ export const writeBlock = ({ level, rows, counts = [rows.length, 0, 0] }) =>
   ]);
 
 /**
- * Copies a snapshot. `value(row, table)` may replace the value of any row, whose `level` is its
- * block's. `catalog(pairs, store)` may replace the catalog's members, and store blocks for them.
+ * Copies a snapshot with changes, and returns the copy's directory and generation.
+ *
+ * `value(row, table)` returns the new value of each row, and `row.level` is the level of the row's block.
+ * `catalog(pairs, store)` returns the catalog's new members, and may call `store` to add blocks for them.
  */
 export function rewrite({ directory: from }, { value = (row) => row.value, catalog = (pairs) => pairs, format = 2 }) {
   const directory = scratch();
   mkdirSync(directory);
   const load = (key) => inflateRawSync(readFileSync(join(from, key)).subarray(5));
   function store(raw) {
-    const sealed = Buffer.concat([Buffer.from([1, 0, 0, 0, 0]), deflateRawSync(raw)]);
-    sealed.writeUInt32LE(raw.length, 1);
-    writeFileSync(join(directory, `b-${hash(sealed, 16).toString("hex")}`), sealed);
-    return hash(sealed, 16);
+    const compressed = Buffer.concat([Buffer.from([1, 0, 0, 0, 0]), deflateRawSync(raw)]);
+    compressed.writeUInt32LE(raw.length, 1);
+    writeFileSync(join(directory, `b-${hash(compressed, 16).toString("hex")}`), compressed);
+    return hash(compressed, 16);
   }
   function copy(raw, table) {
     const block = readBlock(raw);
@@ -105,11 +112,12 @@ export function rewrite({ directory: from }, { value = (row) => row.value, catal
     }
     return writeBlock(block);
   }
-  const old = load(JSON.parse(readFileSync(join(from, "current"))).generation).subarray(MARK.length + 1);
+  const old = load(JSON.parse(readFileSync(join(from, "current"))).generation).subarray(CATALOG_MARK.length + 1);
+  // Member 4 of the catalog is a table. A table's member 1 is its name, and member 3 its root block.
   const copied = changed(old, 4, (table) => changed(table, 3, (root) => copy(root, String(member(table, 1)))));
-  const id = store(Buffer.concat([MARK, Buffer.from([format]), message(catalog(members(copied), store))]));
+  const id = store(Buffer.concat([CATALOG_MARK, Buffer.from([format]), message(catalog(members(copied), store))]));
   const generation = `b-${id.toString("hex")}`;
-  // Without the copy of the catalog, which is optional, and with a member of a later release.
+  // This manifest lacks the optional copy of the catalog, and has a member that a later release might add.
   const manifest = {
     format,
     generation,
@@ -121,7 +129,10 @@ export function rewrite({ directory: from }, { value = (row) => row.value, catal
   return { directory, generation };
 }
 
-/** Every whole key and value in a snapshot, indexes included. A block stores only what keys do not share. */
+/**
+ * Returns every key and value of a snapshot as text, indexes included. Searching the raw blocks would miss some keys,
+ * because a block stores only the part of a key that differs from the one before.
+ */
 export function snapshotTexts(directory) {
   const load = (key) => inflateRawSync(readFileSync(join(directory, key)).subarray(5));
   const texts = (raw) => {
@@ -129,7 +140,9 @@ export function snapshotTexts(directory) {
     const below = ({ value }) => (level > 0 ? texts(load(`b-${member(value, 1).toString("hex")}`)) : []);
     return rows.flatMap((row) => [`${row.key}`, `${row.value}`, ...below(row)]);
   };
-  const catalog = load(JSON.parse(readFileSync(join(directory, "current"))).generation).subarray(MARK.length + 1);
+  const catalog = load(JSON.parse(readFileSync(join(directory, "current"))).generation).subarray(
+    CATALOG_MARK.length + 1,
+  );
   const tables = members(catalog).filter(([number]) => number === 4);
   return [`${catalog}`, ...tables.flatMap(([, table]) => (member(table, 3) ? texts(member(table, 3)) : []))];
 }

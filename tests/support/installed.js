@@ -1,4 +1,4 @@
-// What a copy of the command must do, wherever it came from.
+// Checks a copy of the command that was installed or unpacked outside the checkout.
 
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
@@ -8,7 +8,10 @@ import { root } from "../../scripts/workerd.js";
 import { exec, succeeds } from "./harness.js";
 import { started } from "./started.js";
 
-/** `options.cwd` has a copy of `sample`, and is left with `snapshot`. */
+/**
+ * Asserts that the command builds the sample, looks an address up, and serves the API and the explorer. `options.cwd`
+ * must hold a copy of `sample`, and is left with the directory `snapshot`.
+ */
 export async function buildsLooksUpAndServes(command, options) {
   await succeeds(exec(command, ["build", "sample", "--out", "snapshot"], options));
   const summary = JSON.parse(await succeeds(exec(command, ["lookup", "snapshot", "192.0.2.130"], options)));

@@ -1,4 +1,4 @@
-// The summaries that each door gives, in the shape of the API's.
+// Reads summaries from the interfaces other than HTTP: the MMDB export, the `lookup` command and whois.
 
 import { readFileSync } from "node:fs";
 
@@ -7,16 +7,18 @@ import { Reader } from "mmdb-lib";
 import { jsonLines } from "./data.js";
 import { cli, exec, scratch, succeeds } from "./harness.js";
 
+/** Exports a snapshot as an MMDB file, and returns a reader of it. */
 export async function mmdb({ directory }, ...flags) {
   const path = scratch("out.mmdb");
   await succeeds(cli(["export", directory, "--format", "mmdb", "--out", path, ...flags]));
   return new Reader(readFileSync(path));
 }
 
+/** Returns the summaries that `rdap-edge lookup` gives for the values. */
 export const lookedUp = async ({ directory }, values) =>
   jsonLines(await succeeds(cli(["lookup", directory], { input: values.join("\n") })));
 
-/** By Python's reader, which shares nothing with the writer. */
+/** Parses CSV with Python's reader, which shares no code with the product's writer. */
 export async function csvRows(text, delimiter = ",") {
   const script = `import csv, io, json, sys
 csv.field_size_limit(1 << 30)
@@ -24,6 +26,7 @@ print(json.dumps(list(csv.reader(io.StringIO(sys.stdin.buffer.read().decode(), n
   return JSON.parse(await succeeds(exec("python3", ["-c", script, delimiter], { input: text })));
 }
 
+/** Splits a whois answer into lines of trimmed cells. */
 export const whoisCells = (text) =>
   text
     .trimEnd()

@@ -1,4 +1,4 @@
-// Runs a page's `console` blocks as its reader would, on loopback.
+// Runs the `console` blocks of the README and the manual as a reader would, against servers on loopback.
 
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -9,20 +9,28 @@ import { Account, WORKERS_DEV, project } from "./account.js";
 import { binary, build, exec, sample, serve } from "./harness.js";
 import { started } from "./started.js";
 
+/** The paths of the README and of every page of the manual. */
 export const PAGES = [
   "README.md",
-  ...readdirSync(join(root, "docs"), { recursive: true }).map((it) => `docs/${it}`),
+  ...readdirSync(join(root, "docs"), { recursive: true }).map((name) => `docs/${name}`),
 ].filter((name) => name.endsWith(".md"));
+/** Returns the Markdown of a page. */
 export const textOf = (page) => readFileSync(join(root, page), "utf8");
 
-/** Each command, which goes on after a line that ends in `\` or `|`, and the output shown below it. */
+/**
+ * Returns each command in a page's `console` blocks, with the output that is shown below it. A command continues after
+ * a line that ends in `\` or `|`.
+ */
 export function examples(text) {
-  const blocks = [...text.matchAll(/^```console\n([^]*?)^```/gm)].map((it) => it[1]);
+  const blocks = [...text.matchAll(/^```console\n([^]*?)^```/gm)].map((match) => match[1]);
   const example = /^\$ ((?:.*[\\|]\n)*.*)\n((?:(?!\$ ).*\n)*)/gm;
   return blocks.flatMap((block) => [...block.matchAll(example)].map(([, command, shown]) => ({ command, shown })));
 }
 
-/** `…` stands for any text in a line, and alone in its line for any lines. */
+/**
+ * Turns the output that a page shows into a regular expression. `…` matches any text within a line, or any number of
+ * lines if it stands alone.
+ */
 export function pattern(shown) {
   const lines = shown.trimEnd().split("\n");
   const line = (text) => `${text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replaceAll("…", ".*")}\\n`;
@@ -38,17 +46,21 @@ async function freePort() {
   return address.split(":")[1];
 }
 
-/** A directory and an account of the page's own, beside `make run`. Returns what runs a command there. */
+/**
+ * Sets up what the reader of one page has: a project directory, a fake account, and the server of `make run`. Returns a
+ * function that runs a command there. The manual's URLs and ports are replaced by real ones in the command, and put
+ * back in its output.
+ */
 export async function reader() {
   const [cwd, account] = [project(), await Account.start()];
   const setUp = `mkdir -p bin target/run && ln -s "${binary}" target/ && ln -s "${sampleSnapshot.directory}" target/run/8787`;
   await exec("sh", ["-c", `${setUp} && ln -s "${join(root, "tests")}" .`], { cwd });
-  // The stand-in needs no time to spread a write, and has no name on workers.dev.
+  // The fake account shows a write at once, and has no name on workers.dev.
   const wrapper = `#!/bin/sh
     case $1 in deploy) set -- "$@" --wait 0 --url ${account.url};; publish|rollback|prune|purge) set -- "$@" --wait 0;; esac
     exec "${binary}" "$@"`;
   writeFileSync(join(cwd, "bin/rdap-edge"), wrapper, { mode: 0o755 });
-  const places = [
+  const substitutions = [
     ["http://127.0.0.1:8787", demo.url],
     [WORKERS_DEV, account.url],
     ["8080", await freePort()],
@@ -59,7 +71,7 @@ export async function reader() {
   const options = { cwd, env: { ...account.env, PATH: `${join(cwd, "bin")}:${process.env.PATH}`, LANG: "C.UTF-8" } };
 
   return async (command) => {
-    const line = swapped(command, places);
+    const line = swapped(command, substitutions);
     const {
       code = 0,
       stdout,
@@ -69,7 +81,7 @@ export async function reader() {
       : await exec("bash", ["-c", `exec 2>&1; ${line}`], options);
     const output = swapped(
       said,
-      places.map((pair) => pair.toReversed()),
+      substitutions.map((pair) => pair.toReversed()),
     );
     return { code, output: `${output.replace(/[ \r]+$/gm, "").trimEnd()}\n` };
   };

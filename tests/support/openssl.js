@@ -1,4 +1,4 @@
-// The members of an RPKI object as OpenSSL reads them.
+// Reads RPKI objects with OpenSSL, so that tests can compare the product's decoding with an independent one.
 
 import { readFileSync } from "node:fs";
 
@@ -17,11 +17,11 @@ function addressValue(address) {
   if (bitsOf(address) === 32) return address.split(".").reduce((value, octet) => value * 256n + BigInt(octet), 0n);
   const [head, tail = []] = address.split("::").map((half) => half.split(":").filter(Boolean));
   return BigInt(
-    `0x${[...head, ...Array(8 - head.length - tail.length).fill(""), ...tail].map((it) => it.padStart(4, "0")).join("")}`,
+    `0x${[...head, ...Array(8 - head.length - tail.length).fill(""), ...tail].map((group) => group.padStart(4, "0")).join("")}`,
   );
 }
 
-/** The prefixes of `first-last`, by halving the whole space. */
+/** Returns the prefixes that make up `first-last`, found by halving the whole space. A prefix is only normalised. */
 function prefixes(text) {
   if (text.includes("/"))
     return [`${addressText(addressValue(text.split("/")[0]), bitsOf(text))}/${text.split("/")[1]}`];
@@ -35,7 +35,7 @@ function prefixes(text) {
   return within(0n, 0);
 }
 
-/** The primitive values of a signed object's content, as `asn1parse` finds them. */
+/** Returns the primitive values in a signed object's content, as `asn1parse` finds them. */
 async function primitives(path) {
   const bytes = readFileSync(path);
   const lines = (await openssl("asn1parse", "-inform", "DER", "-in", path)).matchAll(
@@ -48,7 +48,7 @@ async function primitives(path) {
 }
 
 function roaMembers(values) {
-  const [origin, ...rest] = values.slice(values.findIndex((it) => it.depth === 1));
+  const [origin, ...rest] = values.slice(values.findIndex((value) => value.depth === 1));
   const roaIps = [];
   let bits;
   for (const { type, content, number } of rest) {
@@ -70,21 +70,21 @@ function roaMembers(values) {
       });
     }
   }
-  return { originAutnum: origin.number, roaIps: [...new Set(roaIps.map((it) => JSON.stringify(it)))].sort() };
+  return { originAutnum: origin.number, roaIps: [...new Set(roaIps.map((roaIp) => JSON.stringify(roaIp)))].sort() };
 }
 
 function certificateMembers(text, field) {
   const listed = (extension) =>
     (new RegExp(`${extension}.*\\n((?: {16}.*\\n)*)`).exec(text)?.[1] ?? "")
       .match(/^ +[\da-f:][\da-f:./-]*$/gm)
-      ?.map((it) => it.trim()) ?? [];
-  const ranges = listed("sbgp-autonomousSysNum").map((it) => it.split("-").map(Number));
+      ?.map((line) => line.trim()) ?? [];
+  const ranges = listed("sbgp-autonomousSysNum").map((range) => range.split("-").map(Number));
   const autnums = ranges
     .flatMap(([first, last = first]) => Array.from({ length: Math.min(1000, last - first + 1) }, (_, at) => first + at))
     .slice(0, 1000);
   const ips = listed("sbgp-ipAddrBlock")
     .flatMap(prefixes)
-    .map((it) => JSON.stringify(it))
+    .map((prefix) => JSON.stringify(prefix))
     .sort();
   return {
     serialNumber: BigInt(`0x${field("serial")}`).toString(),
@@ -105,7 +105,10 @@ function certificateMembers(text, field) {
   };
 }
 
-/** Lists of addresses are sorted, and each entry is JSON text. */
+/**
+ * Returns the RDAP members that an RPKI object of this type should have. To make them easy to compare, `ips` and
+ * `roaIps` are sorted, and each of their entries is JSON text.
+ */
 export async function readWithOpenssl(bytes, type) {
   const [object, signer, content] = [file(bytes), scratch(), scratch()];
   const isCertificate = type === "x509ResourceCert";
@@ -147,6 +150,6 @@ export async function readWithOpenssl(bytes, type) {
   const values = await primitives(content);
   const common = { notValidBefore, notValidAfter, publicationUri: /Signed Object - URI:(.*)/.exec(text)[1] };
   if (type === "roa") return { ...common, ...roaMembers(values) };
-  const [, customerAutnum, ...providerAutnums] = values.map((it) => it.number);
+  const [, customerAutnum, ...providerAutnums] = values.map((value) => value.number);
   return { ...common, customerAutnum, providerAutnums };
 }

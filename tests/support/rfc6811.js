@@ -1,24 +1,28 @@
-// Route origin validation as RFC 6811 words it, on strings of bits.
+// Validates route origins as RFC 6811 words it, by brute force on strings of bits, as a reference for the product.
 
-/** The bits of a prefix, after one that tells the family. */
+/** Returns a prefix as its family's digit followed by its bits. For example, `192.0.0.0/3` gives `4110`. */
 export function bits(prefix) {
   const [address, length] = prefix.split("/");
   const binary = (parts, radix, width) =>
-    parts.map((it) => parseInt(it, radix).toString(2).padStart(width, "0")).join("");
+    parts.map((part) => parseInt(part, radix).toString(2).padStart(width, "0")).join("");
   if (!address.includes(":")) return `4${binary(address.split("."), 10, 8).slice(0, length)}`;
   const [head, tail = []] = address.split("::").map((half) => half.split(":").filter(Boolean));
   return `6${binary([...head, ...Array(8 - head.length - tail.length).fill("0"), ...tail], 16, 16).slice(0, length)}`;
 }
 
+/** Returns the number of `AS64496` or `64496`. */
 export const asNumber = (asn) => Number(String(asn).replace("AS", ""));
 
-/** Takes payloads as `{asn, prefix, maxLength}`. Tries every shorter prefix of a route. */
+/**
+ * Takes payloads as `{asn, prefix, maxLength}`, and returns a function that gives a route's state and the payloads that
+ * cover it. That function tries the route's prefix and every shorter one.
+ */
 export function oracle(payloads) {
-  const byPrefix = Map.groupBy(payloads, (it) => bits(it.prefix));
+  const byPrefix = Map.groupBy(payloads, (payload) => bits(payload.prefix));
   return ({ asn, prefix }) => {
     const own = bits(prefix);
     const covering = [...own].flatMap((_, at) => byPrefix.get(own.slice(0, at + 1)) ?? []);
-    const isMatch = (it) => asn !== 0 && asNumber(it.asn) === asn && own.length - 1 <= it.maxLength;
+    const isMatch = (payload) => asn !== 0 && asNumber(payload.asn) === asn && own.length - 1 <= payload.maxLength;
     if (covering.length === 0) return { state: "not-found", covering };
     return { state: covering.some(isMatch) ? "valid" : "invalid", covering };
   };

@@ -1,11 +1,14 @@
-// Programs that serve until they are stopped, and say where.
+// Starts programs that print their URL and then serve until they are stopped.
 
 import { spawn } from "node:child_process";
 
 import { Client } from "./client.js";
 import { atEnd } from "./harness.js";
 
-/** Starts one, with all that it starts, until the file's tests end. `said` is all that it printed by then. */
+/**
+ * Starts a program, and resolves to a `Client` once its output matches `ready`, whose first group is the URL. The
+ * client's `said` is the output so far. The program and its children are stopped when the file's tests end.
+ */
 export function started(program, args, options, ready = /(http:\/\/127\.0\.0\.1:\d+)[^]*Ctrl-C/) {
   const child = spawn(program, args, { ...options, detached: true, stdio: ["ignore", "pipe", "pipe"] });
   atEnd(() => child.exitCode ?? process.kill(-child.pid));
