@@ -1,4 +1,5 @@
-// The read and memory budgets on a generated registry of a million networks, counted outside the Worker.
+// Tests the budgets for reads, round trips and memory on a generated registry of a million networks. All are counted
+// outside the Worker. In the assertions, `waits` is the number of round trips to KV.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync, statSync } from "node:fs";
@@ -76,7 +77,7 @@ test("with the index cached, a lookup takes at most 1.1 reads on average", async
 
 const addresses = probes.map((path) => path.slice("ip/".length));
 
-test("a summary takes at most 4 waits in a fresh isolate, and 1 with the index cached", async () => {
+test("a summary takes at most 4 round trips in a fresh isolate, and 1 with the index cached", async () => {
   for (const value of [...addresses.slice(0, 3), "AS77"]) {
     const client = await metered(directory, ROUND_TRIP_PROBE);
     const { waits } = await client.cost(`api/v1/summary/${value}`);
@@ -109,7 +110,7 @@ test("a batch shares its reads, and stays within 400", async () => {
 
 const nextPage = (body) => body.next ?? link(body.paging_metadata, "next");
 
-test("the hard searches take at most 200 reads a page, and move on", async () => {
+test("the hard searches take at most 200 reads a page, and each page advances the cursor", async () => {
   for (const [name, path] of Object.entries({
     ...HARD_SEARCHES,
     "rare role": () => "/ips/reverse_search/entity?handle=LARGEST-MNT&role=billing",
@@ -129,7 +130,7 @@ test("the hard searches take at most 200 reads a page, and move on", async () =>
 const isWhole = (body) => !nextPage(body) || (body.routes ?? results(body)).length === 50;
 
 for (const [name, path] of Object.entries(RELATIONS)) {
-  test(`a whole page of ${name} takes 4 waits and 10 reads, after one such search elsewhere`, async () => {
+  test(`a whole page of ${name} takes 4 round trips and 10 reads, after one such search elsewhere`, async () => {
     for (let n = 0; n < 4; n++) {
       await inFreshIsolate(directory, async (ask) => {
         await ask(path(n + 1));
@@ -144,7 +145,7 @@ for (const [name, path] of Object.entries(RELATIONS)) {
 }
 
 for (const [name, path] of Object.entries(OTHER_SEARCHES)) {
-  test(`a whole page of ${name} takes 5 waits in a fresh isolate, and 1 more for every 6 reads`, async () => {
+  test(`a whole page of ${name} takes 5 round trips in a fresh isolate, and 1 more for every 6 reads`, async () => {
     for (let n = 0; n < 4; n++) {
       for (let next = path(n), page = 0; next && page < 2; page++) {
         const { roundTrips: waits, reads, body } = await inFreshIsolate(directory, (ask) => ask(next));
@@ -155,7 +156,7 @@ for (const [name, path] of Object.entries(OTHER_SEARCHES)) {
   });
 }
 
-test("work follows the page: the children of /0, and the largest holder", async () => {
+test("reads depend on the page, not on the whole result: the children of /0, and the largest holder", async () => {
   const client = await metered();
   const children = await client.cost("ips/rirSearch1/rdap-down/0.0.0.0/0");
   assert.deepEqual(
@@ -167,7 +168,7 @@ test("work follows the page: the children of /0, and the largest holder", async 
   assert.ok(holder.body.paging_metadata.totalCount > 100_000 && holder.reads <= 20, `${holder.reads} reads`);
 });
 
-test("work follows the page for routes too: those of the largest AS, and those in /0", async () => {
+test("reads depend on the page for routes too: those of the largest AS, and those in /0", async () => {
   for (const [value, most] of [
     ["AS1", 30],
     ["0.0.0.0/0", 10],
@@ -192,7 +193,7 @@ test("WASM memory stays under 64 MiB with a full cache and 100 searches at once"
   await assertMemory(client, (n) => searches[n % searches.length](n).slice(1));
 });
 
-test("and with 100 searches at once over very large records", async () => {
+test("WASM memory stays under 64 MiB with 100 searches at once over very large records", async () => {
   const remarks = (n) => times(2000, (line) => `${n} ${line} ${"filler ".repeat(6)}`);
   const large = await build(
     file(

@@ -1,4 +1,4 @@
-// The commands that work on a snapshot, and the manners of all of them.
+// Tests the commands that work on a snapshot, and how all commands behave with help, terminals and pipes.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
@@ -93,7 +93,7 @@ test("a terminal gets progress, and colour unless NO_COLOR is set", async () => 
   assert.match(await onTerminal(["build", sample, "--out", scratch()]), /Reading/);
 });
 
-test("no command lets a registry's text steer a terminal", async () => {
+test("no command passes control characters in a registry's text to a terminal", async () => {
   const steering = /[\x80-\x9f\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]/;
   const name = "A\u202eB\u009b31mC\u2066D\u061c";
   const input = file(

@@ -1,4 +1,4 @@
-// `rdap-edge deploy`, with the real wrangler, against a stand-in for the account.
+// Tests `rdap-edge deploy` with the real wrangler, against a fake Cloudflare account.
 
 import assert from "node:assert/strict";
 import { appendFileSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
@@ -48,7 +48,7 @@ test("one command goes from an empty account to a mirror that answers, and can b
   assert.match(await succeeds(run("publish", ".wrangler/snapshot", "--dry-run")), /0 writes/);
 });
 
-test("a dry run, or a no on a terminal, tells the cost and changes nothing", async () => {
+test("a dry run, or answering no at the prompt, shows the cost and changes nothing", async () => {
   const { account, cwd, deploy } = await setUp();
   assert.match(await succeeds(deploy("--dry-run")), /^Would deploy .* Would create .* writes, .* cost \$/);
   const args = ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", binary, "deploy", "--url", account.url];
@@ -118,7 +118,7 @@ test("the namespace is found on a later page, through the Worker, or after a los
   assert.equal(account.namespaces.length, 151);
 });
 
-test("a publish that fails is finished by the next run, and BASE_URL is where it checks", async () => {
+test("a publish that fails is finished by the next run, which checks the mirror at BASE_URL", async () => {
   const { account, cwd, run } = await setUp();
   const stale = await listen((_, response) => response.end('{"generation": "b-old"}'));
   atEnd(stale.stop);

@@ -1,4 +1,4 @@
-// The archive of `make dist`, unpacked where the path has Node.js and no Rust.
+// Tests the archive of `make dist`, unpacked where PATH has Node.js but no Rust.
 
 import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
@@ -23,7 +23,7 @@ for (const name of ["node", "npm", "npx", "sh"]) {
   const found = await succeeds(exec("/bin/sh", ["-c", `command -v ${name}`], { env: { PATH: outside.join(":") } }));
   symlinkSync(found.trim(), join(PATH, name));
 }
-// npm needs its own settings and cache. Nothing else may reach a real account.
+// npm needs the user's settings and cache. Cloudflare's credentials are left out, so no real account is reached.
 const own = Object.entries(process.env).filter(([name]) => !/^(CLOUDFLARE_A|CF_|CARGO|RUST)/.test(name));
 const options = {
   cwd,

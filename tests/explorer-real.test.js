@@ -1,4 +1,4 @@
-// The explorer on the real open data.
+// Tests the explorer on the real open data, in Chromium against the Worker.
 
 import assert from "node:assert/strict";
 import { before, describe, test } from "node:test";
@@ -14,7 +14,7 @@ describe("the explorer on open data", needsRealData, () => {
     mirror = await serve(snapshot);
   });
 
-  test("no holder is an opaque id, and what statistics lack is asked of the registry", async () => {
+  test("no holder is an opaque id, and the page links to the registry for what statistics lack", async () => {
     const page = await open(mirror.url);
     for (const [address, registry] of Object.entries({
       "8.8.8.8": "rdap.arin.net",
@@ -43,7 +43,7 @@ describe("the explorer on open data", needsRealData, () => {
     assert.match(await page.fact("Holder").innerText(), /reserved/);
   });
 
-  test("a large AS starts short, on a phone in the dark", async () => {
+  test("a large AS shows only a few rows at first, on a phone in dark mode", async () => {
     const page = await open(mirror.url, "?q=AS13335", { ...PHONE, colorScheme: "dark" });
     await page.shows("AS13335");
     const states = await page.part("Prefixes that it announces or registers").locator("li .tag").allTextContents();

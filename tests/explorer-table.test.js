@@ -1,4 +1,4 @@
-// The explorer's table for a pasted list or log, in Chromium against the Worker.
+// Tests the explorer's table for a pasted list or log, in Chromium against the Worker.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
@@ -53,7 +53,7 @@ test("nothing of a log but its values leaves the browser", async () => {
   assert.doesNotMatch([...sent, page.url()].join(), /alice|token|login/);
 });
 
-test("in a list every line is a value, and one that is none says why", async () => {
+test("in a list every line is a value, and a line that is not valid gets a row that says why", async () => {
   const page = await open(demo.url, "", { viewport: { width: 1200, height: 560 } });
   await page.ask("192.0.2.130\n64497\r\n\nwww.example.net\n192.0.2.0 - 192.0.2.9\n192.0.2.130\n203.0.113.5");
   await page.answered(5);
@@ -137,7 +137,7 @@ test("no cell of the download is a formula", async () => {
   );
 });
 
-test("a 429 or 503 is waited out, then said, and what was answered stays", async () => {
+test("a 429 or 503 is retried after a pause, then reported, and the answered rows stay", async () => {
   const page = await open(demo.url);
   const statuses = [429, 200, 503, 503, 503];
   await page.route("**/api/v1/summary", (route) => {

@@ -1,4 +1,4 @@
-// The explorer's page for one value, in Chromium against the Worker.
+// Tests the explorer's page for one value, in Chromium against the Worker.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
@@ -152,7 +152,7 @@ test("routes have their state in words, and the ROAs that cover the value come f
   ]);
 });
 
-test("a long list starts short, and opens to its end by keyboard", async () => {
+test("a long list shows a few rows at first, and can be expanded to its end by keyboard", async () => {
   const page = await visit("AS64999");
   await page.shows("AS64999");
   const part = page.part("Prefixes that it announces or registers");
@@ -168,7 +168,7 @@ test("a long list starts short, and opens to its end by keyboard", async () => {
   assert.deepEqual([await part.locator("li").count(), await part.locator("a:focus").count()], [131, 1]);
 });
 
-test("children are drawn to scale and can be clicked, and back returns", async () => {
+test("children are drawn to scale and can be clicked, and the back button returns to the parent", async () => {
   const page = await visit("198.51.100.0/25", { colorScheme: "dark" });
   await page.shows("198.51.100.0/25");
   const [lane, lab] = [

@@ -1,4 +1,5 @@
-// Format 2 in both directions: snapshots of a later release, and of an earlier one.
+// Tests that format 2 is compatible in both directions: this release reads the snapshots of a later release, and of an
+// earlier one.
 
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
@@ -32,7 +33,7 @@ const [RELATED, CONTACT, EVENT, NETWORK] = [4, 5, 10, 16];
 const later = rewrite(snapshot, {
   value({ value, level, section, mask }, table) {
     const isOfRecords = level === 0 && !table.includes(" by ");
-    // An open row without a value says so by being empty.
+    // An empty value means that an open row has none, so it must stay empty.
     if (isOfRecords && section === "open" && value.length === 0) return value;
     if (isOfRecords && section !== "cards" && !(mask & 2n)) {
       for (const number of [CONTACT, EVENT, NETWORK]) value = changed(value, number, extended);
@@ -82,7 +83,7 @@ test("new members, a new table and a new class change no answer", async () => {
   assert.ok((await answers(later)) === expected);
 });
 
-test("the commands pass over them too, and keep the new table's blocks", async () => {
+test("the commands also ignore what they do not know, and keep the new table's blocks", async () => {
   const blocks = readdirSync(later.directory).filter((key) => key !== "current");
   assert.match(await succeeds(cli(["verify", later.directory])), new RegExp(`All ${blocks.length} blocks`));
   const { objects, tables } = JSON.parse(await succeeds(cli(["inspect", later.directory, "--json"])));

@@ -1,4 +1,4 @@
-// The Worker when KV is empty, late, damaged or failing.
+// Tests the Worker when KV is empty, late, damaged or failing.
 
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
@@ -11,7 +11,7 @@ import { atEnd, build, file, sample, serve, succeeds, worker } from "./support/h
 
 const snapshot = await build(sample, "--block-bytes", "100");
 const variables = { BASE_URL: "https://rdap.example", REVERSE_SEARCH: "public", PAGE_SIZE: "3" };
-/** The Worker's time is that of the header `now`. */
+/** A module that sets the Worker's clock from each request's `now` header. */
 const CLOCK = {
   "clock.js": `import Worker from "./index.js";
     export default { fetch(request, env, context) {
@@ -113,7 +113,10 @@ test("with no variables set, a new manifest is noticed in time, and unchanged bl
   assert.deepEqual([await readsAt(1000), await readsAt(30_000)], [[], ["current"]]);
 });
 
-/** A KV whose manifest the test chooses and holds up. It notes each read's `cacheTtl`. */
+/**
+ * Starts a Worker whose manifest the test can choose (`live`) and hold up (`gate`). `reads` records each read's key and
+ * `cacheTtl`.
+ */
 async function watchedMirror(variables) {
   const snapshots = await Promise.all(["OLD", "NEW"].map((name) => build(file(`aut-num: AS1\nas-name: ${name}\n`))));
   const mirror = { live: 0, gate: undefined, reads: [], cached: (value) => value };
@@ -134,7 +137,7 @@ async function watchedMirror(variables) {
   return Object.assign(mirror, { at, nameAt: async (seconds) => (await at(seconds)).body.name, manifests });
 }
 
-test("a busy isolate reads the manifest beside its requests, once, and then follows it", async () => {
+test("a busy isolate reads the manifest once in the background, and then follows it", async () => {
   const [mirror, gate] = [await watchedMirror(), Promise.withResolvers()];
   assert.equal(await mirror.nameAt(0), "OLD");
   Object.assign(mirror, { live: 1, gate: gate.promise });
@@ -144,7 +147,7 @@ test("a busy isolate reads the manifest beside its requests, once, and then foll
   assert.equal(mirror.manifests(), 2);
 });
 
-test("after half a minute without requests, or with REFRESH_SECONDS=0, each waits for the manifest", async () => {
+test("after half a minute without requests, or with REFRESH_SECONDS=0, each request waits for the manifest", async () => {
   for (const [variables, seconds] of [
     [{}, 30],
     [{ REFRESH_SECONDS: "0" }, 0],
@@ -172,7 +175,7 @@ for (const [fault, cached] of Object.entries({ missing: () => undefined, damaged
   });
 }
 
-test("the read that passes the cache is tried again too", async () => {
+test("a read that bypasses the cache is also retried if it fails", async () => {
   const mirror = Object.assign(await watchedMirror(), { cached: () => undefined, failsAt: 3 });
   assert.equal(await mirror.nameAt(0), "OLD");
   assert.deepEqual(
@@ -181,7 +184,10 @@ test("the read that passes the cache is tried again too", async () => {
   );
 });
 
-/** A mirror in which AS1 was renamed, AS2 withdrawn and AS3 added. `fault` alters the new blocks' reads. */
+/**
+ * Publishes a generation in which AS1 is renamed, AS2 withdrawn and AS3 added. Returns a function that starts a Worker
+ * whose reads of the new generation's blocks go through `fault`.
+ */
 async function changedMirror() {
   const cloudflare = await Cloudflare.start();
   const [before, after] = await Promise.all(

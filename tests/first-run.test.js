@@ -1,4 +1,4 @@
-// The unoptimised command and Worker that the first `make run` builds.
+// Tests the unoptimised command and Worker that the first `make run` builds.
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
@@ -12,7 +12,7 @@ import { started } from "./support/started.js";
 const STARTS = ["ips?handle=*", "autnums?handle=*", "entities?handle=*", "rpki1_x509ResourceCerts?subject=*"];
 const answers = async (client) => JSON.stringify([...(await crawl(client, STARTS))]).replaceAll(client.url, "");
 
-test("they write the release's snapshot and give its answers, also to the commands that are printed", async () => {
+test("the quick build gives the release's snapshot and answers, also for the examples that it prints", async () => {
   const [release, directory] = [await build(sample), scratch()];
   const report = await succeeds(
     exec(join(root, "target/quick/rdap-edge"), ["build", sample, "-o", directory, "--json"]),

@@ -1,4 +1,4 @@
-// Each registry's format, and several registries in one snapshot.
+// Tests each registry's input format, and how several registries combine in one snapshot.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
@@ -29,7 +29,7 @@ test("ARIN's text and XML give the same snapshot", async () => {
   ]);
 });
 
-test("a parent on its child's very range is found by handle", async () => {
+test("a parent with the same range as its child is found by handle", async () => {
   const arin = await serving(fixture("arin_db.txt"), fixture("arin_db.xml"));
   const child = await arin.get("ip/198.51.100.1");
   const [parent] = await arin.all(`ips?handle=${child.parentHandle}`);
@@ -39,7 +39,7 @@ test("a parent on its child's very range is found by handle", async () => {
   await crawl(arin, ["ips?handle=*"]);
 });
 
-test("LACNIC's dialect", async () => {
+test("LACNIC's dialect of RPSL is read", async () => {
   const lacnic = await serving(fixture("lacnic.db"), "--strict");
   const network = await lacnic.get("ip/203.0.113.255");
   assert.deepEqual([network.startAddress, network.events[1].eventDate], ["203.0.113.0", "2011-05-03T00:00:00Z"]);
@@ -67,7 +67,7 @@ test("DN42's networks become reverse domains, and the more specific network's zo
   assert.deepEqual(await dn42.handles("domains?nsLdhName=narrow.example"), ["1.0.10.in-addr.arpa"]);
 });
 
-test("RPSL's quirks", async () => {
+test("RPSL's comments, continuation lines, mixed case and deleted objects are handled", async () => {
   const text =
     "% comment\n\nINETNUM:\t192.0.2.0 -\n 192.0.2.255\nNetName: ONE # comment\ndescr: #27-02 Tower\n\tsecond\n# comment\ncountry: eu # anywhere\ncountry: NL\nadmin-c:\n \n*xxte: gone\n\naut-num: AS1.10\nsource: test";
   const { directory, report } = await build(file(text), "--strict");
@@ -81,12 +81,12 @@ test("RPSL's quirks", async () => {
   assert.deepEqual([source(await client.get("autnum/65546")), report.skipped], ["TEST", { "deleted RPSL objects": 1 }]);
 });
 
-test("an NRTMv4 snapshot", async () => {
+test("an NRTMv4 snapshot is read", async () => {
   const autnum = await (await serving(fixture("nrtm4.jsonseq"), "--strict")).get("autnum/64505");
   assert.deepEqual([autnum.name, source(autnum)], ["FROM-NRTM", "NRTM"]);
 });
 
-test("RDAP JSON, whose links are kept only if they are safe", async () => {
+test("RDAP JSON is read, and its links are kept only if they are safe", async () => {
   const snapshot = await build(fixture("rdap.jsonl"), "--strict");
   const client = await serve(snapshot);
   const network = await client.get("ip/192.0.2.1");
@@ -111,7 +111,7 @@ test("RDAP JSON, whose links are kept only if they are safe", async () => {
   assert.deepEqual((await client.get("rpki1_x509ResourceCert/handle/c1")).ips, ["192.0.2.0/24"]);
 });
 
-test("a full record wins over a statistics row, and the later among equals", async () => {
+test("a full record wins over a statistics row, and the later of two equal records wins", async () => {
   const row = (country) =>
     file(`ripencc|${country}|ipv4|192.0.2.0|256|20200101|allocated\nripencc|${country}|asn|1|1|20200101|assigned\n`);
   const snapshot = await build(
@@ -151,7 +151,7 @@ test("another registry's placeholder never hides the real record, in either orde
   }
 });
 
-test("nor does one in RDAP JSON, or a copy in RIPE-NONAUTH", async () => {
+test("a placeholder in RDAP JSON, or a copy in RIPE-NONAUTH, never hides the real record", async () => {
   const transferred = {
     objectClassName: "ip network",
     startAddress: "198.51.100.0",
@@ -197,7 +197,7 @@ test("an entity's answer brings its networks, and a later export's ASPA replaces
   );
 });
 
-test("colliding handles are settled, and each reference keeps its meaning", async () => {
+test("colliding handles are resolved, and each reference keeps its meaning", async () => {
   const registry = (name, number) => [
     { mntner: "SAME-MNT", descr: name, source: name },
     { "aut-num": `AS${number}`, "mnt-by": "same-mnt", "tech-c": "SAME-MNT", source: name },

@@ -1,4 +1,4 @@
-// `/health` for monitors that allow a source only so much age.
+// Tests `/health` with `max_age`, by which a monitor limits how old a source may be.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";

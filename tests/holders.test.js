@@ -1,4 +1,5 @@
-// The true holder and abuse contact: each kind of fault in cases/answers, and what the mirror says it does not know.
+// Tests that answers name the true holder and abuse contact, and say what the mirror does not know. The numbered tests
+// each build one case of tests/cases/answers.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
@@ -26,7 +27,7 @@ const vcard = (...properties) => [
   properties.map(([name, value, parameters = {}]) => [name, parameters, "text", value]),
 ];
 
-/** Runs a check on a case's files in both orders. An export of it must build the same snapshot. */
+/** Defines a test that runs a check on a case's files in both orders. An export must then build the same snapshot. */
 function answers(number, title, check) {
   test(`${number}: ${title}`, async () => {
     for (const files of [filesOf(number), filesOf(number).toReversed()].slice(0, filesOf(number).length)) {
@@ -48,7 +49,7 @@ answers("01", "rows that make up a record are folded into it", async (client, { 
   assert.deepEqual(report.inherited, { "date from statistics rows": 1 });
 });
 
-answers("02", "also into a range that is no prefix", async (client) => {
+answers("02", "rows are also folded into a record whose range is not a prefix", async (client) => {
   for (const octet of [1, 190]) assert.equal((await client.get(`ip/203.0.113.${octet}`)).handle, "NET-203-0-113-0-1");
 });
 
@@ -67,7 +68,7 @@ answers("04", "an irt never displaces an abuse-c", async (client, { report }) =>
   });
 });
 
-answers("05", "RIPE's filler is no value", async (client, { directory, report }) => {
+answers("05", "RIPE's filler is not taken for a value", async (client, { directory, report }) => {
   const network = await client.get("ip/192.0.2.1");
   assert.doesNotMatch(
     Buffer.concat(rawValues(directory)).toString(),
@@ -87,7 +88,7 @@ answers("05", "RIPE's filler is no value", async (client, { directory, report })
   });
 });
 
-answers("06", "nor is APNIC's mask", async (client) => {
+answers("06", "APNIC's masked data is not taken for a value", async (client) => {
   const network = await client.get("ip/2001:db8::1");
   assert.deepEqual([mailbox(network), remarks(network, "Withheld contacts").length], [undefined, 1]);
 });
@@ -105,7 +106,7 @@ answers("07", "APNIC marks an abuse mailbox by pref", async (client) => {
   ]);
 });
 
-answers("08", "an ARIN organisation's contacts are its resources'", async (client) => {
+answers("08", "an ARIN organisation's contacts apply to its resources", async (client) => {
   assert.deepEqual(
     (await client.get("autnum/64500")).entities.map((it) => `${it.handle} ${it.roles}`),
     ["BIRCH-1 registrant", "ABUSE1-ARIN abuse", "NOC1-ARIN administrative,technical"],
@@ -118,7 +119,7 @@ answers("09", "a city and an organisation's country are kept", async (client) =>
   assert.deepEqual(card(await client.get("entity/ORG-FIR1-RIPE"), "adr"), ["NL"]);
 });
 
-answers("10", "ARIN's IPv6 with one colon", async (client) => {
+answers("10", "ARIN's IPv6 addresses with one colon are read", async (client) => {
   assert.deepEqual((await client.get("ip/2001:db8:140::1")).cidr0_cidrs, [{ v6prefix: "2001:db8:140::", length: 48 }]);
 });
 
@@ -149,7 +150,7 @@ answers("14", "a reassignment on its allocation's range lies below it", async (c
   assert.equal((await succeeds(cli(["export", directory]))).match(/"ip network"/g).length, 2);
 });
 
-test("filler is no value in NRTM, in RDAP, or as AFRINIC writes it", async () => {
+test("filler is not taken for a value in NRTM, in RDAP, or as AFRINIC writes it", async () => {
   const role = {
     role: "Desk",
     "nic-hdl": "A1-AFRINIC",
@@ -267,17 +268,17 @@ test("a thin answer says so, and THIN_ANSWERS=redirect sends its lookup to the r
   assert.match(wrong.body.description[0], /THIN_ANSWERS is 'yes', but must be serve or redirect/);
 });
 
-test("and never in a loop", async () => {
+test("a thin answer is never redirected to the mirror itself", async () => {
   const asRegistry = await serve(registries, { THIN_ANSWERS: "redirect", BASE_URL: "https://RDAP.arin.net:443" });
   assert.deepEqual([await asRegistry.status("ip/10.1.0.1"), await asRegistry.status("autnum/9")], [200, 302]);
   const behindItsName = await serve(registries, { THIN_ANSWERS: "redirect", BASE_URL: "https://mirror.example" });
-  // Often enough for the answer to be remembered, which must not give it to another host.
+  // Ask often enough for the answer to enter the response cache, which must not serve it for another host.
   for (let n = 0; n < 3; n++)
     assert.equal(await behindItsName.status("ip/10.1.0.1", { headers: { Host: "rdap.arin.net" } }), 200);
   assert.equal(await behindItsName.status("ip/10.1.0.1"), 302);
 });
 
-test("a missing contact links to its registry, and then costs no claim to the NRO profile", async () => {
+test("a missing contact links to its registry, and the answer can then still claim the NRO profile", async () => {
   const client = await serve(registries, PROFILE);
   const claims = async (path) => (await client.get(path)).rdapConformance.includes("nro_rdap_profile_0");
   assert.deepEqual(

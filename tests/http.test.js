@@ -1,4 +1,4 @@
-// The HTTP around the answers, from the Worker and from `serve` alike.
+// Tests methods, headers, caching and limits of HTTP, on both the Worker and `rdap-edge serve`.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -19,7 +19,7 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
   const demo = await start(snapshot);
 
   describe(name, () => {
-    test("every answer has CORS, nosniff, Cache-Control and its reads", async () => {
+    test("every answer has CORS, nosniff, Cache-Control and a count of its reads", async () => {
       for (const path of [
         "ip/192.0.2.1",
         "ip/1.1.1.1",
@@ -38,7 +38,7 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
       }
     });
 
-    test("HEAD, OPTIONS, and 405 for the rest", async () => {
+    test("HEAD and OPTIONS are answered, and other methods get 405", async () => {
       const [get, head, options, post] = await Promise.all(
         ["GET", "HEAD", "OPTIONS", "POST"].map((method) => demo.send("autnum/64496", { method })),
       );
@@ -166,7 +166,7 @@ test("serve turns away a connection over its limit, and drops one that is idle o
   const server = await native(snapshot, {}, "--max-connections=1", "--idle-seconds=2");
   const { port } = new URL(server.url);
   const ask = (path) => `GET /${path} HTTP/1.1\r\nHost: localhost\r\n\r\n`;
-  /** A connection that has a place, once there is one. */
+  /** Connects until the server accepts a connection within its limit, and returns that one. */
   async function admitted() {
     for (let tries = 0; ; tries++) {
       const connection = open(port).say(ask("health"));
@@ -190,7 +190,7 @@ test("serve picks up a rebuilt directory, and finishes a request under way when 
 
   const socket = connect(new URL(server.url).port, "127.0.0.1");
   await new Promise((resolve) => socket.write("GET /autnum/1 HTTP/1.1\r\nHost: localhost\r\n", resolve));
-  // Connections are accepted in order, so an answer on a new one shows that the first has its place.
+  // Connections are accepted in order, so an answer on a new one shows that the first was accepted.
   await open(new URL(server.url).port)
     .say("GET /help HTTP/1.1\r\nHost: localhost\r\n\r\n")
     .until(/^HTTP\/1.1 200/);

@@ -1,4 +1,4 @@
-// Files as they are saved, packed, downloaded and damaged.
+// Tests input files in the forms in which they arrive: saved by hand, compressed, downloaded or damaged.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";

@@ -1,4 +1,5 @@
-// HTTP, the command, MMDB and whois give one summary, and it is what RDAP and the routes say.
+// Tests that the four interfaces (HTTP, the command, MMDB and whois) give the same summary, and that it agrees with the
+// RDAP lookup and the list of routes.
 
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
@@ -31,7 +32,7 @@ const ipv6 = (value) =>
       .replace(/(.{4})(?!$)/g, "$1:")}]`,
   ).hostname.slice(1, -1);
 
-/** The first and last address of a prefix or range, and their neighbours outside it. */
+/** Returns the first and last address of a prefix or range, and their neighbours outside it. */
 function edges(text) {
   if (!text.includes(":")) {
     const [first, length] = text.split("/");
@@ -41,12 +42,15 @@ function edges(text) {
     return [start - 1, start, end, end + 1].map(ipv4);
   }
   const [start, end] = ["0", "1"].map((bit) => BigInt(`0b${bits(text).slice(1).padEnd(128, bit)}`));
-  // The format gives ::/96 to IPv4.
+  // An MMDB file keeps IPv4 in ::/96, so IPv6 addresses there are left out.
   return [start - 1n, start, end, end + 1n].filter((it) => it >= 1n << 32n && it < 1n << 128n).map(ipv6);
 }
 
-/** Returns the summaries of the values and of the edges of their networks and routes. */
-async function assertDoorsAgree(snapshot, seeds) {
+/**
+ * Compares the interfaces on the seeds, and on the edges of their networks and routes. Returns the Worker's client and
+ * the summaries.
+ */
+async function assertInterfacesAgree(snapshot, seeds) {
   const client = await serve(snapshot);
   const around = (await client.summaries(seeds)).flatMap((it) => [it.network, it.prefix]).filter(Boolean);
   const values = [...new Set([...seeds, ...around.flatMap(edges)])];
@@ -86,7 +90,9 @@ async function assertDoorsAgree(snapshot, seeds) {
   return { client, summaries: expected };
 }
 
-/** The design's rules, on what the other routes answer. */
+/**
+ * Asserts that each summary follows from the RDAP lookup and the routes of its value, by the rules of docs/summary.md.
+ */
 async function assertTrue(client, summaries) {
   for (const summary of summaries) {
     const { status, body } = await client.send(`ip/${summary.query}`);
@@ -117,9 +123,9 @@ async function assertTrue(client, summaries) {
   }
 }
 
-test("on the sample", async () => {
+test("the interfaces agree on the sample", async () => {
   const seeds = ["192.0.2.", "198.51.100.", "203.0.113."].flatMap((start) => times(256, (n) => start + n));
-  const { client, summaries } = await assertDoorsAgree(await build(sample), [
+  const { client, summaries } = await assertInterfacesAgree(await build(sample), [
     ...seeds,
     "2001:db8::1",
     "2001:db8:800::1",
@@ -129,7 +135,7 @@ test("on the sample", async () => {
 });
 
 for (const seed of [1, 2, 3]) {
-  test(`on overlapping ranges in small blocks, at both ends of the space, seed ${seed}`, async () => {
+  test(`the interfaces agree on overlapping ranges in small blocks, at both ends of the space, seed ${seed}`, async () => {
     const { below, pick } = random(seed);
     const base = () => pick([0, 0xc0000200, 2 ** 32 - 256]);
     const range = (first) => `${ipv4(first)} - ${ipv4(first + below(256 - (first % 256)))}`;
@@ -144,7 +150,7 @@ for (const seed of [1, 2, 3]) {
     const inputs = [rpsl(...networks), routes.join(""), JSON.stringify({ roas }), "1 One, NL\n2 Two|Bar, Inc., DE\n"];
     const snapshot = await build(...inputs.map((text) => file(text)), "--block-bytes", "200");
     const values = [0, 0xc0000200, 2 ** 32 - 256].flatMap((first) => times(256, (n) => ipv4(first + n)));
-    const { client, summaries } = await assertDoorsAgree(snapshot, values);
+    const { client, summaries } = await assertInterfacesAgree(snapshot, values);
     await assertTrue(client, summaries);
     assert.equal(new Set(summaries.map((it) => it.rpki)).size, 4);
     assert.ok(summaries.some((it) => it.holder_basis === "ancestor"));
@@ -184,7 +190,7 @@ describe("the real open data", needsRealData, () => {
       .map((line) => line.trim().split("|"))
       .filter((it) => /allocated|assigned/.test(it[6]));
 
-  test("all four doors agree, at range edges too", async () => {
+  test("all four interfaces agree, at range edges too", async () => {
     const snapshot = await build(real("stats"), real("iana"), real("bgp"), real("rpki/global-1001.json.bz2"));
     const { below, pick } = random(14);
     const starts = (await Promise.all(readdirSync(real("stats")).map(rowsOf))).flat().filter((it) => it[2] !== "asn");
@@ -194,7 +200,7 @@ describe("the real open data", needsRealData, () => {
       ...times(700, () => pick(starts)[3]),
       ...times(100, () => pick(odd)[3]),
     ];
-    const { client, summaries } = await assertDoorsAgree(snapshot, seeds);
+    const { client, summaries } = await assertInterfacesAgree(snapshot, seeds);
     await assertTrue(
       client,
       summaries.filter((_, at) => at % 5 === 0),

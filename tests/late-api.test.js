@@ -1,4 +1,4 @@
-// The publishing commands when the API's reads lag its writes, or its calls take effect late.
+// Tests the publishing commands when the API's reads lag behind its writes, or its calls take effect late.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
@@ -15,7 +15,7 @@ const run = (cloudflare, ...args) =>
 const publish = (number) => ["publish", editions[number].directory];
 const PRUNE = ["prune", "--grace", "0"];
 
-/** The editions that the manifest names, the live one first. */
+/** Returns the numbers of the editions that the manifest names, the live one first. */
 function kept(cloudflare) {
   const { generation, previous } = cloudflare.manifest();
   return [generation, ...previous].map((name) => editions.findIndex((it) => it.report.generation === name));
@@ -27,7 +27,7 @@ async function lagging(...snapshots) {
   return cloudflare;
 }
 
-test("commands that follow each other within the lag end where they were meant to", async () => {
+test("commands that follow each other within the lag leave the intended generation live", async () => {
   for (const [commands, expected] of [
     [
       [publish(0), publish(1), publish(2), ["rollback"]],
@@ -71,7 +71,7 @@ async function followModel(seed) {
       ...times(2, () => [PRUNE, model]),
       [["purge", "--force"], model.slice(0, 1)],
     ]);
-    // Kills come at writes, since one at a read leaves the same state as one at the write before.
+    // Only kill at writes, since a kill at a read leaves the same state as one at the write before it.
     let writesLeft = below(3) === 0 ? 1 + below(4) : Infinity;
     const takesEffect = below(3) > 0;
     const running = run(cloudflare, ...command);
@@ -143,7 +143,7 @@ test("no delete is started or repeated that could end after the lease", async ()
   assert.deepEqual(storedBlocks(cloudflare), blocksOf(...editions.slice(0, 4)));
 });
 
-test("of a purge and a rollback or publish that overlap at any call, one stops or comes after, and none misleads", async () => {
+test("when a purge overlaps a rollback or publish at any call, one stops or waits, and both report the truth", async () => {
   for (const [outer, inner] of [
     [["rollback"], ["purge"]],
     [["purge"], ["rollback"]],

@@ -1,4 +1,4 @@
-// Imports run one way, in both crates. `docs/architecture.md` draws the flows.
+// Tests that imports run one way in both crates, in the order that docs/architecture.md describes.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync } from "node:fs";
@@ -7,7 +7,7 @@ import { test } from "node:test";
 
 import { root } from "../scripts/workerd.js";
 
-/** `a::{b, c::{self, d}}` as its single paths. */
+/** Expands a `use` tree such as `a::{b, c::{self, d}}` into its single paths. */
 function expand(tree) {
   const group = /([\w:]*)\{([^{}]*)\}/;
   while (group.test(tree))
@@ -20,7 +20,7 @@ function expand(tree) {
   return tree.split(",").map((path) => path.replace(/ as \w+|::self$/, "").split("::"));
 }
 
-/** For each file of a crate, by module path, the files whose items it names. Re-exports are followed. */
+/** Maps the module path of each file of a crate to the files whose items it names. Re-exports are followed. */
 function importsOf(directory) {
   const sources = new Map(
     readdirSync(join(root, directory), { recursive: true })

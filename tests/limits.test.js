@@ -1,4 +1,4 @@
-// Builds of awkward inputs, under a cap on memory and CPU time, and on a disk that fills up.
+// Tests builds of awkward inputs, under a cap on memory and CPU time, and on a disk that fills up.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync } from "node:fs";
@@ -10,7 +10,9 @@ import { rpsl, times } from "./support/data.js";
 import { binary, build, cli, exec, fails, file, sample, scratch, serve, succeeds } from "./support/harness.js";
 import { shape } from "./support/shapes.js";
 
-/** The smaller size of each shape, and what a build of ten times that says if it is past a limit. */
+/**
+ * For each shape, the size to build first, and the message expected at ten times that size if it then passes a limit.
+ */
 const SHAPES = {
   nested: [900],
   overlap: [900],

@@ -1,4 +1,5 @@
-// The Worker's memory and queues under more requests than it can work on at once.
+// Tests the Worker's memory and queues under more requests than it can work on at once. A request needs one of a
+// limited number of places to read from KV, and queues until it gets one.
 
 import assert from "node:assert/strict";
 import { request } from "node:http";
@@ -14,7 +15,7 @@ import { shape } from "./support/shapes.js";
 const registry = await build(await shape("registry", 100_000));
 const network = (n) => `2001:db8:${(n >> 16).toString(16)}:${(n & 0xffff).toString(16)}::`;
 
-/** `kv.wait` decides when each read is answered. */
+/** Starts a Worker whose reads are each answered when `kv.wait` resolves. */
 async function slowWorker({ directory }, modules = MEMORY_PROBE, REFRESH_SECONDS = "3600") {
   const kv = { wait: () => sleep(100) };
   const { address, stop } = await serveKv(async (key) => (await kv.wait(key), readKey(directory, key)));
@@ -91,7 +92,7 @@ test("the largest objects that a build keeps are served in 64 MiB, many at once,
   await assertMemory(context, client);
 });
 
-/** Also counts the requests that have arrived, and lets a test move the clock on. */
+/** A module that counts the requests that have arrived, and lets a test move the Worker's clock forward. */
 const OBSERVED = {
   "observed.js": `import Worker from "./index.js";
     const now = Date.now;
@@ -105,7 +106,7 @@ const OBSERVED = {
     } };`,
 };
 
-/** A Worker whose index of names cannot be read until `release` is called. */
+/** Starts a Worker whose index of names cannot be read until `release` is called. */
 async function stuckWorker(refreshSeconds) {
   const client = await slowWorker(registry, OBSERVED, refreshSeconds);
   const [read, { promise, resolve }] = [new Set(), Promise.withResolvers()];

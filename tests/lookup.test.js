@@ -1,4 +1,4 @@
-// `rdap-edge lookup`: streams, spreadsheets and terminals.
+// Tests `rdap-edge lookup` on streams, on spreadsheets and in a terminal.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
@@ -83,7 +83,7 @@ for (const [flags, heading] of [
   });
 }
 
-test("before `head` it ends quietly, though its input never does", async () => {
+test("it exits quietly when piped into `head`, even if its input never ends", async () => {
   const script = 'yes 192.0.2.1 | { "$0" lookup "$1"; echo "exit $?" >&2; } | head -n 1';
   const { stdout, stderr } = await exec("sh", ["-c", script, binary, snapshot.directory]);
   assert.deepEqual([jsonLines(stdout).length, stderr], [1, "exit 0\n"]);
@@ -149,7 +149,7 @@ test("--column keeps every row and column, however a spreadsheet saved them", as
   }
 });
 
-/** The file's own cells and the network's name, row by row, below the heading. */
+/** Returns the file's own cells and the network's name, row by row, below the heading. */
 async function enriched(input, width, ...flags) {
   const rows = await csvRows(await succeeds(lookup(["--column", "ip", ...flags], input)));
   return rows

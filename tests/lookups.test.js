@@ -1,4 +1,4 @@
-// The objects of sample/, as the Worker shows them.
+// Tests the Worker's answers to RDAP lookups of the objects in sample/.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";

@@ -1,4 +1,4 @@
-// The README and the manual: their examples give the output that they show, and their links lead somewhere.
+// Tests that the examples in the README and the manual give the output that they show, and that their links work.
 
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";

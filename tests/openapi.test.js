@@ -1,4 +1,4 @@
-// The Worker's answers under /api/v1, against docs/openapi.yaml.
+// Tests the Worker's answers under /api/v1 against docs/openapi.yaml.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -13,7 +13,10 @@ import { Cloudflare } from "./support/cloudflare.js";
 import { times } from "./support/data.js";
 import { build, fixture, sample, serve, worker } from "./support/harness.js";
 
-/** With its references resolved. Clients must allow new members, but the document must not lack one. */
+/**
+ * Resolves a schema's references, and makes it refuse unknown members. Clients must allow new members, but the document
+ * must list every one that the Worker sends.
+ */
 function strict(node, document = node) {
   if (node === null || typeof node !== "object") return node;
   if (Array.isArray(node)) return node.map((item) => strict(item, document));

@@ -1,4 +1,4 @@
-// Individuals' details reach no block and no door: tests/cases/privacy, and seeded registries.
+// Tests that individuals' details reach no block and no interface, on tests/cases/privacy and on seeded registries.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync } from "node:fs";
@@ -15,7 +15,7 @@ import { card } from "./support/rdap.js";
 const cases = join(root, "tests/cases/privacy");
 const VALUES = ["192.0.2.9", "198.51.100.1", "2001:db8:1::1", "AS64496"];
 
-/** All that a snapshot holds or gives out, in lower case. */
+/** Returns all the text that a snapshot holds or gives out, in lower case. */
 async function everything(snapshot) {
   const [mmdb, server] = [scratch(), await native(snapshot)];
   await succeeds(cli(["export", snapshot.directory, "--format", "mmdb", "--out", mmdb]));
@@ -71,7 +71,7 @@ test("the rest of each line stays", async () => {
   );
 });
 
-test("a role with a person's name is hers, and an irt only loses her e-mail", async () => {
+test("a role with a person's name is treated as that person, and an irt only loses the person's e-mail", async () => {
   const client = await serve(await build(join(cases, "role-irt.db")));
   const details = async (handle) => {
     const entity = await client.get(`entity/${handle}`);
@@ -81,7 +81,10 @@ test("a role with a person's name is hers, and an irt only loses her e-mail", as
   assert.deepEqual(await details("IRT-STONE"), ["3 Birch Row", "abuse@home.example"]);
 });
 
-/** Companies whose objects quote an employee, with what must go and what must stay. */
+/**
+ * Generates companies whose objects quote an employee. Also returns the details that must be removed, and those that
+ * must stay.
+ */
 function plantedRegistry(seed) {
   const { below, pick } = random(seed);
   const [objects, gone, stay, names] = [[], [], [], []];
@@ -195,13 +198,13 @@ test("names are published and searched without a token, unless --drop-personal-n
 });
 
 const person = (name, handle, more) => ({ person: name, "nic-hdl": handle, ...more });
-/** What a default build, or one with these flags, leaves of some remarks on a network that names the person P. */
+/** Returns what a build with these flags leaves of some remarks on a network that names the person P. */
 async function remarksLeft(details, remarks, ...flags) {
   const input = file(rpsl(person("Omar Reed", "P", details), { inetnum: "192.0.2.0/24", "admin-c": "P", remarks }));
   return (await (await serve(await build(input, ...flags))).get("ip/192.0.2.1")).remarks[0].description;
 }
 
-test("each number on a phone line goes, and an address only where it stands whole", async () => {
+test("each number on a phone line is removed, and an address only where it stands whole", async () => {
   const phone = ["+1 202 555 0177, +1 202 555 0188", "+44 20 7946 0001 / 020 7946 0002", "+49 30/5550123"];
   const remarks = ["a +1 202 555 0188", "b +44 20 7946 0001", "c 020 7946 0002", "d 030 5550123", "e 7 Alder Court"];
   const other = "Acme, 117 Alder Court, Suite 1000";
@@ -211,7 +214,7 @@ test("each number on a phone line goes, and an address only where it stands whol
   ]);
 });
 
-test("an employer in a person's address stays the holder, and no later line takes the place of one that went", async () => {
+test("an employer in a person's address stays the holder, and no later line takes the place of a removed one", async () => {
   const lines = ["Tele9 Example", "Level 9 Example Ltd.", "9&9 Example GmbH", "7 Alder Court"];
   const networks = lines.map((line, n) => ({
     inetnum: `192.0.2.${n}/32`,
@@ -229,7 +232,7 @@ test("an employer in a person's address stays the holder, and no later line take
   );
 });
 
-test("a sole trader's organisation is hers, with an initial, a trading name or no contact of its own", async () => {
+test("a sole trader's organisation is treated as a person, with an initial, a trading name or no contact of its own", async () => {
   const organisation = (n, name, more) => ({
     organisation: `ORG-${n}`,
     "org-name": name,
@@ -249,7 +252,7 @@ test("a sole trader's organisation is hers, with an initial, a trading name or n
   );
 });
 
-test("an id with letters goes from remarks, and a link with an e-mail address goes whole", async () => {
+test("an id with letters is removed from remarks, and a link with an e-mail address is removed whole", async () => {
   const answer = JSON.parse(readFileSync(join(cases, "rdap.json")));
   answer.entities[0].publicIds = [{ type: "tax", identifier: "FRSNED80A01H501U" }];
   answer.remarks = [{ description: ["Tax id FRSNED80A01H501U"] }];
@@ -259,7 +262,7 @@ test("an id with letters goes from remarks, and a link with an e-mail address go
   assert.deepEqual([await found(), await found("--keep-personal-data")], [new Set(), new Set(["frsned", "u=ned"])]);
 });
 
-test("--drop-personal-names takes short names and those on other cards, and spoils no mailbox or URL", async () => {
+test("--drop-personal-names removes short names and those on other cards, and spoils no mailbox or URL", async () => {
   const mailboxes = "hostmaster@isp.example, abuse@hostmaster.example or https://hostmaster.example/geo.csv";
   const input = rpsl(
     person("Li Wei", "P1"),

@@ -1,4 +1,4 @@
-// Individuals' details, and who may search by name or e-mail.
+// Tests which details of individuals are removed, and who may search by name or e-mail address.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";

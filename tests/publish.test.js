@@ -1,4 +1,4 @@
-// `publish`, `rollback`, `prune` and `purge`, against a stand-in for Cloudflare's API.
+// Tests `publish`, `rollback`, `prune` and `purge` against a fake of Cloudflare's API.
 
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
@@ -112,7 +112,7 @@ test("a damaged snapshot, or one that lost over a tenth of a class, is refused",
   assertLive(cloudflare, shrunk);
 });
 
-test("so is one that lost a kind of routes, though it has as many in all", async () => {
+test("a snapshot that lost one kind of routes is refused, even if its total is the same", async () => {
   const prefixes = times(20, (n) => `10.0.${n}.0/24`);
   const objects = file(rpsl(...prefixes.map((route) => ({ route, origin: "AS1" }))));
   const cloudflare = await publishedWith(await build(objects, file(prefixes.map((it) => `${it} 1\n`).join(""))));

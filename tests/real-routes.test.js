@@ -1,4 +1,4 @@
-// Real BGP tables against the global RPKI, served by the Worker.
+// Tests the Worker's routes and their RPKI states on real BGP tables and the global RPKI.
 
 import assert from "node:assert/strict";
 import { readdirSync, statSync } from "node:fs";

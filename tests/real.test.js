@@ -1,4 +1,4 @@
-// Real registry files, served by the Worker.
+// Tests the Worker's answers on real registry files.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync, statSync } from "node:fs";
@@ -17,7 +17,7 @@ const STATISTICS = ["afrinic-extended", "apnic.gz", "lacnic-extended.gz", "ripen
 const unpacked = (tool, path) => succeeds(exec(tool, ["-dcf", path]));
 const canonical = (address) => (address.includes(":") ? new URL(`http://[${address}]`).hostname.slice(1, -1) : address);
 
-/** The registered rows of a statistics file, each with the handle and the lookup of its range. */
+/** Returns the registered rows of a statistics file, each with the handle and the lookup of its range. */
 async function rows(path) {
   const lines = (await unpacked("gzip", path)).split("\n").map((line) => line.split("|"));
   return lines

@@ -1,4 +1,5 @@
-// The scheduled refresh: its commands against stand-ins, and what the workflow caches.
+// Tests the scheduled refresh. The commands of the workflow and of the systemd unit run against fake servers, and the
+// workflow's cache is checked.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";

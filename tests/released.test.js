@@ -1,4 +1,4 @@
-// Snapshots that earlier releases wrote, and the way from them to today's format and back.
+// Tests the snapshots that earlier releases wrote, and upgrading a mirror from them to today's format and back.
 
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, readdirSync } from "node:fs";
@@ -77,7 +77,7 @@ test("a build replaces a format-1 snapshot in place", async () => {
   assert.deepEqual([JSON.parse(readKey(directory, "current")).format, blocksOf({ directory }).length], [2, blocks]);
 });
 
-/** A namespace as the release of format 1 left it. */
+/** Sets up a namespace as the release of format 1 left it. */
 async function runningFormat1() {
   const cloudflare = await Cloudflare.start();
   for (const key of readdirSync(old.directory)) cloudflare.write(key, readKey(old.directory, key));
@@ -123,7 +123,7 @@ test("under load, a mirror goes from format 1 to 2, prunes, and rolls back", asy
   await Promise.all([...load, operate().finally(() => (isDone = true))]);
 
   assert.deepEqual(formats, [1, 2, 1]);
-  // The very bytes that the old release wrote, so that its Worker could be deployed again.
+  // These must be the exact bytes that the old release wrote, so that its Worker could be deployed again.
   assert.deepEqual(cloudflare.visible("current").value, readKey(old.directory, "current"));
   assert.deepEqual(
     cloudflare.keys().filter((key) => key.startsWith("b-")),

@@ -1,4 +1,4 @@
-// RFC 9910's own tables, for every kind of resource.
+// Tests the relation searches against the example tables of RFC 9910, for every kind of resource.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
@@ -7,7 +7,7 @@ import { rpsl } from "./support/data.js";
 import { build, file, sample, serve } from "./support/harness.js";
 import { link, results } from "./support/rdap.js";
 
-// Last octet and prefix length, within 192.0.2.0/24.
+// Each network is written as its last octet and its prefix length, within 192.0.2.0/24.
 const FIGURE_1 = ["0/24", "0/25", "128/25", "0/28", "128/26", "192/26", "0/32"];
 const TABLES = {
   "rdap-up": {

@@ -1,4 +1,4 @@
-// The routes under api/v1, from the Worker.
+// Tests the Worker's lists of BGP and IRR routes, and their validity, under /api/v1.
 
 import assert from "node:assert/strict";
 import { readdirSync, rmSync } from "node:fs";

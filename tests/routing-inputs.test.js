@@ -1,4 +1,4 @@
-// BGP tables, route objects and AS names as inputs, and the commands that know them.
+// Tests BGP tables, route objects and AS names as inputs, and the commands that report on them.
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
@@ -14,7 +14,7 @@ const everything = async (snapshot) =>
   );
 const refused = (text, ...causes) => fails(cli(["build", file(text), "--out", scratch()]), ...causes);
 
-test("each layout of a BGP table is told by its content", async () => {
+test("each layout of a BGP table is recognised by its content", async () => {
   const ris =
     "% Full dump\n1\t::/0\t9\n{1,2}\t2001:db8::/32\t9\n3\t2001:db8::/32\t4\n4\t2001:db8::/32\t5\n% End of dump\n";
   const [sets, few] = ["routes whose origin is an AS set", "routes that fewer than 5 peers saw"];
@@ -84,7 +84,7 @@ test("a file that could be two formats is refused with both named", async () => 
   await refused('{"CIDR":"192.0.2.0/24","ASN":1,"objectClassName":"autnum"}\n', /RDAP JSON or bgp.tools/);
 });
 
-test("a row in a text about something else is no table", async () => {
+test("a text that merely contains a row is not taken for a table", async () => {
   await refused("Notes\nSee below\nFor example\n192.0.2.0/24 1\n", /unrecognised/);
   const { objects } = (await build(file("2026 Example Networks, NL\n\naut-num: AS1\nas-name: ONE\n"))).report;
   assert.deepEqual([objects.autnum, objects["as name"]], [1, 0]);
@@ -96,7 +96,7 @@ test("a table that is cut short is refused", async () => {
   await refused('{"rdapEdge_routes":{"count":2}}\n{"asn":1,"name":"ONE"}\n', /truncated/);
 });
 
-test("a list names only the autnums that have no name, and makes none", async () => {
+test("a list of AS names only names the autnums that have no name, and creates no autnum", async () => {
   const rows = ["1|1", "2|1", "3|1", "10|2", "20|2"].map((it) => `apnic|JP|asn|${it}|20200101|allocated|H\n`).join("");
   const names =
     "1 OLD, JP\n1\tCaf\xe9, S.A., FR\n2 LISTED, JP\n3 -Reserved AS-, ZZ\n4 NONE, JP\n10 A, JP\n11 A, JP\n20 A, JP\n21 B, JP\n";

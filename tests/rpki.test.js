@@ -1,4 +1,5 @@
-// rpki1: the draft's URL forms, OpenSSL's reading of the objects, and reverse searches against a scan.
+// Tests the rpki1 extension: the draft's URL forms, the objects' members against OpenSSL's decoding, and reverse
+// searches against a scan of the inputs.
 
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
@@ -17,7 +18,7 @@ const digestOf = (name, algorithm) => digest(readFileSync(join(repository, name)
 const demo = await serve(await build(sample), { REVERSE_SEARCH: "public" });
 const fileName = (object) => object.publicationUri?.split("/").at(-1) ?? object.handle;
 
-test("each URL form of the draft", async () => {
+test("each URL form of the draft is answered", async () => {
   const [roa, aspa, ca] = await Promise.all(
     [
       ["roa", "acme/acme.roa"],
@@ -296,7 +297,7 @@ test("of the ROAs on the longest prefix, one that allows the value comes first, 
     [1, 22],
     [2, 24],
   ];
-  // As single payloads, as the first prefix of an object, and as a further one.
+  // The prefixes are given in three ways: as single payloads, as the first prefix of an object, and as a further one.
   for (const before of [undefined, [], ["9.0.0.0/8"]]) {
     const rows = entries.flatMap(([asn, maxLength]) => {
       const uri = before ? `rsync://r.example/${asn}.roa` : "";

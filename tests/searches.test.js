@@ -1,4 +1,4 @@
-// Every search by pattern or by entity, against a scan of the objects that went in.
+// Tests every search by pattern or by entity against a scan of the objects that were built in.
 
 import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
@@ -214,7 +214,7 @@ test("paging continues by key into a new snapshot", async () => {
   for (const next of nexts) assert.deepEqual(await client.handles(next), ["AS16", "AS17", "AS19"], next);
 });
 
-test("field sets", async () => {
+test("each field set has its members", async () => {
   const members = async (set) =>
     Object.keys(results(await demo.get(`autnums?name=ACME-AS&fieldSet=${set}`))[0]).join(" ");
   assert.equal(await members("id"), "objectClassName handle links");

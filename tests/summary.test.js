@@ -1,4 +1,4 @@
-// The summary's rules on the Worker, and its HTTP door on both servers.
+// Tests the summary's rules on the Worker, and its HTTP interface on both the Worker and `rdap-edge serve`.
 
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
@@ -57,7 +57,7 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
       }
     });
 
-    test("alone, an unreadable value is 400", async () => {
+    test("an unreadable value outside a batch is 400", async () => {
       const { status, headers, body } = await demo.send("api/v1/summary/example.net");
       assert.deepEqual([status, headers["content-type"]], [400, "application/json"]);
       assert.deepEqual({ ...body, error: null }, { ...UNKNOWN, query: "example.net" });
@@ -132,7 +132,7 @@ test("a batch that runs out of reads marks the values that it put off with retry
   assert.deepEqual([again.network, "retry" in again], [`${putOff[0].query}/24`, false]);
 });
 
-/** For each value, the members named, of a snapshot of these texts. */
+/** Builds a snapshot of these texts, and returns the named members of each value's summary. */
 async function summarised(texts, values, ...names) {
   const client = await serve(await build(...texts.map((text) => file(text))));
   const found = await client.summaries(values);
@@ -231,7 +231,7 @@ test("a mailbox is given whole", async () => {
   );
 });
 
-test("RDAP gives that name too, says where it is from, and an export keeps both", async () => {
+test("RDAP gives an inferred name too, says where it is from, and an export keeps both", async () => {
   // The record takes the place of the row that ties the AS to its holder.
   const autnum = rpsl({ "aut-num": "AS64499", "as-name": "LOWEST", org: "ORG-X1-LACNIC", source: "LACNIC" });
   const built = await build(file(STATISTICS), file(NAMES), file(autnum));
@@ -285,7 +285,7 @@ test("where the mirror has no holder, the authority is the server in IANA's boot
   ]);
 });
 
-test("the cases have their holders and mailboxes", async () => {
+test("the inputs in tests/cases give the expected holders and mailboxes", async () => {
   const cases = fixture("../cases/answers");
   for (const [number, value, expected] of [
     ["01", "2001:db8::1", { holder: "Alder Telecom" }],

@@ -1,4 +1,4 @@
-// `serve --whois`: Team Cymru's protocol, and its limits.
+// Tests `serve --whois`, which speaks Team Cymru's protocol, and its limits.
 
 import assert from "node:assert/strict";
 import { readdirSync, rmSync } from "node:fs";
@@ -92,12 +92,12 @@ test("a name breaks no line and no column, and is cut before its country", async
   assert.deepEqual(await name("-u 203.0.113.1"), [`${LONG}, FR`]);
 });
 
-test("a line has 1,024 bytes", async () => {
+test("a line may have at most 1,024 bytes", async () => {
   assert.match(await whois(`${"AS1".padEnd(1024)}\r\n`), /^AS /);
   assert.match(await whois(`begin\n${"x".repeat(100_000)}`), /\nError: line 2 is longer than 1024 bytes.\n$/);
 });
 
-test("a client over the limit is told so, and one that is idle or does not read loses its place", async () => {
+test("a client over the limit is told so, and one that is idle or does not read is disconnected", async () => {
   const server = await native(snapshot, {}, "--max-connections=1", "--idle-seconds=2");
   const idle = open(server.whoisPort).say("begin\n192.");
   await idle.until(/Bulk/);

@@ -1,4 +1,4 @@
-// The project as wrangler sees it: deployable, fed by `publish --local`, and rate limited.
+// Tests the project with the real wrangler: a dry run of a deploy, `publish --local`, and the rate limiter.
 
 import assert from "node:assert/strict";
 import { readFileSync, statSync } from "node:fs";
@@ -36,7 +36,7 @@ test("the stored logs have no request's URL with its query", () => {
   assert.deepEqual([observability.redact_query_string, observability.logs.invocation_logs], [true, false]);
 });
 
-test("wrangler's own kv commands work against the stand-in for the API", async () => {
+test("wrangler's own kv commands work against the fake API", async () => {
   const cloudflare = await Cloudflare.start();
   cloudflare.pageSize = 10;
   const kv = (...args) =>
@@ -78,7 +78,7 @@ test("publish --local feeds wrangler dev, whose rate limiter stops searches and 
   assert.equal((await client.get("health")).generation, snapshot.report.generation);
 
   const answers = [];
-  // Twice the limit and one more, in case its period ends in between.
+  // Send twice the limit and one more, in case the limiter's period ends in between.
   for (let n = 0; n < 7; n++) answers.push(await client.send(`ips?name=ACME*&n=${n}`));
   const limited = answers.find((it) => it.status !== 200);
   assert.deepEqual(

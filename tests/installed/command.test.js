@@ -1,4 +1,4 @@
-// The copies that `make installed` makes outside the checkout.
+// Tests the copies of the command that `make installed` installs outside the checkout.
 
 import { cpSync } from "node:fs";
 import { join } from "node:path";
