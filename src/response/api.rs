@@ -1,4 +1,6 @@
-//! The plain JSON of the routes under `api/`.
+//! Writes the plain JSON of the endpoints under `api/`: summaries, routes and route validity.
+//!
+//! This is not RDAP. In a summary or a route, an unknown member is `null` rather than left out.
 
 use http::StatusCode;
 
@@ -9,10 +11,11 @@ use crate::record::Route;
 use crate::resource::Range;
 use crate::search::{RoutePage, State, Validity, Verdict};
 use crate::snapshot::{Catalog, SourceKind};
-use crate::summary::{Member, Summary, each_member};
+use crate::summary::{Member, NoSummary, Summary, each_member};
 
+/// The media type of these answers.
 pub(crate) const JSON: &str = "application/json";
-/// Follows the base URL, and is followed by an AS number or addresses.
+/// The path of a search for routes, which stands between the base URL and an AS number or addresses.
 pub(super) const ROUTES_PATH: &str = "/api/v1/routes/";
 
 fn object(members: impl FnOnce(&mut Json)) -> Vec<u8> {
@@ -23,6 +26,7 @@ fn object(members: impl FnOnce(&mut Json)) -> Vec<u8> {
     json.into_bytes()
 }
 
+/// Returns the body of an error, with `lines` joined into one text.
 pub(crate) fn api_error(status: StatusCode, lines: &[&str]) -> Vec<u8> {
     object(|json| {
         json.number(Some("status"), status.as_u16());
@@ -43,16 +47,18 @@ fn route_members(json: &mut Json, route: &Route) {
     json.close_array();
 }
 
-/// A route as the API gives it, without its RPKI state.
+/// Returns a route as the API gives it, but without its RPKI state, which is not stored.
 pub fn exported_route(route: &Route) -> Vec<u8> {
     object(|json| route_members(json, route))
 }
 
 impl Context<'_> {
+    /// Returns the canonical URL of a value's summary.
     pub(crate) fn summary_url(&self, value: Range) -> String {
         format!("{}/api/v1/summary/{value}", self.base)
     }
 
+    /// Returns a page of routes, with the URL of the next page if there is one.
     pub(crate) fn routes(&self, search: &RouteSearch, page: &RoutePage) -> Vec<u8> {
         object(|json| {
             json.open_array(Some("routes"));
@@ -74,25 +80,35 @@ impl Context<'_> {
     }
 }
 
-/// Routinator's `reason` and `description`, word for word, since its clients may compare them.
-fn explanation(validity: &Validity) -> (&'static str, &'static str) {
+/// Why a route has its state, in Routinator's very words, since its clients may compare them.
+struct Explanation {
+    /// What does not match, if the route is invalid.
+    reason: Option<&'static str>,
+    description: &'static str,
+}
+
+fn explanation(validity: &Validity) -> Explanation {
     match validity.state() {
-        State::Valid => ("", "At least one VRP Matches the Route Prefix"),
-        State::NotFound => ("", "No VRP Covers the Route Prefix"),
-        State::Invalid if validity.with(Verdict::OtherOrigin).next().is_some() => {
-            ("as", "At least one VRP Covers the Route Prefix, but no VRP ASN matches the route origin ASN")
+        State::Valid => {
+            Explanation { reason: None, description: "At least one VRP Matches the Route Prefix" }
         }
-        State::Invalid => (
-            "length",
-            "At least one VRP Covers the Route Prefix, but the Route Prefix length is greater than the \
-             maximum length allowed by VRP(s) matching this route origin ASN",
-        ),
+        State::NotFound => Explanation { reason: None, description: "No VRP Covers the Route Prefix" },
+        State::Invalid if validity.with(Verdict::OtherOrigin).next().is_some() => Explanation {
+            reason: Some("as"),
+            description: "At least one VRP Covers the Route Prefix, but no VRP ASN matches the route origin \
+                          ASN",
+        },
+        State::Invalid => Explanation {
+            reason: Some("length"),
+            description: "At least one VRP Covers the Route Prefix, but the Route Prefix length is greater \
+                          than the maximum length allowed by VRP(s) matching this route origin ASN",
+        },
     }
 }
 
-/// In the shape of Routinator's answer.
+/// Returns the validity of a route, in the shape of Routinator's answer.
 pub(crate) fn validated_route(catalog: &Catalog, origin: u32, prefix: Range, validity: &Validity) -> Vec<u8> {
-    let (reason, description) = explanation(validity);
+    let Explanation { reason, description } = explanation(validity);
     object(|json| {
         json.open_object(Some("validated_route"));
         json.open_object(Some("route"));
@@ -101,7 +117,7 @@ pub(crate) fn validated_route(catalog: &Catalog, origin: u32, prefix: Range, val
         json.close_object();
         json.open_object(Some("validity"));
         json.plain("state", &[validity.state().name()]);
-        json.string("reason", reason);
+        json.string("reason", reason.unwrap_or_default());
         json.plain("description", &[description]);
         json.open_object(Some("VRPs"));
         payloads(json, "matched", validity, Verdict::Matched);
@@ -115,6 +131,7 @@ pub(crate) fn validated_route(catalog: &Catalog, origin: u32, prefix: Range, val
     })
 }
 
+/// Writes the array of the covering payloads that have one verdict, even if it is empty.
 fn payloads(json: &mut Json, name: &'static str, validity: &Validity, verdict: Verdict) {
     json.open_array(Some(name));
     for payload in validity.with(verdict) {
@@ -127,9 +144,8 @@ fn payloads(json: &mut Json, name: &'static str, validity: &Validity, verdict: V
     json.close_array();
 }
 
-fn summary_object(json: &mut Json, query: &str, summary: &Result<Summary, String>) {
-    json.open_object(None);
-    each_member(query, summary.as_ref().map_err(String::as_str), |name, member| match member {
+fn summary_members(json: &mut Json, query: &str, summary: Result<&Summary, &str>) {
+    each_member(query, summary, |name, member| match member {
         Member::Unknown => json.raw(Some(name), "null"),
         Member::Text("") => json.plain(name, &[]),
         Member::Text(text) => json.string(name, text),
@@ -140,19 +156,55 @@ fn summary_object(json: &mut Json, query: &str, summary: &Result<Summary, String
             json.close_array();
         }
     });
-    json.close_object();
 }
 
+/// Returns the summary of one query. An `Err` is the text of its `error` member.
 pub(crate) fn summary(query: &str, summary: &Result<Summary, String>) -> Vec<u8> {
     let mut json = Json::with_capacity(1 << 10);
-    summary_object(&mut json, query, summary);
+    json.open_object(None);
+    summary_members(&mut json, query, summary.as_ref().map_err(String::as_str));
+    json.close_object();
     json.into_bytes()
 }
 
-pub(crate) fn summaries(queries: &[String], summary: &[Result<Summary, String>]) -> Vec<u8> {
+/// Returns a batch's answer: an array with one summary for each query. A value that was put off for want of
+/// reads has a further last member, `"retry": true`.
+pub(crate) fn summaries(queries: &[String], summaries: &[Result<Summary, NoSummary>]) -> Vec<u8> {
     let mut json = Json::default();
     json.open_array(None);
-    queries.iter().zip(summary).for_each(|(query, summary)| summary_object(&mut json, query, summary));
+    for (query, summary) in queries.iter().zip(summaries) {
+        json.open_object(None);
+        summary_members(&mut json, query, summary.as_ref().map_err(NoSummary::message));
+        if matches!(summary, Err(NoSummary::OverBudget)) {
+            json.raw(Some("retry"), "true");
+        }
+        json.close_object();
+    }
     json.close_array();
     json.into_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_value_that_was_put_off_is_marked_for_retry() {
+        let queries = ["192.0.2.1", "nonsense", "192.0.2.2"].map(String::from);
+        let results = [
+            Ok(Summary::default()),
+            Err(NoSummary::Unreadable("No value.".into())),
+            Err(NoSummary::OverBudget),
+        ];
+        let body = String::from_utf8(summaries(&queries, &results)).unwrap();
+        assert_eq!(body.matches("retry").count(), 1);
+        assert!(body.ends_with(r#""authority":null,"retry":true}]"#), "{body}");
+
+        let rows: serde_json::Value = serde_json::from_str(&body).unwrap();
+        assert_eq!(rows[1]["error"], "No value.");
+        assert_eq!(
+            rows[2]["error"],
+            "The batch needs more reads than a request has. Ask for this value again."
+        );
+    }
 }

@@ -1,4 +1,8 @@
-//! The summaries of one request, which share their reads.
+//! Answers a batch: the values of one `POST /api/v1/summary`, which share a budget of reads.
+//!
+//! The values are looked up in sorted order, so that neighbours use the same leaves. When the budget runs
+//! out, the rest are put off for the client to ask again. At least one value is always answered, so a client
+//! that keeps asking comes to an end.
 
 use super::members::Summary;
 use super::summariser::Summariser;
@@ -6,13 +10,31 @@ use super::value::parse_value;
 use crate::resource::Range;
 use crate::snapshot::{Error, PARALLEL_READS, Reader, Store};
 
-const OVER_BUDGET: &str = "The batch needs more reads than a request has. Ask for this value again.";
+/// The reason why a query of a batch has no summary.
+pub(crate) enum NoSummary {
+    /// The query is no address, prefix or AS number. The text says so to the client.
+    Unreadable(String),
+    /// The request ran out of reads before it came to this value. Asking again can succeed.
+    OverBudget,
+}
 
-/// For each query, its facts or why it has none.
+impl NoSummary {
+    /// Returns the text of the summary's `error` member.
+    pub fn message(&self) -> &str {
+        match self {
+            NoSummary::Unreadable(message) => message,
+            NoSummary::OverBudget => {
+                "The batch needs more reads than a request has. Ask for this value again."
+            }
+        }
+    }
+}
+
+/// Returns the summary of each query, or the reason why it has none, in the order of `queries`.
 pub(crate) async fn batch<S: Store>(
     reader: &Reader<'_, S>,
     queries: &[String],
-) -> Result<Vec<Result<Summary, String>>, Error> {
+) -> Result<Vec<Result<Summary, NoSummary>>, Error> {
     let parsed: Vec<_> = queries.iter().map(|query| parse_value(query)).collect();
     let mut values: Vec<Range> = parsed.iter().flatten().copied().collect();
     values.sort_unstable();
@@ -20,7 +42,7 @@ pub(crate) async fn batch<S: Store>(
 
     let mut summariser = Summariser::new(reader);
     let mut found = Vec::with_capacity(values.len());
-    // In parts, so that the cache still has a part's leaves when its turn comes.
+    // Leaves are prefetched for a few values at a time, so that the cache still has them when they are used.
     for part in values.chunks(PARALLEL_READS) {
         if reader.is_out_of_budget() && !found.is_empty() {
             break;
@@ -35,7 +57,8 @@ pub(crate) async fn batch<S: Store>(
             found.push(summariser.summary(value).await?);
         }
     }
-    let summary =
-        |value: Range| found.iter().find(|it| it.value == value).cloned().ok_or_else(|| OVER_BUDGET.into());
-    Ok(parsed.into_iter().map(|value| value.and_then(summary)).collect())
+    let summary_of = |value: Range| {
+        found.iter().find(|summary| summary.value == value).cloned().ok_or(NoSummary::OverBudget)
+    };
+    Ok(parsed.into_iter().map(|value| value.map_err(NoSummary::Unreadable).and_then(summary_of)).collect())
 }

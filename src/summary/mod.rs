@@ -11,7 +11,7 @@ mod value;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use batch::batch;
+pub(crate) use batch::{NoSummary, batch};
 pub use members::{Member, Summary, each_member, leading_members, member_names};
 pub use registered::RegistrationFields;
 pub use routed::RoutingFields;
