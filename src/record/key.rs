@@ -1,11 +1,15 @@
-//! A record as a row: its natural key, and the bytes for all that the key does not say.
+//! Turns a record into the key and value of a row, and back.
+//!
+//! The key is made of what the record is looked up by, and the value leaves out what the key already says. So
+//! the value of a network has no range, and that of a single ROA payload has neither prefix nor origin.
+//! `docs/format.md` lists the keys of every table.
 
 use super::{Body, Card, Record, Registration, Roa};
 use crate::resource::Range;
 use crate::text::fold;
 use crate::wire::{self, Member, Message, Value, message};
 
-// The member that holds the body, by class.
+// The number of the member that holds a record's body, for each class.
 const NETWORK: u64 = 16;
 const AUTNUM: u64 = 17;
 const DOMAIN: u64 = 18;
@@ -16,7 +20,8 @@ const ASPA: u64 = 22;
 const CERTIFICATE: u64 = 23;
 
 impl Record {
-    /// Objects with resources sort by their first range; the others by name or handle.
+    /// Returns the key of the record's row. Objects with resources sort by their first range, and the others
+    /// by name or folded handle.
     pub fn key(&self) -> Vec<u8> {
         match &self.body {
             Body::Network(registration) | Body::Autnum(registration) => self.key_at(registration.range),
@@ -30,7 +35,8 @@ impl Record {
         }
     }
 
-    /// The key of this object's row at one of its ranges.
+    /// Returns the key of the record's row at one of its ranges. The handle follows the range where several
+    /// objects can have the same one: for a shadowed record, and in the RPKI.
     pub fn key_at(&self, range: Range) -> Vec<u8> {
         let mut key = range.key();
         if self.shadowed || self.class().is_rpki() {
@@ -47,7 +53,7 @@ impl Record {
             Body::Domain(domain) => domain.write(DOMAIN, out),
             Body::Nameserver(host) => host.write(NAMESERVER, out),
             Body::Entity(entity) => entity.write(ENTITY, out),
-            // The key spells out a single payload.
+            // The key of a single payload has its origin and prefix.
             Body::Roa(roa) if !self.has_own_handle() => {
                 wire::write_nested(ROA, out, |out| roa.publication.write_member(Roa::PUBLICATION, out))
             }
@@ -58,12 +64,14 @@ impl Record {
         self.write_members(out);
     }
 
+    /// Returns the value of the record's row.
     pub fn encode(&self) -> Vec<u8> {
         let mut out = Vec::with_capacity(256);
         self.encode_into(&mut out);
         out
     }
 
+    /// Reads a record from its row, or returns `None` if that is malformed.
     pub fn decode(key: &[u8], value: &[u8]) -> Option<Record> {
         let mut record = Record::new(Body::Network(Registration::default()), "");
         let mut has_body = false;
@@ -85,22 +93,23 @@ impl Record {
         record.completed_by(key).filter(|_| has_body)
     }
 
-    /// The card alone, from an entity's row.
+    /// Reads the card from the value of an entity's row, without decoding the rest.
     pub(crate) fn decode_card(value: &[u8]) -> Option<Card> {
         #[derive(Default)]
-        struct Outer {
-            entity: Inner,
+        struct RecordPart {
+            entity: EntityPart,
         }
         #[derive(Default)]
-        struct Inner {
+        struct EntityPart {
             card: Card,
         }
-        message!(Outer { 20: entity });
-        message!(Inner { 1: card });
-        wire::decode::<Outer>(value).map(|it| it.entity.card)
+        message!(RecordPart { 20: entity });
+        message!(EntityPart { 1: card });
+        wire::decode::<RecordPart>(value).map(|record| record.entity.card)
     }
 
-    /// Adds what a row's key says, and its value leaves out.
+    /// Adds to a decoded record what its key says and its value leaves out. Returns `None` if the key does
+    /// not fit the record, or the record lacks a handle that nothing implies.
     pub(crate) fn completed_by(mut self, key: &[u8]) -> Option<Record> {
         let (range, has_own_handle) = (Range::from_key(key), self.has_own_handle());
         match &mut self.body {

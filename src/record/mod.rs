@@ -1,6 +1,13 @@
-//! What a snapshot stores about each object.
+//! What a snapshot stores about each object, whichever format it was read from.
 //!
-//! Each type lists the numbers under which its members are stored. An empty string is an absent member.
+//! A [`Record`] is one RDAP object. It has the members that all classes share, and a [`Body`] with those of
+//! its own [`Class`]. It refers to entities by [`Contact`], and the [`Card`] of each such entity is stored
+//! apart from it, once in each leaf that names the entity. A [`Route`] and an [`AsName`] are no RDAP objects,
+//! but are stored in the same way. A [`Field`] names an index in which records can be searched.
+//!
+//! The `message!` line below each type gives the numbers under which its members are stored. A number is
+//! never reused: `docs/format.md` has the rules. An empty string is not stored, so in all these types it
+//! means that the member is absent.
 
 mod by_class;
 mod dns;

@@ -1,4 +1,4 @@
-//! One RDAP object, of any class.
+//! The record of one RDAP object, of any class.
 
 use std::borrow::Cow;
 
@@ -11,35 +11,47 @@ use crate::resource::{Range, Space};
 use crate::text::clip;
 use crate::wire::message;
 
-/// Of a name or link that is copied into other objects.
+/// The longest name or link that a [`Holding`] copies into other objects.
 const HOLDING_BYTES: usize = 1024;
 
-/// One RDAP object.
+/// One RDAP object, as the builder makes it and a snapshot stores it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record {
+    /// The members that are peculiar to the object's class.
     pub body: Body,
+    /// The identifier of the object. [`Record::handle`] returns it as text.
     pub handle: Handle,
-    /// The registry or data set that the object came from.
+    /// The name of the registry or data set that the object came from.
     pub source: String,
+    /// The object's statuses.
     pub status: Statuses,
-    /// For an entity, the classes that name it. For a network or autnum, the RPKI classes that overlap it.
+    /// The classes whose objects refer to this one, and to whose reverse searches its answer links. For an
+    /// entity they are the classes that name it, and for a network or autnum the RPKI classes that overlap
+    /// it.
     pub related: ClassSet,
+    /// The entities that the object names. Among those of one role, the preferred comes first.
     pub contacts: Vec<Contact>,
+    /// The source's own remarks, including the description.
     pub remarks: Vec<Remark>,
-    /// Personal details were cut out of the remarks.
+    /// Whether the builder cut personal details out of the remarks.
     pub remarks_redacted: bool,
+    /// The links that are stored with the object. The server adds its own as it answers.
     pub links: Vec<Link>,
+    /// The host name of a whois server that has the object.
     pub port43: String,
+    /// The dates of the object's registration, last change and so on.
     pub events: Vec<Event>,
-    /// A language tag: RDAP's `lang`.
+    /// The language tag of the object's text: RDAP's `lang`.
     pub language: String,
-    /// The source wrote filler in place of contacts or their details.
+    /// Whether the source wrote filler in place of contacts or their details.
     pub is_withheld: bool,
-    /// A network or autnum that its registry has, and no holder.
+    /// Whether this is a pool: a network or autnum that a registry has itself, rather than a holder.
     pub is_pool: bool,
-    /// It names no holder, and its source lets the first maintainer stand for one.
+    /// Whether the first maintainer stands for the holder, because the object names none and its source
+    /// allows that.
     pub maintainer_is_holder: bool,
-    /// A child has the very same range, and lookups find that instead. The key records this.
+    /// Whether a child has the very same range, so that a lookup by range finds the child instead. This is
+    /// stored in the key, which then ends in the handle.
     pub shadowed: bool,
 }
 
@@ -61,34 +73,46 @@ message!(Record {
     14: maintainer_is_holder
 });
 
+/// The part of a record that depends on its class.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Body {
+    /// A range of IP addresses.
     Network(Registration),
+    /// A range of AS numbers.
     Autnum(Registration),
+    /// A domain, which is usually a reverse zone.
     Domain(Domain),
+    /// A nameserver.
     Nameserver(Host),
+    /// An organisation, role, person or maintainer.
     Entity(Entity),
+    /// A route origin authorization, or a single payload of one.
     Roa(Roa),
+    /// An AS's list of its providers.
     Aspa(Aspa),
+    /// A resource certificate. It is boxed so that it does not make every record larger.
     Certificate(Box<Certificate>),
 }
 
-/// A network or autnum.
+/// The body of a network or autnum.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Registration {
-    /// The key records this.
+    /// The addresses or AS numbers. They are stored in the key.
     pub range: Range,
+    /// The name of the registration, such as RPSL's `netname` or `as-name`.
     pub name: String,
     /// The source's own word for the kind of registration: RDAP's `type`.
     pub kind: String,
+    /// The country code.
     pub country: String,
+    /// The handle of the enclosing object. Where the mirror has none, it is the one that the source names.
     pub parent: String,
 }
 
 message!(Registration { 1: name, 2: kind, 3: country, 4: parent });
 
 impl Record {
-    /// A record with nothing but its body, under the handle that the body implies.
+    /// Returns a record with nothing but its body and source, under the handle that the body implies.
     pub fn new(body: Body, source: &str) -> Record {
         Record {
             handle: Handle::Implied,
@@ -110,6 +134,7 @@ impl Record {
         }
     }
 
+    /// Returns the handle as it is shown. It is empty if the record has none and its body implies none.
     pub fn handle(&self) -> Cow<'_, str> {
         match &self.handle {
             Handle::Own(handle) => handle.into(),
@@ -117,21 +142,24 @@ impl Record {
         }
     }
 
+    /// Sets the handle. One that the body implies is not stored.
     pub fn set_handle(&mut self, handle: String) {
         let is_implied = self.body.default_handle().is_some_and(|implied| implied == handle);
         self.handle = if is_implied { Handle::Implied } else { Handle::Own(handle) };
     }
 
+    /// Returns the record after [`Record::set_handle`].
     pub fn with_handle(mut self, handle: String) -> Record {
         self.set_handle(handle);
         self
     }
 
+    /// Returns whether the record has a handle other than the one that its body implies.
     pub fn has_own_handle(&self) -> bool {
         self.handle != Handle::Implied
     }
 
-    /// A network or autnum as it is shown inside another object.
+    /// Returns a network or autnum as it is shown inside another object, or `None` for any other class.
     pub fn holding(&self) -> Option<Holding> {
         let registration = self.registration()?;
         Some(Holding {
@@ -144,17 +172,18 @@ impl Record {
         })
     }
 
-    /// About the bytes that it takes when decoded, or as JSON, given those that it is stored in.
+    /// Estimates the bytes that the record takes when decoded, or as JSON. `stored` is the size of its
+    /// encoding, to which each part of the record adds an overhead.
     pub fn footprint(&self, stored: usize) -> usize {
         let lines: usize = self.remarks.iter().map(|remark| 2 + remark.lines.len()).sum();
         let own = match &self.body {
             Body::Network(_) | Body::Autnum(_) => 0,
-            Body::Domain(it) => {
-                let hosts: usize = it.nameservers.iter().map(|host| 8 + host.addresses.len()).sum();
-                hosts + 3 * (it.ds.len() + it.keys.len())
+            Body::Domain(domain) => {
+                let hosts: usize = domain.nameservers.iter().map(|host| 8 + host.addresses.len()).sum();
+                hosts + 3 * (domain.ds.len() + domain.keys.len())
             }
             Body::Nameserver(host) => host.addresses.len(),
-            Body::Entity(it) => it.card.footprint() / PIECE_BYTES + 2 * it.public_ids.len(),
+            Body::Entity(entity) => entity.card.footprint() / PIECE_BYTES + 2 * entity.public_ids.len(),
             Body::Roa(roa) => 2 * roa.prefixes.len(),
             Body::Aspa(aspa) => aspa.providers.len() / 2,
             Body::Certificate(certificate) => 2 * certificate.resources.len(),
@@ -163,6 +192,7 @@ impl Record {
         stored + PIECE_BYTES * (lines + own + roles + 2 * self.events.len() + 4 * self.links.len())
     }
 
+    /// Returns the class of the record's body.
     pub fn class(&self) -> Class {
         match self.body {
             Body::Network(_) => Class::Network,
@@ -176,6 +206,7 @@ impl Record {
         }
     }
 
+    /// Returns the body of a network or autnum, or `None` for any other class.
     pub fn registration(&self) -> Option<&Registration> {
         match &self.body {
             Body::Network(registration) | Body::Autnum(registration) => Some(registration),
@@ -183,6 +214,7 @@ impl Record {
         }
     }
 
+    /// Returns [`Record::registration`] for changing.
     pub fn registration_mut(&mut self) -> Option<&mut Registration> {
         match &mut self.body {
             Body::Network(registration) | Body::Autnum(registration) => Some(registration),
@@ -190,6 +222,7 @@ impl Record {
         }
     }
 
+    /// Returns the members that RPKI objects share, or `None` for any other class.
     pub fn publication(&self) -> Option<&Publication> {
         match &self.body {
             Body::Roa(roa) => Some(&roa.publication),
@@ -199,6 +232,7 @@ impl Record {
         }
     }
 
+    /// Returns [`Record::publication`] for changing.
     pub fn publication_mut(&mut self) -> Option<&mut Publication> {
         match &mut self.body {
             Body::Roa(roa) => Some(&mut roa.publication),
@@ -208,7 +242,7 @@ impl Record {
         }
     }
 
-    /// The resources that the object is about, in key order, without repeats.
+    /// Returns the resources that the object is about, in key order and without repeats.
     pub fn ranges(&self) -> Vec<Range> {
         let mut ranges = match &self.body {
             Body::Network(registration) | Body::Autnum(registration) => vec![registration.range],
@@ -223,7 +257,8 @@ impl Record {
         ranges
     }
 
-    /// Joins the contact with one of the same handle, or adds it: one entity per handle.
+    /// Adds a contact, or joins it with the one that has the same handle in any case, so that an answer shows
+    /// each entity once. A contact without a handle is dropped.
     pub fn add_contact(&mut self, contact: Contact) {
         match self.contacts.iter_mut().find(|known| known.handle.eq_ignore_ascii_case(&contact.handle)) {
             Some(known) => known.join(contact),
@@ -232,7 +267,7 @@ impl Record {
         }
     }
 
-    /// As [`Record::add_contact`], and puts it before the others that have this role.
+    /// Adds a contact as [`Record::add_contact`] does, and moves it before the others that have `role`.
     pub fn add_first_contact(&mut self, contact: Contact, role: &Roles) {
         let handle = contact.handle.clone();
         self.add_contact(contact);
@@ -244,33 +279,44 @@ impl Record {
         }
     }
 
-    /// The organisation, owner or statistics holder. A maintainer is none.
+    /// Finds the contact that holds the object: its organisation, owner or statistics holder, but never a
+    /// maintainer.
     pub fn holder(&self) -> Option<&Contact> {
         self.contacts.iter().find(|contact| contact.is_holder())
     }
 
+    /// Finds the first contact that is a maintainer.
     pub fn maintainer(&self) -> Option<&Contact> {
         self.contacts.iter().find(|contact| contact.is_maintainer)
     }
 
-    /// The first line of the description.
-    pub fn description(&self) -> Option<&str> {
-        let remark = self.remarks.iter().find(|remark| remark.title == Remark::DESCRIPTION)?;
-        remark.lines.iter().map(String::as_str).find(|line| !line.is_empty())
+    /// Returns the lines of the first remark titled [`Remark::DESCRIPTION`], or no lines without one.
+    pub fn description_lines(&self) -> &[String] {
+        let remark = self.remarks.iter().find(|remark| remark.title == Remark::DESCRIPTION);
+        remark.map_or(&[], |remark| &remark.lines)
     }
 
+    /// Returns the first line of the description that is not empty.
+    pub fn description(&self) -> Option<&str> {
+        self.description_lines().iter().map(String::as_str).find(|line| !line.is_empty())
+    }
+
+    /// Returns the card of an entity, or `None` for any other class.
     pub fn card(&self) -> Option<&Card> {
         if let Body::Entity(entity) = &self.body { Some(&entity.card) } else { None }
     }
 
+    /// Returns [`Record::card`] for changing.
     pub fn card_mut(&mut self) -> Option<&mut Card> {
         if let Body::Entity(entity) = &mut self.body { Some(&mut entity.card) } else { None }
     }
 
+    /// Finds the first link to a geofeed.
     pub fn geofeed(&self) -> Option<&Link> {
         self.links.iter().find(|link| link.rel == Link::GEOFEED)
     }
 
+    /// Returns the contacts that have any of these roles. All unregistered roles count as the same one.
     pub fn contacts_with(&self, role: &Roles) -> impl Iterator<Item = &Contact> {
         let mask = role.mask();
         self.contacts.iter().filter(move |contact| contact.roles.mask() & mask != 0)
@@ -278,7 +324,7 @@ impl Record {
 }
 
 impl Body {
-    /// A network or an autnum, as the range says.
+    /// Returns the body of a network or of an autnum, as the registration's range requires.
     pub fn of(registration: Registration) -> Body {
         match registration.range.space() {
             Space::Asn => Body::Autnum(registration),

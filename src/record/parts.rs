@@ -1,23 +1,26 @@
-//! The members that objects of every class can have.
+//! The members that records of every class can have: contacts, remarks, links, events and the handle.
 
 use super::Roles;
 use crate::wire::{self, Raw, message, stored_as};
 
-/// What a line, an address or the like takes beside its text, when decoded or as JSON.
+/// An estimate of the bytes that a line, an address or the like takes besides its text, when decoded or as
+/// JSON.
 pub(super) const PIECE_BYTES: usize = 24;
 
-/// A reference to an entity.
+/// A reference from an object to an entity, with the roles that the entity has there.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Contact {
+    /// The entity's handle.
     pub handle: String,
+    /// The entity's roles for this object.
     pub roles: Roles,
-    /// It is a registrant only because it may edit the object, and is not the holder.
+    /// Whether it is a registrant only because it may edit the object. Such a one is not the holder.
     pub is_maintainer: bool,
-    /// Its abuse role is that of a response team, which an `abuse-c` comes before.
+    /// Whether its abuse role is that of an incident response team, which ranks below an `abuse-c`.
     pub is_irt: bool,
-    /// Its abuse role is from a record that this one replaced, and is a last resort.
+    /// Whether its abuse role is from a record that this one replaced, which makes it a last resort.
     pub is_fallback: bool,
-    /// For an entity that the snapshot lacks, the RIR that has it, if that is known.
+    /// The RIR that has the entity, if the snapshot lacks the entity and the RIR is known.
     pub registry: String,
 }
 
@@ -32,19 +35,22 @@ message!(Contact {
 });
 
 impl Contact {
+    /// Returns a contact with nothing but a handle and roles.
     pub fn new(handle: impl Into<String>, roles: Roles) -> Contact {
         Contact { handle: handle.into(), roles, ..Contact::default() }
     }
 
+    /// Returns whether the entity holds the object: it is a registrant, and not as a maintainer.
     pub fn is_holder(&self) -> bool {
         self.roles.contains(&Roles::REGISTRANT) && !self.is_maintainer
     }
 
+    /// Returns whether the entity has the abuse role.
     pub fn is_abuse(&self) -> bool {
         self.roles.contains(&Roles::ABUSE)
     }
 
-    /// The same entity in one of its roles alone.
+    /// Returns a reference to the same entity in one role alone, with the flags that qualify that role.
     pub fn only_as(&self, role: Roles) -> Contact {
         let (is_registrant, is_abuse) = (role == Roles::REGISTRANT, role == Roles::ABUSE);
         Contact {
@@ -56,7 +62,8 @@ impl Contact {
         }
     }
 
-    /// Takes in another reference to the same entity. A role keeps a mark only if both give it one.
+    /// Merges in another reference to the same entity. Where both have a role, the stronger claim wins: a
+    /// holder over a maintainer, an `abuse-c` over a response team, and either of those over a fallback.
     pub(super) fn join(&mut self, other: Contact) {
         let lacks = |role: &Roles| !self.roles.contains(role);
         if other.roles.contains(&Roles::REGISTRANT) {
@@ -73,11 +80,12 @@ impl Contact {
         self.roles.add(other.roles);
     }
 
-    /// For a builder that holds millions.
+    /// Encodes a list of contacts, so that the builder can hold millions in little memory.
     pub fn encode_all(contacts: Vec<Contact>) -> Vec<u8> {
         wire::encode(&Contacts { all: contacts })
     }
 
+    /// Reads what [`Contact::encode_all`] wrote. Malformed bytes give an empty list.
     pub fn decode_all(bytes: &[u8]) -> Vec<Contact> {
         wire::decode::<Contacts>(bytes).unwrap_or_default().all
     }
@@ -90,53 +98,68 @@ struct Contacts {
 
 message!(Contacts { 1: all });
 
+/// A remark that the source made on an object (RFC 9083, 4.3).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Remark {
+    /// The remark's title, which may be empty.
     pub title: String,
+    /// The remark's text: RDAP's `description`.
     pub lines: Vec<String>,
 }
 
 message!(Remark { 1: title, 2: lines });
 
-/// A link taken from the source. The server makes its own as it answers.
+/// A link that is stored with an object (RFC 9083, 4.2).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Link {
+    /// The relation type, such as `geofeed`.
     pub rel: String,
+    /// The URL of the target.
     pub href: String,
+    /// The media type of the target: RDAP's `type`.
     pub media_type: String,
 }
 
 message!(Link { 1: rel, 2: href, 3: media_type });
 
+/// A dated event in the life of an object (RFC 9083, 4.5).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Event {
+    /// The thing that happened.
     pub action: Action,
-    /// Seconds since 1970.
+    /// The time at which it happened, in seconds since 1970.
     pub time: i64,
 }
 
 message!(Event { 1: action, 2: time });
 
+/// The `eventAction` of an event.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
+    /// The object was first registered.
     Registration,
+    /// The object was last changed.
     LastChanged,
+    /// Any other action, by its name in RDAP.
     Other(String),
 }
 
 impl Remark {
-    /// The title of RPSL's `descr`, whose first line names the holder where no organisation does.
+    /// The title of the remark that has RPSL's `descr`, whose first line names the holder where no
+    /// organisation does.
     pub const DESCRIPTION: &str = "description";
 }
 
 impl Link {
+    /// The relation type of a link to a geofeed.
     pub const GEOFEED: &str = "geofeed";
 
-    /// To the same object on the server of its registry.
+    /// Returns a link to the same object on its registry's own server.
     pub fn authority(href: String) -> Link {
         Link { rel: "alternate".into(), href, media_type: "application/rdap+json".into() }
     }
 
+    /// Returns a link to a geofeed file.
     pub fn geofeed(href: String) -> Link {
         Link { rel: Link::GEOFEED.into(), href, media_type: "application/geofeed+csv".into() }
     }
@@ -149,6 +172,7 @@ impl Default for Action {
 }
 
 impl Action {
+    /// Returns the action that has this name in RDAP.
     pub fn parse(name: &str) -> Action {
         match name {
             "registration" => Action::Registration,
@@ -157,6 +181,7 @@ impl Action {
         }
     }
 
+    /// Returns the action's name in RDAP.
     pub fn as_str(&self) -> &str {
         match self {
             Action::Registration => "registration",
@@ -184,11 +209,13 @@ stored_as!(
     }
 );
 
-/// Most handles only spell out a range or a name, and are made when they are shown.
+/// The handle of an object. Most only spell out a range or a name, so they are not stored.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Handle {
+    /// The handle follows from the body, as `AS64496` does, and is made when it is shown.
     #[default]
     Implied,
+    /// The handle says something that the body does not.
     Own(String),
 }
 

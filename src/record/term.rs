@@ -1,37 +1,49 @@
-//! The string indexes, and the terms under which each lists a record.
+//! The fields by which records can be searched, and the terms under which each field's index lists a record.
 //!
-//! The builder indexes [`Record::terms`], and a search checks its results with the same function.
+//! The builder indexes [`Record::terms`], and a search checks its results with the same function, so the two
+//! cannot disagree.
 
-use super::{Body, Class, Record};
+use super::{Body, Card, Class, Digest, Record};
 use crate::resource::DomainName;
 use crate::text::fold;
 
-/// The longest handle, and the most of any term that an index keeps.
+/// The most bytes of a term that an index keeps, which is also the length of the longest handle.
 pub const MAX_TERM_BYTES: usize = 255;
 
+/// A property of records that has an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Field {
+    /// The object's handle. A single ROA payload is not indexed by it.
     Handle,
+    /// The object's name. An entity may have several, and a domain name has its Unicode form too.
     Name,
-    /// The name backwards, for patterns such as `*.2.0.192.in-addr.arpa`.
+    /// The name backwards, so that a pattern such as `*.2.0.192.in-addr.arpa` matches the start of a term.
     NameSuffix,
     /// The handles of the object's entities.
     Contact,
+    /// The e-mail addresses of an entity.
     Email,
+    /// The names of a domain's nameservers.
     Nameserver,
+    /// The names of a domain's nameservers, backwards.
     NameserverSuffix,
     /// The addresses of a nameserver, or of a domain's nameservers.
     Address,
+    /// The digests of an RPKI object, in hexadecimal.
     Digest,
     /// A ROA's origin, or an ASPA's providers.
     Asn,
+    /// The issuer of a certificate.
     Issuer,
+    /// The subject of a certificate.
     Subject,
+    /// The subject key identifier of a certificate, in hexadecimal.
     KeyIdentifier,
 }
 
 impl Field {
-    /// The indexes of a class. Entities are stored by handle, so they need none for that.
+    /// Returns the fields by which a class is indexed. Entities are stored by handle, so they need no index
+    /// for that.
     pub fn of(class: Class) -> &'static [Field] {
         use Field::*;
         match class {
@@ -44,7 +56,7 @@ impl Field {
         }
     }
 
-    /// Part of the name under which its indexes are stored.
+    /// Returns the field's part of the name under which an index is stored, as in `ips by Name`.
     pub fn name(self) -> &'static str {
         match self {
             Field::Handle => "Handle",
@@ -63,19 +75,21 @@ impl Field {
         }
     }
 
-    /// How much of a term the index keeps. Digests do not compress, and their start is enough.
+    /// Returns the most bytes of a term that the index keeps. Digests do not compress, and their start is
+    /// enough to find them.
     pub fn indexed_bytes(self) -> usize {
         if self == Field::Digest { 16 } else { MAX_TERM_BYTES }
     }
 
-    /// Whether a term of the index could be the start of a longer one.
+    /// Returns whether a term of the index could be the start of a longer one. Terms are cut between
+    /// characters, so a cut one may be a few bytes short of the limit.
     pub fn may_have_clipped(self, term: &[u8]) -> bool {
         term.len() + char::MAX.len_utf8() > self.indexed_bytes()
     }
 }
 
 impl Record {
-    /// The folded values of a field, in no order and perhaps repeated.
+    /// Returns the record's folded terms for a field. None is empty, but they are in no order and may repeat.
     pub fn terms(&self, field: Field) -> Vec<String> {
         let backwards = |field| self.terms(field).iter().map(|term| term.chars().rev().collect()).collect();
         let mut terms: Vec<String> = match (field, &self.body) {
@@ -84,11 +98,15 @@ impl Record {
             (Field::Contact, _) => self.contacts.iter().map(|contact| fold(&contact.handle)).collect(),
             (Field::NameSuffix, _) => backwards(Field::Name),
             (Field::NameserverSuffix, _) => backwards(Field::Nameserver),
-            (Field::Name, Body::Network(it) | Body::Autnum(it)) => vec![fold(&it.name)],
+            (Field::Name, Body::Network(registration) | Body::Autnum(registration)) => {
+                vec![fold(&registration.name)]
+            }
             (Field::Name, Body::Domain(domain)) => spellings(&domain.name).collect(),
             (Field::Name, Body::Nameserver(host)) => spellings(&host.name).collect(),
             (_, Body::Entity(entity)) => entity.card.terms(field),
-            (Field::Name, _) => self.publication().iter().map(|it| fold(&it.name)).collect(),
+            (Field::Name, _) => {
+                self.publication().iter().map(|publication| fold(&publication.name)).collect()
+            }
             (Field::Nameserver, Body::Domain(domain)) => {
                 domain.nameservers.iter().flat_map(|host| spellings(&host.name)).collect()
             }
@@ -98,14 +116,19 @@ impl Record {
             (Field::Address, Body::Nameserver(host)) => {
                 host.addresses.iter().map(ToString::to_string).collect()
             }
-            (Field::Digest, _) => {
-                self.publication().iter().flat_map(|it| &it.digests).map(|it| hex::encode(&it.0)).collect()
-            }
+            (Field::Digest, _) => self
+                .publication()
+                .iter()
+                .flat_map(|publication| &publication.digests)
+                .map(|Digest(bytes)| hex::encode(bytes))
+                .collect(),
             (Field::Asn, Body::Roa(roa)) => vec![roa.origin.to_string()],
             (Field::Asn, Body::Aspa(aspa)) => aspa.providers.iter().map(ToString::to_string).collect(),
-            (Field::Issuer, Body::Certificate(it)) => vec![fold(&it.issuer)],
-            (Field::Subject, Body::Certificate(it)) => vec![fold(&it.subject)],
-            (Field::KeyIdentifier, Body::Certificate(it)) => vec![hex::encode(&it.key_identifier)],
+            (Field::Issuer, Body::Certificate(certificate)) => vec![fold(&certificate.issuer)],
+            (Field::Subject, Body::Certificate(certificate)) => vec![fold(&certificate.subject)],
+            (Field::KeyIdentifier, Body::Certificate(certificate)) => {
+                vec![hex::encode(&certificate.key_identifier)]
+            }
             _ => Vec::new(),
         };
         terms.retain(|term| !term.is_empty());
@@ -113,7 +136,8 @@ impl Record {
     }
 }
 
-impl super::Card {
+impl Card {
+    /// Returns the card's folded names or e-mail addresses. It has no terms for any other field.
     pub fn terms(&self, field: Field) -> Vec<String> {
         match field {
             Field::Name if !self.name.is_empty() => [&self.name]
@@ -127,6 +151,7 @@ impl super::Card {
     }
 }
 
+/// Returns a domain name in ASCII, and in Unicode if it is internationalised.
 fn spellings(name: &DomainName) -> impl Iterator<Item = String> {
     std::iter::once(name.as_str().to_owned()).chain(name.unicode().as_deref().map(fold))
 }
