@@ -1,4 +1,4 @@
-//! Whole answers: an object, a page of results, help, health and errors.
+//! Writes whole answers: an object, a page of results, an error, the help and the health report.
 
 use http::StatusCode;
 
@@ -15,17 +15,18 @@ use crate::snapshot::{BlockId, Catalog, Object};
 
 const TRUNCATED: Notice = Notice {
     title: "More results",
-    kind: "result set truncated due to excessive load",
+    kind: Some("result set truncated due to excessive load"),
     lines: &["This page does not hold every result. Follow the next link in paging_metadata."],
 };
 
-/// A guess at an object's JSON, with its links.
+/// Estimates the size of an object's JSON, with its links.
 fn expected_bytes(object: &Object) -> usize {
     object.footprint() + (3 << 10) + 512 * object.cards.len()
 }
 
 impl Context<'_> {
-    /// `searched` is the class of the search that was asked for, if one was.
+    /// Starts an answer. `searched` is the class that the request searched in, if it was a search: the answer
+    /// then claims that search's extensions, even if it is an error.
     fn writer(&self, searched: Option<Class>) -> Writer<'_> {
         let mut writer = Writer::new(*self);
         if let Some(class) = searched {
@@ -34,6 +35,7 @@ impl Context<'_> {
         writer
     }
 
+    /// Returns the answer that is one object. `searched` is its class if a relation search found it.
     pub(crate) fn object(&self, object: &Object, searched: Option<Class>) -> Vec<u8> {
         let mut writer = self.writer(searched);
         writer.json.reserve(expected_bytes(object));
@@ -42,6 +44,8 @@ impl Context<'_> {
         writer.finish()
     }
 
+    /// Returns an RDAP error with `lines` as its description. `searched` is the class of the search that
+    /// failed, if it was one.
     pub(crate) fn error(&self, status: StatusCode, lines: &[&str], searched: Option<Class>) -> Vec<u8> {
         let mut writer = self.writer(searched);
         writer.error_members(status, lines);
@@ -49,7 +53,8 @@ impl Context<'_> {
         writer.finish()
     }
 
-    /// A search without results is 404, and still has its empty array (RFC 9910, 4.2).
+    /// Returns the status and body of one page of a search. A search without results is 404, and still has
+    /// its empty array (RFC 9910, 4.2).
     pub(crate) fn results(
         &self,
         search: &Search,
@@ -78,11 +83,12 @@ impl Context<'_> {
         writer.json.close_array();
         writer.paging(options, parameters, page);
         writer.subsetting();
-        writer.mapping(search);
+        writer.reverse_search_mapping(search);
         writer.notices(if page.next.is_some() { &[TRUNCATED] } else { &[] });
         (status, writer.finish())
     }
 
+    /// Returns the answer to `help`, which lists the queries and extensions that the server offers.
     pub(crate) fn help(&self) -> Vec<u8> {
         use Extension::*;
         let mut writer = self.writer(None);
@@ -108,6 +114,8 @@ impl Writer<'_> {
         self.json.strings("description", lines);
     }
 
+    /// Writes `paging_metadata` (RFC 8977), if there is a total or more than one page. The link to the next
+    /// page repeats the request's parameters with a new cursor.
     fn paging(&mut self, options: &Options, parameters: &Parameters, page: &Page) {
         let is_paged = page.next.is_some() || options.cursor.is_some();
         if !is_paged && page.total.is_none() {
@@ -138,6 +146,7 @@ impl Writer<'_> {
         self.json.close_object();
     }
 
+    /// Writes `subsetting_metadata` (RFC 8982).
     fn subsetting(&mut self) {
         self.conformance.add(&[Extension::Subsetting]);
         self.json.open_object(Some("subsetting_metadata"));
@@ -149,20 +158,22 @@ impl Writer<'_> {
         self.json.close_object();
     }
 
-    fn mapping(&mut self, search: &Search) {
+    /// Writes the JSONPath of each property that a reverse search tested (RFC 9536).
+    fn reverse_search_mapping(&mut self, search: &Search) {
         let Search::Reverse { class, related, predicates } = search else { return };
         self.conformance.add(&[Extension::ReverseSearch]);
-        let used = ReverseSearch::all().filter(|it| {
-            (it.searchable, it.related) == (*class, *related)
-                && predicates.iter().any(|used| used.property == it.property)
+        let used = ReverseSearch::all().filter(|offered| {
+            (offered.searchable, offered.related) == (*class, *related)
+                && predicates.iter().any(|predicate| predicate.property == offered.property)
         });
-        self.json.objects("reverse_search_properties_mapping", used, |json, it| {
-            json.plain("property", &[it.property.name()]);
-            json.plain("propertyPath", &[it.path]);
+        self.json.objects("reverse_search_properties_mapping", used, |json, used| {
+            json.plain("property", &[used.property.name()]);
+            json.plain("propertyPath", &[used.path]);
         });
     }
 }
 
+/// Returns the body of `/health`. `stale` names the sources that are older than the request allows.
 pub fn health(generation: BlockId, catalog: &Catalog, stale: &[&str]) -> Vec<u8> {
     let mut json = Json::default();
     json.open_object(None);

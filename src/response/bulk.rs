@@ -1,4 +1,5 @@
-//! Bulk RDAP (draft-nro-bulk-rdap-01): a metadata object, then one object per record.
+//! Writes the JSON texts of a Bulk RDAP export (draft-nro-bulk-rdap-01): a metadata object, and then one
+//! object for each record.
 
 use super::conformance::Extension;
 use super::{Context, Writer, format_time};
@@ -6,7 +7,8 @@ use crate::resource::Range;
 use crate::settings::Settings;
 use crate::snapshot::{BlockId, Catalog, Format, Object};
 
-/// The metadata member for what a snapshot holds besides objects: source dates and redirects.
+/// The metadata member for what a snapshot holds besides objects: its format, the dates of its sources, and
+/// the bootstrap services that it redirects to.
 pub const BULK_EXTRAS: &str = "rdapEdge_snapshot";
 
 fn write(base: &str, catalog: &Catalog, members: impl FnOnce(&mut Writer)) -> Vec<u8> {
@@ -18,16 +20,17 @@ fn write(base: &str, catalog: &Catalog, members: impl FnOnce(&mut Writer)) -> Ve
     writer.finish()
 }
 
-/// Links start with `base`, which must be a URL that needs no escaping.
+/// Returns one object of an export. Its links start with `base`, which must need no escaping in JSON.
 pub fn bulk_object(base: &str, catalog: &Catalog, object: &Object) -> Vec<u8> {
     write(base, catalog, |writer| writer.object_members(object, "$"))
 }
 
+/// Returns the metadata object, with which an export starts.
 pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
     write("", catalog, |writer| {
         writer.conformance.add(&[Extension::Geofeed, Extension::Redacted, Extension::Rpki]);
         let json = &mut writer.json;
-        // Shaped as a version 4 UUID, and the same for every export of one generation.
+        // The id is shaped as a version 4 UUID, but is the same for every export of one generation.
         let id = generation.to_string();
         json.plain(
             "versionId",

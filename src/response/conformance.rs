@@ -1,30 +1,47 @@
-//! `rdapConformance`: an answer claims the extensions that it uses, and only those it meets.
+//! Collects an answer's `rdapConformance`. An answer claims the extensions that it uses, and of the profiles
+//! only those that it meets.
 
 use crate::record::Class;
 use crate::settings::Settings;
 
-/// An identifier of `rdapConformance`.
+/// A specification that an answer can claim in `rdapConformance`.
 #[derive(Clone, Copy)]
 pub(super) enum Extension {
+    /// RDAP itself (RFC 9083).
     Level0,
+    /// The list of a network's prefixes, in `cidr0_cidrs`.
     Cidr,
+    /// The NRO's RDAP profile.
     NroProfile,
+    /// The NRO profile's hierarchical model of AS numbers.
     NroHierarchical,
+    /// Links to geofeeds.
     Geofeed,
+    /// The RIR searches (RFC 9910).
     RirSearch,
+    /// RFC 9910's path `ips`.
     Ips,
+    /// RFC 9910's member `ipSearchResults`.
     IpResults,
+    /// RFC 9910's path `autnums`.
     Autnums,
+    /// RFC 9910's member `autnumSearchResults`.
     AutnumResults,
+    /// Reverse searches (RFC 9536).
     ReverseSearch,
+    /// Pages and counts (RFC 8977).
     Paging,
+    /// Field sets (RFC 8982).
     Subsetting,
+    /// Declared redactions (RFC 9537).
     Redacted,
+    /// The RPKI classes (draft-ietf-regext-rdap-rpki).
     Rpki,
+    /// Bulk RDAP (draft-nro-bulk-rdap).
     Bulk,
 }
 
-/// In the order that answers list them.
+/// The identifier of each extension, in the order in which answers list them.
 const IDENTIFIERS: [(Extension, &str); 16] = [
     (Extension::Level0, "rdap_level_0"),
     (Extension::Cidr, "cidr0"),
@@ -44,9 +61,11 @@ const IDENTIFIERS: [(Extension, &str); 16] = [
     (Extension::Bulk, "nroBulkRdap1"),
 ];
 
+/// The set of extensions that one answer claims, with one bit for each.
 pub(super) struct Conformance(u32);
 
 impl Conformance {
+    /// Returns the claims that every answer starts with.
     pub fn new(settings: &Settings) -> Conformance {
         let mut conformance = Conformance(0);
         conformance.add(&[Extension::Level0, Extension::Cidr]);
@@ -57,16 +76,17 @@ impl Conformance {
         conformance
     }
 
+    /// Claims these extensions too.
     pub fn add(&mut self, extensions: &[Extension]) {
         extensions.iter().for_each(|&extension| self.0 |= 1 << extension as u32);
     }
 
-    /// For an answer that lacks a member or link which the NRO profile requires.
+    /// Withdraws the claim to the NRO profile, because the answer lacks a member or link that it requires.
     pub fn leave_nro_profile(&mut self) {
         self.0 &= !(1 << Extension::NroProfile as u32 | 1 << Extension::NroHierarchical as u32);
     }
 
-    /// RFC 9910, 6: for an answer with a link to a search of this class.
+    /// Claims what RFC 9910, 6 requires of an answer that links to a search of this class.
     pub fn add_search_link(&mut self, class: Class) {
         self.add(match class {
             Class::Network => &[Extension::RirSearch, Extension::Ips],
@@ -77,7 +97,7 @@ impl Conformance {
         });
     }
 
-    /// RFC 9910, 6: for any answer, even an error, to a search of this class.
+    /// Claims what RFC 9910, 6 requires of any answer to a search of this class, even an error.
     pub fn add_search(&mut self, class: Class) {
         self.add_search_link(class);
         match class {
@@ -87,6 +107,7 @@ impl Conformance {
         }
     }
 
+    /// Returns the identifiers of the extensions that are claimed.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         IDENTIFIERS
             .into_iter()

@@ -1,4 +1,4 @@
-//! The members of domains and nameservers.
+//! Writes the members that are peculiar to domains and nameservers.
 
 use std::net::IpAddr;
 
@@ -8,25 +8,28 @@ use crate::record::{Class, Domain, Host};
 use crate::resource::DomainName;
 
 impl Writer<'_> {
-    /// The NRO profile asks for the trailing dot.
+    /// Writes a name in ASCII and, if it is internationalised, in Unicode. The NRO profile asks for the
+    /// trailing dot.
     fn names(&mut self, name: &DomainName) {
         self.json.string("ldhName", &format!("{}.", name.as_str()));
         self.json.string("unicodeName", &name.unicode().map_or(String::new(), |name| name + "."));
     }
 
-    pub(super) fn host(&mut self, host: &Host) {
+    /// Writes a nameserver's name and addresses.
+    pub(super) fn nameserver(&mut self, host: &Host) {
         self.names(&host.name);
         if self.field_set > FieldSet::Id && !host.addresses.is_empty() {
-            let family = |is_v4: bool| {
-                host.addresses.iter().filter(move |it| it.is_ipv4() == is_v4).map(IpAddr::to_string)
+            let family = |is_in_family: fn(&IpAddr) -> bool| {
+                host.addresses.iter().filter(move |address| is_in_family(address)).map(IpAddr::to_string)
             };
             self.json.open_object(Some("ipAddresses"));
-            self.json.strings("v4", family(true));
-            self.json.strings("v6", family(false));
+            self.json.strings("v4", family(IpAddr::is_ipv4));
+            self.json.strings("v6", family(IpAddr::is_ipv6));
             self.json.close_object();
         }
     }
 
+    /// Writes a domain's name and, in the full field set, its nameservers, DNSSEC data and network.
     pub(super) fn domain(&mut self, domain: &Domain) {
         self.names(&domain.name);
         if self.field_set < FieldSet::Full {
@@ -39,7 +42,7 @@ impl Writer<'_> {
             if self.is_bulk {
                 self.names(&host.name)
             } else {
-                self.host(host)
+                self.nameserver(host)
             }
             self.self_link(&self.named_url(Class::Nameserver, host.name.as_str()), None);
             self.json.close_object();

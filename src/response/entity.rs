@@ -1,4 +1,5 @@
-//! Entities: their jCards (RFC 7095) and their resources.
+//! Writes entities: as objects of their own with their resources, and as the contacts inside other objects.
+//! Both show a card as a jCard (RFC 7095).
 
 use super::escape::escape;
 use super::json::Json;
@@ -9,6 +10,8 @@ use crate::record::{Card, Class, Contact, Entity, Kind};
 use crate::snapshot::Object;
 
 impl Writer<'_> {
+    /// Writes the members that are peculiar to an entity. Returns a remark for each list of resources that is
+    /// incomplete.
     pub(super) fn entity(&mut self, entity: &Entity) -> Vec<Truncation> {
         self.jcard(&entity.card);
         if self.is_bulk {
@@ -35,6 +38,7 @@ impl Writer<'_> {
         truncations
     }
 
+    /// Writes an object's `entities`. In an export they have no cards, since each entity is an object there.
     pub(super) fn contacts(&mut self, object: &Object) {
         if object.record.contacts.is_empty() {
             return;
@@ -50,7 +54,8 @@ impl Writer<'_> {
                 self.json.strings("status", card.is_redacted().then_some("removed"));
                 self.json.array("remarks", card.named_after, inferred_remark);
             }
-            if contact.is_abuse() && card.as_ref().is_none_or(|it| it.emails.is_empty()) {
+            // The NRO profile requires an abuse contact to have an e-mail address.
+            if contact.is_abuse() && card.as_ref().is_none_or(|card| card.emails.is_empty()) {
                 self.conformance.leave_nro_profile();
             }
             if self.is_bulk {
@@ -65,7 +70,8 @@ impl Writer<'_> {
         self.json.close_array();
     }
 
-    /// The profile requires a `self` link, and only the contact's registry can be its target.
+    /// Writes the `self` link of a contact that the snapshot lacks. The NRO profile requires one, and only
+    /// the contact's registry can be its target; if that is unknown, the answer leaves the profile.
     fn link_to_missing(&mut self, contact: &Contact) {
         let Some(authority) = self.context.catalog.and_then(|catalog| catalog.authority(&contact.registry))
         else {
@@ -82,7 +88,7 @@ impl Writer<'_> {
     }
 
     fn jcard(&mut self, card: &Card) {
-        // Without a card, an export would be read as an organisation's.
+        // An entity without a jCard is read back as an organisation, so an export has one for any other kind.
         if card.is_blank() && (!self.is_bulk || card.kind == Kind::Org) {
             return;
         }
@@ -127,6 +133,7 @@ impl Writer<'_> {
     }
 }
 
+/// Writes a jCard's `fn` property, with its language if that is not empty.
 fn name(json: &mut Json, text: &str, language: &str) {
     json.raw(None, r#"["fn""#);
     json.open_object(None);
@@ -137,7 +144,7 @@ fn name(json: &mut Json, text: &str, language: &str) {
     json.close_array();
 }
 
-/// `head` is the property's name and parameters, as JSON.
+/// Writes a jCard property of type text. `head` is its name and parameters, as JSON.
 fn property(json: &mut Json, head: &str, value: &str) {
     json.open_array(None);
     json.raw(None, head);

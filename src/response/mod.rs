@@ -1,4 +1,12 @@
-//! Records to RDAP JSON. No I/O.
+//! Writes the bodies of answers, as JSON. Nothing here does I/O: a search has already found the objects.
+//!
+//! A `Context` has what an answer depends on besides its objects, and its methods in `answer.rs` return whole
+//! RDAP answers. Each of those makes a `Writer`, which appends members to a `Json` buffer and notes which
+//! extensions they use, for `rdapConformance`. The writer's methods are spread over the files by subject, and
+//! `object.rs` is where an object starts.
+//!
+//! `bulk.rs` uses the same writer for exports. `api.rs` writes the plain JSON under `api/`, which is not
+//! RDAP.
 
 mod answer;
 mod api;

@@ -1,14 +1,18 @@
-//! The notices of an answer: that this is a mirror, the operator's links, and the help text.
+//! Writes the notices of an answer: that this is a mirror and of which sources, the operator's links, and the
+//! help text.
 
 use super::json::Json;
 use super::{Writer, format_time};
 use crate::settings::ThinAnswers;
 use crate::snapshot::{Catalog, Source};
 
+/// A notice that only some answers have (RFC 9083, 4.3).
 pub(super) struct Notice<'a> {
+    /// The notice's title.
     pub title: &'a str,
-    /// A registered type, or empty.
-    pub kind: &'a str,
+    /// Its `type`, which must be one that IANA has registered.
+    pub kind: Option<&'a str>,
+    /// Its `description`.
     pub lines: &'a [&'a str],
 }
 
@@ -20,10 +24,11 @@ struct OperatorNotice<'a> {
     text: &'a str,
 }
 
+/// The notices of the answer to `help`, which list the queries.
 pub(super) const HELP: [Notice; 6] = [
     Notice {
         title: "Lookups",
-        kind: "",
+        kind: None,
         lines: &[
             "ip/ADDRESS, ip/PREFIX/LENGTH, ip/FIRST-LAST",
             "autnum/NUMBER, autnum/FIRST-LAST",
@@ -32,7 +37,7 @@ pub(super) const HELP: [Notice; 6] = [
     },
     Notice {
         title: "Searches",
-        kind: "",
+        kind: None,
         lines: &[
             "ips and autnums by ?handle= or ?name=; entities by ?handle= or ?fn=",
             "domains by ?name=, ?nsLdhName= or ?nsIp=; nameservers by ?name= or ?ip=",
@@ -42,7 +47,7 @@ pub(super) const HELP: [Notice; 6] = [
     },
     Notice {
         title: "Relations",
-        kind: "",
+        kind: None,
         lines: &[
             "TYPE/rirSearch1/RELATION/VALUE, optionally with ?status=active",
             "TYPE is ips, autnums or domains. RELATION is rdap-up, rdap-top, rdap-down or rdap-bottom.",
@@ -50,7 +55,7 @@ pub(super) const HELP: [Notice; 6] = [
     },
     Notice {
         title: "RPKI",
-        kind: "",
+        kind: None,
         lines: &[
             "rpki1_roa/ip/PREFIX, rpki1_aspa/autnum/NUMBER",
             "rpki1_roa, rpki1_aspa and rpki1_x509ResourceCert by /handle/HANDLE or /digest/SHA-256/HEX",
@@ -61,7 +66,7 @@ pub(super) const HELP: [Notice; 6] = [
     },
     Notice {
         title: "Summaries",
-        kind: "",
+        kind: None,
         lines: &[
             "api/v1/summary/VALUE: holder, abuse mailbox, origin AS and RPKI state, in plain JSON",
             "POST up to 100 values to api/v1/summary, as lines or a JSON array.",
@@ -69,7 +74,7 @@ pub(super) const HELP: [Notice; 6] = [
     },
     Notice {
         title: "Routing",
-        kind: "",
+        kind: None,
         lines: &[
             "api/v1/routes/VALUE, for an AS number, a prefix or an address",
             "api/v1/validity/ASN/PREFIX/LENGTH",
@@ -78,7 +83,8 @@ pub(super) const HELP: [Notice; 6] = [
     },
 ];
 
-/// Every answer carries this list, so past this many sources the rest are left to `/health`.
+/// The most sources that the mirror's notice names. Every answer carries it, so the rest are left to
+/// `/health`.
 const MAX_SOURCES: usize = 32;
 
 fn mirror_lines(catalog: Option<&Catalog>) -> Vec<String> {
@@ -94,7 +100,7 @@ fn mirror_lines(catalog: Option<&Catalog>) -> Vec<String> {
     lines
 }
 
-/// The sources as data, for `/health` and exports.
+/// Writes the member `sources`, with the name and date of each, for `/health` and exports.
 pub(super) fn sources<'a>(json: &mut Json, sources: impl IntoIterator<Item = &'a Source>) {
     json.objects("sources", sources, |json, source| {
         json.string("name", &source.name);
@@ -103,6 +109,7 @@ pub(super) fn sources<'a>(json: &mut Json, sources: impl IntoIterator<Item = &'a
 }
 
 impl Writer<'_> {
+    /// Writes `notices`: the mirror's own, the operator's, and then `more`.
     pub(super) fn notices(&mut self, more: &[Notice]) {
         let (json, settings) = (&mut self.json, self.context.settings);
         json.open_array(Some("notices"));
@@ -147,7 +154,7 @@ impl Writer<'_> {
         for &Notice { title, kind, lines } in more {
             json.open_object(None);
             json.string("title", title);
-            json.string("type", kind);
+            json.string("type", kind.unwrap_or_default());
             json.strings("description", lines);
             json.close_object();
         }

@@ -1,6 +1,10 @@
-//! The members of an RDAP object (RFC 9083, 5), and those of networks and autnums in particular.
+//! Writes the members of an RDAP object (RFC 9083, 5), and those of networks and autnums in particular.
+//!
+//! The field set decides how much is written. `id` has only what identifies the object, `brief` adds the main
+//! members of its class and its status, and `full` adds contacts, events, remarks and most links.
 
 use super::conformance::Extension;
+use super::json::Name;
 use super::provenance::Provenance;
 use super::{Writer, format_time};
 use crate::query::FieldSet;
@@ -9,7 +13,8 @@ use crate::resource::{Range, Space};
 use crate::snapshot::Object;
 
 impl Writer<'_> {
-    /// `path` is the object's JSONPath in the answer.
+    /// Writes all members of an object, without its braces. `path` is its JSONPath in the answer, by which
+    /// redactions refer to it.
     pub(super) fn object_members(&mut self, object: &Object, path: &str) {
         let record = &object.record;
         self.json.plain("objectClassName", &[record.class().name()]);
@@ -18,8 +23,8 @@ impl Writer<'_> {
         let mut truncations = Vec::new();
         match &record.body {
             Body::Domain(domain) => self.domain(domain),
-            Body::Nameserver(host) => self.host(host),
-            Body::Network(it) | Body::Autnum(it) => self.registration(it),
+            Body::Nameserver(host) => self.nameserver(host),
+            Body::Network(registration) | Body::Autnum(registration) => self.registration(registration),
             _ if self.field_set == FieldSet::Id => {}
             Body::Entity(entity) => truncations = self.entity(entity),
             Body::Roa(roa) => self.roa(roa),
@@ -45,15 +50,16 @@ impl Writer<'_> {
         self.redacted(object, path);
     }
 
-    /// geofeed1 goes with every network, so that no link means no geofeed.
-    fn note_network(&mut self, range: Range) {
+    /// Claims `geofeed1` if the range is a network's. Every answer with a network does, so that a client can
+    /// take the lack of a link to mean that there is no geofeed.
+    fn claim_geofeed(&mut self, range: Range) {
         if range.space() != Space::Asn {
             self.conformance.add(&[Extension::Geofeed]);
         }
     }
 
     fn registration(&mut self, registration: &Registration) {
-        self.note_network(registration.range);
+        self.claim_geofeed(registration.range);
         if self.field_set == FieldSet::Id {
             return;
         }
@@ -85,8 +91,8 @@ impl Writer<'_> {
         });
     }
 
-    /// A network or autnum inside an entity or domain.
-    pub(super) fn holding(&mut self, name: super::json::Name, holding: &Holding) {
+    /// Writes a network or autnum inside an entity or domain.
+    pub(super) fn holding(&mut self, name: Name, holding: &Holding) {
         let (range, handle) = (holding.range, holding.handle());
         self.json.open_object(name);
         self.json.plain("objectClassName", &[Class::of(range).name()]);
@@ -96,10 +102,11 @@ impl Writer<'_> {
             self.json.string("name", &holding.name);
             self.json.strings("status", holding.status.names());
         }
-        self.note_network(range);
-        // Whether it is thin cannot be told from here.
-        let may_lead_elsewhere = holding.shadowed || self.redirects_thin();
-        let url = self.range_url((range, &range.to_string()), || handle, may_lead_elsewhere, holding.status);
+        self.claim_geofeed(range);
+        // A holding does not tell whether its answer is thin, so any might be redirected.
+        let needs_handle =
+            holding.shadowed || self.redirects_thin() || self.is_referred(range, holding.status);
+        let url = self.range_url(Class::of(range), &range.to_string(), needs_handle.then_some(&handle));
         self.self_link(&url, holding.geofeed.as_ref().filter(|_| !self.is_bulk));
         self.json.close_object();
     }

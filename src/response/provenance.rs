@@ -1,4 +1,7 @@
-//! Where an object came from: who is its authority, and what that knows and the mirror does not.
+//! Finds the RIR that is the authority for an object, and tells whether that knows more than the mirror.
+//!
+//! An answer is thin if the mirror has only statistics for the object, or no name for its holder. Such an
+//! answer says so in a remark, or is redirected to the RIR if the operator has chosen that.
 
 use super::escape::escape;
 use crate::record::{Body, Card, Record};
@@ -10,14 +13,16 @@ pub const THIN_REMARK: &str = "Thin answer";
 /// The title of the remark that says that the source wrote filler.
 pub const WITHHELD_REMARK: &str = "Withheld contacts";
 
-/// An object's RIR.
+/// The RIR that an object came from, and in what kind of data.
 #[derive(Clone, Copy)]
 pub struct Provenance<'a> {
+    /// The RIR and its RDAP server.
     pub authority: &'a Authority,
     is_statistics: bool,
 }
 
 impl<'a> Provenance<'a> {
+    /// Returns the provenance of a record, or `None` unless its source is an RIR whose server is known.
     pub fn of(record: &Record, catalog: &'a Catalog) -> Option<Provenance<'a>> {
         let source = catalog.source(&record.source)?;
         Some(Provenance {
@@ -26,7 +31,8 @@ impl<'a> Provenance<'a> {
         })
     }
 
-    /// Whether the object is known only from statistics, or is a resource without a holder's name.
+    /// Returns whether the object is known only from statistics, or is a network or autnum that has neither a
+    /// description nor a holder with a name of its own.
     pub fn is_thin(self, Object { record, cards, .. }: &Object) -> bool {
         let mut contacts = record.contacts.iter().zip(cards);
         let is_named = record.description().is_some()
@@ -36,6 +42,7 @@ impl<'a> Provenance<'a> {
         self.is_statistics || record.registration().is_some() && !is_named
     }
 
+    /// Returns the text of the remark on a thin answer: what the mirror lacks, and how to ask the registry.
     pub fn thin_line(self, record: &Record) -> String {
         let (has, how) = match (record.registration(), self.is_statistics) {
             (None, _) => ("only statistics for this holder", "look up one of this holder's resources there"),
@@ -45,12 +52,14 @@ impl<'a> Provenance<'a> {
         format!("This mirror has {has}. Its registry, {}, knows more: {how}.", self.authority.registry)
     }
 
-    /// The same object at the registry. An entity has a stored link instead, since the builder may
-    /// have changed or invented its handle. No RIR serves nameservers.
+    /// Returns the URL of the same object at the registry. An entity has a stored link instead, since the
+    /// builder may have changed or invented its handle, and no RIR serves nameservers.
     pub fn url(self, record: &Record) -> Option<String> {
         let mut url = [&self.authority.url, record.class().lookup_path(), "/"].concat();
         match &record.body {
-            Body::Network(it) | Body::Autnum(it) => url.push_str(&as_registries_take_it(it.range)),
+            Body::Network(registration) | Body::Autnum(registration) => {
+                url.push_str(&lookup_value(registration.range))
+            }
             Body::Domain(domain) => url.extend(escape(domain.name.as_str())),
             Body::Roa(_) | Body::Aspa(_) | Body::Certificate(_) => {
                 url.extend(["handle/"].into_iter().chain(escape(&record.handle())))
@@ -61,8 +70,10 @@ impl<'a> Provenance<'a> {
     }
 }
 
-/// RFC 9082 has no ranges. The widest prefix in one is the least likely to lead to a child.
-fn as_registries_take_it(range: Range) -> String {
+/// Returns the value by which to look a range up at a registry, since RFC 9082 has no ranges. For addresses
+/// it is the widest prefix in the range, which is the least likely to lead to a child, and for AS numbers the
+/// first.
+fn lookup_value(range: Range) -> String {
     match range.cidrs().min_by_key(|&(_, length)| length) {
         Some((address, length)) if range.space() != Space::Asn => format!("{address}/{length}"),
         _ => range.first().to_string(),

@@ -1,4 +1,7 @@
-//! What the builder removed from an object, declared as RFC 9537 asks.
+//! Declares what the builder removed from an object, in the member `redacted` (RFC 9537).
+//!
+//! Each entry points at a detail by a JSONPath. A detail that is gone has a `prePath`, to where it would have
+//! been, and one that was emptied or cut has a `postPath`, to what is left.
 
 use super::Writer;
 use super::conformance::Extension;
@@ -18,7 +21,7 @@ enum Method {
     PartialValue,
 }
 
-/// `entity` is the JSONPath of the entity that shows the card.
+/// Adds the redactions of a card to `found`. `entity` is the JSONPath of the entity that shows the card.
 fn removals(card: &Card, entity: &str, found: &mut Vec<Redaction>) {
     let mut declare = |is_removed: bool, detail, property: &str| {
         found.extend(is_removed.then(|| Redaction {
@@ -30,7 +33,7 @@ fn removals(card: &Card, entity: &str, found: &mut Vec<Redaction>) {
     declare(card.redacted.email, "Email", "email");
     declare(card.redacted.phone, "Phone", "tel");
     declare(card.redacted.address, "Address", "adr");
-    // A jCard must have its `fn`.
+    // A jCard must have its `fn`, so a name is emptied rather than removed.
     found.extend(card.redacted.name.then(|| Redaction {
         detail: "Name",
         path: format!("{entity}.vcardArray[1][?(@[0]=='fn')][3]"),
@@ -39,6 +42,8 @@ fn removals(card: &Card, entity: &str, found: &mut Vec<Redaction>) {
 }
 
 impl Writer<'_> {
+    /// Writes `redacted` for the parts of an object that the field set shows, if anything was removed from
+    /// them. `path` is the object's JSONPath.
     pub(super) fn redacted(&mut self, object: &Object, path: &str) {
         let mut found = Vec::new();
         if let Body::Entity(entity) = &object.record.body

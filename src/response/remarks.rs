@@ -1,4 +1,4 @@
-//! An object's remarks: its source's own, then what the mirror has to say about it.
+//! Writes an object's remarks: its source's own, and then what the mirror has to say about it.
 
 use super::Writer;
 use super::json::Json;
@@ -16,23 +16,25 @@ const WITHHELD: &str =
 /// The title of the remark that says which AS a statistics holder is named after.
 pub const INFERRED_REMARK: &str = "Inferred name";
 
+/// Writes the remark that says that a holder's name is that of the AS with this number.
 pub(super) fn inferred_remark(json: &mut Json, number: u32) {
     let line = format!(
         "The name is that of AS{number}, which the registry's statistics give to the same holder. \
          The registry may call the holder otherwise."
     );
-    remark(json, INFERRED_REMARK, "", &[line]);
+    remark(json, INFERRED_REMARK, None, &[line]);
 }
 
-fn remark(json: &mut Json, title: &str, kind: &str, lines: &[impl AsRef<str>]) {
+fn remark(json: &mut Json, title: &str, kind: Option<&str>, lines: &[impl AsRef<str>]) {
     json.open_object(None);
     json.string("title", title);
-    json.string("type", kind);
+    json.string("type", kind.unwrap_or_default());
     json.strings("description", lines);
     json.close_object();
 }
 
 impl Writer<'_> {
+    /// Writes `remarks`. Below the full field set, it has only the truncations.
     pub(super) fn remarks(
         &mut self,
         object: &Object,
@@ -42,20 +44,24 @@ impl Writer<'_> {
         let (json, record) = (&mut self.json, &object.record);
         json.open_array(Some("remarks"));
         if self.field_set == FieldSet::Full {
-            record.remarks.iter().for_each(|own| remark(json, &own.title, "", &own.lines));
+            record.remarks.iter().for_each(|own| remark(json, &own.title, None, &own.lines));
             if let Some(number) = record.card().and_then(|card| card.named_after) {
                 inferred_remark(json, number);
             }
             let nested = object.cards.iter().flatten().filter(|_| !self.is_bulk);
             if record.is_withheld || record.card().into_iter().chain(nested).any(|card| card.is_withheld) {
-                remark(json, WITHHELD_REMARK, "", &[WITHHELD]);
+                remark(json, WITHHELD_REMARK, None, &[WITHHELD]);
             }
-            if let Some(provenance) = provenance.filter(|it| !self.is_bulk && it.is_thin(object)) {
-                remark(json, THIN_REMARK, "", &[provenance.thin_line(record)]);
+            if let Some(provenance) =
+                provenance.filter(|provenance| !self.is_bulk && provenance.is_thin(object))
+            {
+                remark(json, THIN_REMARK, None, &[provenance.thin_line(record)]);
             }
-            remark(json, SOURCE_REMARK, "", &[&record.source]);
+            remark(json, SOURCE_REMARK, None, &[&record.source]);
         }
-        truncations.iter().for_each(|it| remark(json, it.title, TRUNCATED, &it.lines));
+        truncations
+            .iter()
+            .for_each(|Truncation { title, lines }| remark(json, title, Some(TRUNCATED), lines));
         json.close_array();
     }
 }

@@ -1,4 +1,4 @@
-//! The members of the three rpki1 classes.
+//! Writes the members that are peculiar to ROAs, ASPAs and resource certificates.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -11,7 +11,8 @@ use crate::resource::{Range, Space};
 
 /// The title of the remark whose lines are all of a certificate's AS ranges.
 pub const AUTNUM_RANGES_REMARK: &str = "All AS numbers of this certificate";
-/// A trust anchor holds four billion.
+/// The most AS numbers that a certificate lists. RDAP lists them one by one, and a trust anchor holds four
+/// billion.
 const MAX_AUTNUMS: usize = 1000;
 
 impl Writer<'_> {
@@ -30,6 +31,7 @@ impl Writer<'_> {
         }
     }
 
+    /// Writes a ROA's origin, prefixes and publication.
     pub(super) fn roa(&mut self, roa: &Roa) {
         self.json.number(Some("originAutnum"), roa.origin);
         self.json.objects("roaIps", &roa.prefixes, |json, prefix| {
@@ -39,12 +41,15 @@ impl Writer<'_> {
         self.publication(&roa.publication);
     }
 
+    /// Writes an ASPA's customer, providers and publication.
     pub(super) fn aspa(&mut self, aspa: &Aspa) {
         self.json.number(Some("customerAutnum"), aspa.customer);
         self.json.array("providerAutnums", &aspa.providers, |json, &provider| json.number(None, provider));
         self.publication(&aspa.publication);
     }
 
+    /// Writes a certificate's members. If it has too many AS numbers to list, returns a remark that gives
+    /// them all as ranges.
     pub(super) fn certificate(&mut self, certificate: &Certificate) -> Vec<Truncation> {
         let json = &mut self.json;
         json.string("serialNumber", &certificate.serial_number);
@@ -61,10 +66,10 @@ impl Writer<'_> {
             }
         }
         let (asns, ips): (Vec<Range>, Vec<Range>) =
-            certificate.resources.iter().partition(|it| it.space() == Space::Asn);
+            certificate.resources.iter().partition(|range| range.space() == Space::Asn);
         json.strings(
             "ips",
-            ips.iter().flat_map(|it| it.cidrs()).map(|(address, length)| format!("{address}/{length}")),
+            ips.iter().flat_map(|range| range.cidrs()).map(|(address, length)| format!("{address}/{length}")),
         );
         let mut numbers =
             asns.iter().flat_map(|range| range.first().value as u32..=range.last().value as u32);
