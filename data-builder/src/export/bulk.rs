@@ -1,4 +1,5 @@
-//! `rdap-edge export`: Bulk RDAP, a JSON text sequence (RFC 7464).
+//! Exports the RDAP objects as Bulk RDAP: a JSON text sequence (RFC 7464) of a metadata object and then one
+//! object for each record.
 
 use std::io::Write;
 
@@ -12,9 +13,12 @@ use super::leaves::write_rows;
 use crate::store::Directory;
 use crate::terminal;
 
+/// Writes the live generation to `out`, with links that start with `base`. Says on the terminal what the
+/// format has no place for.
 pub fn run(directory: &Directory, base: &BaseUrl, out: &mut impl Write) -> Result<()> {
     let (generation, catalog) = directory.live()?;
     let render = |row: &Row, text: &mut Vec<u8>| {
+        // An RPKI object has a pointer row at each range after its first, and is written only once.
         if !row.mask().meets(Mask::POINTER) {
             text.extend(framed(&bulk_object(base.as_str(), &catalog, &catalog.format.object(row)?)));
         }
@@ -42,6 +46,7 @@ pub fn run(directory: &Directory, base: &BaseUrl, out: &mut impl Write) -> Resul
     Ok(())
 }
 
+/// Frames a JSON text as an element of a sequence.
 fn framed(json: &[u8]) -> Vec<u8> {
     [b"\x1e", json, b"\n"].concat()
 }

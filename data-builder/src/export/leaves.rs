@@ -1,4 +1,4 @@
-//! Writes a table leaf by leaf, and renders the leaves on every core.
+//! Writes the rows of a table as text, rendering its leaves on every core.
 
 use std::io::Write;
 
@@ -8,9 +8,10 @@ use rdap_edge::snapshot::{Format, Location, Row, Section, Table};
 
 use crate::store::{Directory, walk};
 
+/// The number of leaves whose text is held in memory before it is written.
 const LEAVES_AT_ONCE: usize = 64;
 
-/// `render` appends the text of one row.
+/// Writes the text of every row of a table, in key order. `render` appends the text of one row.
 pub fn write_rows(
     directory: &Directory,
     format: Format,

@@ -1,25 +1,39 @@
-//! The data section of a MaxMind database, written as it comes. What repeats becomes a pointer.
+//! Encodes values in the MaxMind DB format, and writes its data section.
+//!
+//! A value is a head, which gives its type and size, and then its contents. The contents of a map or array
+//! are the values that follow. A pointer can take the place of any value, so [`Data`] writes what repeats
+//! only once.
 
 use std::io::Write;
 
 use anyhow::{Context, Result};
 use foldhash::HashMap;
 
+/// The type of a value, by its number in the specification.
 #[derive(Clone, Copy)]
 pub enum Kind {
+    /// A UTF-8 string.
     Text = 2,
+    /// An unsigned integer of up to 16 bits.
     U16 = 5,
+    /// An unsigned integer of up to 32 bits.
     U32 = 6,
+    /// Pairs of a key and a value.
     Map = 7,
+    /// An unsigned integer of up to 64 bits.
     U64 = 9,
+    /// A list of values.
     Array = 11,
 }
 
+/// The type bits of a pointer's first byte.
 const POINTER: u8 = 1 << 5;
-/// How many values are remembered before all are forgotten, which only costs some repeats.
-const REMEMBERED: usize = 1 << 21;
+/// The most values whose offsets are kept, which bounds memory. Past it all are forgotten, and that only
+/// costs some repeats in the file.
+const MAX_KNOWN_VALUES: usize = 1 << 21;
 
-/// `size` counts bytes, pairs or elements, and is far below the format's 16 million.
+/// Appends the head of a value. `size` counts its bytes, pairs or elements, and must be within the format's
+/// limit of about 16 million.
 pub fn put_head(out: &mut Vec<u8>, kind: Kind, size: usize) {
     let (short, rest, rest_bytes) = match size {
         ..29 => (size as u8, 0, 0),
@@ -34,17 +48,20 @@ pub fn put_head(out: &mut Vec<u8>, kind: Kind, size: usize) {
     out.extend(&(rest as u32).to_be_bytes()[4 - rest_bytes..]);
 }
 
+/// Appends a string.
 pub fn put_text(out: &mut Vec<u8>, text: &str) {
     put_head(out, Kind::Text, text.len());
     out.extend(text.as_bytes());
 }
 
+/// Appends an unsigned integer, without its leading zero bytes.
 pub fn put_number(out: &mut Vec<u8>, kind: Kind, number: u64) {
     let bytes = &number.to_be_bytes()[number.leading_zeros() as usize / 8..];
     put_head(out, kind, bytes.len());
     out.extend(bytes);
 }
 
+/// Appends a pointer to an offset in the data section, in the shortest of the four sizes that reaches it.
 pub fn put_pointer(out: &mut Vec<u8>, offset: u32) {
     let (size, value) = match offset {
         ..2048 => (0, offset),
@@ -57,23 +74,28 @@ pub fn put_pointer(out: &mut Vec<u8>, offset: u32) {
     out.extend(&value.to_be_bytes()[3 - usize::from(size)..]);
 }
 
+/// A data section, which is written out as it grows.
 pub struct Data<W> {
+    /// The destination of the section's bytes.
     pub out: W,
+    /// The bytes written so far, which is also the offset of the next value.
     pub length: u32,
+    /// The offsets of values that have been written, by their encoding.
     offsets: HashMap<Box<[u8]>, u32>,
 }
 
 impl<W: Write> Data<W> {
+    /// Starts an empty section.
     pub fn new(out: W) -> Data<W> {
         Data { out, length: 0, offsets: HashMap::default() }
     }
 
-    /// Where an encoded value stands.
+    /// Returns the offset of an encoded value, after writing it unless an earlier copy is known.
     pub fn offset(&mut self, value: &[u8]) -> Result<u32> {
         if let Some(&known) = self.offsets.get(value) {
             return Ok(known);
         }
-        if self.offsets.len() == REMEMBERED {
+        if self.offsets.len() == MAX_KNOWN_VALUES {
             self.offsets.clear();
         }
         let offset = self.length;
@@ -83,7 +105,8 @@ impl<W: Write> Data<W> {
         Ok(offset)
     }
 
-    /// Appends a text to a record, or a pointer to it if that is shorter.
+    /// Appends a text to a record. A text of more than four bytes goes into the section, where records can
+    /// share it, and the record gets a pointer.
     pub fn put_shared(&mut self, record: &mut Vec<u8>, text: &str) -> Result<()> {
         let start = record.len();
         put_text(record, text);
@@ -96,6 +119,7 @@ impl<W: Write> Data<W> {
     }
 }
 
+/// The error for a database whose offsets do not fit 32 bits.
 pub const TOO_LARGE: &str = "the snapshot needs more than the 4 GiB that a MaxMind database can address";
 
 #[cfg(test)]

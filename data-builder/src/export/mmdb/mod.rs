@@ -1,4 +1,11 @@
-//! `rdap-edge export --format mmdb`: the summaries as a MaxMind database.
+//! Exports the summary of every address as a MaxMind database (MMDB).
+//!
+//! Such a file has three parts: a binary search `tree` over the bits of an address, a `data` section with the
+//! records that the tree leads to, and metadata. `summaries` fills the first two in one pass over the address
+//! space, and then writes all three.
+//!
+//! The writer is our own because the existing crates do not reach ten million objects. They either run out of
+//! memory, or write no pointers, so that repeated texts fill the 4 GiB that the format can address.
 
 mod data;
 mod summaries;
