@@ -1,60 +1,119 @@
-//! Who holds a network or autnum, and whom to write to, as far as the object itself tells.
+//! Finds who holds a network or autnum, and where to report abuse, as far as the object itself tells.
+//!
+//! Many records name no organisation, and statistics give only an opaque id, which helps no reader. So the
+//! holder's name is taken from the first of several places that has one: see [`HolderBasis`].
 
-use crate::record::{Card, Contact, Kind, Remark};
+use crate::record::{Card, Contact, Kind, Record};
 use crate::snapshot::{Format, Object};
 use crate::text::email_words;
 
+/// The place that a holder's name is taken from. The variants are in order of preference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HolderBasis {
+    /// The name of the organisation or owner.
+    Registrant,
+    /// The first line of the object's description that has a word in it.
+    Description,
+    /// The name of an AS to which the registry's statistics give the same holder.
+    Autnum,
+    /// The handle of the first maintainer, in a source where that can stand for the holder.
+    Maintainer,
+    /// The holder of an enclosing network or autnum, which is often the real holder's ISP.
+    Ancestor,
+}
+
+impl HolderBasis {
+    /// Returns the value of the summary's `holder_basis` member.
+    pub fn name(self) -> &'static str {
+        match self {
+            HolderBasis::Registrant => "registrant",
+            HolderBasis::Description => "description",
+            HolderBasis::Autnum => "autnum",
+            HolderBasis::Maintainer => "maintainer",
+            HolderBasis::Ancestor => "ancestor",
+        }
+    }
+}
+
+/// What an object says of its own holder. It may give a name, a handle, both or neither.
 pub(super) struct Holder<'a> {
-    /// One that a person can read, and what it is taken from.
-    pub name: Option<(&'a str, &'static str)>,
-    pub handle: &'a str,
+    /// A name that a person can read.
+    pub name: Option<HolderName<'a>>,
+    /// The handle of the holder's entity, or of the maintainer that stands for it.
+    pub handle: Option<&'a str>,
+}
+
+/// A holder's name, with the place that it was taken from.
+#[derive(Clone, Copy)]
+pub(super) struct HolderName<'a> {
+    /// The name in full.
+    pub text: &'a str,
+    /// The place in the object that gave the name.
+    pub basis: HolderBasis,
+}
+
+impl<'a> Holder<'a> {
+    fn new(name: Option<HolderName<'a>>, handle: Option<&'a str>) -> Self {
+        Holder { name, handle: handle.filter(|handle| !handle.is_empty()) }
+    }
 }
 
 fn contacts(object: &Object) -> impl Iterator<Item = (&Contact, Option<&Card>)> {
     object.record.contacts.iter().zip(object.cards.iter().map(Option::as_ref))
 }
 
-/// A card without a name goes by its handle. But `IBM` is both.
+/// Returns whether a card's name tells a reader anything. An entity without a name goes by its handle, such
+/// as `ORG-EX1-TEST`, which does not. But a handle of letters alone, such as `IBM`, is also a name.
 fn is_readable(name: &str, handle: &str) -> bool {
     name != handle || name.chars().all(char::is_alphabetic)
 }
 
+/// Finds the holder that an object names, trying each [`HolderBasis`] but the last in turn.
 pub(super) fn holder(object: &Object, format: Format) -> Holder<'_> {
-    let is_vetted = |contact: &Contact, card: Option<&Card>| {
+    let record = &object.record;
+    // Format 1 does not mark maintainers, so only an organisation with a name is surely a holder there.
+    let is_trusted = |contact: &Contact, card: Option<&Card>| {
         format.classifies_contacts()
-            || card.is_some_and(|it| it.kind == Kind::Org && it.name != contact.handle)
+            || card.is_some_and(|card| card.kind == Kind::Org && card.name != contact.handle)
     };
     let holders =
-        || contacts(object).filter(|&(contact, card)| contact.is_holder() && is_vetted(contact, card));
+        || contacts(object).filter(|&(contact, card)| contact.is_holder() && is_trusted(contact, card));
     let named = holders().find_map(|(contact, card)| {
-        Some((contact, card?.own_name().filter(|it| is_readable(it, &contact.handle))?))
+        let text = card?.own_name().filter(|name| is_readable(name, &contact.handle))?;
+        Some(Holder::new(Some(HolderName { text, basis: HolderBasis::Registrant }), Some(&contact.handle)))
     });
-    if let Some((contact, name)) = named {
-        return Holder { name: Some((name, "registrant")), handle: &contact.handle };
+    if let Some(holder) = named {
+        return holder;
     }
-    let (handle, card) = holders().next().map_or(("", None), |(contact, card)| (&contact.handle[..], card));
-    let inferred = card.filter(|it| it.named_after.is_some()).map(|it| (&it.name[..], "autnum"));
-    let maintainer =
-        object.record.maintainer().filter(|_| object.record.maintainer_is_holder).map(|it| &it.handle[..]);
-    match (description(object).map(|line| (line, "description")).or(inferred), maintainer) {
-        (None, Some(handle)) => Holder { name: Some((handle, "maintainer")), handle },
-        (name, _) => Holder { name, handle },
+    let (handle, card) = holders().next().map(|(contact, card)| (&contact.handle[..], card)).unzip();
+    let described = first_description_line_with_a_word(record)
+        .map(|text| HolderName { text, basis: HolderBasis::Description });
+    let inferred = card
+        .flatten()
+        .filter(|card| card.named_after.is_some())
+        .map(|card| HolderName { text: &card.name, basis: HolderBasis::Autnum });
+    match (described.or(inferred), record.maintainer().filter(|_| record.maintainer_is_holder)) {
+        (None, Some(Contact { handle, .. })) => {
+            Holder::new(Some(HolderName { text: handle, basis: HolderBasis::Maintainer }), Some(handle))
+        }
+        (name, _) => Holder::new(name, handle),
     }
 }
 
-/// Its first line with a word in it: some start with a rule of dashes or asterisks.
-fn description(object: &Object) -> Option<&str> {
-    let remark = object.record.remarks.iter().find(|remark| remark.title == Remark::DESCRIPTION)?;
-    // If it was a person's details that went, the next line is no name.
-    let lines = if object.record.remarks_redacted && remark.lines.first()?.is_empty() {
-        &[]
-    } else {
-        &remark.lines[..]
-    };
+/// Finds the line of the description that can serve as a name. Unlike [`Record::description`], it passes
+/// over the rule of dashes or asterisks that some descriptions start with.
+fn first_description_line_with_a_word(record: &Record) -> Option<&str> {
+    let lines = record.description_lines();
+    // If redaction emptied the first line, that was a person's details, and the next line is no name.
+    if record.remarks_redacted && lines.first()?.is_empty() {
+        return None;
+    }
     lines.iter().map(String::as_str).find(|line| line.contains(char::is_alphanumeric))
 }
 
-/// The builder has put the abuse contacts in their order.
+/// Finds the mailbox of the first abuse contact that has one; the builder has put the contacts in order of
+/// preference. An address that is published for abuse reports comes before a contact's others, and in format
+/// 1 the others may be filler, so they do not count.
 pub(super) fn abuse_mailbox(object: &Object, format: Format) -> Option<&str> {
     contacts(object).filter(|(contact, _)| contact.is_abuse()).find_map(|(_, card)| {
         let emails = &card?.emails;
@@ -64,9 +123,10 @@ pub(super) fn abuse_mailbox(object: &Object, format: Format) -> Option<&str> {
     })
 }
 
+/// Finds the first address in an e-mail field, which may hold several, or prose around one.
 fn first_mailbox(text: &str) -> Option<&str> {
     let is_whole = |word: &&str| !word.starts_with('@') && !word.ends_with('@');
-    // Alone, an address may have any character that its owner chose.
+    // An address that stands alone is taken whole, since it may have any character that its owner chose.
     let is_alone = text.matches('@').count() == 1
         && !text.contains(|c: char| c.is_whitespace() || "<>()[],;:\"*".contains(c));
     if is_alone {

@@ -1,43 +1,63 @@
-//! The members of a summary, in the order in which every door shows them.
+//! A summary, and its members in the order in which every interface shows them.
+//!
+//! The members come in three groups: the [`leading_members`] that echo the query, the [`Summary::members`]
+//! that neighbouring values share, and `authority`, which has the value in it. [`each_member`] gives all
+//! three. The groups are also offered apart, so that a long list can render the shared members once, and the
+//! MMDB export can store them alone.
 
 use std::sync::Arc;
 
-use super::registered::RegistrationFields;
-use super::routed::RoutingFields;
+use super::holder::HolderBasis;
+use super::registration::RegistrationFields;
+use super::routing::{OriginBasis, RoutingFields};
 use crate::query::write_lookup_path;
 use crate::record::Class;
 use crate::resource::Range;
+use crate::search::State;
 
+/// The value of one member of a summary, which each interface writes in its own syntax.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Member<'a> {
+    /// The mirror does not know the value. That does not mean that there is none.
     Unknown,
+    /// A text. Only that of `query` can be empty.
     Text(&'a str),
+    /// An AS number.
     Number(u32),
+    /// A list of AS numbers, which may be empty.
     Numbers(&'a [u32]),
 }
 
-/// What the mirror knows of a value. Neighbouring values share the parts.
+/// What the mirror knows of one value. Neighbouring values share their parts.
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
+    /// The addresses or the AS number that were looked up.
     pub value: Range,
-    pub registered: Arc<RegistrationFields>,
-    pub routed: Arc<RoutingFields>,
-    /// The base URL of the registry's RDAP server.
+    /// What the registries say of the value.
+    pub registration: Arc<RegistrationFields>,
+    /// What the routes, the AS names and the RPKI say of the value.
+    pub routing: Arc<RoutingFields>,
+    /// The base URL of the registry's own RDAP server, if that is known.
     pub server: Option<Arc<str>>,
 }
 
-fn text(text: &str) -> Member<'_> {
+fn text(text: Option<&str>) -> Member<'_> {
+    text.map_or(Member::Unknown, Member::Text)
+}
+
+fn unless_empty(text: &str) -> Member<'_> {
     if text.is_empty() { Member::Unknown } else { Member::Text(text) }
 }
 
-/// The members in their order.
+/// Returns the names of all members, in their order.
 pub fn member_names() -> Vec<&'static str> {
     let mut names = Vec::new();
     each_member("", Err(""), |name, _| names.push(name));
     names
 }
 
-/// The whole summary of a query, from its facts or from why it has none.
+/// Calls `take` with the name and value of every member, in their order. An `Err` is the text of `error`, and
+/// leaves every member after that unknown.
 pub fn each_member(query: &str, summary: Result<&Summary, &str>, mut take: impl FnMut(&'static str, Member)) {
     let (blank, error) = (Summary::default(), summary.err().unwrap_or_default());
     let summary = summary.unwrap_or(&blank);
@@ -48,40 +68,43 @@ pub fn each_member(query: &str, summary: Result<&Summary, &str>, mut take: impl 
     summary.with_last_member(take);
 }
 
+/// Returns the first two members, `query` and `error`. An empty `error` means that there is none.
 pub fn leading_members<'a>(query: &'a str, error: &'a str) -> [(&'static str, Member<'a>); 2] {
-    [("query", Member::Text(query)), ("error", text(error))]
+    [("query", Member::Text(query)), ("error", unless_empty(error))]
 }
 
 impl Summary {
-    /// Those that do not depend on the query.
+    /// Returns the names and values of the members from `network` to `rpki`, which neighbouring values share.
     pub fn members(&self) -> [(&'static str, Member<'_>); 15] {
-        let (registered, routed) = (&self.registered, &self.routed);
+        let Summary { registration, routing, .. } = self;
         let other_asns =
-            if routed.prefix.is_empty() { Member::Unknown } else { Member::Numbers(&routed.other_asns) };
+            if routing.prefix.is_some() { Member::Numbers(&routing.other_asns) } else { Member::Unknown };
         [
-            ("network", text(&registered.network)),
-            ("name", text(&registered.name)),
-            ("country", text(&registered.country)),
-            ("registry", text(&registered.registry)),
-            ("allocated", text(&registered.allocated)),
-            ("holder", text(&registered.holder)),
-            ("holder_handle", text(&registered.holder_handle)),
-            ("holder_basis", text(registered.holder_basis)),
-            ("abuse", text(&registered.abuse)),
-            ("prefix", text(&routed.prefix)),
-            ("asn", routed.asn.map_or(Member::Unknown, Member::Number)),
+            ("network", text(registration.network.as_deref())),
+            ("name", text(registration.name.as_deref())),
+            ("country", text(registration.country.as_deref())),
+            ("registry", text(registration.registry.as_deref())),
+            ("allocated", text(registration.allocated.as_deref())),
+            ("holder", text(registration.holder.as_deref())),
+            ("holder_handle", text(registration.holder_handle.as_deref())),
+            ("holder_basis", text(registration.holder_basis.map(HolderBasis::name))),
+            ("abuse", text(registration.abuse.as_deref())),
+            ("prefix", text(routing.prefix.as_deref())),
+            ("asn", routing.asn.map_or(Member::Unknown, Member::Number)),
             ("other_asns", other_asns),
-            ("origin_basis", text(routed.origin_basis)),
-            ("as_name", text(&routed.as_name)),
-            ("rpki", text(routed.rpki)),
+            ("origin_basis", text(routing.origin_basis.map(OriginBasis::name))),
+            ("as_name", text(routing.as_name.as_deref())),
+            ("rpki", text(routing.rpki.map(State::name))),
         ]
     }
 
-    /// Whether [`Summary::members`] are sure to be those of the other, which takes no comparing of them.
+    /// Returns whether two summaries are sure to have the same [`Summary::members`]. It compares pointers
+    /// only, so it may say no where they are equal.
     pub fn shares_members_with(&self, other: &Summary) -> bool {
-        Arc::ptr_eq(&self.registered, &other.registered) && Arc::ptr_eq(&self.routed, &other.routed)
+        Arc::ptr_eq(&self.registration, &other.registration) && Arc::ptr_eq(&self.routing, &other.routing)
     }
 
+    /// Calls `take` with the last member, `authority`: the value's URL on its registry's own server.
     pub fn with_last_member(&self, take: impl FnOnce(&'static str, Member)) {
         let mut url = String::new();
         if let Some(server) = &self.server {
@@ -89,6 +112,6 @@ impl Summary {
             url.push_str(server);
             write_lookup_path(Class::of(self.value), self.value, &mut url);
         }
-        take("authority", text(&url));
+        take("authority", unless_empty(&url));
     }
 }

@@ -28,7 +28,7 @@ fn values_are_taken_as_logs_and_reports_have_them() {
         ("AS 64496", "64496"),
         ("64496", "64496"),
     ] {
-        assert_eq!(parse_value(given).map(|it| it.to_string()).as_deref(), Ok(meant), "{given}");
+        assert_eq!(parse_value(given).map(|value| value.to_string()).as_deref(), Ok(meant), "{given}");
     }
 }
 

@@ -1,11 +1,15 @@
-//! Values as logs and reports have them.
+//! Reads a value as logs and reports write it, so that nobody has to clean it first.
+//!
+//! `"192.0.2.1",`, `192.0.2.1:443`, `::ffff:192.0.2.1` and `hxxps://192.0.2[.]1/login` all mean 192.0.2.1.
+//! Nothing is guessed beyond that: host names are not resolved, and no address is picked out of a longer
+//! line.
 
 use std::net::{IpAddr, Ipv4Addr};
 
 use crate::resource::{Range, Space, parse_address, parse_asn};
 use crate::text::{authority, quote};
 
-/// What reports write so that an address is no link.
+/// The spellings that reports use to keep an address from becoming a link, each with what it stands for.
 const DEFANGED: [(&str, &str); 7] = [
     ("[.]", "."),
     ("(.)", "."),
@@ -15,17 +19,19 @@ const DEFANGED: [(&str, &str); 7] = [
     ("[:]", ":"),
     ("[://]", "://"),
 ];
-const AROUND: &str = "\"'`<>,;\u{2018}\u{2019}\u{201c}\u{201d}\u{feff}\u{200b}";
-/// `::ffff:0:0/96`, without its last 32 bits.
+/// The quotes, separators and invisible characters that are trimmed from a value, besides white space.
+const SURROUNDING: &str = "\"'`<>,;\u{2018}\u{2019}\u{201c}\u{201d}\u{feff}\u{200b}";
+/// The prefix `::ffff:0:0/96`, without its last 32 bits.
 const IPV4_MAPPED: u128 = 0xffff;
 
-/// Addresses or one AS number, or else why the text is neither.
+/// Parses a range of addresses or one AS number. The error is a sentence for the user.
 pub fn parse_value(text: &str) -> Result<Range, String> {
     // Nearly every line of a long list is just this.
     if let Ok(address) = text.parse::<Ipv4Addr>() {
         return Ok(IpAddr::V4(address).into());
     }
-    let mut bare = text.trim_matches(|c: char| c.is_whitespace() || AROUND.contains(c)).to_ascii_lowercase();
+    let mut bare =
+        text.trim_matches(|c: char| c.is_whitespace() || SURROUNDING.contains(c)).to_ascii_lowercase();
     for (defanged, plain) in DEFANGED {
         if bare.contains(defanged) {
             bare = bare.replace(defanged, plain);
@@ -37,15 +43,19 @@ pub fn parse_value(text: &str) -> Result<Range, String> {
     let found = match bare.split_once("://") {
         Some((scheme, _)) if !is_scheme(scheme) => None,
         // A browser ends the host at a backslash.
-        Some(_) => authority(&bare).split('\\').next().and_then(|it| it.rsplit('@').next()).and_then(host),
-        None if bare.contains(['.', ':']) => host(&bare).or_else(|| Range::parse_ip(&bare).ok()),
+        Some(_) => authority(&bare)
+            .split('\\')
+            .next()
+            .and_then(|authority| authority.rsplit('@').next())
+            .and_then(parse_host),
+        None if bare.contains(['.', ':']) => parse_host(&bare).or_else(|| Range::parse_ip(&bare).ok()),
         None => parse_asn(&bare.replacen("as ", "as", 1)).ok().map(Range::asn),
     };
     found.map(unmapped).ok_or_else(|| explain(text, &bare))
 }
 
-/// An address, perhaps in brackets or with a port. BIND writes the port after `#`.
-fn host(text: &str) -> Option<Range> {
+/// Parses an address, which may be in brackets or have a port. BIND writes the port after `#`.
+fn parse_host(text: &str) -> Option<Range> {
     let address = |text: &str| {
         let inside = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
         parse_address(inside.unwrap_or(text)).ok()
@@ -53,13 +63,14 @@ fn host(text: &str) -> Option<Range> {
     let before_port = || {
         let (before, port) = text.rsplit_once([':', '#'])?;
         // Without brackets, the last group of a malformed IPv6 address would pass for a port.
-        let is_clear =
+        let is_unambiguous =
             before.ends_with(']') || !before.contains(':') || before.contains('.') || text.contains('#');
-        address(before).filter(|_| is_clear && port.parse::<u16>().is_ok())
+        address(before).filter(|_| is_unambiguous && port.parse::<u16>().is_ok())
     };
     address(text).or_else(before_port).map(Range::from)
 }
 
+/// Turns a range of IPv4-mapped addresses into IPv4, and leaves any other as it is.
 fn unmapped(range: Range) -> Range {
     let (first, last) = (range.first().value, range.last().value);
     let is_mapped = range.space() == Space::V6 && first >> 32 == IPV4_MAPPED && last >> 32 == IPV4_MAPPED;

@@ -1,67 +1,94 @@
-//! A summary as one line of columns.
+//! Writes a summary as one line of columns, in Team Cymru's layout:
+//!
+//! ```text
+//! AS      | IP               | AS Name
+//! 64496   | 192.0.2.1        | EXAMPLE-AS, NL
+//! ```
 
 use std::fmt::Write;
 
 use rdap_edge::resource::Space;
-use rdap_edge::summary::Summary;
+use rdap_edge::summary::{RoutingFields, Summary};
 
 use super::options::Options;
 use crate::terminal::is_steering;
 
 const UNKNOWN: &str = "NA";
-/// The characters of an AS name, without its country, unless `notruncate` is given.
+/// The characters at which an AS name is cut, not counting its country, unless `notruncate` is given.
 const TRUNCATED_NAME: usize = 80;
 
-/// A query as it is echoed.
-pub struct Asked {
+/// One query of a client, with all that decides how its answer is laid out.
+pub struct Query {
+    /// The value as the client wrote it, which the IP column echoes.
     pub value: String,
-    /// The text after the value.
+    /// The text after the value, which the Info column echoes. It may be empty.
     pub info: String,
+    /// The options that were in force when the value came.
     pub options: Options,
+    /// Whether a line of column titles goes before the answer.
     pub has_heading: bool,
 }
 
-/// Text that can end neither its column nor its line.
-fn tame(text: &str) -> String {
+/// Replaces the characters that could end a cell's column or line, or steer a terminal.
+fn sanitise(text: &str) -> String {
     text.replace(is_steering, " ").replace('|', "/").trim().to_owned()
 }
 
-fn as_name(summary: &Summary, options: Options) -> String {
+/// One column that a line may have.
+struct Column<'a> {
+    is_shown: bool,
+    title: &'static str,
+    /// The characters to which a shorter cell is padded.
+    width: usize,
+    /// The cell's text, or `None` if it is unknown.
+    text: Option<&'a str>,
+}
+
+/// Returns the name of the AS, followed by its country if that is known.
+fn as_name(routing: &RoutingFields, options: Options) -> Option<String> {
     let limit = if options.truncates { TRUNCATED_NAME } else { usize::MAX };
-    let name: String = summary.routed.as_name.chars().take(limit).collect();
-    match &summary.routed.as_country[..] {
-        country if country.is_empty() || name.is_empty() => name,
-        country => format!("{}, {country}", name.trim_end()),
-    }
+    let name: String = routing.as_name.as_ref()?.chars().take(limit).collect();
+    Some(match &routing.as_country {
+        Some(country) => format!("{}, {country}", name.trim_end()),
+        None => name,
+    })
 }
 
-pub fn write(asked: &Asked, summary: &Summary, out: &mut String) {
-    let (options, Summary { registered, routed, .. }) = (asked.options, summary);
+/// Appends the line that answers a query, after a heading if the query has one.
+pub fn write(query: &Query, summary: &Summary, out: &mut String) {
+    let (options, Summary { registration, routing, .. }) = (query.options, summary);
     let is_address = summary.value.space() != Space::Asn;
-    // As the statistics files spell them.
-    let registry =
-        if registered.registry == "RIPE" { "ripencc".into() } else { registered.registry.to_lowercase() };
-    let shows_all = !is_address && !options.has_choice;
+    let address_width = if summary.value.space() == Space::V6 { 40 } else { 16 };
+    let asn = routing.asn.map(|number| number.to_string());
+    let as_name = as_name(routing, options);
+    // Registries are spelled as in the statistics files.
+    let registry = registration.registry.as_deref().map(|registry| match registry {
+        "RIPE" => "ripencc".into(),
+        other => other.to_lowercase(),
+    });
+    let shows_all = !is_address && !options.has_chosen_registration();
+    let column = |is_shown, title, width, text| Column { is_shown, title, width, text };
     let columns = [
-        (options.as_number, "AS", 7, &routed.asn.map(|number| number.to_string()).unwrap_or_default()),
-        (is_address, "IP", if summary.value.space() == Space::V6 { 40 } else { 16 }, &asked.value),
-        (is_address && options.prefix, "BGP Prefix", 19, &routed.prefix),
-        (options.country || shows_all, "CC", 2, &registered.country),
-        (options.registry || shows_all, "Registry", 8, &registry),
-        (options.allocated || shows_all, "Allocated", 10, &registered.allocated),
-        (!asked.info.is_empty(), "Info", 15, &asked.info),
-        (options.as_name, "AS Name", 0, &as_name(summary, options)),
+        column(options.as_number, "AS", 7, asn.as_deref()),
+        column(is_address, "IP", address_width, Some(&query.value)),
+        column(is_address && options.prefix, "BGP Prefix", 19, routing.prefix.as_deref()),
+        column(options.country.unwrap_or(shows_all), "CC", 2, registration.country.as_deref()),
+        column(options.registry.unwrap_or(shows_all), "Registry", 8, registry.as_deref()),
+        column(options.allocated.unwrap_or(shows_all), "Allocated", 10, registration.allocated.as_deref()),
+        column(!query.info.is_empty(), "Info", 15, Some(&query.info)),
+        column(options.as_name, "AS Name", 0, as_name.as_deref()),
     ];
-    let shown = || columns.iter().filter(|(is_shown, ..)| *is_shown);
-    if asked.has_heading {
-        line(shown().map(|&(_, title, width, _)| (title.to_owned(), width)), out);
+    if query.has_heading {
+        write_line(&columns, |column| column.title.to_owned(), out);
     }
-    line(shown().map(|&(_, _, width, text)| (tame(text), width)), out);
+    write_line(&columns, |column| sanitise(column.text.unwrap_or_default()), out);
 }
 
-fn line(cells: impl Iterator<Item = (String, usize)>, out: &mut String) {
+/// Appends a line with the text that `cell` gives for each column that is shown. An empty one becomes `NA`.
+fn write_line(columns: &[Column], cell: impl Fn(&Column) -> String, out: &mut String) {
     let start = out.len();
-    for (at, (text, width)) in cells.enumerate() {
+    for (at, column) in columns.iter().filter(|column| column.is_shown).enumerate() {
+        let (text, width) = (cell(column), column.width);
         let _ = write!(
             out,
             "{}{:width$}",

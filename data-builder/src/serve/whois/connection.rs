@@ -1,4 +1,4 @@
-//! One whois client's socket.
+//! Carries bytes between one whois client's socket and its [`Dialogue`], and ends a connection that idles.
 
 use std::io;
 use std::sync::Arc;
@@ -11,10 +11,12 @@ use super::dialogue::Dialogue;
 use crate::serve::impatient::Impatient;
 use crate::serve::server::Server;
 
+/// The line that a client gets when the server has no room for its connection.
 pub const BUSY: &str = "Error: the server has too many connections.\n";
-/// How long a client that is still sending may take to notice the close.
+/// The time that a client which is still sending may take to notice the close.
 const LINGER: Duration = Duration::from_secs(1);
 
+/// Serves one client until its dialogue is over, it idles for too long, or its socket fails.
 pub async fn connection(server: Arc<Server>, mut stream: Impatient) {
     if converse(&server, &mut stream).await.is_ok() && stream.shutdown().await.is_ok() {
         // Closing over unread bytes would reset the connection, and the last answers might be lost.

@@ -1,51 +1,73 @@
-//! What a client says, and what it is answered. No sockets.
+//! The whois protocol as a state machine: bytes from the client go in, and the text to send back comes out.
+//!
+//! A connection normally has one line, with a value and perhaps options before it. `begin` starts bulk mode,
+//! in which every line is answered until `end`:
+//!
+//! ```text
+//! begin
+//! verbose
+//! 192.0.2.1 any text, which is echoed
+//! AS64496
+//! end
+//! ```
+//!
+//! The lines that arrive together are parsed first, and their values are then looked up in one call.
 
 use rdap_edge::resource::Range;
 use rdap_edge::summary::parse_value;
 use rdap_edge::{Host, Service};
 
-use super::columns::{self, Asked};
+use super::columns::{self, Query};
 use super::options::Options;
 use crate::store::walk::block_on;
 
-const LINE_BYTES: usize = 1024;
+/// The longest line that a client may send, not counting its line ending.
+const MAX_LINE_BYTES: usize = 1024;
 
 #[derive(Default, PartialEq)]
 enum Mode {
+    /// The first line is the only one, unless it says `begin`.
     #[default]
     Single,
+    /// Each line is answered, until `end`.
     Bulk,
+    /// No further line is read.
     Over,
 }
 
+/// A part of the answer, which is kept until the values of all lines at hand have been looked up.
 enum Reply {
     Text(String),
-    Summary(Asked, Range),
+    Summary(Query, Range),
 }
 
+/// The state of the exchange with one client.
 #[derive(Default)]
 pub struct Dialogue {
     mode: Mode,
     options: Options,
     has_shown_heading: bool,
-    /// Of the line that is not whole yet.
+    /// The start of a line whose end has not come yet.
     pending: Vec<u8>,
+    /// The number of lines that have been taken so far.
     pub lines: u64,
 }
 
 impl Dialogue {
+    /// Returns whether the connection should be closed, once the last answer has been sent.
     pub fn is_over(&self) -> bool {
         self.mode == Mode::Over
     }
 
-    /// Takes what the client sent next, which is nothing if it has closed its side.
+    /// Takes the next bytes from the client, and returns the text to send back, which may be empty. Empty
+    /// `bytes` mean that the client has closed its side.
     pub fn hear(&mut self, bytes: &[u8], service: &Service, host: &impl Host) -> String {
         let mut replies = Vec::new();
         for part in bytes.split_inclusive(|&byte| byte == b'\n') {
             self.pending.extend(part);
             if part.ends_with(b"\n")
-                || self.pending.trim_ascii_end().len() > LINE_BYTES
-                || self.pending.len() > 2 * LINE_BYTES
+                || self.pending.trim_ascii_end().len() > MAX_LINE_BYTES
+                || self.pending.len() > 2 * MAX_LINE_BYTES
             {
                 self.take_line(&mut replies);
             }
@@ -60,36 +82,38 @@ impl Dialogue {
         self.render(&replies, service, host)
     }
 
+    /// Takes the pending bytes as one line, and adds its replies.
     fn take_line(&mut self, replies: &mut Vec<Reply>) {
         let line = std::mem::take(&mut self.pending);
         if self.is_over() || line.is_empty() {
             return;
         }
         self.lines += 1;
-        if line.strip_suffix(b"\n").map_or(&line[..], |it| it.strip_suffix(b"\r").unwrap_or(it)).len()
-            > LINE_BYTES
+        if line.strip_suffix(b"\n").map_or(&line[..], |line| line.strip_suffix(b"\r").unwrap_or(line)).len()
+            > MAX_LINE_BYTES
         {
             replies.push(Reply::Text(format!(
-                "Error: line {} is longer than {LINE_BYTES} bytes.\n",
+                "Error: line {} is longer than {MAX_LINE_BYTES} bytes.\n",
                 self.lines
             )));
             self.mode = Mode::Over;
             return;
         }
         let before = replies.len();
-        self.read(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}'), replies);
+        self.parse_line(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}'), replies);
         if self.mode == Mode::Single {
             replies.extend((replies.len() == before).then(|| self.no_match()));
             self.mode = Mode::Over;
         }
     }
 
-    fn read(&mut self, line: &str, replies: &mut Vec<Reply>) {
+    /// Applies the options and commands of a line, up to its value if it has one.
+    fn parse_line(&mut self, line: &str, replies: &mut Vec<Reply>) {
         let mut rest = line.trim();
         let before = self.options;
         while !rest.is_empty() {
-            if let Some((given, value, info)) = leading_value(rest) {
-                return replies.push(Reply::Summary(self.asked(given, info), value));
+            if let Some(LeadingValue { given, value, info }) = leading_value(rest) {
+                return replies.push(Reply::Summary(self.query(given, info), value));
             }
             let (word, after) = split_words(rest, 1);
             rest = after;
@@ -109,19 +133,20 @@ impl Dialogue {
         }
     }
 
-    fn asked(&mut self, value: &str, info: &str) -> Asked {
+    fn query(&mut self, value: &str, info: &str) -> Query {
         let has_heading =
             self.options.heading.unwrap_or(self.mode == Mode::Single) && !self.has_shown_heading;
         self.has_shown_heading |= has_heading;
         self.options.wants_help = false;
-        Asked { value: value.into(), info: info.into(), options: self.options, has_heading }
+        Query { value: value.into(), info: info.into(), options: self.options, has_heading }
     }
 
-    /// Clients know these words.
+    /// Returns the error for a line that cannot be read, in the words that Team Cymru's clients look for.
     fn no_match(&self) -> Reply {
         Reply::Text(format!("Error: no ASN or IP match on line {}.\n", self.lines))
     }
 
+    /// Looks up the values of the replies, and returns the text of them all.
     fn render(&mut self, replies: &[Reply], service: &Service, host: &impl Host) -> String {
         let value = |reply: &Reply| if let Reply::Summary(_, value) = reply { Some(*value) } else { None };
         let values: Vec<Range> = replies.iter().filter_map(value).collect();
@@ -132,13 +157,13 @@ impl Dialogue {
         for reply in replies {
             match reply {
                 Reply::Text(text) => out.push_str(text),
-                Reply::Summary(asked, _) => {
-                    // NA would pass for an answer.
+                Reply::Summary(query, _) => {
+                    // A line of `NA` would pass for an answer, so a failure to read ends the dialogue.
                     let Some(summary) = found.next() else {
                         self.mode = Mode::Over;
                         return out + "Error: the mirror's data cannot be read.\n";
                     };
-                    columns::write(asked, &summary, &mut out);
+                    columns::write(query, &summary, &mut out);
                 }
             }
         }
@@ -146,7 +171,7 @@ impl Dialogue {
     }
 }
 
-/// The first words of a text that starts with one, and the rest.
+/// Splits a text after its first `count` words. The text must not start with white space.
 fn split_words(text: &str, count: usize) -> (&str, &str) {
     let after_word =
         |rest: &'_ str| rest.trim_start().split_once(char::is_whitespace).map_or(0, |(_, after)| after.len());
@@ -154,14 +179,23 @@ fn split_words(text: &str, count: usize) -> (&str, &str) {
     (text[..text.len() - rest.len()].trim_end(), rest.trim_start())
 }
 
-/// A value has up to three words, as in `FIRST - LAST` and `AS 64496`.
-fn leading_value(text: &str) -> Option<(&str, Range, &str)> {
+/// A value at the start of a text.
+struct LeadingValue<'a> {
+    /// The value as the client wrote it.
+    given: &'a str,
+    value: Range,
+    /// The text after the value.
+    info: &'a str,
+}
+
+/// Parses the value that a text starts with. It has up to three words, as in `FIRST - LAST` and `AS 64496`.
+fn leading_value(text: &str) -> Option<LeadingValue<'_>> {
     let second = split_words(split_words(text, 1).1, 1).0;
     let is_as = split_words(text, 1).0.eq_ignore_ascii_case("as");
     let most = if second == "-" { 3 } else { 1 + usize::from(is_as) };
     [most, 1].into_iter().find_map(|count| {
         let (given, info) = split_words(text, count);
-        Some((given, parse_value(given).ok()?, info))
+        Some(LeadingValue { given, value: parse_value(given).ok()?, info })
     })
 }
 

@@ -1,4 +1,8 @@
-//! Team Cymru's IP-to-AS whois protocol. `docs/summary.md` describes it.
+//! Serves summaries in Team Cymru's IP-to-AS whois protocol, which `docs/summary.md` describes.
+//!
+//! `connection` owns a client's socket and its timeouts. It passes the bytes to a [`Dialogue`], which is the
+//! protocol without any socket, so that it can be fuzzed. The dialogue keeps the client's `options`, and
+//! `columns` writes each answer.
 
 mod columns;
 mod connection;

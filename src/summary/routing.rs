@@ -1,0 +1,124 @@
+//! The part of a summary that comes from routes, AS names and the RPKI.
+//!
+//! A value's route is the longest prefix that covers it. That prefix may have several origins: the summary
+//! shows the one that most peers saw, or the lowest if they tie, and lists the others.
+
+use std::cmp::Reverse;
+
+use super::registration::member_text;
+use crate::record::{AsName, Route};
+use crate::resource::Range;
+use crate::search::{Failure, State, Validator, whole_route};
+use crate::snapshot::{Error, Reader, Row, Store, Sweep};
+
+/// The most other origins that a summary lists. Anyone may register any number of them for a prefix.
+const MAX_ORIGINS: usize = 100;
+
+/// The kind of data that gave a prefix its origin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OriginBasis {
+    /// A BGP table has the route.
+    Bgp,
+    /// Only a route object has it. These count if the snapshot has no BGP table for the address family.
+    Irr,
+}
+
+impl OriginBasis {
+    /// Returns the value of the summary's `origin_basis` member.
+    pub fn name(self) -> &'static str {
+        match self {
+            OriginBasis::Bgp => "bgp",
+            OriginBasis::Irr => "irr",
+        }
+    }
+}
+
+/// The members of a summary that come from routing data. `None` means that the mirror does not know. The
+/// summary of an AS number has only `asn`, `as_name` and `as_country`.
+#[derive(Debug, Default, PartialEq)]
+pub struct RoutingFields {
+    /// The longest routed prefix that covers the value.
+    pub prefix: Option<String>,
+    /// The prefix's main origin, or the AS number that was looked up.
+    pub asn: Option<u32>,
+    /// The prefix's other origins, from the lowest up.
+    pub other_asns: Vec<u32>,
+    /// The kind of data that `asn` was taken from.
+    pub origin_basis: Option<OriginBasis>,
+    /// The name of `asn`.
+    pub as_name: Option<String>,
+    /// The country of `asn`. It is no member of a summary, but whois shows it after the name.
+    pub as_country: Option<String>,
+    /// The validity of the route from `asn` to `prefix`. It is unknown if the snapshot has no ROAs, or too
+    /// many cover the prefix.
+    pub rpki: Option<State>,
+}
+
+/// Finds the routes of the longest prefix that covers a value and can give it an origin, from the highest
+/// origin down. Each comes with its row, whose block has the origin's name.
+pub(super) async fn longest_routes<S: Store>(
+    reader: &Reader<'_, S>,
+    routes: &Sweep,
+    value: Range,
+) -> Result<Vec<(Route, Row)>, Error> {
+    let mut found: Vec<(Route, Row)> = Vec::new();
+    for (prefix, row) in routes.covering(value).rev() {
+        if found.first().is_some_and(|(route, _)| route.prefix != *prefix) {
+            break;
+        }
+        let (route, row) = whole_route(reader, row).await?;
+        if reader.catalog.routing.may_be_origin(&route) {
+            found.push((route, row));
+        }
+    }
+    Ok(found)
+}
+
+impl RoutingFields {
+    /// Returns the fields that describe an AS itself, without a route.
+    pub(super) fn of_as(number: u32, name: Option<AsName>) -> RoutingFields {
+        let AsName { name, country, .. } = name.unwrap_or_default();
+        RoutingFields {
+            asn: Some(number),
+            as_name: member_text(&name),
+            as_country: Some(country).filter(|country| !country.is_empty()),
+            ..RoutingFields::default()
+        }
+    }
+
+    /// Takes the fields from the result of [`longest_routes`]. The sweep `roas` must be at an address inside
+    /// the routes' prefix, so that it has every ROA that covers them.
+    pub(super) async fn of<S: Store>(
+        reader: &Reader<'_, S>,
+        routes: &[(Route, Row)],
+        roas: &Sweep,
+    ) -> Result<RoutingFields, Error> {
+        let Some((route, row)) = routes.iter().min_by_key(|(route, _)| (Reverse(route.peers), route.origin))
+        else {
+            return Ok(RoutingFields::default());
+        };
+        let others =
+            routes.iter().rev().map(|(other, _)| other.origin).filter(|&other| other != route.origin);
+        Ok(RoutingFields {
+            prefix: Some(route.prefix.prefix_text()),
+            other_asns: others.take(MAX_ORIGINS).collect(),
+            origin_basis: Some(if route.is_announced { OriginBasis::Bgp } else { OriginBasis::Irr }),
+            rpki: rpki_state(reader, route, roas).await?,
+            ..RoutingFields::of_as(route.origin, row.origin_name(route.origin)?)
+        })
+    }
+}
+
+async fn rpki_state<S: Store>(
+    reader: &Reader<'_, S>,
+    route: &Route,
+    roas: &Sweep,
+) -> Result<Option<State>, Error> {
+    let Some(mut validator) = Validator::new(reader) else { return Ok(None) };
+    match validator.validate_by(roas.covering(route.prefix), route.origin, route.prefix).await {
+        Ok(validity) => Ok(Some(validity.state())),
+        // More ROAs cover the route than a request may read. The rest of the summary is still true.
+        Err(Failure::Refused(_)) => Ok(None),
+        Err(Failure::Snapshot(error)) => Err(error),
+    }
+}
