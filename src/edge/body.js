@@ -1,28 +1,38 @@
 // Reads a request's body on the JavaScript side, so that a slow client holds none of the WASM memory.
 
-const PATIENCE_MS = 10_000;
-const ARRIVING_BYTES = 16 << 20;
+/** How long a client may take to send a whole body. */
+const TIMEOUT_MS = 10_000;
+/** The most bytes that the incomplete bodies of all requests may hold together. */
+const MAX_ARRIVING_BYTES = 16 << 20;
 
 /** @type {Set<{since: number, length: number}>} The bodies that are not whole yet, the earliest first. */
 const arriving = new Set();
 let arrivingBytes = 0;
 
-/** @param {{since: number, length: number}} body */
+/**
+ * Stops counting a body's bytes. Doing so twice is harmless.
+ * @param {{since: number, length: number}} body
+ */
 function release(body) {
   if (arriving.delete(body)) arrivingBytes -= body.length;
 }
 
-/** The runtime ends a cancelled request without running its `finally`. */
+/** Releases the bodies that are past the timeout: the runtime ends a cancelled request without running `finally`. */
 function releaseAbandoned() {
   for (const body of arriving) {
-    if (Date.now() - body.since <= PATIENCE_MS) return;
+    if (Date.now() - body.since <= TIMEOUT_MS) return;
     release(body);
   }
 }
 
-/** @typedef {Uint8Array | "large" | "slow" | "cut" | "busy"} Body */
+/**
+ * A body's bytes, or why there are none: it is over the limit ("large"), it timed out ("slow"), it ended early
+ * ("cut"), or too many bytes are arriving at once ("busy"). `fetch.js` handles the last, and `host.rs` the others.
+ * @typedef {Uint8Array | "large" | "slow" | "cut" | "busy"} Body
+ */
 
 /**
+ * Reads a body of at most `limit` bytes.
  * @param {Request} request
  * @param {number} limit
  * @returns {Promise<Body>}
@@ -35,7 +45,7 @@ export async function readBody(request, limit) {
   const timer = setTimeout(() => {
     isLate = true;
     reader.cancel().catch(() => {});
-  }, PATIENCE_MS);
+  }, TIMEOUT_MS);
   const body = { since: Date.now(), length: 0 };
   releaseAbandoned();
   arriving.add(body);
@@ -47,7 +57,7 @@ export async function readBody(request, limit) {
       if (!value) return new Uint8Array(await new Blob(chunks).arrayBuffer());
       if (arriving.has(body)) arrivingBytes += value.length;
       if ((body.length += value.length) > limit) return "large";
-      if (arrivingBytes > ARRIVING_BYTES) return "busy";
+      if (arrivingBytes > MAX_ARRIVING_BYTES) return "busy";
       chunks.push(value);
     }
   } catch {

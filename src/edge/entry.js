@@ -1,16 +1,17 @@
 // The Worker's entry point. `index.js` is wasm-bindgen's glue, which replaces the instance after a panic.
 //
-// worker-build would export a class behind proxies, and workerd constructs one for every request.
+// This file is written by hand, because worker-build would export a class behind proxies, and workerd would
+// construct one for every request.
 
 import { fetch } from "./fetch.js";
-import { forget, initSync } from "./index.js";
+import { dropService, initSync } from "./index.js";
 import module from "./index_bg.wasm";
 import snapshot from "./warm-up.js";
 
 /**
  * Runs lookups on the snapshot of `warm-up.db`.
  *
- * V8 compiles each function when it is first called. For those of a lookup, that is more than a
+ * V8 compiles each function when it is first called. Compiling those of a lookup takes more than a
  * request's 10 ms of CPU, while start-up has a second of its own.
  */
 async function warmUp() {
@@ -25,7 +26,7 @@ async function warmUp() {
     const { status } = await fetch(request, env, { waitUntil() {} });
     if (status !== 200) throw new Error(`warming up gave ${status}`);
   }
-  forget();
+  dropService();
 }
 
 initSync({ module });

@@ -1,11 +1,12 @@
-// Sees a request through: the WASM tries it, and is called again once what it needed is there.
+// Makes attempts at a request until one gives a response, and between them waits for what the last one needed.
+// `mod.rs` describes the states that a request passes through.
 
 import { readBody } from "./body.js";
-import { attempt, busy, room } from "./index.js";
-import { queue } from "./queue.js";
+import { attempt, freePlaces, refuseAsBusy } from "./index.js";
+import { queueOf } from "./queue.js";
 
-/** A batch takes one more place in the queue for each so many bytes. */
-const BYTES_A_PLACE = 8192;
+/** A queued batch keeps its body in memory, so it counts as one more request for each so many bytes. */
+const BYTES_PER_WEIGHT = 8192;
 
 /**
  * @typedef {import("./index.js").Outcome} Outcome
@@ -13,48 +14,59 @@ const BYTES_A_PLACE = 8192;
  */
 
 /**
+ * What has been obtained for a request so far. `attempt.rs` reads these properties by name.
+ * @typedef {object} RequestState
+ * @property {boolean} [isAdmitted] The rate limiter's verdict, once it has been asked.
+ * @property {import("./body.js").Body} [body] The body, once it has been read.
+ * @property {number} turns How many turns the queue has given the request.
+ */
+
+/**
+ * Answers a request. It is not `async`, so that an answer from the cache costs no promise.
  * @param {Request} request
  * @param {Env} env
  * @param {object} context
  */
 export function fetch(request, env, context) {
   const outcome = attempt(request, env, context);
-  return outcome instanceof Response ? outcome : follow(outcome, request, env, context);
+  return outcome instanceof Response ? outcome : attemptUntilAnswered(outcome, request, env, context);
 }
 
 /**
- * @param {Outcome | Promise<Outcome>} first
+ * Meets each attempt's need and makes the next attempt.
+ * @param {Outcome | Promise<Outcome>} first What the first attempt returned.
  * @param {Request} request
  * @param {Env} env
  * @param {object} context
  */
-async function follow(first, request, env, context) {
-  /** @type {{isAdmitted?: boolean, body?: import("./body.js").Body, turns: number}} */
-  const visit = { isAdmitted: undefined, body: undefined, turns: 0 };
-  /** @type {import("./queue.js").Waiter | undefined} */
+async function attemptUntilAnswered(first, request, env, context) {
+  /** @type {RequestState} */
+  const state = { isAdmitted: undefined, body: undefined, turns: 0 };
+  /** @type {import("./queue.js").Waiter | undefined} Kept across turns, so that the request keeps its seniority. */
   let waiter;
-  for (let outcome = await first; ; outcome = await attempt(request, env, context, visit)) {
+  for (let outcome = await first; ; outcome = await attempt(request, env, context, state)) {
     if (outcome instanceof Response) return outcome;
-    if (outcome[0] === "limiter") visit.isAdmitted = await admits(env, outcome[1]);
-    else if (outcome[0] === "body") {
-      visit.body = await readBody(request, outcome[1]);
-      if (visit.body === "busy") return busy(request);
+    const [need, detail] = outcome;
+    if (need === "limiter") state.isAdmitted = await admits(env, detail);
+    else if (need === "body") {
+      state.body = await readBody(request, detail);
+      if (state.body === "busy") return refuseAsBusy(request);
     } else {
-      const [, isSearch] = outcome;
+      const isSearch = detail;
       waiter ??= {
         since: Date.now(),
-        weight: 1 + Math.floor((visit.body?.length ?? 0) / BYTES_A_PLACE),
+        weight: 1 + Math.floor((state.body?.length ?? 0) / BYTES_PER_WEIGHT),
         turns: 0,
-        seen: 0,
+        lastSeen: 0,
       };
-      if (!(await queue(isSearch).turn(waiter, () => room(isSearch)))) return busy(request);
-      visit.turns = waiter.turns;
+      if (!(await queueOf(isSearch).awaitTurn(waiter, () => freePlaces(isSearch)))) return refuseAsBusy(request);
+      state.turns = waiter.turns;
     }
   }
 }
 
 /**
- * A limiter that fails stops nobody.
+ * Asks the rate limiter whether a client may search. A limiter that fails stops nobody.
  * @param {Env} env
  * @param {string} key
  */

@@ -1,15 +1,19 @@
-// What the scripts import from the build.
+// The types of what the scripts import from the build. Those of `index.js` must match the exports of `mod.rs`,
+// where they are documented.
 
 declare module "*/index.js" {
   export function initSync(options: { module: WebAssembly.Module }): void;
-  /** An answer, or what the next try needs. */
-  export type Outcome = Response | ["limiter", string] | ["body", number] | ["turn", boolean];
-  export function attempt(request: Request, env: object, context: object, visit?: object): Outcome | Promise<Outcome>;
-  export function resume(number: number, slot: number, value: unknown, isSearch: boolean): Outcome | undefined;
+  /** What a request must wait for before its next attempt, as `attempt.rs` encodes it. */
+  export type Need =
+    [kind: "limiter", client: string] | [kind: "body", limit: number] | [kind: "turn", isSearch: boolean];
+  /** How an attempt ended. */
+  export type Outcome = Response | Need;
+  export function attempt(request: Request, env: object, context: object, state?: object): Outcome | Promise<Outcome>;
+  export function resume(attempt: number, operation: number, value: unknown, isSearch: boolean): Outcome | undefined;
   export function refresh(env: object, context: object): unknown;
-  export function room(forSearches: boolean): number;
-  export function busy(request: Request): Response;
-  export function forget(): void;
+  export function freePlaces(isSearch: boolean): number;
+  export function refuseAsBusy(request: Request): Response;
+  export function dropService(): void;
 }
 
 declare module "*.wasm" {

@@ -1,84 +1,97 @@
-// Where requests wait for their turn to read, without holding any of the WASM memory.
+// The queues in which requests wait for a turn to read KV, without holding any WASM memory. Each lane has one.
 //
-// Requests must not share promises, and a cancelled one just stops. So each looks for its own
-// turn by a timer, and one that stops looking loses its place.
+// Requests must not share promises, and a cancelled one just stops. So nobody wakes a waiting request: each polls on
+// its own timer, and leaves when its position is less than the number of free places. One that stops polling is
+// taken for cancelled and removed.
 
+/** A request is refused this long after it first queued. */
 const LONGEST_WAIT_MS = 60_000;
+/** A request polls at least this often, and more often near the head of the queue. */
 const LONGEST_SLEEP_MS = 250;
+/** A request that has not polled for this long is taken for cancelled. */
 const ABANDONED_MS = 1000;
 
 /**
+ * A request's entry in a queue.
  * @typedef {object} Waiter
  * @property {number} since When the request first queued.
- * @property {number} weight How many places it takes.
- * @property {number} turns How many it has had. Each but the last ended for want of room.
- * @property {number} seen
+ * @property {number} weight How much of the queue's capacity it takes.
+ * @property {number} turns How often it has queued. Each earlier turn ended for want of a place or of memory.
+ * @property {number} lastSeen When it last polled.
  */
 
 class Queue {
-  /** @type {Waiter[]} The earliest first. */
+  /** @type {Waiter[]} The waiting requests, in the order in which they first queued. */
   waiters = [];
-  swept = 0;
+  lastSwept = 0;
 
-  /** @param {number} places */
-  constructor(places) {
-    this.places = places;
+  /** @param {number} capacity The total weight beyond which new requests are refused. */
+  constructor(capacity) {
+    this.capacity = capacity;
   }
 
+  /** Removes the requests that have stopped polling, unless that was done a moment ago. */
   sweep() {
     const now = Date.now();
-    if (Math.abs(now - this.swept) < LONGEST_SLEEP_MS) return;
-    this.swept = now;
-    this.waiters = this.waiters.filter((it) => now - it.seen < ABANDONED_MS);
+    if (Math.abs(now - this.lastSwept) < LONGEST_SLEEP_MS) return;
+    this.lastSwept = now;
+    this.waiters = this.waiters.filter((waiter) => now - waiter.lastSeen < ABANDONED_MS);
   }
 
   /**
-   * Its position, after putting it in if it is new or was taken for abandoned.
+   * Notes that a request is alive, and returns its position. It is inserted if it is new or was taken for cancelled.
    * @param {Waiter} waiter
    */
   position(waiter) {
-    waiter.seen = Date.now();
+    waiter.lastSeen = Date.now();
     this.sweep();
     const known = this.waiters.indexOf(waiter);
     if (known >= 0) return known;
-    const at = this.waiters.findLastIndex((it) => it.since <= waiter.since) + 1;
-    this.waiters.splice(at, 0, waiter);
-    return at;
+    const position = this.waiters.findLastIndex((other) => other.since <= waiter.since) + 1;
+    this.waiters.splice(position, 0, waiter);
+    return position;
   }
 
   /**
-   * False if the queue is full, or the wait too long.
+   * Waits until the request may make its next attempt. Gives false if the queue is full or the wait too long.
+   * A request that has queued before is let in even if the queue is full.
    * @param {Waiter} waiter
-   * @param {() => number} room
+   * @param {() => number} freePlaces
    */
-  async turn(waiter, room) {
+  async awaitTurn(waiter, freePlaces) {
     this.sweep();
-    if (waiter.turns === 0 && this.waiters.reduce((sum, it) => sum + it.weight, waiter.weight) > this.places)
+    if (waiter.turns === 0 && this.waiters.reduce((sum, other) => sum + other.weight, waiter.weight) > this.capacity)
       return false;
-    // A request that is dropped again and again is a large one, and would only repeat its reads.
+    // A request that is dropped again and again is a large one, and would only repeat its reads. So it backs off.
     if (waiter.turns > 0) await sleep(Math.min(2 ** waiter.turns * 10, 2000));
     waiter.turns++;
     for (;;) {
-      const at = this.position(waiter);
+      const position = this.position(waiter);
       const isLate = Date.now() - waiter.since > LONGEST_WAIT_MS;
-      if (isLate || at < room()) {
-        this.waiters.splice(at, 1);
+      if (isLate || position < freePlaces()) {
+        this.waiters.splice(position, 1);
         return !isLate;
       }
-      await sleep(Math.min(5 + at, LONGEST_SLEEP_MS));
+      await sleep(Math.min(5 + position, LONGEST_SLEEP_MS));
     }
   }
 }
 
+/** Returns a promise that resolves after `ms` milliseconds. */
 export const sleep = (/** @type {number} */ ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-const [lookups, searches] = [new Queue(5000), new Queue(2000)];
+const lookups = new Queue(5000);
+const searches = new Queue(2000);
 
-export const queue = (/** @type {boolean} */ forSearches) => (forSearches ? searches : lookups);
+/** Returns a lane's queue. */
+export const queueOf = (/** @type {boolean} */ isSearch) => (isSearch ? searches : lookups);
 
-/** @param {boolean} forSearches */
-export function isAnyWaiting(forSearches) {
-  const chosen = queue(forSearches);
-  if (chosen.waiters.length > 0) chosen.sweep();
-  return chosen.waiters.length > 0;
+/**
+ * Returns whether a lane has queued requests. `host.rs` asks, so that a new request does not overtake them.
+ * @param {boolean} isSearch
+ */
+export function isAnyWaiting(isSearch) {
+  const queue = queueOf(isSearch);
+  if (queue.waiters.length > 0) queue.sweep();
+  return queue.waiters.length > 0;
 }
