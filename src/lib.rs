@@ -25,6 +25,10 @@
 //! assert_eq!(response.status(), 503); // Nothing is published yet.
 //! ```
 //!
+//! A [`Service`] is made once, from [`Settings`], and holds the caches. A [`Host`] is a [`Store`] of the
+//! snapshot's keys and values, with a clock and what it knows of the client. Before using threads, see
+//! [`Service::respond`], whose future is not `Send`.
+//!
 //! The items on this page are the stable API. The hidden modules are shared with
 //! `rdap-edge-cli` of the same version and may change in any release.
 

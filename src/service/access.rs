@@ -1,4 +1,7 @@
-//! Who may run a search: the privacy rules of RFC 9536.
+//! Decides who may run a reverse search, by the privacy rules of RFC 9536. Other searches are open to all.
+//!
+//! A reverse search needs HTTPS, unless it is made on the server's own machine. One by a personal property
+//! (`fn` or `email`) also needs a bearer token, unless the operator has made reverse search public.
 
 use std::net::IpAddr;
 
@@ -9,7 +12,7 @@ use super::reply::{Caching, header_text};
 use crate::query::{Refusal, Search};
 use crate::settings::{ReverseSearch, Settings};
 
-/// Says how freely the answer may be cached.
+/// Checks that the request may run the search, and returns how freely the answer may be cached.
 pub(super) fn check<B>(
     search: &Search,
     request: &Request<B>,
@@ -29,7 +32,7 @@ pub(super) fn check<B>(
         return Err(Refusal::new(StatusCode::FORBIDDEN, "Reverse search needs HTTPS."));
     }
     if settings.reverse_search == ReverseSearch::Public
-        || !predicates.iter().any(|it| it.property.is_personal())
+        || !predicates.iter().any(|predicate| predicate.property.is_personal())
     {
         return Ok(Caching::Unshared);
     }
@@ -46,7 +49,8 @@ pub(super) fn check<B>(
     }
 }
 
+/// Returns whether a URL's host is `localhost` or a loopback address, which for IPv6 is in brackets.
 fn is_loopback(host: &str) -> bool {
     host.eq_ignore_ascii_case("localhost")
-        || host.trim_matches(['[', ']']).parse().is_ok_and(|it: IpAddr| it.is_loopback())
+        || host.trim_matches(['[', ']']).parse().is_ok_and(|address: IpAddr| address.is_loopback())
 }

@@ -1,4 +1,4 @@
-//! What the service needs from the place where it runs.
+//! The trait through which the service reaches its store, its clock and its client.
 
 use std::io;
 use std::time::SystemTime;
@@ -6,55 +6,88 @@ use std::time::SystemTime;
 use crate::snapshot::Store;
 
 /// What a [`Service`](crate::Service) needs from the place where it runs, for one request.
+///
+/// A host is a [`Store`] with a clock. Only [`now_ms`](Host::now_ms) is required. The other methods have
+/// defaults that suit a local store, with no cache, rate limit, request bodies or log. A host that knows
+/// something about the client, such as its address, is made anew for each request.
+///
+/// The futures need not be `Send`; see [`Service::respond`](crate::Service::respond).
 pub trait Host: Store {
-    /// Milliseconds on a clock that does not go back.
+    /// Returns the time in milliseconds, on a clock that does not go back.
+    ///
+    /// It may start anywhere, but all hosts of one service must use the same clock, since the service
+    /// tells by it when to read the manifest again.
     fn now_ms(&self) -> u64;
 
-    /// Seconds since 1970, by which `/health` tells the age of a source. Without them, asking for
-    /// that gets 501.
+    /// Returns the seconds since 1970, by which `/health` tells the age of a source.
+    ///
+    /// If this returns `None`, a request for that check gets 501. The default uses the system's clock, and
+    /// returns `None` on `wasm32`.
     fn unix_seconds(&self) -> Option<i64> {
         // WASM has no clock of its own, and would panic.
         let now = cfg!(not(target_arch = "wasm32")).then(SystemTime::now)?;
         now.duration_since(SystemTime::UNIX_EPOCH).ok()?.as_secs().try_into().ok()
     }
 
-    /// Waits before a read that failed is tried again.
+    /// Waits for `ms` milliseconds before a failed read is retried. The default does not wait.
     fn pause(&self, ms: u64) -> impl Future<Output = ()> {
         let _ = ms;
         async {}
     }
 
-    /// Reads a key past the store's cache, after a value was absent or damaged. `None` if there is
-    /// no such cache. The read starts when the future is polled.
+    /// Returns a read of a key that bypasses the store's cache, for a value that was absent or damaged.
+    ///
+    /// The default returns `None`, which means that there is no such cache. The read must not start until
+    /// the future is polled, because the service also calls this only to learn whether it returns `Some`.
     fn get_again(&self, key: &str) -> Option<impl Future<Output = io::Result<Option<Vec<u8>>>>> {
         let _ = key;
         None::<std::future::Pending<_>>
     }
 
-    /// Asks the host to call [`Service::refresh`](crate::Service::refresh) soon, beside this request.
-    /// If it says no, the request reads the manifest itself.
+    /// Asks the host to call [`Service::refresh`](crate::Service::refresh) soon, in the background, and
+    /// returns whether it will. If not, which is the default, the request reads the manifest itself.
+    ///
+    /// The service holds a lock during this call, so the host must only schedule the refresh here.
     fn refreshes_later(&self) -> bool {
         false
     }
 
-    /// Whether the client may run another search now. If not, it gets 429.
+    /// Returns whether the client may run another search now. If not, it gets 429.
+    ///
+    /// This is asked once for each search, route list or batch, before anything is read, and never for a
+    /// lookup. The default admits every client.
     fn admits_search(&self) -> impl Future<Output = bool> {
         async { true }
     }
 
-    /// Whether the client could be on this machine. If not, naming `localhost` does not excuse it
-    /// from HTTPS in reverse searches.
+    /// Returns whether the client could be on this machine.
+    ///
+    /// A reverse search needs HTTPS, unless its URL names `localhost` or a loopback address and this returns
+    /// `true`, as the default does. A client chooses its own `Host` header, so a server that knows the peer's
+    /// address should check it here.
     fn client_may_be_local(&self) -> bool {
         true
     }
 
-    /// The body of a POST. One of over `limit` bytes is the error [`io::ErrorKind::FileTooLarge`].
-    /// Without this method, a batch of summaries gets 501.
+    /// Returns the body of a POST, which may have at most `limit` bytes. It is called at most once.
+    ///
+    /// # Errors
+    ///
+    /// The kind of the error decides the response:
+    ///
+    /// | Kind | Meaning | Status |
+    /// |---|---|---|
+    /// | [`FileTooLarge`](io::ErrorKind::FileTooLarge) | The body is over the limit. | 413 |
+    /// | [`TimedOut`](io::ErrorKind::TimedOut) | It came too slowly. | 408 |
+    /// | [`Unsupported`](io::ErrorKind::Unsupported) | The host reads no bodies. This is the default. | 501 |
+    /// | Any other | It ended early. | 400 |
     fn read_body(&self, limit: usize) -> impl Future<Output = io::Result<Vec<u8>>> {
         let _ = limit;
         async { Err(io::ErrorKind::Unsupported.into()) }
     }
 
-    /// Records one line of JSON about a failure.
+    /// Records one line of JSON about a failure to read the snapshot. The default discards it.
+    ///
+    /// The line has no URL or header of the request, and no trailing newline.
     fn log(&self, _line: &str) {}
 }

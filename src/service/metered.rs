@@ -1,4 +1,7 @@
-//! One request's reads: counted, and tried again when they fail or miss.
+//! Wraps a host's store for one request, to count its reads and to retry those that fail or miss.
+//!
+//! A read that fails is retried twice, after a pause. A key that is absent is read once more, past the
+//! store's cache if it has one, because that cache may remember a miss from before the block arrived.
 
 use std::cell::Cell;
 use std::io;
@@ -6,56 +9,65 @@ use std::io;
 use super::host::Host;
 use crate::snapshot::{BlockId, Store};
 
-/// Before each further try of one read.
+/// The pause before each retry of a failed read.
 const PAUSES_MS: [u64; 2] = [20, 100];
-/// For all reads of a request, so that it stays within its budget.
-const MOST_RETRIES: u32 = 20;
+/// The most retries of all of a request's reads together, so that it stays within its budget.
+const MAX_RETRIES: u32 = 20;
 
+/// The store as one request reads it.
 pub(super) struct Metered<'a, H> {
+    /// The host that does the reads.
     pub host: &'a H,
+    /// The reads so far, retries included.
     reads: Cell<u32>,
+    /// The retries that have been asked for, granted or not.
     retries: Cell<u32>,
-    distrusts_cache: Cell<bool>,
+    /// Whether every read now bypasses the store's cache.
+    bypasses_cache: Cell<bool>,
 }
 
 impl<'a, H> Metered<'a, H> {
+    /// Starts counting from zero.
     pub fn new(host: &'a H) -> Self {
-        Metered { host, reads: Cell::new(0), retries: Cell::new(0), distrusts_cache: Cell::new(false) }
+        Metered { host, reads: Cell::new(0), retries: Cell::new(0), bypasses_cache: Cell::new(false) }
     }
 
+    /// Returns how many reads the host has been asked for, retries included.
     pub fn reads(&self) -> u32 {
         self.reads.get()
     }
 
+    /// Counts a retry, and returns whether it is within the request's limit.
     fn may_retry(&self) -> bool {
-        self.retries.replace(self.retries.get().saturating_add(1)) < MOST_RETRIES
+        self.retries.replace(self.retries.get().saturating_add(1)) < MAX_RETRIES
     }
 }
 
 impl<H: Host> Metered<'_, H> {
-    /// Makes later reads pass the store's cache, which may hold a block from before its repair.
-    /// False if that changes nothing.
-    pub fn distrust_cache(&self, damaged: BlockId) -> bool {
-        self.can_pass_cache(&damaged.to_string()) && !self.distrusts_cache.replace(true)
+    /// Makes later reads bypass the store's cache, which may hold a damaged block from before its repair.
+    /// Returns `false` if that changes nothing, so that reading again would be pointless.
+    pub fn bypass_cache(&self, damaged: BlockId) -> bool {
+        self.can_bypass_cache(&damaged.to_string()) && !self.bypasses_cache.replace(true)
     }
 
-    fn can_pass_cache(&self, key: &str) -> bool {
+    /// Asks the host whether it has a cache to bypass. The future is never polled, so nothing is read.
+    fn can_bypass_cache(&self, key: &str) -> bool {
         self.host.get_again(key).is_some()
     }
 }
 
 impl<H: Host> Store for Metered<'_, H> {
     async fn get(&self, key: &str) -> io::Result<Option<Vec<u8>>> {
-        let (mut pauses, mut passes_cache) = (PAUSES_MS.into_iter(), self.distrusts_cache.get());
+        let (mut pauses, mut bypasses_cache) = (PAUSES_MS.into_iter(), self.bypasses_cache.get());
         loop {
             self.reads.set(self.reads.get().saturating_add(1));
-            let read = match passes_cache.then(|| self.host.get_again(key)).flatten() {
+            let read = match bypasses_cache.then(|| self.host.get_again(key)).flatten() {
                 Some(uncached) => uncached.await,
                 None => self.host.get(key).await,
             };
             match read {
-                Ok(None) if !passes_cache && self.can_pass_cache(key) && self.may_retry() => {
-                    passes_cache = true
+                Ok(None) if !bypasses_cache && self.can_bypass_cache(key) && self.may_retry() => {
+                    bypasses_cache = true
                 }
                 Ok(value) => return Ok(value),
                 Err(error) => self.host.pause(pauses.next().filter(|_| self.may_retry()).ok_or(error)?).await,

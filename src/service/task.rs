@@ -1,12 +1,15 @@
-//! Answers a parsed query, or else says with 503 why the data cannot be read.
+//! Answers a parsed query from the snapshot, or else says with 503 why the data cannot be read.
+//!
+//! This is where each kind of [`Query`] meets the code that finds its objects and the code that writes them.
 
 use http::StatusCode;
 
+use super::error_format::ErrorFormat;
 use super::host::Host;
 use super::metered::Metered;
 use super::mirror::{Budget, Mirror, Outcome};
-use super::remembered::{Question, Remembered};
 use super::reply::{Caching, Reply};
+use super::response_cache::{CacheKey, ResponseCache};
 use crate::query::{Api, Lookup, Parameters, Query, Refusal};
 use crate::record::Class;
 use crate::response::{self, Context, Provenance};
@@ -16,30 +19,38 @@ use crate::snapshot::{self, BlockId, Catalog, Object, Reader, Store};
 use crate::summary;
 use crate::text::authority;
 
+/// A query that has passed every check, with all that is needed to answer it.
 pub(super) struct Task<'a> {
+    /// What was asked.
     pub query: &'a Query,
-    /// That of the request, which may be another than the base URL's.
+    /// The host and port in the request's URL, which may differ from those of the base URL.
     pub asked_host: &'a str,
+    /// The request's path, relative to the base URL.
     pub path: &'a str,
+    /// The URL's query parameters, from which a search's links are made.
     pub parameters: &'a Parameters,
+    /// What the answer is written with. It has no catalog until a generation is chosen.
     pub context: Context<'a>,
-    pub remembered: &'a Remembered,
+    /// The answers to recent lookups.
+    pub response_cache: &'a ResponseCache,
 }
 
 impl Task<'_> {
+    /// Answers the query. The previous generation's answer is used only if it is a 200, and is then cached
+    /// only briefly.
     pub async fn run<H: Host>(&self, mirror: &Mirror, store: &Metered<'_, H>) -> Result<Reply, Refusal> {
         let budget =
             if matches!(self.query, Query::Api(Api::Summaries(_))) { Budget::BATCH } else { Budget::REQUEST };
         let read = mirror.read(
             store,
             budget,
-            async |id, reader| self.recall_or_answer(id, reader, store.host).await,
+            async |id, reader| self.answer_with_cache(id, reader, store.host).await,
             Reply::is_ok,
         );
         match read.await {
             Outcome::Live(reply) => Ok(reply),
-            Outcome::StandIn(mut reply, failures) => {
-                log(store.host, "warn", "answered from the previous generation", &failures, "");
+            Outcome::Fallback { answer: mut reply, failures } => {
+                log(store.host, Level::Warn, "answered from the previous generation", &failures, None);
                 reply.restrict(Caching::Brief);
                 Ok(reply)
             }
@@ -48,24 +59,26 @@ impl Task<'_> {
         }
     }
 
-    async fn recall_or_answer<S: Store>(
+    /// Answers from one generation, through the response cache if the query is a lookup.
+    async fn answer_with_cache<S: Store>(
         &self,
         generation: BlockId,
         reader: &Reader<'_, S>,
         host: &impl Host,
     ) -> Result<Reply, Failure> {
         let is_lookup = matches!(self.query, Query::Lookup(_));
-        let question = is_lookup.then(|| Question::new(generation, self.asked_host, self.context.url));
-        if let Some(body) = question.as_ref().and_then(|it| self.remembered.get(it)) {
+        let key = is_lookup.then(|| CacheKey::new(generation, self.asked_host, self.context.url));
+        if let Some(body) = key.as_ref().and_then(|key| self.response_cache.get(key)) {
             return Ok(Reply::rdap(StatusCode::OK, body));
         }
         let reply = self.answer(generation, reader, host).await?;
-        if let Some(question) = question.filter(|_| reply.is_ok()) {
-            self.remembered.offer(question, reply.body());
+        if let Some(key) = key.filter(|_| reply.is_ok()) {
+            self.response_cache.offer(key, reply.body());
         }
         Ok(reply)
     }
 
+    /// Finds the query's objects in one generation, and writes the answer.
     async fn answer<S: Store>(
         &self,
         generation: BlockId,
@@ -79,7 +92,7 @@ impl Task<'_> {
             Query::Health(freshness) => {
                 let stale = freshness
                     .as_ref()
-                    .map(|it| it.stale(&catalog.sources, host.unix_seconds()))
+                    .map(|freshness| freshness.stale(&catalog.sources, host.unix_seconds()))
                     .transpose()
                     .map_err(Failure::Refused)?
                     .unwrap_or_default();
@@ -102,7 +115,7 @@ impl Task<'_> {
                         &context,
                         StatusCode::NOT_FOUND,
                         &["This mirror has no such object."],
-                        searched,
+                        ErrorFormat::Rdap { searched },
                     ),
                 }
             }
@@ -118,9 +131,8 @@ impl Task<'_> {
                 };
                 let body = response::summary(query, &summary);
                 match summary {
-                    Ok(summary) => {
-                        Reply::json(StatusCode::OK, body).found_at(&context.summary_url(summary.value))
-                    }
+                    Ok(summary) => Reply::json(StatusCode::OK, body)
+                        .with_content_location(&context.summary_url(summary.value)),
                     Err(_) => Reply::json(StatusCode::BAD_REQUEST, body),
                 }
             }
@@ -139,26 +151,32 @@ impl Task<'_> {
         })
     }
 
-    /// The base URL of a server that answers the lookup better, and is not this one.
+    /// Returns the base URL of another server that answers the lookup better: the one that the snapshot
+    /// refers to, or with `THIN_ANSWERS=redirect` the registry of a thin answer. It is never this server,
+    /// since that would be a loop.
     fn referral<'c>(&self, catalog: &'c Catalog, lookup: &Lookup, found: Option<&Object>) -> Option<&'c str> {
         let is_plain =
             matches!(lookup, Lookup::Covering { class: Class::Network | Class::Autnum, handle: None, .. });
         let thin = found.filter(|_| is_plain && self.context.settings.thin_answers == ThinAnswers::Redirect);
-        let registry =
-            thin.and_then(|object| Provenance::of(&object.record, catalog).filter(|it| it.is_thin(object)));
-        let url = search::referral(catalog, lookup, found).or(registry.map(|it| it.authority.url.as_str()))?;
+        let registry = thin.and_then(|object| {
+            Provenance::of(&object.record, catalog).filter(|provenance| provenance.is_thin(object))
+        });
+        let url = search::referral(catalog, lookup, found)
+            .or(registry.map(|provenance| provenance.authority.url.as_str()))?;
         (!is_same_host(url, self.context.base) && !is_same_host(url, self.asked_host)).then_some(url)
     }
 }
 
+/// Compares the hosts of two URLs or authorities, ignoring case, ports 80 and 443, and a trailing dot.
 fn is_same_host(a: &str, b: &str) -> bool {
     let host = |url| authority(url).trim_end_matches(":443").trim_end_matches(":80").trim_end_matches('.');
     host(a).eq_ignore_ascii_case(host(b))
 }
 
+/// Logs why no generation could answer, and makes a 503 with a random reference to that line of the log.
 fn unavailable(task: &Task, host: &impl Host, failures: &[snapshot::Error]) -> Reply {
     let reference = format!("{:016x}", getrandom::u64().unwrap_or_else(|_| host.now_ms()));
-    log(host, "error", "no generation could answer", failures, &reference);
+    log(host, Level::Error, "no generation could answer", failures, Some(&reference));
     let cause = match failures.first() {
         // A store's own words may name paths or accounts, so they go to the log alone.
         None | Some(snapshot::Error::Store { .. }) => "the store did not answer".to_owned(),
@@ -166,17 +184,32 @@ fn unavailable(task: &Task, host: &impl Host, failures: &[snapshot::Error]) -> R
     };
     let lines =
         [&format!("The mirror's data cannot be read: {cause}.")[..], &format!("Reference: {reference}")];
-    Reply::error_at(task.path, &task.context, StatusCode::SERVICE_UNAVAILABLE, &lines)
+    Reply::error(&task.context, StatusCode::SERVICE_UNAVAILABLE, &lines, ErrorFormat::for_path(task.path))
 }
 
-/// Leaves out the URL and headers, which can hold a person's name or a token.
-fn log(host: &impl Host, level: &str, message: &str, failures: &[snapshot::Error], reference: &str) {
+/// The severity of a line of the log.
+#[derive(serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Level {
+    /// The client got an answer all the same.
+    Warn,
+    /// The client got 503.
+    Error,
+}
+
+/// Logs one line of JSON. It leaves out the URL and headers, which can hold a person's name or a token.
+fn log(host: &impl Host, level: Level, message: &str, failures: &[snapshot::Error], reference: Option<&str>) {
+    /// The members of the line, in order.
     #[derive(serde::Serialize)]
     struct Line<'a> {
-        level: &'a str,
+        /// How severe the failure was.
+        level: Level,
+        /// What happened.
         message: &'a str,
-        #[serde(skip_serializing_if = "str::is_empty")]
-        reference: &'a str,
+        /// The reference that the client was given.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reference: Option<&'a str>,
+        /// The failures, in the order in which they happened.
         causes: Vec<String>,
     }
     let causes = failures.iter().map(ToString::to_string).collect();
