@@ -1,4 +1,4 @@
-//! Accepts connections up to a limit, until a signal comes.
+//! Accepts HTTP and whois connections, up to a limit for each, until SIGTERM or SIGINT comes.
 
 use std::io::{Read, Write};
 use std::net::{IpAddr, SocketAddr};
@@ -11,14 +11,15 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::Semaphore;
 
-use super::impatient::Impatient;
+use super::idle_timeout::IdleTimeout;
 use super::server::Server;
 use super::{http, whois};
 use crate::terminal;
 
-/// How long requests under way may take to finish after a signal.
-const DRAIN: Duration = Duration::from_secs(10);
+/// How long HTTP requests under way may take to finish after a signal.
+const DRAIN_TIMEOUT: Duration = Duration::from_secs(10);
 
+/// Serves HTTP, and whois if it has an address, and returns after a signal.
 pub fn run(server: Server, http: SocketAddr, whois: Option<SocketAddr>) -> Result<()> {
     tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(listen(
         Arc::new(server),
@@ -27,10 +28,12 @@ pub fn run(server: Server, http: SocketAddr, whois: Option<SocketAddr>) -> Resul
     ))
 }
 
+/// Listens on an address, which an error names.
 async fn bind(address: SocketAddr) -> Result<TcpListener> {
     TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))
 }
 
+/// Does the work of [`run`] inside the runtime.
 async fn listen(
     server: Arc<Server>,
     http_address: SocketAddr,
@@ -62,37 +65,38 @@ async fn listen(
         _ = terminate.recv() => {}
         _ = interrupt.recv() => {}
     }
-    let _ = tokio::time::timeout(DRAIN, requests.shutdown()).await;
+    let _ = tokio::time::timeout(DRAIN_TIMEOUT, requests.shutdown()).await;
     Ok(())
 }
 
+/// Spawns `serve` for each connection, for ever. A connection over the limit is sent `busy` and closed.
 async fn accept<F: Future<Output = ()> + Send + 'static>(
     listener: TcpListener,
     server: &Server,
     busy: Vec<u8>,
-    serve: impl Fn(Impatient, IpAddr) -> F,
+    serve: impl Fn(IdleTimeout, IpAddr) -> F,
 ) {
-    let places = Arc::new(Semaphore::new(server.max_connections as usize));
+    let permits = Arc::new(Semaphore::new(server.max_connections as usize));
     loop {
         let Ok((stream, peer)) = listener.accept().await else {
-            // Out of descriptors, most likely. Connections that end will free some.
+            // The process is most likely out of descriptors. Connections that end will free some.
             tokio::time::sleep(Duration::from_millis(50)).await;
             continue;
         };
-        let Ok(place) = places.clone().try_acquire_owned() else {
+        let Ok(permit) = permits.clone().try_acquire_owned() else {
             turn_away(stream, &busy);
             continue;
         };
         let _ = stream.set_nodelay(true);
-        let connection = serve(Impatient::new(stream, server.patience), peer.ip().to_canonical());
+        let connection = serve(IdleTimeout::new(stream, server.patience), peer.ip().to_canonical());
         tokio::spawn(async move {
             connection.await;
-            drop(place);
+            drop(permit);
         });
     }
 }
 
-/// Without waiting, so that a refused client holds nothing.
+/// Sends a message and closes the connection without waiting, so that a refused client holds nothing.
 fn turn_away(stream: TcpStream, message: &[u8]) {
     let Ok(mut stream) = stream.into_std() else { return };
     // Closing over an unread request would reset the connection, and the message might be lost.

@@ -1,4 +1,4 @@
-//! What all connections share.
+//! The state and the limits that all connections share.
 
 use std::net::IpAddr;
 use std::time::Duration;
@@ -7,12 +7,15 @@ use rdap_edge::Service;
 
 use crate::store::Directory;
 
+/// The engine, the snapshot and the options of one `rdap-edge serve`.
 pub struct Server {
+    /// The engine, whose caches serve HTTP and whois alike.
     pub service: Service,
+    /// The snapshot that is served.
     pub directory: Directory,
-    /// Those whose `X-Forwarded-Proto` is believed, besides loopback.
+    /// The peers whose `X-Forwarded-Proto` is believed, besides loopback.
     pub proxies: Vec<IpAddr>,
-    /// For each protocol.
+    /// The most connections at once, for each protocol.
     pub max_connections: u32,
     /// How long a client may take to send a request, or go without reading.
     pub patience: Duration,

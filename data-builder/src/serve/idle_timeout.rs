@@ -1,4 +1,7 @@
 //! A socket whose writes fail once the client has stopped reading.
+//!
+//! Without this, a client that never reads its answer would hold one of the limited connections for ever.
+//! Reads are passed through: HTTP and whois each set their own deadline for a request.
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
@@ -9,20 +12,24 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Sleep, sleep};
 
-pub struct Impatient {
+/// A TCP stream on which a write fails with `TimedOut` after making no progress for a while.
+pub struct IdleTimeout {
+    /// The client's socket.
     stream: TcpStream,
-    patience: Duration,
-    /// Runs while a write makes no progress.
+    /// How long a write may make no progress.
+    timeout: Duration,
+    /// The timer that runs while a write makes no progress.
     stalled: Option<Pin<Box<Sleep>>>,
 }
 
-impl Impatient {
-    pub fn new(stream: TcpStream, patience: Duration) -> Impatient {
-        Impatient { stream, patience, stalled: None }
+impl IdleTimeout {
+    /// Wraps a stream whose writes may stall for at most `timeout` at a time.
+    pub fn new(stream: TcpStream, timeout: Duration) -> IdleTimeout {
+        IdleTimeout { stream, timeout, stalled: None }
     }
 }
 
-impl AsyncRead for Impatient {
+impl AsyncRead for IdleTimeout {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context,
@@ -32,7 +39,7 @@ impl AsyncRead for Impatient {
     }
 }
 
-impl AsyncWrite for Impatient {
+impl AsyncWrite for IdleTimeout {
     fn poll_write(self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
         self.poll_write_vectored(context, &[IoSlice::new(bytes)])
     }
@@ -46,8 +53,8 @@ impl AsyncWrite for Impatient {
             self.stalled = None;
             return Poll::Ready(written);
         }
-        let patience = self.patience;
-        ready!(self.stalled.get_or_insert_with(|| Box::pin(sleep(patience))).as_mut().poll(context));
+        let timeout = self.timeout;
+        ready!(self.stalled.get_or_insert_with(|| Box::pin(sleep(timeout))).as_mut().poll(context));
         Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
     }
 
