@@ -2,7 +2,7 @@
 
 use super::parameters::split;
 use super::refusal::unknown;
-use super::{Cursor, Parameters, Refusal};
+use super::{Cursor, Parameters, Refusal, scope};
 use crate::resource::{Range, parse_asn};
 
 #[derive(Debug)]
@@ -37,7 +37,7 @@ impl Api {
                     false => Range::parse_asns(value)
                         .map_err(|_| unknown(value, "an AS number, a prefix or an address"))?,
                 };
-                let scope = format!("routes {value}");
+                let scope = scope::of_routes(value);
                 let cursor =
                     parameters.get("cursor")?.map(|text| Cursor::decode(text, &scope)).transpose()?;
                 Ok(Api::Routes(RouteSearch { value, cursor, scope }))

@@ -1,6 +1,4 @@
 //! The lookups and searches that can be asked for.
-//!
-//! The `Debug` text of a search binds its cursors, so renaming anything here ends those in use.
 
 use super::Pattern;
 use crate::record::{Class, Field, Statuses};

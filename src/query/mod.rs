@@ -11,6 +11,10 @@ mod pattern;
 mod refusal;
 mod reverse;
 mod route;
+mod scope;
+
+#[cfg(test)]
+mod tests;
 
 pub use api::{Api, RouteSearch};
 pub use batch::{MAX_BATCH_BYTES, batch_values};

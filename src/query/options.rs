@@ -1,6 +1,6 @@
 //! The parameters that every search takes: RFC 8977's paging and RFC 8982's field sets.
 
-use super::{Cursor, Parameters, Refusal, Search};
+use super::{Cursor, Parameters, Refusal, Search, scope};
 use crate::text::quote;
 
 #[derive(Debug)]
@@ -49,8 +49,7 @@ impl Options {
             Some(name) => (FieldSet::ALL.into_iter().find(|set| set.name() == name))
                 .ok_or_else(|| refuse("fieldSet", name, "must be id, brief or full"))?,
         };
-        // The parsed search, so that two spellings of one query share their cursors.
-        let scope = format!("{search:?}");
+        let scope = scope::of_search(search);
         let cursor = parameters.get("cursor")?.map(|text| Cursor::decode(text, &scope)).transpose()?;
         Ok(Options { cursor, count, field_set, scope })
     }

@@ -1,0 +1,11 @@
+//! Tests that give the parser whole URLs, as a client would.
+
+mod scopes;
+
+use super::{Parameters, Query, Refusal};
+
+/// Parses what follows the base URL and its slash.
+fn parse(url: &str) -> Result<Query, Refusal> {
+    let (path, query) = url.split_once('?').unwrap_or((url, ""));
+    Query::parse(path, &Parameters::parse(query))
+}
