@@ -1,10 +1,11 @@
-//! Ranges as people and URLs write them.
+//! Reads and writes addresses, AS numbers and ranges as people and URLs spell them.
 
 use std::fmt::{self, Write};
 use std::net::IpAddr;
 
 use super::{Malformed, Point, Range, Space};
 
+/// Reads one IPv4 or IPv6 address, ignoring white space around it.
 pub fn parse_address(text: &str) -> Result<IpAddr, Malformed> {
     // RFC 9082, 3.1.1: servers ignore an IPv6 zone.
     let bare = text.split_once('%').map(|(bare, _)| bare).filter(|bare| bare.contains(':')).unwrap_or(text);
@@ -19,7 +20,7 @@ pub fn parse_asn(text: &str) -> Result<u32, Malformed> {
         .ok_or_else(|| Malformed::new(text, "is not an AS number from 0 to 4294967295"))
 }
 
-/// Digits alone: `parse` would also take a sign.
+/// Reads an unsigned number from digits alone. `str::parse` would also take a plus sign.
 pub(super) fn decimal<T: std::str::FromStr>(digits: &str) -> Option<T> {
     digits.parse().ok().filter(|_| !digits.starts_with('+'))
 }
@@ -30,7 +31,7 @@ impl Range {
         Range::parse_ip_with(text, parse_address)
     }
 
-    /// As [`Range::parse_ip`], for a dialect with its own way to write an address.
+    /// Does the same as [`Range::parse_ip`], for an input format with its own way to write an address.
     pub fn parse_ip_with(
         text: &str,
         address: impl Fn(&str) -> Result<IpAddr, Malformed>,
@@ -53,7 +54,7 @@ impl Range {
         ordered(text, Range::asn(parse_asn(first)?).first(), Range::asn(parse_asn(last)?).first())
     }
 
-    /// `FIRST/LENGTH`, for a range that is a prefix.
+    /// Returns `FIRST/LENGTH`. The range must be a prefix, or the length is given as 0.
     pub fn prefix_text(self) -> String {
         let mut text = String::with_capacity(24);
         self.first().write_to(&mut text);
@@ -61,7 +62,8 @@ impl Range {
         text
     }
 
-    /// The handle of an object whose source gives it none.
+    /// Returns the handle for an object whose source gives it none: `192.0.2.0 - 192.0.2.255`,
+    /// `2001:db8::/32`, `AS64496` or `AS64496 - AS64511`.
     pub fn default_handle(self) -> String {
         if self.space() == Space::V6 && self.prefix_length().is_some() {
             return self.to_string();
@@ -79,7 +81,8 @@ impl Range {
 }
 
 impl Point {
-    /// Appends the usual text. Builds and answers both write so many that `fmt` would show in a profile.
+    /// Appends the address, or the AS number without `AS`. Builds and answers both write so many of these
+    /// that going through `fmt` would show in a profile.
     pub fn write_to(self, text: &mut String) {
         let mut digits = itoa::Buffer::new();
         match (self.space, self.address()) {
@@ -95,6 +98,7 @@ impl Point {
     }
 }
 
+/// Returns the range between two points, or an error about `text` that says why there is none.
 fn ordered(text: &str, first: Point, last: Point) -> Result<Range, Malformed> {
     let problem = if first.space == last.space { "ends before it starts" } else { "mixes IPv4 and IPv6" };
     Range::between(first, last).ok_or_else(|| Malformed::new(text, problem))
@@ -108,7 +112,7 @@ impl fmt::Display for Point {
     }
 }
 
-/// The form that follows `ip/` or `autnum/` in a URL.
+/// Writes the form that follows `ip/` or `autnum/` in a URL: a prefix, one AS number, or `FIRST-LAST`.
 impl fmt::Display for Range {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match (self.space(), self.prefix_length()) {

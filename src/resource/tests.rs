@@ -1,3 +1,5 @@
+//! Tests of keys, notation and reverse zones, on random ranges and on examples.
+
 use fastrand::Rng;
 #[cfg(target_arch = "wasm32")]
 use wasm_bindgen_test::wasm_bindgen_test as test;
@@ -64,7 +66,7 @@ fn reverse_zones_stand_for_their_addresses() {
     ] {
         assert_eq!(
             DomainName::parse(name).unwrap().range(),
-            addresses.map(|it| Range::parse_ip(it).unwrap()),
+            addresses.map(|text| Range::parse_ip(text).unwrap()),
             "{name}"
         );
     }

@@ -1,4 +1,9 @@
 //! Domain names, and the address ranges that reverse zones stand for.
+//!
+//! A reverse zone spells a prefix backwards, with one label for each octet of IPv4 or each nibble of IPv6:
+//! `2.0.192.in-addr.arpa` is 192.0.2.0/24, and `8.b.d.0.1.0.0.2.ip6.arpa` is 2001:db8::/32. A *classless*
+//! zone (RFC 2317) has a label for part of an octet's values: `0-127.2.0.192.in-addr.arpa` and
+//! `0/25.2.0.192.in-addr.arpa` are both 192.0.2.0/25.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -10,10 +15,11 @@ use crate::wire::{Raw, stored_as};
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DomainName(pub(crate) String);
 
-stored_as!(DomainName, |name| Raw::Bytes(name.0.as_bytes()), |raw| String::read(raw).map(DomainName));
+stored_as!(DomainName, |name| Raw::Bytes(name.as_str().as_bytes()), |raw| String::read(raw).map(DomainName));
 
 impl DomainName {
-    /// Takes any case, a trailing dot and U-labels. `/` and `_` occur in real zones, so they pass.
+    /// Reads a name in any case, with or without a trailing dot, in A-labels or U-labels. `/` and `_` occur
+    /// in real zones, so they are allowed.
     pub fn parse(text: &str) -> Result<DomainName, Malformed> {
         let malformed = || Malformed::new(text, "is not a domain name");
         if text.len() > 1024 {
@@ -40,7 +46,8 @@ impl DomainName {
         if name.len() > 253 { Err(malformed()) } else { Ok(DomainName(name)) }
     }
 
-    /// The zones that delegate a CIDR block: whole octets or nibbles, or one RFC 2317 zone below /24.
+    /// Returns the reverse zones that together delegate a CIDR block: zones of whole octets or nibbles, or
+    /// one classless zone for an IPv4 block from /25 to /31. A range that is no CIDR block has none.
     pub fn zones_of(block: Range) -> Vec<DomainName> {
         let (Some(length), first) = (block.prefix_length().map(u32::from), block.first().value) else {
             return Vec::new();
@@ -62,39 +69,42 @@ impl DomainName {
         (0..1 << (labels * step - length)).map(zone).collect()
     }
 
+    /// Returns the name in A-labels, which is RDAP's `ldhName`.
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
-    /// The name in U-labels, if it has any.
+    /// Returns the name in U-labels, or `None` if that would be the same text.
     pub fn unicode(&self) -> Option<String> {
-        if !self.0.contains("xn--") {
+        if !self.as_str().contains("xn--") {
             return None;
         }
         let decode = |label: &str| {
             let decoded = label.strip_prefix("xn--").and_then(idna::punycode::decode_to_string);
             decoded.filter(|text| !text.contains(char::is_control)).unwrap_or_else(|| label.to_owned())
         };
-        Some(self.0.split('.').map(decode).collect::<Vec<_>>().join(".")).filter(|name| *name != self.0)
+        Some(self.as_str().split('.').map(decode).collect::<Vec<_>>().join("."))
+            .filter(|name| name != self.as_str())
     }
 
-    /// The addresses that this reverse zone stands for.
+    /// Returns the addresses that this name stands for, if it is a reverse zone.
     pub fn range(&self) -> Option<Range> {
-        zone_range(&self.0)
+        zone_range(self.as_str())
     }
 
-    /// The addresses of the closest name, this one or above it, that is a reverse zone.
+    /// Returns the addresses of the closest reverse zone, which is this name or one above it.
     pub fn enclosing_range(&self) -> Option<Range> {
         self.and_ancestors().find_map(|name| name.range())
     }
 
-    /// This name, then each shorter one that it ends in.
+    /// Returns this name, and then each shorter one that it ends in.
     pub fn and_ancestors(&self) -> impl Iterator<Item = DomainName> {
         let names = std::iter::successors(Some(self.as_str()), |name| Some(name.split_once('.')?.1));
         names.map(|name| DomainName(name.to_owned()))
     }
 }
 
+/// Reads the labels from the right. Each narrows the range by one octet or nibble.
 fn zone_range(name: &str) -> Option<Range> {
     let mut labels = name.rsplit('.');
     let (space, step) = match (labels.next()?, labels.next()?) {
@@ -126,7 +136,8 @@ fn zone_range(name: &str) -> Option<Range> {
     Range::new(space, first, last)
 }
 
-/// The lowest and highest octet of a label such as `5`, `0-127` or `0/25`.
+/// Returns the lowest and highest octet of a label such as `5`, `0-127` or `0/25`. `host_bits` is the
+/// number of bits below that octet.
 fn octets(label: &str, host_bits: u32) -> Option<(u8, u8)> {
     if let Some((low, high)) = label.split_once('-') {
         Some((decimal(low)?, decimal(high)?)).filter(|(low, high)| low <= high)
