@@ -1,33 +1,41 @@
-//! The routes under `api/`, which answer in plain JSON.
+//! Parses the paths under `api/`, which answer in plain JSON and not in RDAP.
 
 use super::parameters::split;
 use super::refusal::unknown;
 use super::{Cursor, Parameters, Refusal, scope};
 use crate::resource::{Range, parse_asn};
 
+/// A query of the JSON API.
 #[derive(Debug)]
 pub enum Api {
-    /// The value as it was given.
+    /// `v1/summary/VALUE`. The value is kept as it was given, because the answer repeats it.
     Summary(String),
+    /// A batch of values, from the body of a POST to `v1/summary`.
     Summaries(Vec<String>),
+    /// `v1/routes/VALUE`: a page of routes.
     Routes(RouteSearch),
+    /// `v1/validity/ASN/PREFIX`: the RPKI state of a route, which need not be announced.
     Validity {
+        /// The origin AS of the route.
         origin: u32,
+        /// The prefix of the route.
         prefix: Range,
     },
 }
 
+/// A request for one page of routes.
 #[derive(Debug)]
 pub struct RouteSearch {
-    /// AS numbers or addresses.
+    /// The AS numbers that originate the routes, or the addresses that they cover or lie inside.
     pub value: Range,
+    /// Where to continue, or `None` for the first page.
     pub cursor: Option<Cursor>,
-    /// What binds a cursor to this search.
+    /// The text that binds a cursor to this search; see [`scope`].
     pub scope: String,
 }
 
 impl Api {
-    /// `path` is decoded, and follows `api/`.
+    /// Parses the path that follows `api/`, which must be percent-decoded already.
     pub(super) fn parse(path: &str, parameters: &Parameters) -> Result<Api, Refusal> {
         match path.strip_prefix("v1/").map(split) {
             Some(("summary", value)) => Ok(Api::Summary(value.to_owned())),

@@ -1,4 +1,4 @@
-//! The body of a request for several summaries.
+//! Parses the body of a batch: a request for the summaries of several values.
 
 use http::StatusCode;
 use serde_json::value::RawValue;
@@ -6,9 +6,11 @@ use serde_json::value::RawValue;
 use super::Refusal;
 
 const MAX_VALUES: usize = 100;
+/// The longest body that a batch may have. The caller enforces this as it reads the body.
 pub const MAX_BATCH_BYTES: usize = 64 << 10;
 
-/// Lines, or a JSON array. The body tells which, since few clients send the right media type.
+/// Returns the values of a batch, which is either a JSON array or one value on each line. The body itself
+/// tells which, since few clients send the right media type.
 pub fn batch_values(body: &[u8]) -> Result<Vec<String>, Refusal> {
     let text = String::from_utf8_lossy(body);
     let text = text.trim_start_matches('\u{feff}');
@@ -30,12 +32,14 @@ pub fn batch_values(body: &[u8]) -> Result<Vec<String>, Refusal> {
     }
 }
 
-/// A number is then an AS number, and anything else that is no string gets its own error.
+/// Returns a string's content, or the JSON text of any other element. A number is then read as an AS
+/// number, and anything else gets an error of its own without failing the batch.
 fn element_text(element: &RawValue) -> String {
     serde_json::from_str(element.get()).unwrap_or_else(|_| element.get().to_owned())
 }
 
-/// A line may start with a bracket too: `[2001:db8::1]:443`.
+/// Guesses whether a body that is no JSON array was meant as one. The first character is not enough, since
+/// a line may start with a bracket too: `[2001:db8::1]:443`.
 fn is_meant_as_json(text: &str) -> bool {
     let text = text.trim_start();
     let opens_array = |rest: &str| rest.trim_start().starts_with(['"', '\'', '{']) || !rest.contains(']');

@@ -1,4 +1,4 @@
-//! How old a monitor allows the sources to be.
+//! The check of `health?max_age=2d&source=NAME`, by which a monitor learns that the data has grown old.
 
 use http::StatusCode;
 
@@ -6,16 +6,19 @@ use super::{Parameters, Refusal};
 use crate::snapshot::Source;
 use crate::text::{fold, quote};
 
+/// Each suffix of an age, and its length in seconds.
 const UNITS: [(char, i64); 4] = [('s', 1), ('m', 60), ('h', 3600), ('d', 86_400)];
 
+/// How old a monitor allows the sources to be.
 #[derive(Debug)]
 pub struct Freshness {
     max_age_seconds: i64,
-    /// Empty for all that have a date.
+    /// The names of the sources to check. If there are none, all sources that have a date are checked.
     sources: Vec<String>,
 }
 
 impl Freshness {
+    /// Parses `max_age` and any number of `source` parameters. Returns `None` if neither is given.
     pub(super) fn parse(parameters: &Parameters) -> Result<Option<Freshness>, Refusal> {
         let named = parameters.iter().filter(|(name, _)| *name == "source");
         let sources: Vec<String> = named.map(|(_, value)| value.to_owned()).collect();
@@ -37,19 +40,23 @@ impl Freshness {
         Ok(Some(Freshness { max_age_seconds: i64::from(number) * unit, sources }))
     }
 
-    /// The sources that are too old. One that was asked for by name is so unless it is there, with a date.
+    /// Returns the names of the sources that are too old at `now`, in seconds since 1970. A source that was
+    /// asked for by name also counts as too old if it is missing or has no date. Refuses with 501 if the
+    /// host has no clock.
     pub fn stale<'a>(&'a self, sources: &'a [Source], now: Option<i64>) -> Result<Vec<&'a str>, Refusal> {
         let now =
             now.ok_or_else(|| Refusal::new(StatusCode::NOT_IMPLEMENTED, "This server has no clock."))?;
-        let is_fresh =
-            |it: &Source| it.time.is_some_and(|time| now.saturating_sub(time) <= self.max_age_seconds);
+        let is_fresh = |source: &Source| {
+            source.time.is_some_and(|time| now.saturating_sub(time) <= self.max_age_seconds)
+        };
         if self.sources.is_empty() {
-            // Without any date, the check could never fail.
-            let has_dates = sources.iter().any(|it| it.time.is_some());
-            let checked = sources.iter().filter(|it| it.time.is_some() || !has_dates);
-            return Ok(checked.filter(|it| !is_fresh(it)).map(|it| &it.name[..]).collect());
+            // If no source has a date, all are stale. Otherwise the check could never fail.
+            let has_dates = sources.iter().any(|source| source.time.is_some());
+            let checked = sources.iter().filter(|source| source.time.is_some() || !has_dates);
+            return Ok(checked.filter(|source| !is_fresh(source)).map(|source| &source.name[..]).collect());
         }
-        let fresh: Vec<_> = sources.iter().filter(|it| is_fresh(it)).map(|it| fold(&it.name)).collect();
+        let fresh: Vec<_> =
+            sources.iter().filter(|source| is_fresh(source)).map(|source| fold(&source.name)).collect();
         Ok(self.sources.iter().map(|name| &name[..]).filter(|name| !fresh.contains(&fold(name))).collect())
     }
 }

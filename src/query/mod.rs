@@ -1,6 +1,15 @@
-//! URL to typed [`Query`]. No I/O.
+//! Parses a request's URL into a typed [`Query`]. It does no I/O, and knows nothing of a snapshot's tables.
+//!
+//! [`Parameters`] decodes the query string, and [`Query::parse`] reads it together with the path. A query
+//! is mostly a [`Lookup`], which has one object as its answer, a [`Search`] with its [`Options`], which has
+//! pages of objects, or a call of the plain JSON [`Api`]. Names and handles in lookups and searches are
+//! folded, so that they compare with the terms of an index. A URL that is no query gives a [`Refusal`],
+//! which has the status and the words for the client.
+//!
+//! A [`Cursor`] carries a search from one page to the next. `docs/queries.md` lists every URL.
 
 mod api;
+mod basic;
 mod batch;
 mod cursor;
 mod freshness;

@@ -1,27 +1,37 @@
-//! The parameters that every search takes: RFC 8977's paging and RFC 8982's field sets.
+//! The parameters that every RDAP search takes: RFC 8977's paging and counting, and RFC 8982's field sets.
 
 use super::{Cursor, Parameters, Refusal, Search, scope};
 use crate::text::quote;
 
+/// Which page of a search the client wants, and in how much detail.
 #[derive(Debug)]
 pub struct Options {
+    /// Where to continue, or `None` for the first page.
     pub cursor: Option<Cursor>,
+    /// Whether the client asked for the total number of results.
     pub count: bool,
+    /// How much of each object to show.
     pub field_set: FieldSet,
-    /// What binds a cursor to this search.
+    /// The text that binds a cursor to this search; see [`scope`].
     pub scope: String,
 }
 
+/// How much of each object a search shows (RFC 8982, 4), from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum FieldSet {
+    /// Only the handle or name, and the `self` link.
     Id,
+    /// The same, with ranges, names and status.
     Brief,
+    /// The whole object. This is the default.
     Full,
 }
 
 impl FieldSet {
+    /// Every field set, from the smallest to the largest.
     pub const ALL: [FieldSet; 3] = [FieldSet::Id, FieldSet::Brief, FieldSet::Full];
 
+    /// Returns the value of the `fieldSet` parameter that selects this set.
     pub fn name(self) -> &'static str {
         match self {
             FieldSet::Id => "id",
@@ -32,6 +42,7 @@ impl FieldSet {
 }
 
 impl Options {
+    /// Parses the options of a search. It refuses any `sort`, and a cursor that another search issued.
     pub fn parse(search: &Search, parameters: &Parameters) -> Result<Options, Refusal> {
         let refuse = |name: &str, value: &str, expected: &str| {
             Refusal::bad_request(format!("{name} is {}, but {expected}.", quote(value)))

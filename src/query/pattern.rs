@@ -1,27 +1,30 @@
-//! Search patterns (RFC 9082, 4.1), folded for matching.
+//! Search patterns (RFC 9082, 4.1): a value with at most one `*`, which stands for any text.
 
 use super::Refusal;
 use crate::text::{fold, quote};
 
+/// A search pattern. Its parts are [folded](fold), as the terms that it is matched against must be.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
-    /// What comes before the `*`, or the whole value.
+    /// What comes before the `*`, or the whole value if there is none.
     pub start: String,
-    /// What comes after the `*`, if there is one.
+    /// What comes after the `*`, which is often empty. `None` means that there is no `*`.
     pub end: Option<String>,
 }
 
 impl Pattern {
+    /// Returns the pattern that matches only this term, which must be folded already.
     pub fn exact(term: String) -> Pattern {
         Pattern { start: term, end: None }
     }
 
-    /// A value with an optional `*` at its end.
+    /// Parses a value that may end in `*`. A `*` anywhere else is refused with 422.
     pub fn parse(text: &str) -> Result<Pattern, Refusal> {
         Pattern::parse_where(text, str::is_empty, "only once, at the end")
     }
 
-    /// As [`Pattern::parse`], but whole labels may follow the `*`: `exam*.com`.
+    /// Parses a pattern for a domain name, in which whole labels may follow the `*`: `exam*.com`. A
+    /// trailing dot is dropped.
     pub fn parse_domain(text: &str) -> Result<Pattern, Refusal> {
         let is_suffix = |end: &str| end.is_empty() || end.starts_with('.') && !end.contains('*');
         let name = text.trim().strip_suffix('.').unwrap_or(text);
@@ -42,6 +45,7 @@ impl Pattern {
         }
     }
 
+    /// Returns whether a folded term matches.
     pub fn matches(&self, term: &str) -> bool {
         match &self.end {
             None => term == self.start,
@@ -49,7 +53,7 @@ impl Pattern {
         }
     }
 
-    /// The pattern that matches the same terms when they are written backwards.
+    /// Returns the pattern that matches the same terms when they are written backwards.
     pub fn backwards(&self) -> Pattern {
         let reverse = |text: &str| text.chars().rev().collect::<String>();
         match &self.end {
