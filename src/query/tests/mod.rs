@@ -1,6 +1,8 @@
-//! Tests that give the parser whole URLs, as a client would.
+//! Tests of the parsers, with expected values from the RFCs and `docs/queries.md`.
 
 mod scopes;
+mod urls;
+mod values;
 
 use super::{Parameters, Query, Refusal};
 
