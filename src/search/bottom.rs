@@ -1,5 +1,23 @@
-//! `rdap-bottom`: sweeps the range from its first address, and reports each object the first
-//! time that it is the smallest to hold one.
+//! `rdap-bottom` (RFC 9910, 3.2.1): for each address of a range, the smallest object that holds it.
+//!
+//! The results may contain each other, and may be larger than the range. But if no object lies strictly
+//! inside the range, there are none at all. So the search first probes for one child, and only then sweeps.
+//!
+//! The sweep moves through the range from its first address, and keeps the *open* objects: those that hold
+//! the current address. The smallest of them can change only where an object starts or where the smallest
+//! has just ended, so the sweep jumps from one such address to the next. It reports each object the first
+//! time that it is the smallest. For 192.0.2.0/24, with the objects 192.0.2.0/24, 192.0.2.0/26 and
+//! 192.0.2.128/26:
+//!
+//! | Address | Smallest open object | Outcome |
+//! | --- | --- | --- |
+//! | .0 | 192.0.2.0/26 | reported |
+//! | .64 | 192.0.2.0/24 | reported |
+//! | .128 | 192.0.2.128/26 | reported |
+//! | .192 | 192.0.2.0/24 | already reported |
+//!
+//! A cursor need not list the open objects, because one leaf knows all that cover an address. It has only
+//! the address, and which of them were reported already.
 
 use std::ops::RangeInclusive;
 
@@ -10,13 +28,18 @@ use crate::query::{Cursor, Relative};
 use crate::resource::{Point, Range};
 use crate::snapshot::{Mask, Reader, Row, Scan, Step, Store};
 
+/// The position of `rdap-bottom`.
 pub(super) enum BottomPosition {
-    /// There are no results unless some object is strictly inside, and none was found so far.
+    /// The search is still looking for an object strictly inside the range. In a cursor, an empty first key
+    /// marks this.
     Probing(NextKey),
+    /// The sweep has begun.
     Sweeping {
+        /// The address at which it continues.
         at: Point,
-        /// A parent can be the smallest again after each of its children, so the open objects that
-        /// were reported are kept. As runs of keys, they stay short however deep they nest.
+        /// The keys of the open objects that were reported, since a parent can be the smallest again after
+        /// each of its children. Neighbours are joined into one span of keys, so that the cursor stays
+        /// short however deep the objects nest.
         reported: Vec<RangeInclusive<Vec<u8>>>,
     },
 }
@@ -24,10 +47,10 @@ pub(super) enum BottomPosition {
 impl Position for BottomPosition {
     fn read(keys: &[Vec<u8>]) -> Option<BottomPosition> {
         match keys {
-            [none, next] if none.is_empty() => Some(BottomPosition::Probing(NextKey(next.clone()))),
-            [at, runs @ ..] => {
-                let runs = runs.as_chunks().0.iter().cloned();
-                let reported = runs.map(|[first, last]| first..=last).collect();
+            [marker, next] if marker.is_empty() => Some(BottomPosition::Probing(NextKey(next.clone()))),
+            [at, spans @ ..] => {
+                let spans = spans.as_chunks().0.iter().cloned();
+                let reported = spans.map(|[first, last]| first..=last).collect();
                 Some(BottomPosition::Sweeping { at: Point::from_key(at)?, reported })
             }
             [] => None,
@@ -38,20 +61,22 @@ impl Position for BottomPosition {
         match self {
             BottomPosition::Probing(NextKey(next)) => vec![Vec::new(), next],
             BottomPosition::Sweeping { at, reported } => {
-                let ends = reported.into_iter().flat_map(|run| <[_; 2]>::from(run.into_inner()));
+                let ends = reported.into_iter().flat_map(|span| <[_; 2]>::from(span.into_inner()));
                 [at.key_before()].into_iter().chain(ends).collect()
             }
         }
     }
 }
 
-/// An object that holds the sweep's address.
-struct Open {
+/// An object that holds the sweep's current address.
+struct OpenObject {
     range: Range,
     row: Row,
     reported: bool,
 }
 
+/// Fills a page with bottom objects, in the order in which the sweep meets them. Returns where the next
+/// page starts.
 pub(super) async fn bottom<S: Store>(
     reader: &Reader<'_, S>,
     relative: &Relative,
@@ -75,34 +100,38 @@ pub(super) async fn bottom<S: Store>(
         return Err(Failure::Refused(Cursor::refusal()));
     }
 
+    // The scan gives the objects that start after `at`. All others that matter cover it.
     let mut scan = Scan::new(reader, &table, at.key_after(), range.last().key_after())?;
-    let mut upcoming = scan.next(|it| it.mask.meets(mask)).await?;
+    let mut upcoming = scan.next(|outline| outline.mask.meets(mask)).await?;
     let here = Range::between(at, at).ok_or_else(|| Failure::Refused(Cursor::refusal()))?;
     let was_reported =
-        |key: &[u8]| reported.iter().any(|run| &run.start()[..] <= key && key <= &run.end()[..]);
-    let mut open: Vec<Open> = (reader.covering_in(&table, here).await?.into_iter())
+        |key: &[u8]| reported.iter().any(|span| &span.start()[..] <= key && key <= &span.end()[..]);
+    let mut open: Vec<OpenObject> = (reader.covering_in(&table, here).await?.into_iter())
         .filter(|(_, row)| row.mask().meets(mask))
-        .map(|(range, row)| Open { range, reported: was_reported(row.key()), row })
+        .map(|(range, row)| OpenObject { range, reported: was_reported(row.key()), row })
         .collect();
 
     let began = at;
     loop {
-        // Take in every object that starts here.
+        // Open every object that starts here, and find where the next one starts.
         let next_start = loop {
             match &upcoming {
                 Step::End => break None,
+                // If the unread rows all start later, this address can still be decided.
                 Step::Paused(key) => match Point::from_key(key) {
                     Some(start) if start > at => break Some(start),
                     _ => return Ok(Some(position(at, &open))),
                 },
                 Step::Row(row) if row.range()?.first() > at => break Some(row.range()?.first()),
-                Step::Row(row) => open.push(Open { range: row.range()?, row: row.clone(), reported: false }),
+                Step::Row(row) => {
+                    open.push(OpenObject { range: row.range()?, row: row.clone(), reported: false })
+                }
             }
-            upcoming = scan.next(|it| it.mask.meets(mask)).await?;
+            upcoming = scan.next(|outline| outline.mask.meets(mask)).await?;
         };
 
         let mut after_smallest = None;
-        if let Some(smallest) = open.iter_mut().min_by_key(|it| it.range.smallest_first()) {
+        if let Some(smallest) = open.iter_mut().min_by_key(|object| object.range.smallest_first()) {
             if !smallest.reported {
                 if page.room() == 0 || reader.is_out_of_budget() && at > began {
                     return Ok(Some(position(at, &open)));
@@ -117,11 +146,15 @@ pub(super) async fn bottom<S: Store>(
             Some(next) => at = next,
             None => return Ok(None),
         }
-        open.retain(|it| it.range.last() >= at);
+        open.retain(|object| object.range.last() >= at);
     }
 }
 
-fn position(at: Point, open: &[Open]) -> BottomPosition {
-    let keys = |run: &[Open]| Some(run.first()?.row.key().to_vec()..=run.last()?.row.key().to_vec());
-    BottomPosition::Sweeping { at, reported: open.split(|it| !it.reported).filter_map(keys).collect() }
+/// Returns the position at an address. `open` must be in key order.
+fn position(at: Point, open: &[OpenObject]) -> BottomPosition {
+    let keys = |span: &[OpenObject]| Some(span.first()?.row.key().to_vec()..=span.last()?.row.key().to_vec());
+    BottomPosition::Sweeping {
+        at,
+        reported: open.split(|object| !object.reported).filter_map(keys).collect(),
+    }
 }

@@ -1,7 +1,14 @@
-//! Fills a page with the objects that a search's leads name, in their order.
+//! Fetches the objects that a search's candidates name, and fills a page with them in the candidates'
+//! order.
 //!
-//! The leads are followed side by side, so a page takes about one wait for six reads. An object is
-//! decoded and judged when its leaf arrives: holding the leaves instead would take megabytes.
+//! A candidate is the key of an object that may be a result, such as the target of a posting. Candidates
+//! are scattered over their table, so [`collect`] queues them and reads their leaves side by side: a page
+//! then takes about one round trip for every six reads.
+//!
+//! Leaves arrive in any order. Each object is decoded, and accepted or rejected, as soon as its leaf
+//! arrives, because holding the leaves instead would take megabytes. Objects leave the queue only at its
+//! front, which keeps their order. So when the page is full or the budget is spent, the position of the
+//! first candidate in the queue is where the next page starts.
 
 use std::collections::VecDeque;
 use std::future::poll_fn;
@@ -16,32 +23,46 @@ use super::Page;
 use crate::record::Class;
 use crate::snapshot::{Block, Error, MultiGet, Object, Reader, Store, TableId};
 
-const MOST_QUEUED: usize = 512;
-/// Of objects that wait for earlier ones. Past this, an object is decoded when its turn comes.
-const MOST_HELD_BYTES: usize = 512 << 10;
+const MAX_QUEUED: usize = 512;
+/// The most bytes of accepted objects that wait for earlier ones. Past this, an object is decoded only when
+/// its turn comes.
+const MAX_HELD_BYTES: usize = 512 << 10;
 
-/// What a search finds before it looks at an object. `P` is its position.
-pub(super) enum Lead<P> {
-    To { position: P, key: Vec<u8> },
+/// One step of a source of candidates. `P` is the position of the search.
+pub(super) enum Next<P> {
+    /// An object that may be a result.
+    Candidate {
+        /// The position from which a search would find this candidate first.
+        position: P,
+        /// The key of the object in the table of its class.
+        key: Vec<u8>,
+    },
+    /// The budget is spent, and the search continues from this position.
     Paused(P),
+    /// There are no more candidates.
     End,
 }
 
-pub(super) trait Leads {
+/// A source of candidates, in the order of the search.
+pub(super) trait Candidates {
+    /// The position from which the source can start again.
     type Position;
 
-    async fn next(&mut self) -> Result<Lead<Self::Position>, Error>;
+    /// Returns the next step. It is not called again after a pause or the end.
+    async fn next(&mut self) -> Result<Next<Self::Position>, Error>;
 }
 
-/// Adds each object that `accepts` takes at its lead's position. Returns where it stopped.
-pub(super) async fn collect<S: Store, L: Leads>(
+/// Adds to the page each candidate's object that `accepts` takes at that candidate's position. Returns
+/// where the next page starts, or `None` if the candidates ended.
+pub(super) async fn collect<S: Store, C: Candidates>(
     reader: &Reader<'_, S>,
     class: Class,
-    leads: L,
+    candidates: C,
     page: &mut Page,
-    accepts: impl Fn(&L::Position, &Object) -> bool,
-) -> Result<Option<L::Position>, Error> {
-    let mut leads = pin!(unfold(leads, async |mut leads: L| Some((leads.next().await, leads))));
+    accepts: impl Fn(&C::Position, &Object) -> bool,
+) -> Result<Option<C::Position>, Error> {
+    let mut candidates =
+        pin!(unfold(candidates, async |mut candidates: C| Some((candidates.next().await, candidates))));
     let mut collector = Collector {
         reader,
         page,
@@ -52,7 +73,7 @@ pub(super) async fn collect<S: Store, L: Leads>(
         tally: Tally::default(),
         end: End::NotSeen,
     };
-    poll_fn(|context| collector.poll(leads.as_mut(), context)).await
+    poll_fn(|context| collector.poll(candidates.as_mut(), context)).await
 }
 
 struct Collector<'a, S, P> {
@@ -61,7 +82,8 @@ struct Collector<'a, S, P> {
     accepts: &'a dyn Fn(&P, &Object) -> bool,
     multi_get: MultiGet<'a, S>,
     queue: VecDeque<Queued<P>>,
-    /// How many leads have left the queue, which is the ticket of its first.
+    /// How many candidates have left the queue. A candidate's ticket in `multi_get` is this plus its index
+    /// in the queue.
     passed: usize,
     tally: Tally,
     end: End<P>,
@@ -74,16 +96,17 @@ struct Queued<P> {
 }
 
 enum State {
+    /// The object's leaf has been asked for.
     Reading,
-    /// Its leaf came while too much was held.
+    /// The leaf arrived while too many bytes were held. It is asked for again at the front of the queue.
     Deferred,
     Accepted(Box<Object>),
     Rejected,
 }
 
+/// Counts of the candidates that are in the queue, and whether any so far was rejected.
 #[derive(Default)]
 struct Tally {
-    /// Of those in the queue.
     rejected: usize,
     accepted: usize,
     held_bytes: usize,
@@ -100,17 +123,17 @@ enum End<P> {
 impl<S: Store, P> Collector<'_, S, P> {
     fn poll(
         &mut self,
-        mut leads: Pin<&mut dyn Stream<Item = Result<Lead<P>, Error>>>,
+        mut candidates: Pin<&mut dyn Stream<Item = Result<Next<P>, Error>>>,
         context: &mut Context,
     ) -> Poll<Result<Option<P>, Error>> {
         loop {
             if let Some(overflow) = self.deliver()? {
                 return Poll::Ready(Ok(Some(overflow)));
             }
-            if self.wants_lead()
-                && let Poll::Ready(Some(lead)) = leads.as_mut().poll_next(context)
+            if self.wants_candidate()
+                && let Poll::Ready(Some(next)) = candidates.as_mut().poll_next(context)
             {
-                self.enqueue(lead?)?;
+                self.enqueue(next?)?;
                 continue;
             }
             if self.queue.is_empty() {
@@ -120,17 +143,19 @@ impl<S: Store, P> Collector<'_, S, P> {
                     End::Finished => Poll::Ready(Ok(None)),
                 };
             }
-            // A page that got no further than its start would repeat for ever.
+            // Until one candidate has passed, read even past the budget: a page that got no further than
+            // its start would repeat for ever.
             let Some(arrival) = ready!(self.multi_get.poll_arrival(context, self.passed == 0))? else {
                 return Poll::Ready(Ok(self.queue.pop_front().map(|first| first.position)));
             };
             for (ticket, leaf) in arrival {
-                self.judge(ticket - self.passed, &leaf)?;
+                self.decide(ticket - self.passed, &leaf)?;
             }
         }
     }
 
-    /// Moves what is settled to the page. Returns the position of an object that it has no room for.
+    /// Takes the decided candidates off the front of the queue, and moves their objects to the page.
+    /// Returns the position of an accepted object for which the page has no room.
     fn deliver(&mut self) -> Result<Option<P>, Error> {
         while let Some(mut first) = self.queue.pop_front() {
             match first.state {
@@ -148,7 +173,7 @@ impl<S: Store, P> Collector<'_, S, P> {
                 State::Deferred => {
                     first.state = State::Reading;
                     self.queue.push_front(first);
-                    self.follow(0)?;
+                    self.request_leaf(0)?;
                     continue;
                 }
             }
@@ -157,39 +182,42 @@ impl<S: Store, P> Collector<'_, S, P> {
         Ok(None)
     }
 
-    /// One object more than fits tells whether there is a next page. Where leads can fail, it also
-    /// takes as many further ones as cost no wait.
-    fn wants_lead(&self) -> bool {
+    /// Returns whether to queue another candidate. One object more than fits tells whether there is a next
+    /// page. Once a candidate has been rejected, others may be too, so it also takes as many further ones
+    /// as cost no round trip.
+    fn wants_candidate(&self) -> bool {
         let (Tally { rejected, accepted, held_bytes, has_ever_rejected }, room) =
             (&self.tally, self.page.room());
         matches!(self.end, End::NotSeen)
-            && self.queue.len() < MOST_QUEUED
-            && *held_bytes <= MOST_HELD_BYTES
+            && self.queue.len() < MAX_QUEUED
+            && *held_bytes <= MAX_HELD_BYTES
             && (self.queue.len() - rejected <= room
                 || *has_ever_rejected && *accepted <= room && self.multi_get.has_spare_read())
     }
 
-    fn enqueue(&mut self, lead: Lead<P>) -> Result<(), Error> {
+    fn enqueue(&mut self, next: Next<P>) -> Result<(), Error> {
         let is_first = self.passed + self.queue.len() == 0;
-        match lead {
-            Lead::To { position, key } if is_first || !self.reader.is_out_of_budget() => {
+        match next {
+            Next::Candidate { position, key } if is_first || !self.reader.is_out_of_budget() => {
                 self.queue.push_back(Queued { position, key, state: State::Reading });
-                self.follow(self.queue.len() - 1)?;
+                self.request_leaf(self.queue.len() - 1)?;
             }
-            Lead::To { position, .. } | Lead::Paused(position) => self.end = End::Paused(position),
-            Lead::End => self.end = End::Finished,
+            Next::Candidate { position, .. } | Next::Paused(position) => self.end = End::Paused(position),
+            Next::End => self.end = End::Finished,
         }
         Ok(())
     }
 
-    fn follow(&mut self, at: usize) -> Result<(), Error> {
+    /// Asks for the leaf of the candidate at this index of the queue, and decides at once if it is cached.
+    fn request_leaf(&mut self, at: usize) -> Result<(), Error> {
         let cached = self.multi_get.add(self.passed + at, &self.queue[at].key)?;
-        cached.map_or(Ok(()), |leaf| self.judge(at, &leaf))
+        cached.map_or(Ok(()), |leaf| self.decide(at, &leaf))
     }
 
-    fn judge(&mut self, at: usize, leaf: &Arc<Block>) -> Result<(), Error> {
+    /// Accepts, rejects or defers the candidate at this index of the queue, whose leaf is at hand.
+    fn decide(&mut self, at: usize, leaf: &Arc<Block>) -> Result<(), Error> {
         let (queued, tally) = (&mut self.queue[at], &mut self.tally);
-        if at > 0 && tally.held_bytes > MOST_HELD_BYTES {
+        if at > 0 && tally.held_bytes > MAX_HELD_BYTES {
             queued.state = State::Deferred;
             return Ok(());
         }

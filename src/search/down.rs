@@ -1,4 +1,4 @@
-//! `rdap-down`: a page of a range's children.
+//! `rdap-down` (RFC 9910, 3.2.2.2.1): fills a page with the children of a range, which `children` finds.
 
 use futures_util::future::try_join;
 
@@ -9,9 +9,12 @@ use crate::query::Relative;
 use crate::resource::Point;
 use crate::snapshot::{Error, Reader, Step, Store};
 
+/// The position of `rdap-down`.
 pub(super) struct DownPosition {
+    /// The key of the next row to look at.
     next: NextKey,
-    /// Where the last result ended, if there was one.
+    /// Where the last result ended, if there was one. Without it, the next page would take that result's
+    /// descendants for children.
     reach: Option<Point>,
 }
 
@@ -26,10 +29,11 @@ impl Position for DownPosition {
     }
 
     fn write(self) -> Vec<Vec<u8>> {
-        [self.next.0].into_iter().chain(self.reach.map(Point::key_before)).collect()
+        [self.next.into_bytes()].into_iter().chain(self.reach.map(Point::key_before)).collect()
     }
 }
 
+/// Fills a page with children, in key order. Returns where the next page starts.
 pub(super) async fn down<S: Store>(
     reader: &Reader<'_, S>,
     relative: &Relative,
@@ -41,6 +45,7 @@ pub(super) async fn down<S: Store>(
     children.reach = reach;
     let ((), mut step) = try_join(children.prefetch_starts(), children.next()).await?;
     loop {
+        // `reach` lags one step behind, so that a row which does not fit is found again on the next page.
         let position = |key| Some(DownPosition { next: NextKey(key), reach });
         match step {
             Step::End => return Ok(None),

@@ -1,10 +1,31 @@
-//! [`Query`](crate::query::Query) to records, within the read budget.
+//! Finds the objects that answer a parsed query, by reading one generation through a [`Reader`].
+//!
+//! There are four entry points: [`lookup()`] finds one object, [`search`] a [`Page`] of objects,
+//! [`routes()`] a page of routes, and [`validity()`] the RPKI state of a route. None of them writes JSON.
+//!
+//! | Query | Module |
+//! | --- | --- |
+//! | Lookups, `rdap-up` and `rdap-top` | `lookup`, with `covering` and `roa` |
+//! | `rdap-down` | `down`, with `children` |
+//! | `rdap-bottom` | `bottom` |
+//! | Searches by name, handle and the like | `pattern`, with `spelling` |
+//! | Reverse searches by entity | `reverse`, with `contacts` |
+//! | Reverse searches by network or autnum | `overlap` |
+//! | Certificates by resource | `by_range` |
+//!
+//! A request may touch only so many blocks, which is its read budget. A search that spends the budget
+//! pauses, and the client continues it with a cursor; `position` explains how. A search's latency is its
+//! number of round trips to the store, so wherever it can tell which blocks it will need, it reads them
+//! side by side. `collect` does that for every search that finds keys first and fetches their objects
+//! afterwards.
 
 mod authorizations;
 mod bottom;
+mod by_range;
 mod children;
 mod collect;
 mod contacts;
+mod covering;
 mod down;
 mod failure;
 mod lookup;
@@ -12,7 +33,6 @@ mod overlap;
 mod page;
 mod pattern;
 mod position;
-mod relation;
 mod reverse;
 mod roa;
 mod routes;
@@ -35,6 +55,10 @@ use crate::query::{Keys, Options, Predicate, Property, Search};
 use crate::record::{Class, Field};
 use crate::snapshot::{self, Reader, Store, TableId};
 
+/// Returns the page of a search that starts at the cursor in `options`, with at most `page_size` objects.
+///
+/// If the client asked for a total, it comes from the page itself where that is the whole result, or else
+/// from an index, or else from running the search again on what is left of the budget.
 pub async fn search<S: Store>(
     reader: &Reader<'_, S>,
     search: &Search,
@@ -44,7 +68,7 @@ pub async fn search<S: Store>(
     let (respelled, ()) = try_join(spelling::respelled(reader, search), prepare(reader, search)).await?;
     let search = respelled.as_ref().unwrap_or(search);
     let from = options.cursor.as_ref().map(|cursor| &cursor.keys);
-    // First, since the page starts in blocks that this reads.
+    // The count comes first, because the page starts in blocks that the count reads.
     let indexed = if options.count { count_by_index(reader, search).await? } else { None };
     let mut page = fill(reader, search, from, Page::new(page_size)).await?;
     if options.count {
@@ -60,25 +84,27 @@ pub async fn search<S: Store>(
     Ok(page)
 }
 
-/// A search by resource goes through two indexes and then the records, which is one wait too many
-/// unless it reads side by side.
+/// Prefetches for a reverse search by resource. That search reads the index of handles, then the index
+/// blocks of the RPKI table, and then its leaves, which is one round trip too many unless the first two are
+/// read side by side.
 async fn prepare<S: Store>(reader: &Reader<'_, S>, search: &Search) -> Result<(), snapshot::Error> {
     let &Search::Reverse { class, related: related @ (Class::Network | Class::Autnum), ref predicates } =
         search
     else {
         return Ok(());
     };
-    // A handle that spells a range is read with its other spellings.
+    // `spelling` prefetches a handle that spells a range, together with its other spellings.
     let start = predicates
         .first()
-        .filter(|it| spelling::spelled_range(related, &it.pattern).is_none())
-        .map(|it| &it.pattern.start);
+        .filter(|predicate| spelling::spelled_range(related, &predicate.pattern).is_none())
+        .map(|predicate| &predicate.pattern.start);
     let (handles, records) = (TableId::index(related, Field::Handle), TableId::Records(class));
     try_join(reader.prefetch(&handles, start.as_slice()), reader.prefetch_small_index(&records))
         .await
         .map(drop)
 }
 
+/// Runs a search from a cursor's keys until it ends, the page is full, or the budget is spent.
 async fn fill<S: Store>(
     reader: &Reader<'_, S>,
     search: &Search,
@@ -97,7 +123,7 @@ async fn fill<S: Store>(
                 .await
         }
         Search::Certificates(range) => {
-            resume(from, async |at| overlap::certificates(reader, *range, at, &mut page).await).await
+            resume(from, async |at| by_range::certificates(reader, *range, at, &mut page).await).await
         }
         Search::Reverse { class, related: Class::Entity, predicates } => {
             resume(from, async |at| reverse::by_entity(reader, *class, predicates, at, &mut page).await).await
@@ -112,7 +138,7 @@ async fn fill<S: Store>(
     Ok(page)
 }
 
-/// The size of the whole result, where an index can give it without a scan.
+/// Returns the size of the whole result, if an index can give it without a scan.
 async fn count_by_index<S: Store>(
     reader: &Reader<'_, S>,
     search: &Search,

@@ -1,41 +1,46 @@
-//! RPKI objects by their resources: those that overlap a network or autnum, or hold a range.
-
-use std::collections::BTreeSet;
+//! Reverse search by resource: the RPKI objects that overlap a network or autnum with a matching handle.
+//!
+//! No index links the two, so the search joins them by their ranges, in one of two directions:
+//!
+//! - *Collecting* gathers the ranges of all matching handles, merges them, and scans the RPKI table for
+//!   what overlaps them. This suits an exact handle or a narrow pattern. Every page gathers the ranges
+//!   afresh, since a cursor could not hold them.
+//! - *Examining* walks the RPKI objects instead, and looks among the networks or autnums that each overlaps
+//!   for one matching handle. This suits a broad pattern such as `NET-*`, which has too many ranges to
+//!   gather but soon has a match.
+//!
+//! A search starts by collecting, and changes to examining for good if the ranges do not fit the memory or
+//! the read budget.
 
 use super::Page;
-use super::collect::{Lead, Leads, collect};
+use super::by_range::by_range;
 use super::pattern::Postings;
-use super::position::{NextKey, Position, start_key};
+use super::position::{NextKey, Position};
 use crate::query::Predicate;
 use crate::record::{Class, ClassSet, Field};
 use crate::resource::Range;
-use crate::snapshot::{Error, Mask, Object, Outline, Posting, Reader, Scan, Step, Store, TableId};
+use crate::snapshot::{Error, Mask, Outline, Posting, Reader, Scan, Step, Store, TableId};
 use crate::text::fold;
 
 /// The most separate ranges that a search holds in memory.
-const MAX_SPANS: usize = 4096;
-/// The most objects that one page of a search by a broad pattern examines.
+const MAX_RANGES: usize = 4096;
+/// The most RPKI objects that one page examines.
 const MAX_EXAMINED: usize = 1000;
 
-pub(super) async fn certificates<S: Store>(
-    reader: &Reader<'_, S>,
-    range: Range,
-    from: Option<NextKey>,
-    page: &mut Page,
-) -> Result<Option<NextKey>, Error> {
-    let holds = |it: &Outline| it.extent.is_some_and(|(_, end)| end >= range.last());
-    by_range(reader, Class::Certificate, holds, range.first().key_after(), from, page).await
-}
-
+/// The position of a reverse search by resource. In a cursor, the number of keys tells the direction.
 pub(super) enum OverlapPosition {
+    /// The search is collecting, and continues at this key of the RPKI table.
     Collecting(NextKey),
+    /// The search is examining.
     Examining(Examined),
 }
 
-/// An RPKI object, and how far the look among the resources that it overlaps had come.
+/// How far the examining has come.
 #[derive(Default)]
 pub(super) struct Examined {
+    /// The key of the RPKI object to examine next.
     object: Vec<u8>,
+    /// The key at which to continue among the resources that it overlaps. Empty means from the first.
     resource: Vec<u8>,
 }
 
@@ -58,8 +63,8 @@ impl Position for OverlapPosition {
     }
 }
 
-/// Gathers the ranges of the matching handles, and finds what overlaps them. If they are too many,
-/// it goes the other way round.
+/// Fills a page with the objects of `class` that overlap an object of `related` whose handle matches every
+/// predicate. Returns where the next page starts.
 pub(super) async fn by_resource<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
@@ -75,13 +80,15 @@ pub(super) async fn by_resource<S: Store>(
         Some(OverlapPosition::Collecting(next)) => Some(next),
         None => None,
     };
-    let Some(spans) = matching_spans(reader, class, related, predicates).await? else {
-        let from = Examined { object: next.map(|next| next.0).unwrap_or_default(), resource: Vec::new() };
+    let Some(ranges) = matching_ranges(reader, class, related, predicates).await? else {
+        let from =
+            Examined { object: next.map(NextKey::into_bytes).unwrap_or_default(), resource: Vec::new() };
         return examine_each(reader, class, related, predicates, from, page).await;
     };
-    let Some(last) = spans.last() else { return Ok(None) };
+    let Some(last) = ranges.last() else { return Ok(None) };
     let next =
-        by_range(reader, class, |it| overlaps(&spans, it), last.last().key_after(), next, page).await?;
+        by_range(reader, class, |outline| overlaps(&ranges, outline), last.last().key_after(), next, page)
+            .await?;
     Ok(next.map(OverlapPosition::Collecting))
 }
 
@@ -89,17 +96,19 @@ fn overlaps(merged: &[Range], outline: &Outline) -> bool {
     outline.extent.is_some_and(|(start, end)| Range::any_between(merged, start, end))
 }
 
-/// `None` if they do not fit the memory or the read budget.
-async fn matching_spans<S: Store>(
+/// Returns the merged ranges of the matching handles, or `None` if they do not fit the memory or the read
+/// budget.
+async fn matching_ranges<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
     related: Class,
     predicates: &[Predicate],
 ) -> Result<Option<Vec<Range>>, Error> {
     let Some(driver) = predicates.first() else { return Ok(Some(Vec::new())) };
+    // A posting's mask says which RPKI classes overlap its resource, so the others are passed over.
     let has_class = [Mask::related(ClassSet::of(class))];
-    let mut postings = Postings::new(reader, (related, Field::Handle), &driver.pattern, &has_class, None)?;
-    let mut spans = Vec::new();
+    let mut postings = Postings::new(reader, related, Field::Handle, &driver.pattern, &has_class, None)?;
+    let mut ranges = Vec::new();
     loop {
         let row = match postings.step().await? {
             Step::Row(row) => row,
@@ -107,24 +116,26 @@ async fn matching_spans<S: Store>(
             Step::End => break,
         };
         let Posting { term, target } = Posting::read(row.key());
-        if predicates.iter().all(|it| it.pattern.matches(&String::from_utf8_lossy(term))) {
-            spans.push(
+        if predicates.iter().all(|predicate| predicate.pattern.matches(&String::from_utf8_lossy(term))) {
+            ranges.push(
                 Range::from_key(target)
                     .ok_or_else(|| row.block.inconsistent("the key of a resource in each posting"))?,
             );
         }
-        if spans.len() == MAX_SPANS + 512 {
-            Range::merge(&mut spans);
-            if spans.len() > MAX_SPANS {
+        // The slack keeps a nearly full list from being merged again after every posting.
+        if ranges.len() == MAX_RANGES + 512 {
+            Range::merge(&mut ranges);
+            if ranges.len() > MAX_RANGES {
                 return Ok(None);
             }
         }
     }
-    Range::merge(&mut spans);
-    Ok(Some(spans))
+    Range::merge(&mut ranges);
+    Ok(Some(ranges))
 }
 
-/// Looks for a matching handle among what each RPKI object overlaps. A broad pattern soon has one.
+/// Fills a page by examining the RPKI objects in key order. Pointer rows are skipped, so each object is
+/// examined once.
 async fn examine_each<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
@@ -139,7 +150,7 @@ async fn examine_each<S: Store>(
     let mut objects = Scan::new(reader, &TableId::Records(class), from.object.clone(), vec![0xff])?;
     let mut examined = 0;
     loop {
-        let row = match objects.next(|it| !it.is_row || !it.mask.meets(Mask::POINTER)).await? {
+        let row = match objects.next(|outline| !outline.is_row || !outline.mask.meets(Mask::POINTER)).await? {
             Step::End => return Ok(None),
             Step::Paused(key) => return Ok(position(&key, Vec::new())),
             Step::Row(row) => row,
@@ -155,65 +166,15 @@ async fn examine_each<S: Store>(
         let until = ranges.last().map(|range| range.last().key_after()).unwrap_or_default();
         let mut resources = Scan::new(reader, &TableId::Records(related), resumed, until)?;
         loop {
-            match resources.next(|it| overlaps(&ranges, it)).await? {
+            match resources.next(|outline| overlaps(&ranges, outline)).await? {
                 Step::End => break,
                 Step::Paused(key) => return Ok(position(row.key(), key)),
                 Step::Row(resource) => {
                     let handle = fold(&reader.format().record(&resource)?.handle());
-                    if predicates.iter().all(|it| it.pattern.matches(&handle)) {
+                    if predicates.iter().all(|predicate| predicate.pattern.matches(&handle)) {
                         break page.push(object);
                     }
                 }
-            }
-        }
-    }
-}
-
-/// Reports each object at the first of its ranges that is wanted, so that none appears twice.
-async fn by_range<S: Store>(
-    reader: &Reader<'_, S>,
-    class: Class,
-    wanted: impl Fn(&Outline) -> bool,
-    until: Vec<u8>,
-    from: Option<NextKey>,
-    page: &mut Page,
-) -> Result<Option<NextKey>, Error> {
-    let scan = Scan::new(reader, &TableId::Records(class), start_key(Vec::new(), from), until)?;
-    let leads = RangeLeads { reader, scan, wanted: &wanted, seen: BTreeSet::new() };
-    let accepts = |NextKey(key): &NextKey, object: &Object| {
-        let as_row = |range: &Range| Outline {
-            mask: Mask::VISIBLE,
-            extent: Some((range.first(), range.last())),
-            is_row: true,
-        };
-        object.record.ranges().into_iter().find(|range| wanted(&as_row(range))) == Range::from_key(key)
-    };
-    collect(reader, class, leads, page, accepts).await
-}
-
-struct RangeLeads<'a, S> {
-    reader: &'a Reader<'a, S>,
-    scan: Scan<'a, S>,
-    wanted: &'a dyn Fn(&Outline) -> bool,
-    /// An object with thousands of ranges is decoded once a page.
-    seen: BTreeSet<Vec<u8>>,
-}
-
-impl<S: Store> Leads for RangeLeads<'_, S> {
-    type Position = NextKey;
-
-    async fn next(&mut self) -> Result<Lead<NextKey>, Error> {
-        loop {
-            let row = match self.scan.next(self.wanted).await? {
-                Step::Row(row) => row,
-                Step::Paused(key) => return Ok(Lead::Paused(NextKey(key))),
-                Step::End => return Ok(Lead::End),
-            };
-            let is_pointer = row.mask().meets(Mask::POINTER);
-            let key =
-                if is_pointer { self.reader.format().pointer(&row)?.target } else { row.key().to_vec() };
-            if self.seen.insert(key.clone()) {
-                return Ok(Lead::To { position: NextKey(row.key().to_vec()), key });
             }
         }
     }

@@ -1,26 +1,33 @@
-//! Which ROA answers for a prefix or address.
+//! Chooses the ROA that answers a lookup by prefix or address.
+//!
+//! Only the ROAs with the longest covering prefix compete. Among those, the first with the best [`Fit`]
+//! wins.
 
 use super::authorizations::Authorizations;
 use crate::record::{Authorization, Class};
 use crate::resource::Range;
 use crate::snapshot::{Error, Object, Reader, Row, Store};
 
-/// From the best answer to the worst.
+/// How well a ROA allows the value, from the best to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
+    /// Its maximum length allows a route for the value.
     Authorises,
+    /// The value is longer than its maximum length.
     TooSpecific,
-    /// AS0 authorises nobody.
+    /// It is for AS0, which authorises nobody.
     Forbids,
 }
 
-/// Of the ROAs with the longest covering prefix, the one that best allows the value.
+/// Finds the ROA that best allows the value, of those with the longest covering prefix. If the budget runs
+/// out, it returns the best so far.
 pub(super) async fn covering<S: Store>(
     reader: &Reader<'_, S>,
     value: Range,
 ) -> Result<Option<Object>, Error> {
     let mut rows = reader.covering(Class::Roa, value).await?;
-    let Some(longest) = rows.iter().map(|&(prefix, _)| prefix).min_by_key(|it| it.smallest_first()) else {
+    let Some(longest) = rows.iter().map(|&(prefix, _)| prefix).min_by_key(|prefix| prefix.smallest_first())
+    else {
         return Ok(None);
     };
     rows.retain(|&(prefix, _)| prefix == longest);
@@ -28,7 +35,11 @@ pub(super) async fn covering<S: Store>(
     let mut authorizations = Authorizations::new(reader);
     let mut best: Option<(Fit, &Row)> = None;
     for (_, row) in &rows {
-        let widest = authorizations.of(row, longest).await?.into_iter().max_by_key(|it| it.max_length);
+        let widest = authorizations
+            .of(row, longest)
+            .await?
+            .into_iter()
+            .max_by_key(|authorization| authorization.max_length);
         let fit =
             match widest.ok_or_else(|| row.block.inconsistent("a ROA that lists the prefix in its key"))? {
                 Authorization { origin: 0, .. } => Fit::Forbids,

@@ -1,4 +1,7 @@
-//! The routes of an AS, or those that cover or lie inside addresses.
+//! Finds the routes that an AS originates, or those that cover or lie inside a range of addresses.
+//!
+//! A page is made in two steps: [`page_rows`] takes the rows from one of the two route tables, and
+//! [`validate_rows`] works out the RPKI state of each. Either step may spend the budget and end the page.
 
 use super::failure::Failure;
 use super::position::{NextKey, resume, start_key};
@@ -8,22 +11,28 @@ use crate::record::{Route, asn_key};
 use crate::resource::{Range, Space};
 use crate::snapshot::{Error, Reader, Row, Scan, Step, Store, TableId};
 
-/// Their ROAs' leaves are read at once, and must still be cached when their turn comes.
-const JUDGED_TOGETHER: usize = 50;
+/// The number of routes whose ROA leaves are read at once. The leaves must still be cached when each
+/// route's turn comes.
+const VALIDATED_TOGETHER: usize = 50;
 
+/// The routes that one request returns.
 #[derive(Debug)]
 pub struct RoutePage {
-    /// No state where the snapshot has no ROAs.
+    /// Each route with its RPKI state, which is `None` if the snapshot has no ROAs.
     pub routes: Vec<(Route, Option<State>)>,
+    /// Where the next page starts, or `None` at the end of the results.
     pub next: Option<Keys>,
 }
 
+/// Returns the page of routes that starts at the search's cursor. Refuses with 501 if the snapshot has no
+/// routes for that number space.
 pub async fn routes<S: Store>(
     reader: &Reader<'_, S>,
     search: &RouteSearch,
     page_size: usize,
 ) -> Result<RoutePage, Failure> {
     let value = search.value;
+    // A snapshot from before routes existed lacks the table, and its error says to rebuild.
     reader.catalog.table(&TableId::Routes)?;
     if !reader.catalog.routing.has_routes(value.space()) {
         return Err(Failure::cannot_tell(match value.space() {
@@ -34,14 +43,14 @@ pub async fn routes<S: Store>(
     }
     let mut routes = Vec::new();
     let next = resume(search.cursor.as_ref().map(|cursor| &cursor.keys), async |from| {
-        let (rows, next) = rows(reader, value, from, page_size).await?;
-        Ok::<_, Failure>(judge(reader, &rows, &mut routes).await?.or(next))
+        let (rows, next) = page_rows(reader, value, from, page_size).await?;
+        Ok::<_, Failure>(validate_rows(reader, &rows, &mut routes).await?.or(next))
     });
     Ok(RoutePage { next: next.await?, routes })
 }
 
-/// Up to a page of rows in key order, and where the next page starts.
-async fn rows<S: Store>(
+/// Returns up to a page of rows in key order, and where the next page starts.
+async fn page_rows<S: Store>(
     reader: &Reader<'_, S>,
     value: Range,
     from: Option<NextKey>,
@@ -54,7 +63,8 @@ async fn rows<S: Store>(
     } else {
         let start = value.first().key_before();
         let resumed = from.as_ref().map_or(&[][..], |NextKey(key)| key);
-        // The scan finds the routes that start inside the value. These start before it.
+        // The scan finds the routes that start inside the value. Those that start before it and reach into
+        // it come first in key order, and one leaf knows them all.
         if resumed < &start[..] {
             let around = reader.covering_in(&TableId::Routes, value.first().address().into()).await?;
             let is_due = |row: &Row| (resumed..&start[..]).contains(&row.key());
@@ -63,6 +73,7 @@ async fn rows<S: Store>(
         (TableId::Routes, start, value.last().key_after())
     };
     let mut scan = Scan::new(reader, &table, start_key(start, from), end)?;
+    // One row more than fits tells where the next page starts.
     while rows.len() <= page_size {
         match scan.next(|_| true).await? {
             Step::Row(row) => rows.push(row),
@@ -74,14 +85,15 @@ async fn rows<S: Store>(
     Ok((rows, next))
 }
 
-/// Gives each route its state. If the budget ends first, returns where the next page starts.
-async fn judge<S: Store>(
+/// Adds each row's route to `routes`, with its state. If the budget ends first, returns where the next page
+/// starts.
+async fn validate_rows<S: Store>(
     reader: &Reader<'_, S>,
     rows: &[Row],
     routes: &mut Vec<(Route, Option<State>)>,
 ) -> Result<Option<NextKey>, Failure> {
     let mut validator = Validator::new(reader);
-    for batch in rows.chunks(JUDGED_TOGETHER) {
+    for batch in rows.chunks(VALIDATED_TOGETHER) {
         if let Some(validator) = validator.as_ref().filter(|_| !reader.is_out_of_budget()) {
             let prefixes = batch.iter().filter_map(|row| Some(Route::decode(row.key(), &[])?.prefix));
             validator.prefetch(prefixes).await?;
@@ -101,7 +113,8 @@ async fn judge<S: Store>(
     Ok(None)
 }
 
-/// A route and the row that holds it, since a leaf may repeat an open row without its value.
+/// Returns a row's route, and the row that holds its value. That is another row, at the cost of a read, if
+/// `row` is an open row that its leaf repeats without the value.
 pub async fn whole_route<S: Store>(reader: &Reader<'_, S>, row: &Row) -> Result<(Route, Row), Error> {
     let whole = match row.value().is_empty() {
         true => reader.get_referred(&TableId::Routes, row.key(), row).await?,

@@ -1,4 +1,8 @@
-//! A handle that spells out a range is found under any spelling of that range.
+//! Finds a handle that is a range under any spelling of that range.
+//!
+//! One registry calls a network `192.0.2.0 - 192.0.2.255`, and a client may ask for `192.0.2.0/24`. The
+//! index has only the registry's spelling, so before a search runs, its handle is replaced by the first
+//! spelling that the index has. The client's own spelling is tried first.
 
 use super::pattern::Postings;
 use crate::query::{Pattern, Predicate, Search};
@@ -7,7 +11,8 @@ use crate::resource::{Range, Space};
 use crate::snapshot::{Error, Reader, Step, Store, TableId};
 use crate::text::fold;
 
-/// The search with each such handle as the snapshot spells it, if it has one.
+/// Returns the search with each handle as the snapshot spells it, or `None` if it is of a kind that needs
+/// no respelling.
 pub(super) async fn respelled<S: Store>(
     reader: &Reader<'_, S>,
     search: &Search,
@@ -27,6 +32,7 @@ pub(super) async fn respelled<S: Store>(
     })
 }
 
+/// Returns the range that the handle of a network or autnum spells, if it has no `*` and spells one.
 pub(super) fn spelled_range(class: Class, handle: &Pattern) -> Option<Range> {
     match class {
         _ if handle.end.is_some() => None,
@@ -36,6 +42,7 @@ pub(super) fn spelled_range(class: Class, handle: &Pattern) -> Option<Range> {
     }
 }
 
+/// Returns the spelling of a handle that the index has, or else the given one.
 async fn as_stored<S: Store>(
     reader: &Reader<'_, S>,
     class: Class,
@@ -45,7 +52,7 @@ async fn as_stored<S: Store>(
         let terms: Vec<String> = [given.start.clone()].into_iter().chain(spellings(range)).collect();
         reader.prefetch(&TableId::index(class, Field::Handle), &terms).await?;
         for pattern in terms.into_iter().map(Pattern::exact) {
-            let mut postings = Postings::new(reader, (class, Field::Handle), &pattern, &[], None)?;
+            let mut postings = Postings::new(reader, class, Field::Handle, &pattern, &[], None)?;
             if matches!(postings.step().await?, Step::Row(_)) {
                 return Ok(pattern);
             }
@@ -54,7 +61,7 @@ async fn as_stored<S: Store>(
     Ok(given.clone())
 }
 
-/// The ways in which registries write a range as a handle, folded.
+/// Returns the ways in which registries write a range as a handle, folded.
 fn spellings(range: Range) -> [String; 3] {
     let prefix = if range.space() == Space::Asn { "as" } else { "" };
     [
