@@ -1,4 +1,4 @@
-//! From what a user names (files, directories, URLs, `-`) to the streams inside.
+//! Opens what a user names, and hands each file that it finds to an [`Unpacker`].
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -9,18 +9,22 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::container::Unpacker;
 use super::download;
-use super::stream::{Setting, Visit, is_hidden};
+use super::stream::{Location, Visit, is_hidden};
 use crate::terminal;
 
+/// One input of a build, as the command line or a configuration names it.
 #[derive(Clone, Debug)]
 pub enum Input {
+    /// Standard input, which is written `-`.
     Stdin,
+    /// A file, or a directory that is read with its subdirectories.
     Path(PathBuf),
+    /// An http or https URL.
     Url(String),
 }
 
 impl Input {
-    /// A relative path is taken from `directory`.
+    /// Decides what kind of input `text` names. A relative path is taken from `directory`.
     pub fn parse(text: &Path, directory: &Path) -> Input {
         match text.to_str() {
             Some("-") => Input::Stdin,
@@ -31,7 +35,7 @@ impl Input {
         }
     }
 
-    /// How messages name it.
+    /// Returns the name that messages give the input. A URL loses the parts that may hold a secret.
     pub fn name(&self) -> String {
         match self {
             Input::Stdin => "standard input".to_owned(),
@@ -41,47 +45,50 @@ impl Input {
     }
 }
 
+/// The settings that apply to every input of a build.
 #[derive(Default)]
 pub struct Options {
-    /// For text that is not UTF-8. Without it, Latin-1 and GBK are told apart by their bytes.
+    /// The encoding of text that is not UTF-8. Without it, Latin-1 and GBK are told apart by their bytes.
     pub encoding: Option<&'static encoding_rs::Encoding>,
-    /// Where downloads are kept; by default the user's cache directory.
+    /// The directory in which downloads are kept. `None` means the user's cache directory.
     pub downloads: Option<PathBuf>,
-    /// The snapshot being written, which may lie inside an input directory.
+    /// The snapshot being written, which is left out if it lies inside an input directory.
     pub skip_directory: Option<PathBuf>,
 }
 
+/// Calls `visit` with each stream of an input.
 pub fn read(input: &Input, options: &Options, visit: Visit) -> Result<()> {
     let name = input.name();
     let path = match input {
         Input::Stdin => {
             let progress = terminal::byte_progress("Reading", None);
-            return Unpacker::new(&progress, visit).stream(&name, &mut std::io::stdin(), Setting::Named);
+            return Unpacker::new(&progress, visit).stream(&name, &mut std::io::stdin(), Location::Named);
         }
         Input::Url(url) => download::fetch(url, options.downloads.as_deref())?,
         Input::Path(path) => path.clone(),
     };
     let metadata = path.metadata().with_context(|| format!("cannot read {name}"))?;
     let progress = terminal::byte_progress("Reading", metadata.is_file().then_some(metadata.len()));
-    let mut read_file = |name: &str, path: &Path, setting| {
+    let mut read_file = |name: &str, path: &Path, location| {
         progress.set_message(terminal::printable(name));
         let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
-        Unpacker::new(&progress, visit).file(name, file, setting)
+        Unpacker::new(&progress, visit).file(name, file, location)
     };
     if !metadata.is_dir() {
-        return read_file(&name, &path, Setting::Named);
+        return read_file(&name, &path, Location::Named);
     }
     files_in(&path, options).try_for_each(|file| {
         let file = file?;
-        read_file(&file.display().to_string(), &file, Setting::InDirectory)
+        read_file(&file.display().to_string(), &file, Location::InDirectory)
     })
 }
 
-/// Reads an input that is already in memory.
+/// Calls `visit` with each stream of an input that is already in memory.
 pub fn read_bytes(name: &str, mut bytes: &[u8], visit: Visit) -> Result<()> {
-    Unpacker::new(&ProgressBar::hidden(), visit).stream(name, &mut bytes, Setting::Named)
+    Unpacker::new(&ProgressBar::hidden(), visit).stream(name, &mut bytes, Location::Named)
 }
 
+/// Lists the files under `root` in the order of their names, so that every build reads them alike.
 fn files_in(root: &Path, options: &Options) -> impl Iterator<Item = walkdir::Result<PathBuf>> {
     let output = options.skip_directory.as_ref().and_then(|path| path.canonicalize().ok());
     let is_wanted = move |entry: &DirEntry| {

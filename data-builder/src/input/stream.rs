@@ -1,4 +1,4 @@
-//! What an input comes down to: streams of bytes that are no containers.
+//! The streams of bytes that an input consists of, once its containers are unpacked.
 
 use std::io::BufRead;
 
@@ -6,25 +6,31 @@ use anyhow::Result;
 
 /// The content of one file, out of its containers.
 pub struct Stream<'a> {
+    /// The name that messages give the file. A member of an archive is `ARCHIVE/PATH`.
     pub name: &'a str,
+    /// The content, decompressed but in its original character set.
     pub bytes: &'a mut dyn BufRead,
-    pub setting: Setting,
+    /// Where the file was found.
+    pub location: Location,
 }
 
-/// Takes each stream of an input in turn.
+/// A callback that receives each stream of an input in turn. Its error ends the reading.
 pub type Visit<'a> = &'a mut dyn FnMut(Stream) -> Result<()>;
 
-/// Where a stream was found, which decides whether it may be something else than registry data.
+/// Where a stream was found, which decides whether it may be anything other than registry data.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Setting {
+pub enum Location {
+    /// The user named this very file, so it must be registry data.
     Named,
-    /// May be a README.
+    /// The file lies in a directory, so it may be a README.
     InDirectory,
-    /// May also be empty, as either half of ARIN's Bulk Whois can be.
+    /// The file is a member of an archive. It may be a README, and may also be empty, as either half of
+    /// ARIN's Bulk Whois can be.
     InArchive,
 }
 
-/// Version control and file managers leave these beside the data.
+/// Returns whether a file or directory is one that version control or a file manager leaves beside the data.
+/// `name` is one component of a path.
 pub(super) fn is_hidden(name: &str) -> bool {
     name.starts_with('.') && !matches!(name, "." | "..") || name == "__MACOSX"
 }
