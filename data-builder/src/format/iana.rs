@@ -1,4 +1,9 @@
-//! IANA's registries of addresses, AS numbers and special-purpose space: the top of the hierarchy.
+//! Reads IANA's XML registries of addresses, AS numbers and special-purpose space, which are the top of the
+//! hierarchy.
+//!
+//! Each `<record>` becomes a network or an autnum for every range that it lists. It is administrative if IANA
+//! has delegated the range, and otherwise reserved. The registries have different elements for one thing,
+//! such as `prefix`, `address` or `number` for the range, so the first that is present counts.
 
 use anyhow::{Result, bail};
 use rdap_edge::record::{Action, Body, Record, Registration, Statuses};
@@ -11,11 +16,11 @@ use super::records;
 use super::sink::Sink;
 use super::skip::{Parsed, Skip, bad};
 use super::value;
-use crate::registry::Registry;
-use crate::registry::Source;
+use crate::registry::{Registry, Source};
 use crate::syntax::lines::clean;
 use crate::syntax::xml::{Document, Element};
 
+/// The format, whose root element is `registry`.
 pub const FORMAT: Format = Format {
     name: "an IANA registry",
     reader: Reader::Xml(XmlReader { is_root: |root| root.name.eq_ignore_ascii_case("registry"), read }),
@@ -36,24 +41,26 @@ fn read(root: &Element, document: &mut Document, sink: &mut dyn Sink) -> Result<
     Ok(())
 }
 
+/// Keeps the ranges of one `<record>`. `registry` is the root's `id`, such as `ipv4-address-space`.
 fn entry(registry: &str, element: &Element, source: &Source, sink: &mut dyn Sink) -> Parsed {
     let first_of = |names: &[&str]| {
-        names.iter().map(|name| element.text_of(name)).find(|it| !it.is_empty()).unwrap_or_default()
+        names.iter().map(|name| element.text_of(name)).find(|text| !text.is_empty()).unwrap_or_default()
     };
     let name =
         first_of(&["designation", "description", "name"]).split_whitespace().collect::<Vec<_>>().join(" ");
-    let word = element.text_of("status");
-    if name == "Unallocated" || word == "UNALLOCATED" {
+    let status_word = element.text_of("status");
+    if name == "Unallocated" || status_word == "UNALLOCATED" {
         return Err(Skip::Unserved("unallocated space in IANA's registries".into()));
     }
     if name.starts_with("See Sub-registry") {
         return Err(Skip::Unserved("cross-references in IANA's registries".into()));
     }
     let (is_asn, is_special) = (registry.contains("as-numbers"), registry.contains("special"));
-    let is_delegated = if word.is_empty() {
+    // A record without a status is delegated if it names an RIR, as in "Assigned by ARIN".
+    let is_delegated = if status_word.is_empty() {
         Registry::named_in(&name).is_some()
     } else {
-        !word.eq_ignore_ascii_case("reserved")
+        !status_word.eq_ignore_ascii_case("reserved")
     };
     let status = if is_delegated && !is_special { Statuses::ADMINISTRATIVE } else { Statuses::RESERVED };
 
@@ -61,21 +68,21 @@ fn entry(registry: &str, element: &Element, source: &Source, sink: &mut dyn Sink
     let cited = element
         .at(&["name", "xref"])
         .first()
-        .map(|it| it.attribute("data").to_uppercase())
+        .map(|xref| xref.attribute("data").to_uppercase())
         .unwrap_or_default();
     let name = clean(&format!("{name} {cited}"));
     let mut records = Vec::new();
     for text in first_of(&["prefix", "address", "number", "value"]).split(',') {
         let range = if is_asn { value::asn_range(text)? } else { value::ip_range(text.trim())? };
         let registration =
-            Registration { range, name: name.clone(), kind: clean(word), ..Registration::default() };
+            Registration { range, name: name.clone(), kind: clean(status_word), ..Registration::default() };
         let mut record = Record {
             status,
             port43: clean(element.text_of("whois")),
             ..Record::new(Body::of(registration), &source.name)
         };
         let date = Some(first_of(&["date", "allocation"]))
-            .filter(|it| !it.is_empty())
+            .filter(|date| !date.is_empty())
             .unwrap_or(element.attribute("date"));
         value::add_event(&mut record, Action::Registration, date, sink);
         records.push(record);
@@ -87,4 +94,75 @@ fn entry(registry: &str, element: &Element, source: &Source, sink: &mut dyn Sink
     sink.keep(records.next().ok_or_else(|| bad("the record has no range"))?, rank, source)?;
     records.for_each(|record| sink.derive(record, rank, source));
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use rdap_edge::record::Statuses;
+
+    use crate::format::Rank;
+    use crate::format::recorder::{Recorder, range, read, refusal, seconds};
+
+    fn registry(id: &str, record: &str) -> Recorder {
+        read(format!(
+            "<registry id='{id}'><updated>2026-01-02</updated>\n<record>{record}</record></registry>"
+        ))
+    }
+
+    #[test]
+    fn a_delegation_to_an_rir_is_administrative() {
+        let found = registry(
+            "ipv6-unicast-address-assignments",
+            "<prefix>2001:0db8::/32</prefix><description>APNIC</description><date>1999-07</date>\
+             <whois>whois.example</whois><status>ALLOCATED</status>",
+        );
+        let (record, network) = (&found.records[0], found.records[0].registration().unwrap());
+        assert_eq!(
+            (network.range, &*network.name, &*network.kind),
+            (range("2001:db8::/32"), "APNIC", "ALLOCATED")
+        );
+        assert_eq!(
+            (record.status, found.ranks[0], &*record.port43),
+            (Statuses::ADMINISTRATIVE, Rank::Iana, "whois.example")
+        );
+        assert_eq!(record.events[0].time, seconds("1999-07-01T00:00:00Z"));
+        assert!(matches!(found.dates[..], [(_, Some(date))] if date == seconds("2026-01-02T00:00:00Z")));
+    }
+
+    #[test]
+    fn an_ipv4_prefix_is_one_padded_octet() {
+        let record =
+            &registry("ipv4-address-space", "<prefix>010/8</prefix><status>RESERVED</status>").records[0];
+        assert_eq!((record.ranges(), record.status), (vec![range("10.0.0.0/8")], Statuses::RESERVED));
+    }
+
+    #[test]
+    fn as_numbers_are_delegated_if_their_description_names_an_rir() {
+        let numbers = |text| {
+            registry("as-numbers", &format!("<number>64496-64511</number><description>{text}</description>"))
+        };
+        assert_eq!(numbers("Assigned by ARIN").records[0].status, Statuses::ADMINISTRATIVE);
+        assert_eq!(numbers("For documentation").records[0].status, Statuses::RESERVED);
+        assert_eq!(numbers("See Sub-registry 16-bit").unserved, ["cross-references in IANA's registries"]);
+    }
+
+    #[test]
+    fn a_special_purpose_record_may_list_several_ranges_and_cite_an_rfc() {
+        let found = registry(
+            "iana-ipv4-special-registry",
+            "<address>192.0.2.0/24, 198.51.100.0/24</address>\
+             <name>For\n  examples <xref data='rfc5737'/></name>",
+        );
+        assert_eq!(found.ranks, [Rank::SpecialPurpose; 2]);
+        let second = found.records[1].registration().unwrap();
+        assert_eq!((second.range, &*second.name), (range("198.51.100.0/24"), "For examples RFC5737"));
+        assert_eq!(found.records[1].status, Statuses::RESERVED);
+    }
+
+    #[test]
+    fn a_bad_range_is_a_bad_record_and_another_registry_is_refused() {
+        let found = registry("as-numbers", "<number>64511-64496</number>");
+        assert_eq!(found.bad, ["2: '64511-64496' ends before it starts"]);
+        assert!(refusal("<registry id='ports'/>").ends_with("'ports' is not one of addresses or AS numbers"));
+    }
 }

@@ -70,6 +70,23 @@ pub fn try_read(name: &str, input: impl AsRef<[u8]>) -> Result<Recorder, String>
     Ok(recorder)
 }
 
+/// Parses an AS number, an address, a prefix or `FIRST-LAST`, to compare a reader's result with.
+pub fn range(text: &str) -> Range {
+    Range::parse_asns(text).or_else(|_| Range::parse_ip(text)).unwrap()
+}
+
+/// Parses a time of RFC 3339 to seconds since 1970, to compare a reader's result with.
+pub fn seconds(time: &str) -> i64 {
+    time.parse::<jiff::Timestamp>().unwrap().as_second()
+}
+
+impl RecordedRoute {
+    /// Describes a route of a BGP table.
+    pub fn announced(prefix: &str, origin: u32, peers: Option<u32>) -> RecordedRoute {
+        RecordedRoute { prefix: range(prefix), origin, peers, registry: None }
+    }
+}
+
 impl Sink for Recorder {
     fn enter_file(&mut self, _name: &str) {}
 

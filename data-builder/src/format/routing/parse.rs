@@ -1,4 +1,4 @@
-//! The values that all routing formats share.
+//! Parses the values that all routing formats share: prefixes, origins and counts of peers.
 
 use rdap_edge::resource::{Range, parse_address, parse_asn};
 use rdap_edge::text::quote;
@@ -8,7 +8,8 @@ use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, Skip, bad};
 use crate::format::value;
 
-/// Host bits are a fault here: nothing says whether the address or the length is wrong.
+/// Parses the prefix of a route, and skips a default route. Host bits are a fault here, since nothing says
+/// whether the address or the length is wrong.
 pub fn prefix(text: &str) -> Parsed<Range> {
     let Some((address, _)) = text.split_once('/') else {
         return Err(bad(format_args!("{} is not a prefix with its length", quote(text))));
@@ -23,6 +24,7 @@ pub fn prefix(text: &str) -> Parsed<Range> {
     Ok(prefix)
 }
 
+/// Parses an origin such as `64496`, `AS64496`, or `1.10` in asdot. An AS set is skipped as unserved.
 pub fn origin(text: &str) -> Parsed<u32> {
     if let Ok(number) = parse_asn(text) {
         return Ok(number);
@@ -36,16 +38,19 @@ pub fn origin(text: &str) -> Parsed<u32> {
         .ok_or_else(|| bad(format_args!("{} is not an AS number from 0 to 4294967295", quote(text))))
 }
 
+/// Recognises `{64496,64497}`, as RIS writes a set, and `64496,64497`, as pfx2as does.
 fn is_as_set(text: &str) -> bool {
     let members = text.trim_start_matches('{').trim_end_matches('}');
     text.contains(['{', ',']) && members.split(',').all(|member| parse_asn(member).is_ok())
 }
 
+/// Parses the number of peers that saw a route.
 pub fn peers(text: &str) -> Parsed<u32> {
     text.parse().map_err(|_| bad(format_args!("{} is not a number of peers", quote(text))))
 }
 
-/// Keeps what one record says. All but the first count as derived.
+/// Keeps all the routes of one record, of which there must be at least one. The first is counted as the
+/// record, and the others as derived from it.
 pub fn keep_all<'a>(
     observations: impl IntoIterator<Item = ObservedRoute<'a>>,
     sink: &mut dyn Sink,
@@ -59,4 +64,39 @@ pub fn keep_all<'a>(
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::recorder::range;
+
+    fn fault<T>(parsed: Parsed<T>) -> String {
+        let Err(Skip::Bad(cause)) = parsed else { panic!("not a bad record") };
+        cause
+    }
+
+    #[test]
+    fn a_prefix_needs_its_length_and_no_host_bits() {
+        assert_eq!(prefix("2001:db8::/32").unwrap(), range("2001:db8::/32"));
+        assert_eq!(fault(prefix("192.0.2.0")), "'192.0.2.0' is not a prefix with its length");
+        assert_eq!(fault(prefix("192.0.2.1/24")), "'192.0.2.1/24' has bits set past its length");
+    }
+
+    #[test]
+    fn an_origin_is_one_number_in_any_notation() {
+        assert_eq!(["65546", "as65546", "AS1.10"].map(|text| origin(text).unwrap()), [65546; 3]);
+        for text in ["4294967296", "64496-64497"] {
+            assert_eq!(fault(origin(text)), format!("'{text}' is not an AS number from 0 to 4294967295"));
+        }
+    }
+
+    #[test]
+    fn default_routes_and_sets_of_several_origins_are_sound_but_not_served() {
+        assert!(matches!(
+            [prefix("0.0.0.0/0"), prefix("::/0")],
+            [Err(Skip::Unserved(_)), Err(Skip::Unserved(_))]
+        ));
+        assert!(matches!(origin("{64496,64497}"), Err(Skip::Unserved(_))));
+    }
 }

@@ -1,4 +1,7 @@
-//! CAIDA's pfx2as: `ADDRESS LENGTH ORIGIN`, with `1_2` for two origins and `1,2` for a set.
+//! Reads CAIDA's pfx2as tables, whose rows are `ADDRESS LENGTH ORIGIN`.
+//!
+//! The last field may list several origins, as in `64496_64497`, and each gives a route. An origin may also
+//! be an AS set, as in `64496,64497`, which gives none.
 
 use anyhow::Result;
 use rdap_edge::snapshot::SourceKind;
@@ -13,6 +16,7 @@ use crate::format::value;
 use crate::registry::Source;
 use crate::syntax::lines::Text;
 
+/// The format, which is known by the shape of its rows.
 pub const FORMAT: Format = Format::rows("a pfx2as BGP table", is_row, read);
 
 fn is_row(line: &str) -> bool {
@@ -41,10 +45,36 @@ fn row(line: &str, sink: &mut dyn Sink) -> Parsed {
             Err(fault) => return Err(fault),
         }
     }
+    // If all origins are sets, one is counted as the skipped record, and the others are not counted.
     if let Some(set) = sets.pop_if(|_| observations.is_empty()) {
         return Err(set);
     }
     parse::keep_all(observations, sink)?;
     sets.into_iter().for_each(|set| sink.skip_derived(set));
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::format::recorder::{RecordedRoute, read};
+
+    #[test]
+    fn each_origin_of_a_row_gives_a_route() {
+        let routes = [64496, 64497].map(|origin| RecordedRoute::announced("2001:db8::/32", origin, None));
+        assert_eq!(read("2001:db8::\t32\t64496_64497\n").routes, routes);
+    }
+
+    #[test]
+    fn a_set_is_skipped_and_an_origin_beside_it_is_kept() {
+        let found = read("192.0.2.0\t24\t64496,64497\n198.51.100.0\t24\t64496,64497_64500\n");
+        assert_eq!(found.routes, [RecordedRoute::announced("198.51.100.0/24", 64500, None)]);
+        assert_eq!(found.unserved, ["routes whose origin is an AS set"; 2]);
+    }
+
+    #[test]
+    fn one_bad_origin_makes_the_whole_row_bad() {
+        let found = read("192.0.2.0 24 64496\n198.51.100.0 24 64496_x\n");
+        assert_eq!(found.routes.len(), 1);
+        assert_eq!(found.bad, ["2: 'x' is not an AS number from 0 to 4294967295"]);
+    }
 }

@@ -1,4 +1,8 @@
-//! The JSON exports of rpki-client, Routinator, GoRTR and StayRTR.
+//! Reads the JSON exports of rpki-client, Routinator, GoRTR and StayRTR.
+//!
+//! An export is one object with arrays of ROA payloads, ASPAs and router keys. The validators name the same
+//! members differently, and every spelling is accepted. Only Routinator's `jsonext` says which signed objects
+//! an entry came from, in the entry's `source`.
 
 use anyhow::Result;
 use rdap_edge::record::{Aspa, Body, Certificate, Publication, Record};
@@ -16,6 +20,7 @@ use crate::format::value::{self, handle_of};
 use crate::registry::Source;
 use crate::syntax::json::{Document, items, text};
 
+/// The format, which is known by any of its arrays.
 pub const FORMAT: Format = Format::json("a validator's export", is_export, JsonRead::Whole(read));
 
 fn is_export(document: &Document) -> bool {
@@ -43,8 +48,8 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
     Ok(())
 }
 
-/// The objects that Routinator's `jsonext` names as an entry's sources, or one empty publication.
-/// An `expires` is not used: it is the end of the whole chain, not of the object.
+/// Returns the objects that `jsonext` names as an entry's sources, or else one empty publication. An entry's
+/// `expires` is not used, since it is the end of the whole chain and not of the object.
 fn publications(sources: &Value, sink: &mut dyn Sink) -> Vec<Publication> {
     let mut found = Vec::new();
     for source in items(sources) {
@@ -63,27 +68,29 @@ fn publications(sources: &Value, sink: &mut dyn Sink) -> Vec<Publication> {
     if found.is_empty() { vec![Publication::default()] } else { found }
 }
 
-/// Keeps an entry once for each object that has it.
+/// Keeps an entry once for each object that has it. The first is counted as the record, and the others as
+/// derived from it.
 fn keep_each(
     sources: &Value,
     sink: &mut dyn Sink,
     keep: impl Fn(Publication, &mut dyn Sink) -> Parsed,
 ) -> Parsed {
-    for (at, publication) in publications(sources, sink).into_iter().enumerate() {
+    for (index, publication) in publications(sources, sink).into_iter().enumerate() {
         match keep(publication, sink) {
-            Err(skip) if at == 0 => return Err(skip),
-            Ok(()) if at > 0 => sink.count_derived(),
+            Err(skip) if index == 0 => return Err(skip),
+            Ok(()) if index > 0 => sink.count_derived(),
             _ => {}
         }
     }
     Ok(())
 }
 
-fn either(entry: &Value, names: [&str; 2]) -> String {
-    text(entry.get(names[0]).unwrap_or(&entry[names[1]]))
+/// Returns the text of a member that validators have two names for.
+fn either(entry: &Value, [name, other_name]: [&str; 2]) -> String {
+    text(entry.get(name).unwrap_or(&entry[other_name]))
 }
 
-/// There are hundreds of thousands, so they are not read as trees.
+/// One element of `roas`. An export has hundreds of thousands, so they are not read as trees.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 struct RoaEntry {
@@ -105,7 +112,7 @@ fn roa(entry: &RoaEntry, sink: &mut dyn Sink) -> Parsed {
 fn aspa(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     let customer = parse_asn(&either(entry, ["customer_asid", "customer"]))?;
     // Older rpki-client wraps each provider in an object.
-    let provider = |it: &Value| parse_asn(&text(it.get("asid").unwrap_or(it)));
+    let provider = |provider: &Value| parse_asn(&text(provider.get("asid").unwrap_or(provider)));
     let providers: Vec<u32> = items(&entry["providers"]).iter().map(provider).collect::<Result<_, _>>()?;
     keep_each(&entry["source"], sink, |publication, sink| {
         let (handle, provenance) = match publication.uri.is_empty() {
@@ -121,6 +128,7 @@ fn aspa(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     })
 }
 
+/// Keeps a BGPsec router key as a certificate, of which an export gives little but the key and the AS.
 fn router_key(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     let key_identifier =
         hex::decode(either(entry, ["ski", "SKI"]).replace(':', "")).map_err(|_| bad("the SKI is not hex"))?;
@@ -130,7 +138,7 @@ fn router_key(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     let certificate = Certificate {
         publication: publications(&entry["source"], sink).swap_remove(0),
         resources: vec![Range::asn(parse_asn(&text(&entry["asn"]))?)],
-        // RFC 8208 allows no other.
+        // RFC 8208 allows no other algorithm for a router key.
         key_algorithm: "id-ecPublicKey".into(),
         public_key,
         key_identifier,
@@ -142,4 +150,72 @@ fn router_key(entry: &Value, sink: &mut dyn Sink) -> Parsed {
         Provenance::Exported,
         Source::rpki(),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use rdap_edge::record::{Body, RoaPrefix};
+
+    use crate::format::recorder::{range, read, seconds};
+
+    #[test]
+    fn an_origin_may_be_a_number_or_a_string_and_the_maximum_length_may_be_absent() {
+        for asn in ["64496", r#""64496""#, r#""AS64496""#] {
+            let found =
+                read(format!(r#"{{"roas": [{{"asn": {asn}, "prefix": "192.0.2.0/24", "ta": "a"}}]}}"#));
+            let payload = &found.payloads[0];
+            assert_eq!((payload.origin, &*payload.trust_anchor), (64496, "a"));
+            assert_eq!(payload.prefix, RoaPrefix { range: range("192.0.2.0/24"), max_length: 24 });
+        }
+    }
+
+    #[test]
+    fn the_metadata_dates_the_export() {
+        for member in [r#""buildtime": "2026-01-01T00:00:00Z""#, r#""generated": 1767225600"#] {
+            let dates = read(format!(r#"{{"metadata": {{{member}}}, "roas": []}}"#)).dates;
+            assert!(matches!(dates[..], [(_, Some(date))] if date == seconds("2026-01-01T00:00:00Z")));
+        }
+    }
+
+    #[test]
+    fn jsonext_gives_a_roa_for_each_source_and_expires_is_not_its_end() {
+        let found = read(
+            r#"{"roas": [{"asn": 64496, "prefix": "192.0.2.0/24", "expires": 1767225600, "source": [
+                {"uri": "rsync://rpki.example/a.roa", "validity": {"notAfter": "2035-01-01T00:00:00Z"}},
+                {"uri": "rsync://rpki.example/b.roa"}]}]}"#,
+        );
+        let ends: Vec<_> = found.records.iter().map(|roa| roa.publication().unwrap().not_after).collect();
+        assert_eq!(ends, [Some(seconds("2035-01-01T00:00:00Z")), None]);
+    }
+
+    #[test]
+    fn every_spelling_of_an_aspa_is_read() {
+        for export in [
+            r#"{"aspas": [{"customer": "AS64496", "providers": ["AS64497"]}]}"#,
+            r#"{"aspas": [{"customer_asid": 64496, "providers": [{"asid": 64497}]}]}"#,
+            r#"{"provider_authorizations": {"ipv4": [{"customer_asid": 64496, "providers": [64497]}]}}"#,
+        ] {
+            let Body::Aspa(aspa) = &read(export).records[0].body else { panic!("no ASPA in {export}") };
+            assert_eq!((aspa.customer, &aspa.providers[..]), (64496, &[64497][..]));
+        }
+    }
+
+    #[test]
+    fn a_router_key_is_a_certificate_with_its_key_in_standard_base64() {
+        for export in [
+            r#"{"bgpsec_keys": [{"asn": 64496, "ski": "0A:FF", "pubkey": "+/8="}]}"#,
+            r#"{"routerKeys": [{"asn": "AS64496", "SKI": "0AFF", "routerPublicKey": "-_8"}]}"#,
+        ] {
+            let record = &read(export).records[0];
+            let Body::Certificate(key) = &record.body else { panic!("no certificate in {export}") };
+            assert_eq!((&*record.handle(), &*key.public_key), ("0aff", "+/8="));
+            assert_eq!(key.resources, [range("64496")]);
+        }
+    }
+
+    #[test]
+    fn a_bad_entry_is_named_by_its_own_line() {
+        let found = read("{\"roas\": [\n7],\n\"routerKeys\": [{\"SKI\": \"xy\"}]}");
+        assert_eq!(found.bad, ["2: the record is not a JSON object", "3: the SKI is not hex"]);
+    }
 }

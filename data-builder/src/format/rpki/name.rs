@@ -1,4 +1,6 @@
-//! X.509 names as text. The `rpki` crate keeps them as opaque DER.
+//! Writes the issuer or subject of a certificate as text. The `rpki` crate keeps these names as opaque DER.
+//!
+//! An X.509 name is a sequence of sets, each of which holds pairs of an attribute's OID and its value.
 
 use bcder::encode::Values;
 use bcder::{Mode, Oid};
@@ -6,7 +8,7 @@ use rpki::repository::x509::Name;
 
 use crate::syntax::lines::clean;
 
-/// Attributes in the certificate's own order, such as `CN=ca,serialNumber=1F`.
+/// Returns the attributes of a name in the certificate's own order, such as `CN=ca,serialNumber=1F`.
 pub fn format(name: &Name) -> String {
     let der = name.encode_ref().to_captured(Mode::Der);
     let mut parts = Vec::new();
@@ -29,6 +31,7 @@ pub fn format(name: &Name) -> String {
     parts.join(",")
 }
 
+/// Returns the usual name of an attribute, or its dotted OID if it is not a common one.
 fn short_name(oid: &str) -> &str {
     match oid {
         "2.5.4.3" => "CN",
