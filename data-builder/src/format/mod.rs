@@ -1,4 +1,19 @@
-//! One reader per input format. `detect` alone chooses among them.
+//! Reads each input format into records, and hands them to a [`Sink`].
+//!
+//! [`read`] takes one input. `input` unpacks its containers, and each stream inside goes to `detect`, which
+//! recognises the format by the content and calls its reader. Each reader has a `FORMAT` constant for that
+//! purpose, whose type is in `reader`. The reader has `syntax` cut the text into units, and for each unit
+//! either keeps something or says with a [`Skip`] why not.
+//!
+//! Some choices are made later than that:
+//!
+//! - In JSON, a header object (of Bulk RDAP, NRTMv4 or an export of routes) chooses the reader of the objects
+//!   after it.
+//! - The RPSL reader tells its dialects apart, object by object.
+//! - The RRDP reader hands each object of a snapshot to the reader of signed RPKI objects.
+//!
+//! The readers are in `arin`, `bootstrap`, `iana`, `rdap`, `routing`, `rpki`, `rpsl` and `statistics`. The
+//! other modules hold what readers share.
 
 mod admit;
 mod arin;

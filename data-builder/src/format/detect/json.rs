@@ -1,0 +1,94 @@
+//! Chooses a reader for each top-level object of a JSON file, by its members.
+//!
+//! A file may mix formats. A header starts a [`Sequence`], which from then on is offered each object that is
+//! not a header itself. An object that the sequence declines goes to the first format that recognises it.
+
+use anyhow::{Result, bail};
+
+use super::formats::{FORMATS, Outcome, ambiguous};
+use crate::format::reader::{JsonRead, Overlap, Reader, Sequence};
+use crate::format::sink::Sink;
+use crate::format::skip::bad;
+use crate::syntax::frames::{Frames, too_deep_message};
+use crate::syntax::json::Document;
+use crate::syntax::lines::Text;
+
+/// How many values at the start of a file may be malformed or unknown before it is taken to be no registry
+/// data.
+const MAX_LEADING_FAULTS: usize = 100;
+
+/// A top-level value that could not be read.
+struct Fault {
+    line: u64,
+    cause: String,
+}
+
+/// Reads every top-level value. Once any has been recognised, each of the others is a bad record. If none is,
+/// the file is unrecognised, or an error if its JSON is malformed.
+pub fn read(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
+    let charset = text.charset;
+    let (mut frames, mut frame) = (Frames::new(text), Vec::new());
+    let (mut sequence, mut is_recognised) = (None, false);
+    // Faults count as bad records only once something shows that this is registry data at all.
+    let (mut faults, mut first_error) = (Vec::new(), None);
+    while let Some(line) = frames.next(&mut frame)? {
+        match Document::parse(&charset.decode(&frame), line) {
+            _ if frames.is_too_deep => {
+                faults.push(Fault { line, cause: too_deep_message() });
+                first_error.get_or_insert_with(|| format!("line {line}: {}", too_deep_message()));
+            }
+            Ok(document) if read_object(&document, &mut sequence, sink)? => is_recognised = true,
+            Ok(_) => faults.push(Fault { line, cause: "the JSON object is not registry data".to_owned() }),
+            Err(error) => {
+                faults.push(Fault { line, cause: format!("the JSON is malformed: {error}") });
+                if error.is_syntax() {
+                    first_error.get_or_insert_with(|| {
+                        format!("the JSON value at line {line} is malformed: {error}")
+                    });
+                }
+            }
+        }
+        if is_recognised {
+            faults.drain(..).for_each(|Fault { line, cause }| sink.record(line, |_| Err(bad(cause))));
+        } else if faults.len() == MAX_LEADING_FAULTS {
+            break;
+        }
+    }
+    if let Some(sequence) = sequence {
+        sequence.finish(sink)?;
+    }
+    match first_error {
+        _ if is_recognised => Ok(Outcome::Read),
+        Some(error) => bail!(error),
+        None => Ok(if faults.is_empty() { Outcome::Empty } else { Outcome::Unrecognised }),
+    }
+}
+
+/// Reads one object, and replaces `sequence` if it is a header. Returns false if no reader knows the object.
+fn read_object(
+    document: &Document,
+    sequence: &mut Option<Box<dyn Sequence>>,
+    sink: &mut dyn Sink,
+) -> Result<bool> {
+    let mut claims = FORMATS.iter().filter_map(|format| match &format.reader {
+        Reader::Json(reader) if (reader.recognises)(document) => Some((format, reader)),
+        _ => None,
+    });
+    let first = claims.next();
+    if let Some((one, _)) = first
+        && let Some((other, _)) = claims.find(|(_, reader)| reader.overlap == Overlap::Refused)
+    {
+        return Err(ambiguous(one, other));
+    }
+    match first.map(|(_, reader)| &reader.read) {
+        Some(JsonRead::Header(start)) => {
+            if let Some(ended) = sequence.replace(start(document, sink)?) {
+                ended.finish(sink)?;
+            }
+        }
+        _ if sequence.as_ref().is_some_and(|sequence| sequence.read(document, sink)) => {}
+        Some(JsonRead::Whole(read)) => read(document, sink)?,
+        None => return Ok(false),
+    }
+    Ok(true)
+}
