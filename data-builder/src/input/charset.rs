@@ -170,7 +170,10 @@ impl Charset {
     pub fn guesses(&self) -> Option<String> {
         let (latin, gbk) = (self.latin.load(Relaxed), self.gbk.load(Relaxed));
         (latin + gbk > 0).then(|| {
-            format!("not all is UTF-8: read {latin} records as Latin-1 and {gbk} as GBK; --encoding chooses otherwise")
+            format!(
+                "not all is UTF-8: read {latin} records as Latin-1 and {gbk} as GBK; \
+                 --encoding chooses otherwise"
+            )
         })
     }
 }
