@@ -1,4 +1,4 @@
-//! From all that was read to a catalog, whose tables are written on the way.
+//! Runs the steps from all that was read to the catalog, and writes the tables on the way.
 
 use std::collections::BTreeSet;
 
@@ -7,60 +7,67 @@ use rdap_edge::record::{ByClass, Class};
 use rdap_edge::snapshot::{Authority, BlockSink, Catalog};
 use rdap_edge::text::authority;
 
-use super::routing::routing_tables;
-use super::tables::tables;
+use super::routing::{RoutingTables, write_routing_tables};
+use super::tables::write_tables;
 use crate::format::Rank;
 use crate::link::{self, AsNames, Linker, PersonalData, Routes};
 use crate::registry::Registry;
 use crate::staging::Intake;
 use crate::terminal;
 
+/// The choices that shape a snapshot, once its inputs are read.
 pub struct Options {
-    /// A bad record is an error.
+    /// Whether a bad record fails the build.
     pub strict: bool,
+    /// How much the snapshot keeps of an individual.
     pub personal_data: PersonalData,
-    /// Before compression.
+    /// The size that a leaf aims for, before compression.
     pub block_bytes: usize,
 }
 
 impl Default for Options {
-    /// `docs/performance.md` compares other sizes of block.
+    /// Returns the command's defaults. `docs/performance.md` compares other sizes of block.
     fn default() -> Options {
         Options { strict: false, personal_data: PersonalData::default(), block_bytes: 24 << 10 }
     }
 }
 
-/// Links all that was read, and writes its tables.
+/// Merges and links all that `intake` has, writes the blocks to `sink`, and returns the catalog that names
+/// them. The records are taken out of `intake`, and its report is completed.
 pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Options) -> Result<Catalog> {
     let sorting = terminal::count_progress("Sorting", intake.report.read);
-    let settled = link::settle(intake)?;
-    let routes = Routes::settle(&mut intake.routing, &mut intake.report);
-    intake.report.ensure_sound(options.strict)?;
-    let linker = Linker::new(&settled, options.personal_data)?;
+    let merged = link::merge_inputs(intake)?;
+    let routes = Routes::merge(&mut intake.routing, &mut intake.report);
+    if options.strict {
+        intake.report.ensure_no_bad_records()?;
+    }
+    let linker = Linker::new(&merged, options.personal_data)?;
     drop(sorting);
 
     let counts = ByClass::from_fn(|class| linker.count(class) as u64);
     intake.report.redacted_individuals = linker.redacted_individuals();
-    let active = settled.of(Class::Network).iter().chain(settled.of(Class::Autnum)).filter(|it| it.is_active);
+    // The mirror holds an RIR if it has any active resource from it. That decides which lookups redirect.
+    let active =
+        merged.of(Class::Network).iter().chain(merged.of(Class::Autnum)).filter(|staged| staged.is_active);
     let held: BTreeSet<_> = active
-        .filter(|it| it.rank != Rank::RoutingRegistry)
-        .filter_map(|it| it.publisher.registry())
+        .filter(|staged| staged.rank != Rank::RoutingRegistry)
+        .filter_map(|staged| staged.publisher.registry())
         .collect();
     let mut bootstrap_services = std::mem::take(&mut intake.bootstrap_services);
     for bootstrap_service in &mut bootstrap_services {
-        bootstrap_service.is_held =
-            Registry::named_in(authority(&bootstrap_service.url)).is_some_and(|it| held.contains(&it));
+        bootstrap_service.is_held = Registry::named_in(authority(&bootstrap_service.url))
+            .is_some_and(|registry| held.contains(&registry));
     }
-    let names = AsNames::new(settled.of(Class::Autnum), &intake.routing.names);
+    let names = AsNames::new(merged.of(Class::Autnum), &intake.routing.names);
     let (tables, routed) = rayon::join(
-        || tables(&linker, sink, options.block_bytes),
-        || routing_tables(routes, &names, sink, options.block_bytes),
+        || write_tables(&linker, sink, options.block_bytes),
+        || write_routing_tables(routes, &names, sink, options.block_bytes),
     );
-    let (mut tables, (routing_tables, routing)) = (tables?, routed?);
+    let (mut tables, RoutingTables { tables: routing_tables, counts: routing }) = (tables?, routed?);
     tables.extend(routing_tables);
     intake.report.inherited.absorb(linker.into_inherited());
     // Freeing ten million records takes seconds, which nothing has to wait for.
-    rayon::spawn(|| drop(settled));
+    rayon::spawn(|| drop(merged));
     let authority = |registry: Registry| Authority {
         registry: registry.name().into(),
         url: registry.facts().rdap_url.into(),

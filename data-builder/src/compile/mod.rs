@@ -1,4 +1,8 @@
-//! Linked records to the blocks and catalog of a snapshot.
+//! Writes the linked records as the tables and catalog of a snapshot.
+//!
+//! [`compile`] runs the linking stage and writes its result to a sink of blocks. `tables.rs` writes the
+//! records of each class and their indexes, whose rows `postings.rs` sorts. `routing.rs` writes the routes
+//! and AS names. `docs/format.md` describes what they write.
 
 mod catalog;
 mod postings;

@@ -1,11 +1,15 @@
-//! The rows of an index, sorted in runs and then merged.
+//! Sorts the postings of an index, which are its rows: a search term and the key of a record that has it.
 //!
-//! A run leaves out what each posting shares with the one before, so that forty million take a few
-//! hundred megabytes:
+//! Each chunk of records fills a [`RunBuilder`], which sorts its postings into a [`Run`]. [`merge`] then
+//! reads all runs side by side, in key order. A run leaves out what each posting shares with the one
+//! before, so that forty million take a few hundred megabytes:
 //!
 //! ```text
 //! shared:u8  flags-and-length:u8  [length:u16]  [mask:u24]  [value-length:u8]  [zeros:u8]  key-rest  value
 //! ```
+//!
+//! A key is the first `shared` bytes of the one before, then `key-rest`, then `zeros` zero bytes. The
+//! second byte has three flags for the optional fields, and the length of `key-rest` in its low five bits.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -15,54 +19,72 @@ use rdap_edge::record::{Body, Field, Record};
 use rdap_edge::snapshot::{Mask, NewRow, OtherTerms, Posting};
 use rdap_edge::text::{clip, fold, shared_prefix};
 
+/// The flag for a mask that differs from that of the posting before.
 const HAS_MASK: u8 = 0x80;
+/// The flag for a posting that has a value.
 const HAS_VALUE: u8 = 0x40;
-/// The key of a prefix ends in zeros, up to sixteen.
+/// The flag for a key whose last zeros, up to sixteen, are only counted. The key of a prefix ends in zeros.
 const HAS_ZEROS: u8 = 0x20;
-/// In place of a length that is this or more, and follows in two bytes.
-const LONG: u8 = 0x1f;
+/// The bits of the length. All are set for a length of this or more, which follows in two bytes.
+const LONG_LENGTH: u8 = 0x1f;
 
 /// The postings of some records in one index, not yet sorted.
 pub struct RunBuilder {
+    /// The field that the index is by.
     field: Field,
-    /// Each key, and then its value.
+    /// The bytes of all postings: each key, and then its value.
     keys: Vec<u8>,
+    /// Where each posting lies in `keys`.
     postings: Vec<Unsorted>,
+    /// Whether no record so far had more than one posting.
     one_row_per_object: bool,
 }
 
-/// Where a key and its value lie among the keys, and its mask.
+/// One posting, as offsets into [`RunBuilder::keys`].
 struct Unsorted {
+    /// The start of the key.
     start: u32,
+    /// The end of the key, and the start of the value.
     end: u32,
+    /// The end of the value.
     value_end: u32,
+    /// The bits of the row's mask, which fit in three bytes.
     mask: u32,
 }
 
+/// The sorted and packed postings of some records in one index.
 pub struct Run {
+    /// The postings, in the layout that the module describes.
     bytes: Box<[u8]>,
+    /// Whether no record has more than one posting, so that counting rows counts objects.
     pub one_row_per_object: bool,
 }
 
 impl RunBuilder {
+    /// Starts an empty run for the index by `field`.
     pub fn new(field: Field) -> RunBuilder {
         RunBuilder { field, keys: Vec::new(), postings: Vec::new(), one_row_per_object: true }
     }
 
+    /// Adds a posting for each distinct term of a record, whose own key is `key`.
     pub fn add(&mut self, record: &Record, key: &[u8]) {
         let mut terms: Vec<(String, Mask)> = match self.field {
-            Field::Contact => {
-                record.contacts.iter().map(|it| (fold(&it.handle), Mask(it.roles.mask()))).collect()
-            }
+            Field::Contact => record
+                .contacts
+                .iter()
+                .map(|contact| (fold(&contact.handle), Mask(contact.roles.mask())))
+                .collect(),
             field => {
                 record.terms(field).into_iter().map(|term| (term, Mask::related(record.related))).collect()
             }
         };
         terms.iter_mut().for_each(|(term, _)| term.truncate(clip(term, self.field.indexed_bytes()).len()));
-        terms.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-        terms.dedup_by(|next, kept| {
-            let is_same = next.0 == kept.0;
-            kept.1 = if is_same { kept.1 | next.1 } else { kept.1 };
+        terms.sort_unstable_by(|(a, _), (b, _)| a.cmp(b));
+        terms.dedup_by(|(term, mask), (kept_term, kept_mask)| {
+            let is_same = term == kept_term;
+            if is_same {
+                *kept_mask = *kept_mask | *mask;
+            }
             is_same
         });
         self.one_row_per_object &= terms.len() <= 1;
@@ -88,6 +110,7 @@ impl RunBuilder {
         }
     }
 
+    /// Sorts and packs the postings.
     pub fn finish(mut self) -> Run {
         let key = |&Unsorted { start, end, .. }: &Unsorted| &self.keys[start as usize..end as usize];
         self.postings.sort_unstable_by_key(key);
@@ -100,8 +123,8 @@ impl RunBuilder {
             let rest = &key[shared..key.len() - zeros];
             let value = &self.keys[posting.end as usize..posting.value_end as usize];
             let flags_at = bytes.len() + 1;
-            bytes.extend([shared as u8, rest.len().min(LONG.into()) as u8]);
-            if rest.len() >= LONG.into() {
+            bytes.extend([shared as u8, rest.len().min(LONG_LENGTH.into()) as u8]);
+            if rest.len() >= LONG_LENGTH.into() {
                 bytes.extend((rest.len() as u16).to_le_bytes());
             }
             if std::mem::replace(&mut mask, posting.mask) != posting.mask {
@@ -109,7 +132,7 @@ impl RunBuilder {
                 bytes.extend(&mask.to_le_bytes()[..3]);
             }
             for (flag, count) in
-                [(HAS_VALUE, value.len()), (HAS_ZEROS, zeros)].into_iter().filter(|it| it.1 > 0)
+                [(HAS_VALUE, value.len()), (HAS_ZEROS, zeros)].into_iter().filter(|&(_, count)| count > 0)
             {
                 bytes[flags_at] |= flag;
                 bytes.push(count as u8);
@@ -122,21 +145,28 @@ impl RunBuilder {
     }
 }
 
-/// A run's next posting. Orders by its key.
+/// A reader of one run, standing at a posting. Cursors order by that posting's key.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Head<'a> {
+struct Cursor<'a> {
+    /// The posting's key.
     key: Vec<u8>,
+    /// The bits of its mask.
     mask: u32,
+    /// Its value.
     value: &'a [u8],
+    /// The bytes of the run after it.
     rest: &'a [u8],
 }
 
-impl Head<'_> {
-    /// `None` at the run's end.
+impl Cursor<'_> {
+    /// Moves to the next posting, or returns `None` at the run's end.
     fn advance(&mut self) -> Option<()> {
         let [shared, flags] = self.take()?;
-        let length =
-            if flags & LONG == LONG { u16::from_le_bytes(self.take()?) } else { (flags & LONG).into() };
+        let length = if flags & LONG_LENGTH == LONG_LENGTH {
+            u16::from_le_bytes(self.take()?)
+        } else {
+            (flags & LONG_LENGTH).into()
+        };
         if flags & HAS_MASK != 0 {
             let [a, b, c] = self.take()?;
             self.mask = u32::from_le_bytes([a, b, c, 0]);
@@ -150,23 +180,25 @@ impl Head<'_> {
         Some(())
     }
 
+    /// Reads the next `N` bytes of the run.
     fn take<const N: usize>(&mut self) -> Option<[u8; N]> {
         self.rest.split_off(..N)?.try_into().ok()
     }
 }
 
-/// Hands over the postings of all runs in key order.
+/// Hands the postings of all runs to `take` in key order, and stops at its first error.
 pub fn merge<'card, E>(
     runs: &[Run],
     mut take: impl FnMut(NewRow<'_, 'card>) -> Result<(), E>,
 ) -> Result<(), E> {
-    let heads = runs.iter().map(|run| Head { key: Vec::new(), mask: 0, value: &[], rest: &run.bytes });
+    let cursors = runs.iter().map(|run| Cursor { key: Vec::new(), mask: 0, value: &[], rest: &run.bytes });
     let mut heap: BinaryHeap<_> =
-        heads.filter_map(|mut head| head.advance().map(|()| Reverse(head))).collect();
+        cursors.filter_map(|mut cursor| cursor.advance().map(|()| Reverse(cursor))).collect();
     while let Some(mut least) = heap.peek_mut() {
-        let Head { key, mask, value, .. } = &least.0;
+        let Reverse(cursor) = &mut *least;
+        let Cursor { key, mask, value, .. } = &*cursor;
         take(NewRow { key, mask: Mask((*mask).into()), value, cards: &[] })?;
-        if least.0.advance().is_none() {
+        if cursor.advance().is_none() {
             PeekMut::pop(least);
         }
     }

@@ -1,4 +1,4 @@
-//! Routes and AS names to their tables.
+//! Writes the tables of routes and AS names.
 
 use std::collections::hash_map::Entry;
 
@@ -9,16 +9,26 @@ use rdap_edge::snapshot::{BlockSink, Mask, NewRow, RoutingCounts, Table, TableId
 
 use crate::link::{AsNames, Routes};
 
+/// What the catalog says about routing.
+pub struct RoutingTables {
+    /// The routes by prefix, the routes by origin, and the AS names.
+    pub tables: Vec<Table>,
+    /// The numbers of routes and AS names.
+    pub counts: RoutingCounts,
+}
+
+/// Writes the three tables. `routes` must be sorted by prefix.
+///
 /// No row says anything of the RPKI, so a new export of that changes no block here.
-pub fn routing_tables(
+pub fn write_routing_tables(
     mut routes: Routes,
     names: &AsNames,
     sink: &impl BlockSink,
     block_bytes: usize,
-) -> Result<(Vec<Table>, RoutingCounts)> {
+) -> Result<RoutingTables> {
     let mut counts = RoutingCounts { as_names: names.listed.len() as u64, ..RoutingCounts::default() };
     routes.iter().for_each(|route| counts.count(&route));
-    let by_prefix = by_prefix(&routes, names, &counts, sink, block_bytes)?;
+    let by_prefix = write_by_prefix(&routes, names, &counts, sink, block_bytes)?;
 
     let write = |id: TableId, rows: &mut dyn Iterator<Item = (Vec<u8>, Vec<u8>)>| {
         let mut writer = TableWriter::new(sink, block_bytes);
@@ -28,14 +38,17 @@ pub fn routing_tables(
         writer.finish(id, true)
     };
     routes.sort_by_origin();
-    let by_origin =
-        write(TableId::RoutesByOrigin, &mut routes.iter().map(|it| (it.key_by_origin(), it.encode())))?;
-    let names = write(TableId::AsNames, &mut names.listed.iter().map(|it| (it.key(), it.encode())))?;
-    Ok((vec![by_prefix, by_origin, names], counts))
+    let by_origin = write(
+        TableId::RoutesByOrigin,
+        &mut routes.iter().map(|route| (route.key_by_origin(), route.encode())),
+    )?;
+    let names = write(TableId::AsNames, &mut names.listed.iter().map(|name| (name.key(), name.encode())))?;
+    Ok(RoutingTables { tables: vec![by_prefix, by_origin, names], counts })
 }
 
-/// A block carries the names of the origins that a summary can show, which spares that a wait.
-fn by_prefix(
+/// Writes the routes by prefix. Each leaf carries, as cards, the names of the origins that a summary can
+/// show, which spares the summary a round trip.
+fn write_by_prefix(
     routes: &Routes,
     names: &AsNames,
     counts: &RoutingCounts,

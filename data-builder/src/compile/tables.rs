@@ -1,4 +1,8 @@
-//! Linked records to tables: each class's own, and its indexes.
+//! Links the records of each class, and writes its table and its indexes.
+//!
+//! Records are linked in chunks, one to a thread, and a few chunks make a batch. The rows of one batch are
+//! written while the next is linked, so only two batches are in memory at once. Each chunk also leaves a
+//! sorted run of postings for each index, and those are merged once the class's own table is written.
 
 use anyhow::Result;
 use indicatif::ProgressBar;
@@ -12,25 +16,34 @@ use super::postings::{self, Run, RunBuilder};
 use crate::link::{Linked, Linker};
 use crate::terminal;
 
-/// Records that one thread links at a time, and so the length of a run of postings.
-const CHUNK: usize = 1 << 14;
+/// The number of records that one thread links at a time, and whose postings make one run.
+const CHUNK_RECORDS: usize = 1 << 14;
 
-/// The rows of some records, and their postings in each index of the class.
+/// The result of linking one span of records.
 struct Chunk<'a> {
+    /// The rows for the class's own table.
     rows: Vec<OwnedRow<'a>>,
+    /// One run of postings for each index of the class, in the order of [`Field::of`].
     runs: Vec<Run>,
 }
 
-pub fn tables(linker: &Linker, sink: &(impl BlockSink + Sync), block_bytes: usize) -> Result<Vec<Table>> {
-    let progress =
-        terminal::count_progress("Compiling", Class::ALL.iter().map(|&it| linker.count(it) as u64).sum());
+/// Writes the tables of every class, and returns them in the order of the classes.
+pub fn write_tables(
+    linker: &Linker,
+    sink: &(impl BlockSink + Sync),
+    block_bytes: usize,
+) -> Result<Vec<Table>> {
+    let progress = terminal::count_progress(
+        "Compiling",
+        Class::ALL.iter().map(|&class| linker.count(class) as u64).sum(),
+    );
     let compile = |classes: &[Class]| -> Result<Vec<_>> {
         classes
             .iter()
-            .map(|&class| Ok((class, of_class(linker, class, sink, block_bytes, &progress)?)))
+            .map(|&class| Ok((class, write_class(linker, class, sink, block_bytes, &progress)?)))
             .collect()
     };
-    // Parts of each are sequential, so they run side by side.
+    // Parts of each group are sequential, so the two run side by side. The entities must come last.
     let (rpki, registered) = rayon::join(|| compile(&Class::RPKI), || compile(&Linker::REGISTERED));
     let mut by_class = ByClass::<Vec<Table>>::default();
     for (class, tables) in [rpki?, registered?, compile(&[Class::Entity])?].into_iter().flatten() {
@@ -39,7 +52,8 @@ pub fn tables(linker: &Linker, sink: &(impl BlockSink + Sync), block_bytes: usiz
     Ok(by_class.into_iter().flat_map(|(_, tables)| tables).collect())
 }
 
-fn of_class(
+/// Writes the records of one class, any shortcuts for its relations, and its indexes.
+fn write_class(
     linker: &Linker,
     class: Class,
     sink: &(impl BlockSink + Sync),
@@ -48,8 +62,9 @@ fn of_class(
 ) -> Result<Vec<Table>> {
     progress.set_message(class.search_path());
     let (runs, mut tables) = if matches!(class, Class::Network | Class::Autnum | Class::Domain) {
-        let usual = if linker.is_mostly_active(class) { Statuses::ACTIVE } else { Statuses::default() };
-        let mut writer = RelationWriter::new(sink, class, usual, block_bytes);
+        let usual_status =
+            if linker.is_mostly_active(class) { Statuses::ACTIVE } else { Statuses::default() };
+        let mut writer = RelationWriter::new(sink, class, usual_status, block_bytes);
         (link_records(linker, class, &mut |row| writer.push(row), progress)?, writer.finish()?)
     } else {
         let mut writer = TableWriter::new(sink, block_bytes);
@@ -67,7 +82,8 @@ fn of_class(
     Ok(tables)
 }
 
-/// An index that only leads to further reads has its leaves named in the manifest, which saves a wait.
+/// Returns the writer for one index. An index that only leads to further reads gets a larger root, so that
+/// the manifest names its leaves, which saves a round trip.
 fn index_writer<K: BlockSink>(
     class: Class,
     field: Field,
@@ -82,7 +98,8 @@ fn index_writer<K: BlockSink>(
     TableWriter::new(sink, leaf_bytes).with_root_rows(block_bytes / 12)
 }
 
-/// Writes one batch of rows while the next is linked. Returns the runs of each index.
+/// Links the records of a class, and hands their rows to `write` in key order. Returns the runs of postings
+/// of each index, in the order of [`Field::of`].
 fn link_records<'a>(
     linker: &'a Linker,
     class: Class,
@@ -90,11 +107,13 @@ fn link_records<'a>(
     progress: &ProgressBar,
 ) -> Result<Vec<Vec<Run>>> {
     let count = linker.count(class);
-    let starts: Vec<usize> = (0..count).step_by(CHUNK).collect();
+    let starts: Vec<usize> = (0..count).step_by(CHUNK_RECORDS).collect();
     let mut runs: Vec<Vec<Run>> = Field::of(class).iter().map(|_| Vec::new()).collect();
     let mut rows: Vec<OwnedRow> = Vec::new();
+    // The empty batch at the end writes the rows of the last real one.
     for starts in batches(class, &starts).chain([&[][..]]) {
-        let link = |&start: &usize| link_chunk(linker, class, start..count.min(start + CHUNK), progress);
+        let link =
+            |&start: &usize| link_chunk(linker, class, start..count.min(start + CHUNK_RECORDS), progress);
         let (written, chunks) = rayon::join(
             || rows.drain(..).try_for_each(&mut *write),
             || starts.par_iter().map(link).collect::<Result<Vec<_>>>(),
@@ -113,6 +132,7 @@ fn link_records<'a>(
     Ok(runs)
 }
 
+/// Groups the chunks, given by their first positions, into the batches that are linked at once.
 fn batches(class: Class, starts: &[usize]) -> impl Iterator<Item = &[usize]> {
     // The further ranges of an RPKI object sort among other objects, so those go in one batch.
     let (threads, last) = match class.is_rpki() {
@@ -124,6 +144,7 @@ fn batches(class: Class, starts: &[usize]) -> impl Iterator<Item = &[usize]> {
     most.chunks(2 * threads).chain(last.chunks(threads))
 }
 
+/// Links one span of records into rows and postings.
 fn link_chunk<'a>(
     linker: &'a Linker,
     class: Class,
@@ -149,7 +170,7 @@ fn link_chunk<'a>(
     Ok(Chunk { rows, runs: runs.into_iter().map(RunBuilder::finish).collect() })
 }
 
-/// A row for each range of an RPKI object but its first, where its own row is.
+/// Returns a pointer row for each range of an RPKI object but the first, where its own row is.
 fn pointers<'a>(record: &Record, own_key: &[u8]) -> impl Iterator<Item = OwnedRow<'a>> {
     record.ranges().into_iter().skip(1).map(|range| {
         let authorizations =

@@ -1,4 +1,9 @@
-//! Completes each settled record with what other records say about it.
+//! Completes each merged record with what other records say about it.
+//!
+//! A [`Linker`] holds what is worked out once for all records, and is shared by all threads. Each call of
+//! [`Linker::link`] decodes a span of records, applies the rules of [`resolve`](super::resolve) and
+//! [`privacy`](super::privacy), and hands each on as a [`Linked`]. No linked record is kept, since ten
+//! million decoded ones would not fit in memory.
 
 use std::collections::hash_map::Entry;
 use std::ops::Range as Span;
@@ -13,60 +18,80 @@ use rdap_edge::resource::Range;
 use super::handles::references::EntityId;
 use super::index::sorted::position;
 use super::merge::nameservers;
-use super::merged::Settled;
+use super::merged::Merged;
 use super::privacy::PersonalData;
 use super::resolve::abuse::AbuseContacts;
 use super::resolve::entities::Entities;
-use super::resolve::hierarchy::{Hierarchy, is_holders, telling_maintainer};
+use super::resolve::hierarchy::Hierarchy;
+use super::resolve::holder::{is_delegated_to_holder, maintainer_as_holder};
 use super::resolve::holdings::{Held, Resources};
-use super::resolve::rpki_holders::Holders;
+use super::resolve::rpki_holders::RpkiHolders;
 use crate::limits;
 use crate::registry::is_own_maintainer;
 use crate::staging::{Staged, Tally};
 
+/// A complete record, ready to be written as a row.
 pub struct Linked<'a> {
+    /// The record, with its references resolved and personal data removed.
     pub record: Record,
-    /// The handle and encoded card of each contact that exists.
+    /// The handle and encoded card of each contact that the mirror has, as a table's row takes them.
     pub cards: Vec<(&'a str, &'a [u8])>,
-    /// The statuses under which a child on the same range hides this record.
+    /// For a shadowed record, the statuses of the records before it on its range. A search by one of those
+    /// finds that record instead.
     pub hidden_statuses: Statuses,
 }
 
+/// The addresses and AS numbers that the objects of one RPKI class cover.
+struct RpkiRanges {
+    /// ROAs, ASPAs or certificates.
+    class: Class,
+    /// The ranges, sorted and merged.
+    ranges: Vec<Range>,
+}
+
+/// The indexes over the merged records that completing any one of them needs.
 pub struct Linker<'a> {
-    settled: &'a Settled,
+    /// The records to complete.
+    merged: &'a Merged,
+    /// The redacted card of each entity, and what it gives to its resources.
     entities: Entities<'a>,
+    /// The networks by range, and by registrant.
     networks: Resources<'a>,
+    /// The autnums by range, and by registrant.
     autnums: Resources<'a>,
-    /// The merged resources of each RPKI class.
-    rpki: Vec<(Class, Vec<Range>)>,
+    /// What each RPKI class covers, so that a resource can say which are related to it.
+    rpki: Vec<RpkiRanges>,
+    /// The counts of what the records linked so far took from others.
     inherited: Mutex<Tally>,
 }
 
 impl<'a> Linker<'a> {
-    /// The classes besides the RPKI's and entities.
+    /// The classes that are neither RPKI objects nor entities.
     pub const REGISTERED: [Class; 4] = [Class::Network, Class::Autnum, Class::Domain, Class::Nameserver];
 
-    pub fn new(settled: &'a Settled, kept: PersonalData) -> Result<Linker<'a>> {
-        let resources = |class: Class| {
-            let each = settled
+    /// Indexes the merged records, and redacts the entities' cards down to the personal data that is
+    /// `kept`.
+    pub fn new(merged: &'a Merged, kept: PersonalData) -> Result<Linker<'a>> {
+        let rpki_ranges = |class: Class| {
+            let each = merged
                 .of(class)
                 .par_iter()
-                .try_fold(Vec::new, |mut ranges, it| {
-                    ranges.extend(it.record()?.ranges());
+                .try_fold(Vec::new, |mut ranges, staged| {
+                    ranges.extend(staged.record()?.ranges());
                     anyhow::Ok(ranges)
                 })
                 // Neighbours overlap, so little is left to merge on one core.
-                .map(|ranges| Ok(merged(ranges?)))
+                .map(|ranges| Ok(union(ranges?)))
                 .collect::<Result<Vec<_>>>()?;
-            Ok((class, merged(each.concat())))
+            Ok(RpkiRanges { class, ranges: union(each.concat()) })
         };
         let (entities, (networks, autnums)) = rayon::join(
-            || Entities::new(settled, kept),
-            || (Resources::new(settled.of(Class::Network)), Resources::new(settled.of(Class::Autnum))),
+            || Entities::new(merged, kept),
+            || (Resources::new(merged.of(Class::Network)), Resources::new(merged.of(Class::Autnum))),
         );
         Ok(Linker {
-            settled,
-            rpki: Class::RPKI.into_iter().map(resources).collect::<Result<_>>()?,
+            merged,
+            rpki: Class::RPKI.into_iter().map(rpki_ranges).collect::<Result<_>>()?,
             entities: entities?,
             networks,
             autnums,
@@ -74,52 +99,59 @@ impl<'a> Linker<'a> {
         })
     }
 
+    /// Returns the number of records in a class.
     pub fn count(&self, class: Class) -> usize {
-        self.settled.of(class).len()
+        self.merged.of(class).len()
     }
 
+    /// Returns whether at least half of a class's records are active.
     pub fn is_mostly_active(&self, class: Class) -> bool {
-        2 * self.settled.of(class).iter().filter(|it| it.is_active).count() >= self.count(class)
+        2 * self.merged.of(class).iter().filter(|staged| staged.is_active).count() >= self.count(class)
     }
 
+    /// Returns the number of individuals whose cards lost a detail.
     pub fn redacted_individuals(&self) -> u64 {
         self.entities.redacted_individuals()
     }
 
-    /// What the records that were linked took from others.
+    /// Returns the counts of what the linked records took from others, for the report.
     pub fn into_inherited(self) -> Tally {
         self.inherited.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Links a span of one class's records, in key order. Entities list what names them, so they come last.
+    /// Completes the records of a class at the positions `span`, and hands each to `take` in key order.
+    ///
+    /// Spans may be linked on several threads at once. Entities list the objects that name them, so all
+    /// other classes must be linked before the first entity is.
     pub fn link<'s>(
         &'s self,
         class: Class,
         span: Span<usize>,
         mut take: impl FnMut(Linked<'s>),
     ) -> Result<()> {
-        let shelf = self.settled.of(class);
+        let records = self.merged.of(class);
         let resources = if class == Class::Autnum { &self.autnums } else { &self.networks };
         let mut hierarchy = Hierarchy::new(&resources.coverage);
-        let references = &self.settled.references;
+        let references = &self.merged.references;
         let mut abuse = AbuseContacts::new(&self.entities);
-        let mut holders = Holders::new(&self.networks.coverage, &self.autnums.coverage, references);
-        let (mut held, mut networks, mut named) = (Vec::new(), HashMap::default(), Vec::new());
+        let mut holders = RpkiHolders::new(&self.networks.coverage, &self.autnums.coverage, references);
+        let (mut held, mut seen_networks, mut named) = (Vec::new(), HashMap::default(), Vec::new());
         for at in span {
-            let mut record = references.record(&shelf[at])?;
+            let mut record = references.record(&records[at])?;
             match class {
                 Class::Network | Class::Autnum => {
                     self.complete_resource(at, &mut record, &mut hierarchy, &mut abuse)?
                 }
                 Class::Entity => self.complete_entity(at, &mut record)?,
-                Class::Domain => self.complete_domain(&mut record, &mut abuse, &mut networks)?,
+                Class::Domain => self.complete_domain(&mut record, &mut abuse, &mut seen_networks)?,
                 Class::Nameserver => {}
-                Class::Roa | Class::Aspa | Class::Certificate => holders.name(&shelf[at], &mut record)?,
+                Class::Roa | Class::Aspa | Class::Certificate => holders.add_to(&records[at], &mut record)?,
             }
 
             let is_resource = record.registration().is_some();
             let mut cards = Vec::with_capacity(record.contacts.len());
-            // Its own contacts fit. Those that it inherits must not take it past the limit.
+            // The record's own contacts are known to fit. Those that it inherits must not take it past
+            // the limit.
             let mut room = limits::OBJECT_BYTES;
             named.clear();
             named.extend((class == Class::Entity).then_some(at as EntityId));
@@ -128,24 +160,28 @@ impl<'a> Linker<'a> {
                 named.push(id);
                 let Some(rest) = room.checked_sub(self.entities.footprint(id)) else { return false };
                 room = rest;
-                let card = self.entities.card(id);
-                card.0.clone_into(&mut contact.handle);
+                let (handle, card) = (self.entities.handle(id), self.entities.encoded_card(id));
+                handle.clone_into(&mut contact.handle);
                 contact.registry.clear();
-                cards.push(card);
+                cards.push((handle, card));
                 self.entities.note_use(id, class);
                 if is_resource && contact.roles.contains(&Roles::REGISTRANT) {
                     held.push(Held { registrant: id, resource: at as u32 });
                 }
                 true
             });
-            self.entities.people.scrub(&mut record, &named, |id| Card::decode(self.entities.card(id).1));
-            take(Linked { hidden_statuses: hidden_statuses(shelf, at, &record)?, record, cards });
+            self.entities
+                .people
+                .scrub(&mut record, &named, |id| Card::decode(self.entities.encoded_card(id)));
+            take(Linked { hidden_statuses: hidden_statuses(records, at, &record)?, record, cards });
         }
         resources.note_held(held);
         self.inherited.lock().unwrap_or_else(PoisonError::into_inner).absorb(abuse.inherited);
         Ok(())
     }
 
+    /// Gives a network or autnum its abuse contact, its parent and its related RPKI classes, and notes
+    /// whether it is a registry's pool.
     fn complete_resource(
         &self,
         at: usize,
@@ -154,11 +190,13 @@ impl<'a> Linker<'a> {
         abuse: &mut AbuseContacts,
     ) -> Result<()> {
         abuse.complete(at, record, hierarchy)?;
-        let maintainer =
-            telling_maintainer(&hierarchy.coverage.shelf[at], record).filter(|_| record.holder().is_none());
-        let is_own = maintainer.map(|it| is_own_maintainer(&record.source, &it.handle));
-        record.maintainer_is_holder = is_own == Some(false);
-        record.is_pool = is_own == Some(true) || !is_holders(record, |it| Ok(self.entities.is_registry(it)))?;
+        let maintainer = maintainer_as_holder(&hierarchy.coverage.records[at], record)
+            .filter(|_| record.holder().is_none());
+        let is_registrys_maintainer =
+            maintainer.map(|maintainer| is_own_maintainer(&record.source, &maintainer.handle));
+        record.maintainer_is_holder = is_registrys_maintainer == Some(false);
+        record.is_pool = is_registrys_maintainer == Some(true)
+            || !is_delegated_to_holder(record, |handle| Ok(self.entities.is_registry(handle)))?;
         let parent = hierarchy.parent(at, record).map(|parent| hierarchy.handle(parent)).transpose()?;
         let Some(registration) = record.registration_mut() else { return Ok(()) };
         // Where the mirror has nothing above it, the parent that its source names is all there is.
@@ -166,14 +204,15 @@ impl<'a> Linker<'a> {
             registration.parent = parent;
         }
         let range = registration.range;
-        for (class, _) in
-            self.rpki.iter().filter(|(_, ranges)| Range::any_between(ranges, range.first(), range.last()))
+        for rpki in
+            self.rpki.iter().filter(|rpki| Range::any_between(&rpki.ranges, range.first(), range.last()))
         {
-            record.related.insert(*class);
+            record.related.insert(rpki.class);
         }
         Ok(())
     }
 
+    /// Redacts an entity, and gives it the classes that name it and the resources that it holds.
     fn complete_entity(&self, at: usize, record: &mut Record) -> Result<()> {
         self.entities.redact(at as EntityId, record);
         record.related = self.entities.named_by(at);
@@ -183,26 +222,27 @@ impl<'a> Linker<'a> {
         Ok(())
     }
 
-    /// Neighbours share their network, so `seen` has those that were decoded, by position.
+    /// Gives a domain its abuse contact, the glue of its nameservers and, for a reverse zone, the smallest
+    /// network around it. Neighbours share their network, so `seen` keeps the decoded ones by position.
     fn complete_domain(
         &self,
         record: &mut Record,
         abuse: &mut AbuseContacts,
         seen: &mut HashMap<usize, Option<Holding>>,
     ) -> Result<()> {
-        abuse.complete_alone(record);
+        abuse.complete_without_ancestors(record);
         let Body::Domain(Domain { name, nameservers, network, .. }) = &mut record.body else { return Ok(()) };
-        let (hosts, networks) = (self.settled.of(Class::Nameserver), &self.networks.coverage);
+        let (hosts, networks) = (self.merged.of(Class::Nameserver), &self.networks.coverage);
         for host in nameservers {
             if let Some(at) = position(hosts, host.name.as_str().as_bytes())
-                && let Body::Nameserver(merged) = hosts[at].record()?.body
+                && let Body::Nameserver(with_all_glue) = hosts[at].record()?.body
             {
-                nameservers::complete(host, merged);
+                nameservers::complete(host, with_all_glue);
             }
         }
         if let Some(at) = name.range().and_then(|range| networks.smallest(range, |_| true)) {
             if let Entry::Vacant(entry) = seen.entry(at) {
-                entry.insert(networks.shelf[at].record()?.holding());
+                entry.insert(networks.records[at].record()?.holding());
             }
             network.clone_from(&seen[&at]);
         }
@@ -210,15 +250,20 @@ impl<'a> Linker<'a> {
     }
 }
 
-fn merged(mut ranges: Vec<Range>) -> Vec<Range> {
+/// Returns the ranges sorted and merged, in no more memory than they need.
+fn union(mut ranges: Vec<Range>) -> Vec<Range> {
     Range::merge(&mut ranges);
     ranges.shrink_to_fit();
     ranges
 }
 
-fn hidden_statuses(shelf: &[Staged], at: usize, record: &Record) -> Result<Statuses> {
-    let nearer = shelf[..at].iter().rev().take_while(|it| record.shadowed && it.range() == shelf[at].range());
-    nearer
+/// Works out [`Linked::hidden_statuses`] for `record`, which is at `at`.
+fn hidden_statuses(records: &[Staged], at: usize, record: &Record) -> Result<Statuses> {
+    let earlier_on_range = records[..at]
+        .iter()
+        .rev()
+        .take_while(|staged| record.shadowed && staged.range() == records[at].range());
+    earlier_on_range
         .map(Staged::record)
         .try_fold(Statuses::default(), |all, child| Ok(Statuses(all.0 | child?.status.0)))
 }

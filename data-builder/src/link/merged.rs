@@ -1,114 +1,138 @@
-//! Decides which of the records that were read stay.
+//! Runs the passes that decide which records stay, and holds their result.
+//!
+//! The [parent module](super) says what each pass needs and guarantees.
 
 use std::mem::take;
 
 use anyhow::Result;
 use rdap_edge::record::{ByClass, Class};
 
-use super::handles::collisions;
 use super::handles::references::References;
 use super::index::depth;
 use super::index::sorted::sort;
-use super::merge::nameservers;
-use super::merge::oversized;
-use super::merge::same_key;
-use super::merge::spanning;
-use super::merge::statistics;
-use super::merge::status;
-use super::routing::as_names;
-use super::routing::as_names::{AsNames, HeldNumbers};
-use super::rpki;
+use super::merge::{nameservers, oversized, same_key, spanning, statistics, status};
+use super::routing::as_names::{self, AsNames, HeldNumbers};
+use super::{handles, rpki};
 use crate::format::Rank;
 use crate::staging::{Intake, Report, Staged};
 
-/// Each class's records, sorted by key, one to a key.
-pub struct Settled {
-    /// Without the entities, which `references` has.
-    shelves: ByClass<Vec<Staged>>,
+/// The records that stay. Those of each class are sorted by key, with one record to a key.
+pub struct Merged {
+    /// The records of every class but the entities.
+    by_class: ByClass<Vec<Staged>>,
+    /// The entities, and their index by handle.
     pub references: References,
 }
 
-impl Settled {
+impl Merged {
+    /// Returns the sorted records of a class.
     pub fn of(&self, class: Class) -> &[Staged] {
-        if class == Class::Entity { &self.references.shelf } else { &self.shelves[class] }
+        if class == Class::Entity { &self.references.entities } else { &self.by_class[class] }
     }
 }
 
-pub fn settle(intake: &mut Intake) -> Result<Settled> {
-    let (mut shelves, report) = (take(&mut intake.shelves), &mut intake.report);
-    rpki::settle(take(&mut intake.rpki), &mut shelves, report);
+/// Takes all records out of `intake` and merges them, counting in its report what becomes of each. The AS
+/// names stay in `intake`, sorted and with one to a number.
+///
+/// Fails if ranges overlap more than the limits allow.
+pub fn merge_inputs(intake: &mut Intake) -> Result<Merged> {
+    let (mut by_class, report) = (take(&mut intake.records), &mut intake.report);
+    let listed_names = &mut intake.routing.names;
 
-    // Much of settling is sequential, so two parts of it run side by side each time.
-    let mut entities = take(&mut shelves[Class::Entity]);
-    let settle_entities = || {
-        sort(&mut entities);
-        let aliases = collisions::settle_entities(&mut entities, report)?;
-        anyhow::Ok(References::new(entities, aliases))
-    };
-    let mut references =
-        rayon::join(settle_entities, || shelves.iter_mut().for_each(|(_, shelf)| sort(shelf))).0?;
+    rpki::merge(take(&mut intake.rpki), &mut by_class, report);
+    let mut references = sort_and_merge_entities(&mut by_class, report)?;
+    for class in [Class::Network, Class::Autnum, Class::Domain] {
+        depth::check(&by_class[class])?;
+    }
+    let held_numbers = HeldNumbers::of(&by_class[Class::Autnum], &references)?;
+    merge_classes(&mut by_class, &references, report)?;
 
-    [Class::Network, Class::Autnum, Class::Domain]
-        .into_iter()
-        .try_for_each(|it| depth::check(&shelves[it]))?;
-    let held_numbers = HeldNumbers::of(&shelves[Class::Autnum], &references)?;
+    as_names::merge(listed_names, report);
+    as_names::name_autnums(&mut by_class[Class::Autnum], listed_names, report)?;
+    let names = AsNames::new(&by_class[Class::Autnum], listed_names);
+    held_numbers.name_holders(&mut references.entities, &names, report)?;
 
-    let (mut networks, mut own_report) = (take(&mut shelves[Class::Network]), Report::default());
-    let (settled, others) = rayon::join(
-        || settle_resources(&mut networks, Class::Network, &references, report),
-        || settle_others(&mut shelves, &references, &mut own_report),
-    );
-    report.absorb(own_report);
-    settled.and(others)?;
-    shelves[Class::Network] = networks;
-    as_names::settle(&mut intake.routing.names, report);
-    as_names::name_autnums(&mut shelves[Class::Autnum], &intake.routing.names, report)?;
-    let names = AsNames::new(&shelves[Class::Autnum], &intake.routing.names);
-    held_numbers.name_holders(&mut references.shelf, &names, report)?;
-    oversized::drop_all(&mut shelves, &mut references, report)?;
-    Ok(Settled { shelves, references })
+    oversized::drop_all(&mut by_class, &mut references, report)?;
+    Ok(Merged { by_class, references })
 }
 
-fn settle_resources(
-    shelf: &mut Vec<Staged>,
+/// Sorts every class, and takes out the entities, merged and indexed. Merging them is sequential, so the
+/// other classes are sorted meanwhile.
+fn sort_and_merge_entities(by_class: &mut ByClass<Vec<Staged>>, report: &mut Report) -> Result<References> {
+    let mut entities = take(&mut by_class[Class::Entity]);
+    let merge_entities = || {
+        sort(&mut entities);
+        let aliases = handles::entities::merge(&mut entities, report)?;
+        Ok(References::new(entities, aliases))
+    };
+    let sort_others = || by_class.iter_mut().for_each(|(_, records)| sort(records));
+    let (references, ()) = rayon::join(merge_entities, sort_others);
+    references
+}
+
+/// Merges every class but the entities. Much of that is sequential, so the networks have a thread and a
+/// report of their own.
+fn merge_classes(
+    by_class: &mut ByClass<Vec<Staged>>,
+    references: &References,
+    report: &mut Report,
+) -> Result<()> {
+    let (mut networks, mut others_report) = (take(&mut by_class[Class::Network]), Report::default());
+    let (networks_outcome, others_outcome) = rayon::join(
+        || merge_resources(&mut networks, Class::Network, references, report),
+        || merge_other_classes(by_class, references, &mut others_report),
+    );
+    report.absorb(others_report);
+    by_class[Class::Network] = networks;
+    networks_outcome.and(others_outcome)
+}
+
+/// Merges the sorted networks, or the sorted autnums. [`merge`](mod@super::merge) explains the order of the
+/// passes.
+fn merge_resources(
+    records: &mut Vec<Staged>,
     class: Class,
     references: &References,
     report: &mut Report,
 ) -> Result<()> {
-    let special = status::special_purpose(shelf);
-    same_key::drop_hiding_blocks(shelf, report);
+    let special_purpose = status::special_purpose_ranges(records);
+    same_key::drop_hiding_blocks(records, report);
 
-    let mut rows: Vec<Staged> = shelf.extract_if(.., |it| it.rank == Rank::Statistics).collect();
-    let evidence = statistics::fold_rows(shelf, &mut rows, class, references, report)?;
+    // The statistics rows are set apart while they are compared with the other records.
+    let mut rows: Vec<Staged> = records.extract_if(.., |staged| staged.rank == Rank::Statistics).collect();
+    let findings = statistics::fold_rows(records, &mut rows, class, references, report)?;
     if class == Class::Network {
-        status::mark_top_blocks(shelf, &evidence, references)?;
+        status::mark_top_blocks(records, &findings, references)?;
     }
-    same_key::one_per_key(&mut rows, class, references, report)?;
+    same_key::keep_one_per_key(&mut rows, class, references, report)?;
     spanning::fill_nested_rows(&mut rows, references, report)?;
-    statistics::fill_rows(shelf, &mut rows, references, report)?;
-    spanning::fill_from_rows_above(shelf, &rows, class, references, report)?;
-    if !rows.is_empty() {
-        shelf.append(&mut rows);
-        sort(shelf);
-    }
+    statistics::fill_rows_from_non_rir_records(records, &mut rows, references, report)?;
+    spanning::fill_from_rows_above(records, &rows, class, references, report)?;
 
-    same_key::one_per_key(shelf, class, references, report)?;
-    status::mark_reserved(shelf, &special)?;
-    collisions::rename_resources(shelf, report)
+    // The rows that are left compete with the other records for their ranges.
+    if !rows.is_empty() {
+        records.append(&mut rows);
+        sort(records);
+    }
+    same_key::keep_one_per_key(records, class, references, report)?;
+
+    status::mark_reserved(records, &special_purpose)?;
+    handles::resources::rename_collisions(records, report)
 }
 
-fn settle_others(
-    shelves: &mut ByClass<Vec<Staged>>,
+/// Merges the classes in `by_class`, from which the networks and entities have been taken.
+fn merge_other_classes(
+    by_class: &mut ByClass<Vec<Staged>>,
     references: &References,
     report: &mut Report,
 ) -> Result<()> {
-    for (class, shelf) in shelves.iter_mut() {
+    for (class, records) in by_class.iter_mut() {
         match class {
-            Class::Autnum => settle_resources(shelf, class, references, report)?,
-            _ => same_key::one_per_key(shelf, class, references, report)?,
+            Class::Autnum => merge_resources(records, class, references, report)?,
+            _ => same_key::keep_one_per_key(records, class, references, report)?,
         }
     }
-    shelves[Class::Nameserver] =
-        nameservers::derive(&shelves[Class::Domain], &shelves[Class::Nameserver], report)?;
+    by_class[Class::Nameserver] =
+        nameservers::derive(&by_class[Class::Domain], &by_class[Class::Nameserver], report)?;
     Ok(())
 }

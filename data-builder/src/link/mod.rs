@@ -1,22 +1,66 @@
-//! From the records of all inputs to the objects of one snapshot.
+//! Turns the records of all inputs into the objects of one snapshot.
 //!
-//! [`settle`] decides which records stay. A [`Linker`] then completes each: its contacts, parent,
-//! abuse contact, and ties to the RPKI.
+//! Inputs overlap and refer to each other, and a request must only have to find a row. So all joining is
+//! done here, in two steps. [`merge_inputs`] decides which records stay. A [`Linker`] then completes each
+//! of those with what other records say about it. `docs/inputs.md` states the rules for users, and `tests/`
+//! has an example of each.
+//!
+//! In this module a *resource* is a network or an autnum, a *row* is a statistics row, and `at` is a
+//! position among the sorted records of one class.
+//!
+//! # Step 1: merging
+//!
+//! Passes 1 to 9 are [`merge_inputs`]. Those that do not need each other may run side by side.
+//!
+//! 1. [`rpki::merge`] needs all RPKI inputs. It leaves one record for each ROA, ASPA, certificate and
+//!    single payload, with unique handles and within the limits on size and depth.
+//! 2. [`index::sorted::sort`] sorts each class by key, as every later pass needs. Records with one key stay
+//!    in the order read.
+//! 3. [`handles::entities::merge`] needs the sorted entities. It leaves one entity to a handle, so that
+//!    [`References`](handles::references::References) can resolve contacts from here on.
+//! 4. [`index::depth::check`] fails the build if ranges overlap too much. It guarantees that the later
+//!    passes, which visit the ranges around each record, end in reasonable time.
+//! 5. [`HeldNumbers::of`](routing::as_names::HeldNumbers::of) notes the AS numbers of each statistics
+//!    holder for pass 8. It needs the rows, which the next pass merges away.
+//! 6. The passes of [`merge`](mod@merge), which lists them, need the entities. They leave one record to a
+//!    key in every class. Resources then have their final status and unique handles, and each nameserver
+//!    that a domain names is an object.
+//! 7. [`routing::as_names::merge`] leaves one listed name to an AS number.
+//!    [`name_autnums`](routing::as_names::name_autnums) gives it to autnums that have none, so it needs
+//!    them to have taken any name from the records that they replace.
+//! 8. [`name_holders`](routing::as_names::HeldNumbers::name_holders) needs the final AS names. It names the
+//!    holders that are only an opaque id.
+//! 9. [`merge::oversized::drop_all`] needs the records with all that they took from others. It drops those
+//!    that are too large to answer with. After it no record is added or removed, so positions stay valid.
+//! 10. [`Routes::merge`] needs only the routing inputs. It leaves one route for each prefix and origin.
+//!     This is the last pass that can find a bad record, so `compile` checks `--strict` after it.
+//!
+//! # Step 2: linking
+//!
+//! The merged records no longer change. Each is decoded, completed and handed to `compile`, on all cores.
+//!
+//! 11. [`Linker::new`] needs all merged records. It finds the abuse contacts, then the individuals
+//!     ([`privacy`]), and encodes each entity's redacted card.
+//! 12. [`Linker::link`] completes the RPKI objects, networks, autnums, domains and nameservers by the rules
+//!     of [`resolve`], in any order. Each gets its contacts' cards, and loses personal details in its
+//!     remarks and links.
+//! 13. [`Linker::link`] completes the entities. It needs pass 12 to be finished, because an entity lists
+//!     the resources that it holds and the classes that name it.
 
-// The stages, in the order in which they first run.
-mod rpki;
-
+// In dependency order: the helpers that all stages share, then the stages.
 mod index;
 
 mod handles;
+
+mod rpki;
 
 mod merge;
 
 mod routing;
 
-mod resolve;
-
 mod privacy;
+
+mod resolve;
 
 // The two steps that run those stages.
 mod merged;
@@ -27,7 +71,7 @@ mod linker;
 mod tests;
 
 pub use linker::{Linked, Linker};
-pub use merged::settle;
+pub use merged::merge_inputs;
 pub use privacy::PersonalData;
 pub use routing::as_names::AsNames;
 pub use routing::routes::Routes;

@@ -1,4 +1,7 @@
-//! The sink of every reader: counts each record, and keeps it until all inputs are read.
+//! Receives each record from a reader, counts it, and keeps it in memory until all inputs are read.
+//!
+//! A reader may split its file among threads. Each thread then fills an [`Intake`] of its own, and those
+//! are joined in the order of the file, so the result does not depend on timing.
 
 use std::fmt::Display;
 
@@ -9,41 +12,51 @@ use rdap_edge::text::{fold, quote};
 
 use super::report::{Place, Report};
 use super::routing::RoutingIntake;
-use super::rpki::{RpkiIntake, RpkiObject};
+use super::rpki::{PlacedAnnotation, RpkiIntake, RpkiObject};
 use super::sources::Sources;
 use super::staged::Staged;
 use crate::format::{Annotation, ObservedRoute, Parsed, Payload, Provenance, Rank, Sink, Skip, bad};
 use crate::limits;
 use crate::registry::Source;
 
+/// The [`Sink`] of a build: all that has been read so far.
 #[derive(Default)]
 pub struct Intake {
-    /// In the order read. RPKI objects wait in `rpki` first.
-    pub shelves: ByClass<Vec<Staged>>,
+    /// The records of each class, in the order read. RPKI objects join them only once they are merged.
+    pub records: ByClass<Vec<Staged>>,
+    /// The RPKI objects, payloads and metadata.
     pub rpki: RpkiIntake,
+    /// The routes and AS names.
     pub routing: RoutingIntake,
+    /// The services of IANA's bootstrap files, to which lookups may be redirected.
     pub bootstrap_services: Vec<BootstrapService>,
+    /// The sources that were seen, and their dates.
     pub sources: Sources,
+    /// The account of every record.
     pub report: Report,
+    /// Where the reader stands in the inputs.
     place: Place,
 }
 
 impl Intake {
+    /// Returns an empty intake that skips the routes which fewer than `min_peers` peers saw.
     pub fn new(min_peers: u32) -> Intake {
         Intake { routing: RoutingIntake::new(min_peers), ..Intake::default() }
     }
 
+    /// Returns whether nothing was kept that a snapshot could serve.
     pub fn is_empty(&self) -> bool {
-        self.shelves.values().all(Vec::is_empty)
+        self.records.values().all(Vec::is_empty)
             && self.rpki.objects.is_empty()
             && self.rpki.payloads.is_empty()
             && self.routing.is_empty()
             && self.bootstrap_services.is_empty()
     }
 
+    /// Appends what another thread read from a later part of the file.
     fn absorb(&mut self, part: Intake) {
-        for (class, more) in part.shelves {
-            self.shelves[class].extend(more);
+        for (class, more) in part.records {
+            self.records[class].extend(more);
         }
         self.rpki.objects.extend(part.rpki.objects);
         self.rpki.payloads.extend(part.rpki.payloads);
@@ -102,17 +115,17 @@ impl Sink for Intake {
     }
 
     fn keep(&mut self, record: Record, rank: Rank, source: &Source) -> Parsed {
-        check(&record)?;
+        check_servable(&record)?;
         let staged = Staged::within_limit(&record, rank, source.lineage, &self.place)?;
         let changes = record.events.iter().filter(|event| !matches!(event.action, Action::Other(_)));
         self.sources.note_change(source, changes.map(|event| event.time).max());
-        self.shelves[record.class()].push(staged);
+        self.records[record.class()].push(staged);
         Ok(())
     }
 
     fn keep_rpki(&mut self, record: Record, provenance: Provenance, source: &Source) -> Parsed {
-        check(&record)?;
-        self.sources.note_change(source, record.publication().and_then(|it| it.not_before));
+        check_servable(&record)?;
+        self.sources.note_change(source, record.publication().and_then(|publication| publication.not_before));
         self.rpki.objects.push(RpkiObject {
             record,
             provenance,
@@ -128,7 +141,7 @@ impl Sink for Intake {
     }
 
     fn keep_annotation(&mut self, annotation: Annotation) {
-        self.rpki.annotations.push((annotation, self.place.clone()));
+        self.rpki.annotations.push(PlacedAnnotation { annotation, place: self.place.clone() });
     }
 
     fn keep_bootstrap_service(&mut self, bootstrap_service: BootstrapService) {
@@ -136,7 +149,7 @@ impl Sink for Intake {
     }
 
     fn keep_route(&mut self, observed: ObservedRoute) -> Parsed {
-        self.routing.keep_route(observed, self.place.is_exported)
+        self.routing.keep_route(observed, &self.place)
     }
 
     fn keep_as_name(&mut self, name: AsName) -> Parsed {
@@ -166,15 +179,18 @@ impl Sink for Intake {
     }
 }
 
-/// Refuses a record that could not be found again, or whose card is too large to copy.
-fn check(record: &Record) -> Parsed {
-    // Room is left for a suffix that settles a collision. URLs cannot hold "." or ".." as a segment.
+/// Refuses a record that could not be found again by its handles, or whose source name or card is over its
+/// limit.
+fn check_servable(record: &Record) -> Parsed {
+    // Room is left for the suffix that a collision adds. URLs cannot hold "." or ".." as a segment.
     let is_name = matches!(record.body, Body::Domain(_) | Body::Nameserver(_));
     let longest = if is_name { MAX_TERM_BYTES } else { MAX_TERM_BYTES - 55 };
     let is_unusable = |handle: &str| matches!(handle, "" | "." | "..") || handle.len() > longest;
     let own = if let Handle::Own(handle) = &record.handle { Some(handle) } else { None };
     let mut handles = record.contacts.iter().map(|contact| &contact.handle).chain(own);
-    if let Some(handle) = handles.find(|it| is_unusable(it) || !it.is_ascii() && is_unusable(&fold(it))) {
+    if let Some(handle) =
+        handles.find(|handle| is_unusable(handle) || !handle.is_ascii() && is_unusable(&fold(handle)))
+    {
         return Err(bad(format_args!(
             "the handle {} is empty, a dot, or over {longest} bytes",
             quote(handle)

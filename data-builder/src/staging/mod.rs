@@ -1,4 +1,9 @@
-//! Records while they wait to be linked, and the accounting.
+//! Holds what the readers produce until all inputs are read, and accounts for every record.
+//!
+//! No record can be linked before the last input is known, since that may replace it. So the readers hand
+//! everything to an [`Intake`]. It keeps most records encoded, as [`Staged`]. RPKI objects wait in an
+//! [`RpkiIntake`], and routes and AS names in a [`RoutingIntake`]. The [`Report`] counts what becomes of
+//! each record, here and in the later stages.
 
 mod intake;
 mod report;
@@ -9,6 +14,6 @@ mod staged;
 
 pub use intake::Intake;
 pub use report::{Place, Report, Tally};
-pub use routing::{DEFAULT_MIN_PEERS, PrefixOrigin, RoutingIntake};
-pub use rpki::{RpkiIntake, RpkiObject};
+pub use routing::{Announcement, DEFAULT_MIN_PEERS, PrefixOrigin, RoutingIntake};
+pub use rpki::{PlacedAnnotation, RpkiIntake, RpkiObject};
 pub use staged::Staged;

@@ -1,4 +1,7 @@
-//! What became of every record: `read + derived = kept + merged + skipped`.
+//! Accounts for what became of every record: `read + derived = kept + merged + skipped`.
+//!
+//! Every stage counts into one [`Report`]. The command prints it as text through `Display`, or serializes
+//! it for `--json`, so the names of its fields are part of the command's output.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
@@ -6,52 +9,65 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use indicatif::{HumanBytes, HumanCount};
+use rdap_edge::record::Class;
 use serde::Serialize;
 
-use crate::format::Skip;
+use crate::format::{Rank, Skip};
 use crate::terminal::printable;
 
-/// Messages of one kind that are kept word for word. The rest are only counted.
+/// The most messages of one kind that are kept word for word. The rest are only counted.
 const LISTED: usize = 1000;
-/// Of those, how many a person is shown.
+/// The most messages of one kind that are printed on standard error.
 const SHOWN: usize = 25;
 
+/// The account of one build.
 #[derive(Debug, Default, Serialize)]
 pub struct Report {
+    /// The key of the snapshot's catalog. It is empty until the snapshot is written.
     pub generation: String,
-    /// Objects in the snapshot, by class, and its routes and AS names.
+    /// The number of objects in the snapshot by class, and of its routes and AS names.
     pub objects: BTreeMap<&'static str, u64>,
-    /// Records in the inputs.
+    /// The number of records in the inputs.
     pub read: u64,
-    /// Further objects that records imply: holders, nameservers, reverse zones.
+    /// The number of further objects that records imply: holders, nameservers and reverse zones.
     pub derived: u64,
+    /// The sum of `objects`.
     pub kept: u64,
+    /// The records that another replaced or took in.
     pub merged: Tally,
+    /// The records that were left out, as bad or as nothing that is served.
     pub skipped: Tally,
-    /// Members that kept records took from others. These and the next are no records, so no part of the sum.
+    /// The members that kept records took from others. They are no records, so no part of the sum.
     pub inherited: Tally,
-    /// Values that were dropped because they only stand for withheld ones.
+    /// The values that were dropped because they only stand for withheld ones. They are no part of the sum
+    /// either.
     pub filler: Tally,
-    /// Each skipped record that is faulty, by file and line.
+    /// A message for each bad record, with its file and line where those are known.
     pub malformed: Messages,
+    /// A message for each problem that cost no record.
     pub warnings: Messages,
-    /// Handles that were changed because another object has them.
+    /// A message for each handle that was changed because another object has it.
     pub renamed: Messages,
+    /// The number of individuals whose cards lost a detail.
     pub redacted_individuals: u64,
+    /// The number of blocks in the snapshot.
     pub blocks: u64,
+    /// The size of those blocks as stored.
     pub bytes: u64,
+    /// The time that the build took.
     pub seconds: f64,
 }
 
-/// Where a record stands in the inputs.
+/// Where a record stands in the inputs. It displays as `file:line`.
 #[derive(Clone, Default)]
 pub struct Place {
+    /// The name of the file.
     pub file: Arc<str>,
-    /// Counts the files read, since one may be read twice.
+    /// A number that goes up with each file read, since one file may be read twice.
     pub file_number: u32,
-    /// 0 outside a record, and in a file that has no lines.
+    /// The record's line. It is 0 outside a record, and in a file that has no lines.
     pub line: u64,
-    /// The record is from an export, and has been through a build.
+    /// Whether the record is from an export, and so has been through a build.
     pub is_exported: bool,
 }
 
@@ -63,38 +79,50 @@ impl Display for Place {
 
 /// Counts by cause.
 #[derive(Debug, Default, Serialize)]
-pub struct Tally(BTreeMap<String, u64>);
+#[serde(transparent)]
+pub struct Tally {
+    /// The counts, none of which is zero, by the words that the report prints.
+    by_cause: BTreeMap<String, u64>,
+}
 
+/// The messages of one kind.
 #[derive(Debug, Default, Serialize)]
 pub struct Messages {
+    /// The number of all messages.
     pub count: u64,
+    /// The first messages, up to a thousand.
     pub first: Vec<String>,
 }
 
 impl Tally {
+    /// Adds to the count of a cause. Adding zero does not make the cause appear.
     pub fn add(&mut self, cause: &str, count: u64) {
-        match self.0.get_mut(cause) {
+        match self.by_cause.get_mut(cause) {
             Some(total) => *total += count,
-            None if count > 0 => _ = self.0.insert(cause.to_owned(), count),
+            None if count > 0 => _ = self.by_cause.insert(cause.to_owned(), count),
             None => {}
         }
     }
 
+    /// Adds all counts of another tally.
     pub fn absorb(&mut self, other: Tally) {
-        other.0.iter().for_each(|(cause, &count)| self.add(cause, count));
+        other.by_cause.iter().for_each(|(cause, &count)| self.add(cause, count));
     }
 
+    /// Returns the count of one cause.
     #[cfg(test)]
     pub fn get(&self, cause: &str) -> u64 {
-        self.0.get(cause).copied().unwrap_or(0)
+        self.by_cause.get(cause).copied().unwrap_or(0)
     }
 
+    /// Returns the sum of all counts.
     pub fn total(&self) -> u64 {
-        self.0.values().sum()
+        self.by_cause.values().sum()
     }
 }
 
 impl Messages {
+    /// Counts a message, and keeps its text if it is among the first.
     pub fn add(&mut self, message: impl Display) {
         self.count += 1;
         if self.first.len() < LISTED {
@@ -102,6 +130,7 @@ impl Messages {
         }
     }
 
+    /// Appends messages that came after these.
     fn absorb(&mut self, later: Messages) {
         self.count += later.count;
         self.first.extend(later.first.into_iter().take(LISTED - self.first.len()));
@@ -109,6 +138,7 @@ impl Messages {
 }
 
 impl Report {
+    /// Counts a skipped record, and names it by its place if it is bad.
     pub fn skip(&mut self, place: &Place, skip: Skip) {
         match skip {
             Skip::Unserved(cause) => self.skipped.add(&cause, 1),
@@ -116,14 +146,22 @@ impl Report {
         }
     }
 
-    /// For a record whose fault shows only beside others, when its place is no longer known.
+    /// Counts a bad record, and lists it as `name: cause`. Where a fault shows only beside other records,
+    /// the place may no longer be known, and `name` describes the record instead.
     pub fn skip_bad(&mut self, name: impl Display, cause: impl Display) {
         self.skipped.add("malformed", 1);
         self.malformed.add(format_args!("{name}: {cause}"));
     }
 
-    pub fn ensure_sound(&self, is_strict: bool) -> Result<()> {
-        match self.malformed.first.first().filter(|_| is_strict) {
+    /// Counts a record of rank `loser` that one of rank `winner` replaced.
+    pub fn count_replaced(&mut self, class: Class, winner: Rank, loser: Rank) {
+        let by = if winner == loser { "a later one" } else { "a fuller one" };
+        self.merged.add(&format!("{} records replaced by {by}", class.name()), 1);
+    }
+
+    /// Fails with the first bad record if there is any, as `--strict` asks.
+    pub fn ensure_no_bad_records(&self) -> Result<()> {
+        match self.malformed.first.first() {
             Some(first) => {
                 bail!("{first} (--strict allows no bad records, and there are {})", self.malformed.count)
             }
@@ -131,7 +169,7 @@ impl Report {
         }
     }
 
-    /// Adds what was counted on another thread.
+    /// Adds the records and messages that another thread counted. Its messages come after these.
     pub fn absorb(&mut self, later: Report) {
         self.read += later.read;
         self.derived += later.derived;
@@ -144,7 +182,7 @@ impl Report {
         self.renamed.absorb(later.renamed);
     }
 
-    /// The lines for standard error.
+    /// Returns the lines for standard error: the first messages of each kind, and how many more there are.
     pub fn messages(&self) -> Vec<String> {
         let mut lines = Vec::new();
         for (label, messages) in
@@ -186,7 +224,7 @@ impl Display for Report {
         ] {
             if tally.total() > 0 {
                 writeln!(f, "{heading} {}:", HumanCount(tally.total()))?;
-                tally.0.iter().try_for_each(|(cause, &count)| row(f, count, cause))?;
+                tally.by_cause.iter().try_for_each(|(cause, &count)| row(f, count, cause))?;
             }
         }
         if self.renamed.count > 0 {

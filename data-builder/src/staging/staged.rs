@@ -1,4 +1,8 @@
-//! A record while it waits to be linked: encoded, because ten million decoded ones would not fit.
+//! Keeps one record encoded while it waits to be linked, because ten million decoded ones would not fit.
+//!
+//! A [`Staged`] also has the few facts that the passes ask of every record, so that they decode only the
+//! records that they change. To change one, a pass decodes it with [`Staged::record`] and stores the result
+//! of [`Staged::with_record`], which works those facts out again.
 
 use anyhow::{Context, Result};
 use rdap_edge::record::{Record, Roles, Statuses};
@@ -9,24 +13,34 @@ use crate::format::{Parsed, Rank, bad};
 use crate::limits;
 use crate::registry::{Level, Lineage, Publisher, Registry, Role};
 
+/// An encoded record, with where it came from and what the passes most often ask of it.
 pub struct Staged {
-    /// The key, then the value.
+    /// The key, and then the encoded value.
     bytes: Box<[u8]>,
-    /// The key's first bytes, so that most comparisons follow no pointer.
-    head: u64,
+    /// The first eight bytes of the key, so that most comparisons follow no pointer.
+    key_start: u64,
+    /// The length of the key in `bytes`.
     key_len: u16,
+    /// How much the record is worth beside another with its key.
     pub rank: Rank,
+    /// Who publishes its source.
     pub publisher: Publisher,
+    /// What the publisher is to the resource.
     pub role: Role,
+    /// Whether it has the status `active`.
     pub is_active: bool,
+    /// Whether it has the status `administrative`.
     pub is_administrative: bool,
+    /// Whether any of its contacts has the abuse role.
     pub names_abuse_contact: bool,
+    /// Whether it has a handle other than the one that its range or name implies.
     pub has_own_handle: bool,
-    /// Of a network's status, if its registry's words tell.
+    /// How far below the RIR a network was delegated, if its registry's status word tells. A statistics row
+    /// has none.
     pub level: Option<Level>,
-    /// The low bits of its file's number.
+    /// The low bits of its file's number, or 0 for a record that the build made.
     file: u16,
-    /// From an export, so it has been through a build.
+    /// Whether it is from an export, and so has been through a build.
     pub is_exported: bool,
 }
 
@@ -34,18 +48,19 @@ pub struct Staged {
 const _: () = assert!(size_of::<Staged>() <= 40);
 
 impl Staged {
-    /// For a record that the build made itself.
+    /// Encodes a record that the build made itself, and that thus belongs to no file.
     pub fn new(record: &Record, rank: Rank, Lineage { publisher, role }: Lineage) -> Staged {
-        let status = record.registration().filter(|_| rank != Rank::Statistics).map(|it| &it.kind);
+        let status =
+            record.registration().filter(|_| rank != Rank::Statistics).map(|registration| &registration.kind);
         let mut bytes = record.key();
         let key_len = bytes.len() as u16;
-        let mut head = [0; 8];
-        head.iter_mut().zip(&bytes).for_each(|(slot, byte)| *slot = *byte);
+        let mut key_start = [0; 8];
+        key_start.iter_mut().zip(&bytes).for_each(|(slot, byte)| *slot = *byte);
         bytes.reserve(512);
         record.encode_into(&mut bytes);
         Staged {
             bytes: bytes.as_slice().into(),
-            head: u64::from_be_bytes(head),
+            key_start: u64::from_be_bytes(key_start),
             key_len,
             rank,
             publisher,
@@ -65,8 +80,8 @@ impl Staged {
         Lineage { publisher: self.publisher, role: self.role }
     }
 
-    /// The record after a change.
-    pub fn changed(&self, record: &Record) -> Staged {
+    /// Encodes a changed version of this record, which keeps its rank, lineage and file.
+    pub fn with_record(&self, record: &Record) -> Staged {
         Staged {
             file: self.file,
             is_exported: self.is_exported,
@@ -74,7 +89,7 @@ impl Staged {
         }
     }
 
-    /// For a record of the inputs, unless it is too large to serve.
+    /// Encodes a record that was read at `place`, or refuses it as too large to serve.
     pub fn within_limit(record: &Record, rank: Rank, lineage: Lineage, place: &Place) -> Parsed<Staged> {
         Some(Staged {
             file: place.file_number as u16,
@@ -85,46 +100,56 @@ impl Staged {
         .ok_or_else(|| bad(format_args!("the record is over the limit of {} bytes", limits::STORED_BYTES)))
     }
 
-    /// Of two records with one key the greater wins, and among equals the later.
+    /// Returns what decides between two records with one key: the greater wins. An RIR's database comes
+    /// before all else, and then the rank counts.
     pub fn precedence(&self) -> impl Ord + use<> {
-        (self.is_registration() && self.publisher.registry().is_some(), self.rank)
+        (self.is_from_database() && self.publisher.registry().is_some(), self.rank)
     }
 
-    /// From a database, rather than statistics, IANA or a routing registry.
-    pub fn is_registration(&self) -> bool {
+    /// Returns whether the record is from a registry's database, rather than from statistics, IANA or a
+    /// routing registry.
+    pub fn is_from_database(&self) -> bool {
         self.rank > Rank::Statistics
     }
 
+    /// Returns whether the two records were read from one file.
     pub fn shares_file_with(&self, other: &Staged) -> bool {
         self.file == other.file
     }
 
-    /// An earlier build has settled what the two are to each other.
+    /// Returns whether both records are from one export. An earlier build has then merged them already, and
+    /// doing so again could change them.
     pub fn is_from_same_export(&self, other: &Staged) -> bool {
         self.is_exported && other.is_exported && self.shares_file_with(other)
     }
 
+    /// Returns the record's key in its table.
     pub fn key(&self) -> &[u8] {
         &self.bytes[..self.key_len.into()]
     }
 
-    /// The bytes of its key and value.
+    /// Returns the number of bytes in its key and value.
     pub fn size(&self) -> usize {
         self.bytes.len()
     }
 
+    /// Orders two records by key.
     pub fn compare(&self, other: &Staged) -> std::cmp::Ordering {
-        self.head.cmp(&other.head).then_with(|| self.key().cmp(other.key()))
+        self.key_start.cmp(&other.key_start).then_with(|| self.key().cmp(other.key()))
     }
 
+    /// Returns the range that the key starts with, or `None` if the key is a name or a handle.
     pub fn range(&self) -> Option<Range> {
         Range::from_key(self.key())
     }
 
+    /// Returns whether the key goes on after its range. For a network, autnum or zone, that means that
+    /// another record has the same range and is the one that lookups find.
     pub fn is_shadowed(&self) -> bool {
         self.range().is_some_and(|range| self.key().len() > range.key_len())
     }
 
+    /// Decodes the record, with its references as its source wrote them.
     pub fn record(&self) -> Result<Record> {
         Record::decode(self.key(), &self.bytes[self.key_len.into()..])
             .context("a staged record does not decode")

@@ -1,4 +1,13 @@
-//! Gives every entity a handle of its own, and finds the entity that a reference means.
+//! Gives every object a handle of its own, and finds the entity that a reference means.
+//!
+//! A handle is unique only within its registry, but a mirror serves many registries under one URL. Where
+//! two objects have one handle, one keeps it and the other gains a [`suffix`]. [`entities`] does that for
+//! entities, early in merging, and [`resources`] for networks and autnums once they are merged.
+//!
+//! Records are not rewritten when an entity is renamed. They keep the handles that their source wrote, and
+//! [`references`] resolves those each time that a record is decoded.
 
-pub mod collisions;
+pub mod entities;
 pub mod references;
+pub mod resources;
+pub mod suffix;

@@ -1,19 +1,29 @@
 //! Finds the ranges that cover a given one, among sorted records that may nest or partly overlap.
+//!
+//! A record covers a range if it starts no later and ends no earlier. Those that start no later are a
+//! prefix of the sorted records, and the search walks that prefix backwards. When it meets a record that
+//! ends too early, it jumps to the nearest earlier record that ends later than that one. So from a
+//! customer's network it jumps to the allocation, past all the other customers.
 
 use rdap_edge::resource::Range;
 
 use crate::staging::Staged;
 
+/// The value in [`Coverage::outer`] for a record before which none ends later.
 const NONE: u32 = u32::MAX;
 
+/// An index over sorted records that finds those around a range.
 pub struct Coverage<'a> {
-    pub shelf: &'a [Staged],
-    /// For each record, the nearest before it that ends later. All between the two end no later.
+    /// The sorted records, to which all positions refer.
+    pub records: &'a [Staged],
+    /// For each record, the position of the nearest earlier one that ends later. All records between the
+    /// two end no later than it does.
     outer: Vec<u32>,
 }
 
 impl<'a> Coverage<'a> {
-    pub fn new(shelf: &'a [Staged]) -> Coverage<'a> {
+    /// Indexes records that are sorted by key.
+    pub fn new(records: &'a [Staged]) -> Coverage<'a> {
         let mut stack: Vec<(u32, Range)> = Vec::new();
         let outer_of = |(at, staged): (usize, &Staged)| {
             let range = staged.range().unwrap_or_default();
@@ -22,16 +32,17 @@ impl<'a> Coverage<'a> {
             stack.push((at as u32, range));
             outer
         };
-        Coverage { shelf, outer: shelf.iter().enumerate().map(outer_of).collect() }
+        Coverage { records, outer: records.iter().enumerate().map(outer_of).collect() }
     }
 
-    /// The records before `end` that reach to the end of `range`, nearest first.
+    /// Returns the position and range of each record before `end` that reaches to the end of `range`,
+    /// nearest first.
     fn reaching(&self, end: usize, range: Range) -> impl Iterator<Item = (usize, Range)> {
         let mut next = end.checked_sub(1);
         std::iter::from_fn(move || {
             loop {
                 let at = next?;
-                let found = self.shelf[at].range()?;
+                let found = self.records[at].range()?;
                 if found.last() >= range.last() {
                     next = at.checked_sub(1);
                     return Some((at, found));
@@ -41,26 +52,29 @@ impl<'a> Coverage<'a> {
         })
     }
 
+    /// Returns the position of the first record that starts after `range` does.
     fn end_of_starts(&self, range: Range) -> usize {
         let after = range.first().key_after();
-        self.shelf.partition_point(|staged| staged.key() < &after[..])
+        self.records.partition_point(|staged| staged.key() < &after[..])
     }
 
+    /// Returns the position and range of each record that covers `range`, the latest start first.
     pub fn covering(&self, range: Range) -> impl Iterator<Item = (usize, Range)> {
         self.reaching(self.end_of_starts(range), range)
     }
 
-    /// The smallest record that covers a range and is accepted. Of several on one range, the first.
+    /// Finds the smallest accepted record that covers `range`. Of several on one range, it gives the first.
     pub fn smallest(&self, range: Range, accepts: impl Fn(&Staged) -> bool) -> Option<usize> {
         self.smallest_before(self.end_of_starts(range), range, |_, staged| accepts(staged))
     }
 
-    /// As [`Coverage::smallest`], of those that strictly cover a record.
+    /// Finds the smallest accepted record that covers the one at `at` and is larger.
     pub fn above(&self, at: usize, accepts: impl Fn(&Staged) -> bool) -> Option<usize> {
-        let range = self.shelf[at].range()?;
+        let range = self.records[at].range()?;
         self.smallest_before(at, range, |found, staged| found != range && accepts(staged))
     }
 
+    /// Finds the smallest accepted record before `end` that covers `range`.
     fn smallest_before(
         &self,
         end: usize,
@@ -74,7 +88,7 @@ impl<'a> Coverage<'a> {
                 break;
             }
             if best.is_none_or(|(_, best)| found.smallest_first() <= best.smallest_first())
-                && accepts(found, &self.shelf[at])
+                && accepts(found, &self.records[at])
             {
                 best = Some((at, found));
             }

@@ -1,4 +1,9 @@
-//! How many ranges lie over one another. A block repeats them, and linking looks at each.
+//! Limits how many ranges lie over one another.
+//!
+//! A block of the snapshot repeats every earlier range that reaches it, and linking looks at every range
+//! around a record. Without a limit, both would grow with the square of the input. Too many networks,
+//! autnums or zones fail the build ([`check`]), while RPKI objects that do not fit are only left out
+//! ([`excess`]).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,29 +15,34 @@ use rdap_edge::snapshot::MAX_OPEN_ROWS;
 use crate::limits::{FREE_OVERLAPS, OVERLAPS_EACH, RPKI_ON_ONE_RANGE};
 use crate::staging::Staged;
 
-/// The ends of the ranges that are open.
+/// The ranges that have started and not yet ended, in a sweep over ranges in the order of their starts.
 #[derive(Default)]
-struct Open(BinaryHeap<Reverse<Point>>);
+struct OpenRanges {
+    /// The last value of each, with the lowest on top.
+    ends: BinaryHeap<Reverse<Point>>,
+}
 
-impl Open {
-    /// How many reach the start of a range. Ranges come in the order of their starts.
+impl OpenRanges {
+    /// Forgets the ranges that end before `range` starts, and returns how many are left.
     fn reaching(&mut self, range: Range) -> usize {
-        while self.0.peek().is_some_and(|&Reverse(end)| end < range.first()) {
-            self.0.pop();
+        while self.ends.peek().is_some_and(|&Reverse(end)| end < range.first()) {
+            self.ends.pop();
         }
-        self.0.len()
+        self.ends.len()
     }
 
+    /// Opens a range.
     fn add(&mut self, range: Range) {
-        self.0.push(Reverse(range.last()));
+        self.ends.push(Reverse(range.last()));
     }
 }
 
-/// Refuses a sorted shelf that is too deep, before any time goes into it. No one record is at fault.
-pub fn check(shelf: &[Staged]) -> Result<()> {
-    let (mut open, mut overlaps) = (Open::default(), 0);
-    let most = FREE_OVERLAPS + OVERLAPS_EACH * shelf.len() as u64;
-    for range in shelf.chunk_by(|a, b| a.compare(b).is_eq()).filter_map(|copies| copies[0].range()) {
+/// Fails if sorted records lie too deep at one address, or overlap in too many pairs. No one record is at
+/// fault then, so none can be skipped instead. Records with one key count once.
+pub fn check(records: &[Staged]) -> Result<()> {
+    let (mut open, mut overlaps) = (OpenRanges::default(), 0);
+    let max_overlaps = FREE_OVERLAPS + OVERLAPS_EACH * records.len() as u64;
+    for range in records.chunk_by(|a, b| a.compare(b).is_eq()).filter_map(|repeats| repeats[0].range()) {
         let depth = open.reaching(range);
         ensure!(
             depth <= MAX_OPEN_ROWS,
@@ -41,9 +51,9 @@ pub fn check(shelf: &[Staged]) -> Result<()> {
         );
         overlaps += depth as u64;
         ensure!(
-            overlaps <= most,
-            "more than {most} pairs of ranges overlap, which is over the limit for {} ranges: {depth} hold {}",
-            shelf.len(),
+            overlaps <= max_overlaps,
+            "more than {max_overlaps} pairs of ranges overlap, which is over the limit for {} ranges: {depth} hold {}",
+            records.len(),
             range.first()
         );
         open.add(range);
@@ -51,14 +61,24 @@ pub fn check(shelf: &[Staged]) -> Result<()> {
     Ok(())
 }
 
-/// Takes each range of each RPKI object with that object's number, and gives those that do not fit.
-pub fn excess(mut rows: Vec<(Range, usize)>) -> Vec<(Range, usize)> {
-    rows.sort_by_key(|&(range, _)| (range.first(), Reverse(range.last())));
-    let (mut open, mut excess) = (Open::default(), Vec::new());
-    for same in rows.chunk_by(|a, b| a.0 == b.0) {
-        let room = RPKI_ON_ONE_RANGE.min(MAX_OPEN_ROWS.saturating_sub(open.reaching(same[0].0)));
+/// One of the ranges of an RPKI object.
+#[derive(Clone, Copy)]
+pub struct ObjectRange {
+    /// The prefix or the AS numbers.
+    pub range: Range,
+    /// The number by which the caller knows the object.
+    pub object: usize,
+}
+
+/// Returns the ranges that are over the limit for one range or around one address. On one range, those that
+/// come first in `ranges` fit first.
+pub fn excess(mut ranges: Vec<ObjectRange>) -> Vec<ObjectRange> {
+    ranges.sort_by_key(|&ObjectRange { range, .. }| (range.first(), Reverse(range.last())));
+    let (mut open, mut excess) = (OpenRanges::default(), Vec::new());
+    for same in ranges.chunk_by(|a, b| a.range == b.range) {
+        let room = RPKI_ON_ONE_RANGE.min(MAX_OPEN_ROWS.saturating_sub(open.reaching(same[0].range)));
         let (fitting, rest) = same.split_at(room.min(same.len()));
-        fitting.iter().for_each(|&(range, _)| open.add(range));
+        fitting.iter().for_each(|&ObjectRange { range, .. }| open.add(range));
         excess.extend(rest);
     }
     excess

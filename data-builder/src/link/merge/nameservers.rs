@@ -1,4 +1,7 @@
-//! Nameservers as objects of their own, with the glue of every domain that names them.
+//! Makes nameservers objects of their own, with the glue of every domain that names them.
+//!
+//! A nameserver's addresses (its glue) may be spread over many domains. [`derive()`] collects them while
+//! records are merged, and [`complete`] hands them back to each domain while it is linked.
 
 use std::collections::BTreeMap;
 use std::net::IpAddr;
@@ -11,10 +14,12 @@ use crate::limits;
 use crate::registry::Lineage;
 use crate::staging::{Report, Staged};
 
+/// Returns the sorted nameservers: the `hosts` that the inputs have as objects, and all others that
+/// `domains` name. A derived nameserver has the source of the first domain that names it.
 pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Result<Vec<Staged>> {
     let mut by_key = hosts
         .iter()
-        .map(|it| Ok((it.key().to_vec(), (it.record()?, it.lineage()))))
+        .map(|staged| Ok((staged.key().to_vec(), (staged.record()?, staged.lineage()))))
         .collect::<Result<BTreeMap<_, _>>>()?;
     for staged in domains {
         let Record { body: Body::Domain(domain), source, .. } = staged.record()? else { continue };
@@ -33,6 +38,7 @@ pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Resu
             }
         }
     }
+    // One address more than the limit is collected, so that going over the limit shows.
     let stage = |(mut record, lineage): (Record, Lineage)| {
         if let Body::Nameserver(host) = &mut record.body {
             let given = std::mem::take(&mut host.addresses);
@@ -50,15 +56,17 @@ pub fn derive(domains: &[Staged], hosts: &[Staged], report: &mut Report) -> Resu
     Ok(by_key.into_values().map(stage).collect())
 }
 
-fn add_glue(host: &mut Host, addresses: Vec<IpAddr>, most: usize) {
+/// Adds the addresses that `host` lacks, until it has `limit` of them.
+fn add_glue(host: &mut Host, addresses: Vec<IpAddr>, limit: usize) {
     for address in addresses {
-        if host.addresses.len() < most && !host.addresses.contains(&address) {
+        if host.addresses.len() < limit && !host.addresses.contains(&address) {
             host.addresses.push(address);
         }
     }
 }
 
-/// Gives a zone's nameserver the glue of all zones. Its own comes first, where not all fits.
+/// Gives one zone's nameserver the glue that `merged` has from all zones. Where not all fits, the zone's
+/// own glue is kept first.
 pub fn complete(host: &mut Host, merged: Host) {
     let own = std::mem::take(&mut host.addresses);
     add_glue(host, [own, merged.addresses].concat(), limits::GLUE);

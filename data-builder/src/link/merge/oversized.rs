@@ -1,4 +1,7 @@
-//! Objects that are too large for the Worker to answer with, once their contacts' cards are added.
+//! Drops the objects that are too large for the Worker to answer with.
+//!
+//! Each record and each card was within its limit when it was read. But an answer holds a record together
+//! with the cards of all its contacts, and that sum is known only after merging.
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -6,30 +9,37 @@ use rdap_edge::record::{ByClass, Card, Class};
 
 use crate::limits::{OBJECT_BYTES, REFERENCES};
 use crate::link::handles::references::References;
+use crate::link::index::positions::remove_at;
 use crate::staging::{Report, Staged};
 
-/// No stored byte has a larger footprint.
-const MOST_PER_BYTE: usize = 64;
-/// No contact is stored in fewer.
-const CONTACT_BYTES: usize = 5;
+/// The most that one stored byte can add to a record's footprint.
+const MAX_FOOTPRINT_PER_BYTE: usize = 64;
+/// The fewest bytes in which a contact can be stored.
+const MIN_CONTACT_BYTES: usize = 5;
 
+/// Removes every object whose footprint with its cards is over [`OBJECT_BYTES`], and reports it as a bad
+/// record. Removing an entity changes the ids of the others.
 pub fn drop_all(
-    shelves: &mut ByClass<Vec<Staged>>,
+    by_class: &mut ByClass<Vec<Staged>>,
     references: &mut References,
     report: &mut Report,
 ) -> Result<()> {
     let footprint = |staged: &Staged| Ok(staged.record()?.card().map_or(0, Card::footprint) as u32);
-    let cards: Vec<u32> = references.shelf.par_iter().map(footprint).collect::<Result<_>>()?;
-    let largest = cards.iter().copied().max().unwrap_or(0) as usize;
-    let mut oversized = |shelf: &[Staged], class: Class, references: &References| {
-        let may_be_over = |(_, it): &(usize, &Staged)| {
-            it.size() * MOST_PER_BYTE + (it.size() / CONTACT_BYTES).min(REFERENCES) * largest > OBJECT_BYTES
+    let card_footprints: Vec<u32> = references.entities.par_iter().map(footprint).collect::<Result<_>>()?;
+    let largest_card = card_footprints.iter().copied().max().unwrap_or(0) as usize;
+    let mut find_oversized = |records: &[Staged], class: Class, references: &References| {
+        // An upper bound from the stored size spares decoding nearly all records.
+        let may_be_over = |(_, staged): &(usize, &Staged)| {
+            staged.size() * MAX_FOOTPRINT_PER_BYTE
+                + (staged.size() / MIN_CONTACT_BYTES).min(REFERENCES) * largest_card
+                > OBJECT_BYTES
         };
         let mut dropped = Vec::new();
-        for (at, staged) in shelf.iter().enumerate().filter(may_be_over) {
+        for (at, staged) in records.iter().enumerate().filter(may_be_over) {
             let record = references.record(staged)?;
-            let shown = record.contacts.iter().filter_map(|it| references.id(&it.handle));
-            if record.footprint(staged.size()) + shown.map(|id| cards[id as usize] as usize).sum::<usize>()
+            let shown = record.contacts.iter().filter_map(|contact| references.id(&contact.handle));
+            if record.footprint(staged.size())
+                + shown.map(|id| card_footprints[id as usize] as usize).sum::<usize>()
                 > OBJECT_BYTES
             {
                 report.skip_bad(
@@ -41,20 +51,14 @@ pub fn drop_all(
         }
         anyhow::Ok(dropped)
     };
-    for (class, shelf) in shelves.iter_mut() {
-        let dropped = oversized(shelf, class, references)?;
-        remove(shelf, &dropped);
+    for (class, records) in by_class.iter_mut() {
+        let dropped = find_oversized(records, class, references)?;
+        remove_at(records, &dropped);
     }
-    let dropped = oversized(&references.shelf, Class::Entity, references)?;
+    let dropped = find_oversized(&references.entities, Class::Entity, references)?;
     if !dropped.is_empty() {
-        remove(&mut references.shelf, &dropped);
-        references.index();
+        remove_at(&mut references.entities, &dropped);
+        references.reindex();
     }
     Ok(())
-}
-
-/// `positions` are sorted.
-pub fn remove<T>(items: &mut Vec<T>, positions: &[usize]) {
-    let mut all = 0..;
-    items.retain(|_| all.next().is_some_and(|at| positions.binary_search(&at).is_err()));
 }

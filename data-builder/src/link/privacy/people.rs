@@ -88,10 +88,10 @@ impl People {
             Ok(staged.record()?.card().filter(|card| card.kind == Kind::Individual).and_then(name_print))
         };
         let names: Vec<Option<u64>> =
-            references.shelf.par_iter().map(individuals_name).collect::<Result<_>>()?;
+            references.entities.par_iter().map(individuals_name).collect::<Result<_>>()?;
         let all_names: HashSet<u64> = names.iter().flatten().copied().collect();
         let survey = |id: usize| {
-            let record = references.record(&references.shelf[id])?;
+            let record = references.record(&references.entities[id])?;
             let entity = entity(&record)?;
             // A sole trader's organisation, or a role that is only her.
             let mut named =

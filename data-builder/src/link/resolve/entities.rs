@@ -1,4 +1,7 @@
-//! The card that each entity shows, and what it gives to the resources that it holds.
+//! Prepares, once for each entity, what the records that name it need.
+//!
+//! One entity may be named by millions of records. So [`Entities`] keeps its card redacted and encoded,
+//! ready to be copied into a block, beside the few facts that the rules ask about.
 
 use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
 
@@ -8,49 +11,66 @@ use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Roles};
 
 use crate::link::handles::references::{EntityId, References};
 use crate::link::merge::fill::organisations_abuse_contact;
-use crate::link::merged::Settled;
+use crate::link::merged::Merged;
 use crate::link::privacy::{People, PersonalData};
 use crate::registry::Registry;
 
+/// The entities as the records that name them see them.
 pub struct Entities<'a> {
+    /// The merged entities, by handle.
     pub references: &'a References,
-    /// The classes of the objects that name each entity.
+    /// For each entity, the bits of a [`ClassSet`] of the objects linked so far that name it.
     named_by: Vec<AtomicU16>,
-    entries: Vec<Entry>,
+    /// What was prepared for each entity, by id.
+    prepared: Vec<Prepared>,
+    /// The individuals among the entities, and their details.
     pub people: People,
 }
 
-struct Entry {
+/// What the records that name one entity need of it.
+struct Prepared {
+    /// The handle, as the entity itself spells it.
     handle: Box<str>,
+    /// The redacted card, encoded.
     card: Box<[u8]>,
-    /// Encoded: the contacts that an organisation gives to its resources.
+    /// The contacts that an organisation gives to its resources, encoded.
     shared: Box<[u8]>,
-    reach: Reach,
+    /// The best e-mail address that is left on the card.
+    mailbox: Mailbox,
+    /// Whether the entity is marked as an RIR or IANA.
     is_registry: bool,
+    /// Whether the card is an individual's, and lost a detail.
     is_redacted_individual: bool,
+    /// The bytes that the card counts for in the limit on an object's size.
     footprint: u32,
 }
 
-/// How well an entity can be written to.
+/// The best kind of e-mail address on an entity's card, from worst to best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
-    Nowhere,
-    Email,
-    AbuseMailbox,
+pub enum Mailbox {
+    /// The card has no address, or the mirror lacks the entity.
+    None,
+    /// The card has an address, but none that is marked for abuse reports.
+    Ordinary,
+    /// The card has an abuse mailbox.
+    Abuse,
 }
 
-/// For each entity, whether some object's abuse reports go to it.
-fn abuse_contacts(settled: &Settled) -> Result<Vec<AtomicBool>> {
-    let references = &settled.references;
-    let marks: Vec<_> = references.shelf.iter().map(|_| AtomicBool::new(false)).collect();
+/// Returns, for each entity, whether some object's abuse reports go to it.
+fn mark_abuse_contacts(merged: &Merged) -> Result<Vec<AtomicBool>> {
+    let references = &merged.references;
+    let marks: Vec<_> = references.entities.iter().map(|_| AtomicBool::new(false)).collect();
     for class in Class::ALL {
-        settled.of(class).par_iter().filter(|it| it.names_abuse_contact).try_for_each(|staged| {
+        merged.of(class).par_iter().filter(|staged| staged.names_abuse_contact).try_for_each(|staged| {
             let record = references.record(staged)?;
-            // A last resort may never be shown, and an irt's plain e-mail is no abuse mailbox. Neither
+            // A fallback may never be shown, and an irt's plain e-mail is no abuse mailbox. Neither
             // is a reason to publish a person's address.
-            let shown = record.contacts.iter().filter(|it| it.is_abuse() && !it.is_fallback && !it.is_irt);
+            let shown = record
+                .contacts
+                .iter()
+                .filter(|contact| contact.is_abuse() && !contact.is_fallback && !contact.is_irt);
             shown
-                .filter_map(|it| references.id(&it.handle))
+                .filter_map(|contact| references.id(&contact.handle))
                 .for_each(|id| marks[id as usize].store(true, Relaxed));
             anyhow::Ok(())
         })?;
@@ -59,101 +79,120 @@ fn abuse_contacts(settled: &Settled) -> Result<Vec<AtomicBool>> {
 }
 
 impl<'a> Entities<'a> {
-    pub fn new(settled: &'a Settled, kept: PersonalData) -> Result<Entities<'a>> {
-        let (references, marks) = (&settled.references, abuse_contacts(settled)?);
+    /// Prepares every entity, redacted down to the personal data that is `kept`.
+    pub fn new(merged: &'a Merged, kept: PersonalData) -> Result<Entities<'a>> {
+        let (references, marks) = (&merged.references, mark_abuse_contacts(merged)?);
         let mut entities = Entities {
             references,
             named_by: marks.iter().map(|_| AtomicU16::new(0)).collect(),
-            entries: Vec::new(),
+            prepared: Vec::new(),
             people: People::new(references, kept, |id| marks[id].load(Relaxed))?,
         };
-        entities.entries =
-            (0..marks.len()).into_par_iter().map(|id| entities.entry(id)).collect::<Result<_>>()?;
+        entities.prepared =
+            (0..marks.len()).into_par_iter().map(|id| entities.prepare(id)).collect::<Result<_>>()?;
         Ok(entities)
     }
 
-    fn entry(&self, id: usize) -> Result<Entry> {
-        let staged = &self.references.shelf[id];
+    /// Prepares one entity.
+    fn prepare(&self, id: usize) -> Result<Prepared> {
+        let staged = &self.references.entities[id];
         let mut record = self.references.record(staged)?;
         let is_redacted_individual = self.redact(id as EntityId, &mut record);
-        // Entities are written after all that name them, except for other entities.
+        // An entity is linked after all objects that name it except other entities, so note those now.
         for id in record.contacts.iter().filter_map(|contact| self.id(&contact.handle)) {
             self.note_use(id, Class::Entity);
         }
         let card = record.card().context("a record among the entities is none")?;
         let mut shared: Vec<Contact> = organisations_abuse_contact(&record).into_iter().collect();
         if card.kind == Kind::Org
-            && staged.publisher.registry().is_some_and(|it| it.facts().shows_holders_contacts)
+            && staged.publisher.registry().is_some_and(|registry| registry.facts().shows_holders_contacts)
         {
-            shared
-                .extend(record.contacts.iter().filter(|it| !it.roles.contains(&Roles::REGISTRANT)).cloned());
+            shared.extend(
+                record.contacts.iter().filter(|contact| !contact.roles.contains(&Roles::REGISTRANT)).cloned(),
+            );
         }
-        let reach = match card.emails.is_empty() {
-            true => Reach::Nowhere,
-            false if card.has_abuse_mailbox() => Reach::AbuseMailbox,
-            false => Reach::Email,
+        let mailbox = match card.emails.is_empty() {
+            true => Mailbox::None,
+            false if card.has_abuse_mailbox() => Mailbox::Abuse,
+            false => Mailbox::Ordinary,
         };
-        Ok(Entry {
+        Ok(Prepared {
             handle: record.handle().into(),
             card: card.encode().into(),
             shared: Contact::encode_all(shared).into(),
             footprint: card.footprint() as u32,
-            reach,
+            mailbox,
             is_registry: matches!(&record.body, Body::Entity(entity) if entity.is_registry),
             is_redacted_individual,
         })
     }
 
-    /// Says whether an individual's card has lost any detail.
+    /// Removes personal data from `record`, the entity `id`. Returns whether it is an individual whose card
+    /// lost a detail.
     pub fn redact(&self, id: EntityId, record: &mut Record) -> bool {
         if self.people.drops_names() {
             let named: Vec<_> =
-                record.contacts.iter().filter_map(|it| self.id(&it.handle)).chain([id]).collect();
+                record.contacts.iter().filter_map(|contact| self.id(&contact.handle)).chain([id]).collect();
             self.people.drop_names(record, &named);
         }
         self.people.redact(id, record)
     }
 
+    /// Returns the number of individuals whose cards lost a detail.
     pub fn redacted_individuals(&self) -> u64 {
-        self.entries.iter().filter(|entry| entry.is_redacted_individual).count() as u64
+        self.prepared.iter().filter(|entity| entity.is_redacted_individual).count() as u64
     }
 
+    /// Returns the bytes that an entity's card counts for in the limit on an object's size.
     pub fn footprint(&self, id: EntityId) -> usize {
-        self.entries[id as usize].footprint as usize
+        self.prepared[id as usize].footprint as usize
     }
 
+    /// Finds the entity with a handle, in any case.
     pub fn id(&self, handle: &str) -> Option<EntityId> {
         self.references.id(handle)
     }
 
-    /// The entity's handle as it spells it, and its encoded card.
-    pub fn card(&self, id: EntityId) -> (&str, &[u8]) {
-        let entry = &self.entries[id as usize];
-        (&entry.handle, &entry.card)
+    /// Returns an entity's handle as the entity itself spells it.
+    pub fn handle(&self, id: EntityId) -> &str {
+        &self.prepared[id as usize].handle
     }
 
-    /// As [`References::is_registry`], and fast enough to ask of every record.
+    /// Returns an entity's redacted card, encoded.
+    pub fn encoded_card(&self, id: EntityId) -> &[u8] {
+        &self.prepared[id as usize].card
+    }
+
+    /// Returns the same as [`References::is_registry`], but decodes nothing, so it can be asked of every
+    /// record.
     pub fn is_registry(&self, handle: &str) -> bool {
         Registry::is_own_organisation(handle)
-            || self.id(handle).is_some_and(|id| self.entries[id as usize].is_registry)
+            || self.id(handle).is_some_and(|id| self.prepared[id as usize].is_registry)
     }
 
-    pub fn reach(&self, contact: &Contact) -> Reach {
-        self.id(&contact.handle).map_or(Reach::Nowhere, |id| self.entries[id as usize].reach)
+    /// Returns the best kind of e-mail address that a contact's redacted card has.
+    pub fn mailbox(&self, contact: &Contact) -> Mailbox {
+        self.id(&contact.handle).map_or(Mailbox::None, |id| self.prepared[id as usize].mailbox)
     }
 
-    /// What a record's organisations give it: an abuse contact first, and at ARIN all their contacts.
+    /// Returns the contacts that a record gets from the first of its holders that gives any: the abuse
+    /// contact first, and at ARIN the holder's other contacts too.
     pub fn shared_with(&self, record: &Record) -> Vec<Contact> {
-        let ids =
-            record.contacts.iter().filter(|it| it.is_holder()).filter_map(|holder| self.id(&holder.handle));
-        let shared = ids.map(|id| &self.entries[id as usize].shared).find(|shared| !shared.is_empty());
+        let ids = record
+            .contacts
+            .iter()
+            .filter(|contact| contact.is_holder())
+            .filter_map(|holder| self.id(&holder.handle));
+        let shared = ids.map(|id| &self.prepared[id as usize].shared).find(|shared| !shared.is_empty());
         shared.map(|shared| Contact::decode_all(shared)).unwrap_or_default()
     }
 
+    /// Notes that an object of `class` names the entity.
     pub fn note_use(&self, id: EntityId, class: Class) {
         self.named_by[id as usize].fetch_or(ClassSet::of(class).0, Relaxed);
     }
 
+    /// Returns the classes of the objects linked so far that name the entity.
     pub fn named_by(&self, id: usize) -> ClassSet {
         ClassSet(self.named_by[id].load(Relaxed))
     }

@@ -1,4 +1,8 @@
-//! What each AS goes by, and the autnums and statistics holders that take their names from that.
+//! Chooses the name of each AS, and passes it to the autnums and statistics holders that have none.
+//!
+//! Statistics name nobody: a row says only that AS64496 belongs to the opaque id `H1`. If a list of AS
+//! names calls AS64496 `ACME`, then [`name_autnums`] gives that name to the autnum, and [`HeldNumbers`]
+//! gives it to the holder `H1`, and so to the answers for all of that holder's networks.
 
 use anyhow::Result;
 use foldhash::HashSet;
@@ -9,11 +13,11 @@ use rdap_edge::snapshot::SourceKind;
 use crate::format::Rank;
 use crate::link::handles::references::{EntityId, References};
 use crate::link::index::coverage::Coverage;
-use crate::link::merge::fill::BORROWED_REMARK;
+use crate::link::merge::fill::OTHER_SOURCES_REMARK;
 use crate::staging::{Report, Staged};
 
-/// Sorts the names by number. Of several for one number the last stays.
-pub fn settle(names: &mut Vec<AsName>, report: &mut Report) {
+/// Sorts the names by number. Of several for one number, the one that was read last stays.
+pub fn merge(names: &mut Vec<AsName>, report: &mut Report) {
     let read = names.len();
     names.reverse();
     names.sort_by_key(|name| name.number);
@@ -21,53 +25,62 @@ pub fn settle(names: &mut Vec<AsName>, report: &mut Report) {
     report.merged.add("AS names replaced by a later one", (read - names.len()) as u64);
 }
 
+/// Returns those of the merged `names` whose numbers are in `range`.
 fn listed_in(names: &[AsName], range: Range) -> &[AsName] {
-    let position = |number: u128| names.partition_point(|it| u128::from(it.number) < number);
+    let position = |number: u128| names.partition_point(|entry| u128::from(entry.number) < number);
     &names[position(range.first().value)..position(range.last().value + 1)]
 }
 
-/// A block takes a name only if the list gives all its numbers the same.
-pub fn name_autnums(shelf: &mut [Staged], names: &[AsName], report: &mut Report) -> Result<()> {
-    for staged in shelf.iter_mut().filter(|it| it.is_active && !names.is_empty()) {
+/// Gives the active autnums that have no name the one from the merged `names`, with a remark. A block takes
+/// a name only if the list gives the same to all its numbers.
+pub fn name_autnums(records: &mut [Staged], names: &[AsName], report: &mut Report) -> Result<()> {
+    for staged in records.iter_mut().filter(|staged| staged.is_active && !names.is_empty()) {
         let Some(range) = staged.range() else { continue };
         let listed = listed_in(names, range);
         let is_agreed =
-            listed.len() as u128 > range.span() && listed.iter().all(|it| it.name == listed[0].name);
+            listed.len() as u128 > range.span() && listed.iter().all(|entry| entry.name == listed[0].name);
         if !is_agreed {
             continue;
         }
         let mut record = staged.record()?;
-        let Some(registration) = record.registration_mut().filter(|it| it.name.is_empty()) else { continue };
+        let Some(registration) = record.registration_mut().filter(|autnum| autnum.name.is_empty()) else {
+            continue;
+        };
         registration.name.clone_from(&listed[0].name);
         let source = SourceKind::AsNames.source_name("");
         let line = format!("{source}: name. It is from a list of AS names, not from the registry.");
-        record.remarks.push(Remark { title: BORROWED_REMARK.into(), lines: vec![line] });
+        record.remarks.push(Remark { title: OTHER_SOURCES_REMARK.into(), lines: vec![line] });
         report.inherited.add("name from a list of AS names", 1);
-        *staged = staged.changed(&record);
+        *staged = staged.with_record(&record);
     }
     Ok(())
 }
 
-/// Registries fill a name that is required with the like of `AS64496` or `UNSPECIFIED`.
-fn names_somebody(AsName { name, .. }: &AsName) -> bool {
+/// Returns false for the like of `AS64496` or `UNSPECIFIED`, which registries write where a name is
+/// required.
+fn is_real_name(AsName { name, .. }: &AsName) -> bool {
     let word = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');
     !["as", "asn", "unspecified", "unallocated"].iter().any(|filler| filler.eq_ignore_ascii_case(word))
 }
 
+/// The two sources of an AS's name: the registries' autnums, and the lists of AS names.
 pub struct AsNames<'a> {
+    /// The merged autnums, by range.
     autnums: Coverage<'a>,
+    /// The names from the lists, sorted by number.
     pub listed: &'a [AsName],
 }
 
 impl<'a> AsNames<'a> {
-    /// Both are settled.
+    /// Indexes the autnums. Both lists must be sorted and free of duplicates.
     pub fn new(autnums: &'a [Staged], listed: &'a [AsName]) -> AsNames<'a> {
         AsNames { autnums: Coverage::new(autnums), listed }
     }
 
+    /// Returns the name of an AS: that of its active autnum, or else the listed one.
     pub fn of(&self, number: u32) -> Result<Option<AsName>> {
         let range = Range::asn(number);
-        let autnum = self.autnums.smallest(range, |_| true).map(|at| self.autnums.shelf[at].record());
+        let autnum = self.autnums.smallest(range, |_| true).map(|at| self.autnums.records[at].record());
         Ok(AsName::choose(
             number,
             autnum.transpose()?.as_ref(),
@@ -75,32 +88,45 @@ impl<'a> AsNames<'a> {
         ))
     }
 
+    /// Returns the real name of the first AS in `range`, or else the first real name that is listed in it.
     fn lowest_in(&self, range: Range) -> Result<Option<AsName>> {
-        let first = self.of(range.first().value as u32)?.filter(names_somebody);
-        Ok(first.or_else(|| listed_in(self.listed, range).iter().find(|it| names_somebody(it)).cloned()))
+        let first = self.of(range.first().value as u32)?.filter(is_real_name);
+        Ok(first.or_else(|| listed_in(self.listed, range).iter().find(|entry| is_real_name(entry)).cloned()))
     }
 }
 
-/// The AS numbers of each statistics holder, in their order.
-pub struct HeldNumbers(Vec<(Range, EntityId)>);
+/// The AS numbers that the statistics give to each holder.
+pub struct HeldNumbers {
+    /// The active rows that have a holder, from the lowest number up.
+    rows: Vec<HeldRange>,
+}
+
+/// What one statistics row says of some AS numbers.
+struct HeldRange {
+    /// The AS numbers.
+    range: Range,
+    /// The entity that holds them.
+    holder: EntityId,
+}
 
 impl HeldNumbers {
-    /// From the sorted autnums, before a registry's records replace the rows and their holders.
-    pub fn of(shelf: &[Staged], references: &References) -> Result<HeldNumbers> {
-        let rows: Vec<&Staged> = shelf.iter().filter(|it| it.rank == Rank::Statistics).collect();
-        let latest = rows.chunk_by(|a, b| a.key() == b.key()).filter_map(|copies| copies.last());
+    /// Notes the holders of the rows among the sorted autnums. This must happen before merging, in which a
+    /// registry's records replace the rows and their holders.
+    pub fn of(records: &[Staged], references: &References) -> Result<HeldNumbers> {
+        let rows: Vec<&Staged> = records.iter().filter(|staged| staged.rank == Rank::Statistics).collect();
+        let latest = rows.chunk_by(|a, b| a.key() == b.key()).filter_map(|repeats| repeats.last());
         let mut held = Vec::new();
         for row in latest.filter(|row| row.is_active) {
-            let holder = references.record(row)?.holder().and_then(|it| references.id(&it.handle));
-            held.extend(row.range().zip(holder));
+            let holder = references.record(row)?.holder().and_then(|holder| references.id(&holder.handle));
+            held.extend(row.range().zip(holder).map(|(range, holder)| HeldRange { range, holder }));
         }
-        Ok(HeldNumbers(held))
+        Ok(HeldNumbers { rows: held })
     }
 
-    /// A holder that is only an opaque id takes the name of its lowest AS that has one.
+    /// Gives each holder that is only an opaque id the name of its lowest AS that has one.
     pub fn name_holders(self, entities: &mut [Staged], names: &AsNames, report: &mut Report) -> Result<()> {
         let mut named = HashSet::default();
-        for (range, id) in self.0 {
+        for HeldRange { range, holder: id } in self.rows {
             let staged = &mut entities[id as usize];
             if staged.rank != Rank::Statistics || named.contains(&id) {
                 continue;
@@ -113,7 +139,7 @@ impl HeldNumbers {
             if card.named_after.is_none_or(|known| number <= known) {
                 (card.name, card.named_after) = (name, Some(number));
                 report.inherited.add("holder's name from one of its AS numbers", 1);
-                *staged = staged.changed(&record);
+                *staged = staged.with_record(&record);
             }
         }
         Ok(())

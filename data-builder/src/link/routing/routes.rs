@@ -1,4 +1,7 @@
 //! Merges all that was said of each prefix and origin into one route.
+//!
+//! Each line of a BGP table and each route object is one small [`Observation`]. Sorting puts those of one
+//! prefix and origin together, and [`Routes::iter`] makes the route from them only when it is written.
 
 use std::cmp::Reverse;
 use std::mem::take;
@@ -7,22 +10,39 @@ use rayon::prelude::*;
 use rdap_edge::record::Route;
 
 use crate::limits::ROUTING_REGISTRIES;
-use crate::staging::{PrefixOrigin, Report, RoutingIntake};
+use crate::staging::{Announcement, PrefixOrigin, Report, RoutingIntake};
 
-/// The derived order puts the tables first, and the registries in the order of their names.
+/// Where a route was seen. The derived order puts the tables first, and then the registries by name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Seen {
-    Table { peers: Option<u32> },
+    /// In a BGP table.
+    Table {
+        /// The number of peers that saw it, if the table says.
+        peers: Option<u32>,
+    },
+    /// In a route object, whose source has this position in [`Routes::registries`].
     Registry(u8),
 }
 
+/// One input's statement that an AS originates a prefix.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Observation {
+    /// The prefix and the origin.
+    pair: PrefixOrigin,
+    /// Where the statement was found.
+    seen: Seen,
+}
+
+/// The routes of all inputs.
 pub struct Routes {
-    /// Those of one pair lie together.
-    observations: Vec<(PrefixOrigin, Seen)>,
+    /// The distinct observations, sorted so that those of one prefix and origin lie together.
+    observations: Vec<Observation>,
+    /// The names of the sources of route objects, sorted.
     registries: Vec<String>,
 }
 
-/// Past the limit, those with the fewest route objects go.
+/// Keeps the [`ROUTING_REGISTRIES`] sources with the most route objects, and reports the routes of any
+/// others as bad records.
 fn drop_rare_registries(intake: &mut RoutingIntake, report: &mut Report) {
     let mut by_size: Vec<_> = take(&mut intake.registered).into_iter().collect();
     by_size.sort_by_key(|(_, pairs)| Reverse(pairs.len()));
@@ -38,33 +58,38 @@ fn drop_rare_registries(intake: &mut RoutingIntake, report: &mut Report) {
 }
 
 impl Routes {
-    /// Sorted by prefix, then origin.
-    pub fn settle(intake: &mut RoutingIntake, report: &mut Report) -> Routes {
+    /// Takes the routes out of `intake`, and sorts them by prefix and then by origin.
+    pub fn merge(intake: &mut RoutingIntake, report: &mut Report) -> Routes {
         drop_rare_registries(intake, report);
         let announced = take(&mut intake.announced).into_iter();
-        let mut observations: Vec<_> = announced.map(|(pair, peers)| (pair, Seen::Table { peers })).collect();
+        let mut observations: Vec<_> = announced
+            .map(|Announcement { pair, peers }| Observation { pair, seen: Seen::Table { peers } })
+            .collect();
         let mut registries = Vec::new();
         for (number, (name, pairs)) in (0..=u8::MAX).zip(take(&mut intake.registered)) {
             observations.reserve_exact(pairs.len());
-            observations.extend(pairs.into_iter().map(|pair| (pair, Seen::Registry(number))));
+            observations
+                .extend(pairs.into_iter().map(|pair| Observation { pair, seen: Seen::Registry(number) }));
             registries.push(name);
         }
         observations.par_sort_unstable();
-        let repeats = observations.windows(2).filter(|two| two[0].0 == two[1].0).count();
+        let repeats = observations.windows(2).filter(|two| two[0].pair == two[1].pair).count();
         report.merged.add("routes that another table or route object has too", repeats as u64);
         observations.dedup();
         Routes { observations, registries }
     }
 
+    /// Sorts the routes by origin and then by prefix.
     pub fn sort_by_origin(&mut self) {
-        self.observations.par_sort_unstable_by_key(|&(pair, seen)| (pair.origin, pair, seen));
+        self.observations.par_sort_unstable_by_key(|&Observation { pair, seen }| (pair.origin, pair, seen));
     }
 
+    /// Returns one route for each prefix and origin, in the current order.
     pub fn iter(&self) -> impl Iterator<Item = Route> {
-        self.observations.chunk_by(|a, b| a.0 == b.0).map(|same| {
-            let pair = same[0].0;
+        self.observations.chunk_by(|a, b| a.pair == b.pair).map(|same| {
+            let pair = same[0].pair;
             let mut route = Route { prefix: pair.prefix(), origin: pair.origin, ..Route::default() };
-            for &(_, seen) in same {
+            for &Observation { seen, .. } in same {
                 match seen {
                     // Tables share their peers, so the counts do not add up.
                     Seen::Table { peers } => {

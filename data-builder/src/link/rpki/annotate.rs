@@ -1,30 +1,35 @@
-//! Applies the metadata file to the objects that it names.
+//! Applies the metadata file, which has what only a registry knows, to the RPKI objects that it names.
 
 use foldhash::HashMap;
 use rdap_edge::record::{Class, Link, Record};
 
 use crate::format::Annotation;
-use crate::staging::{Place, Report, RpkiObject};
+use crate::staging::{PlacedAnnotation, Report, RpkiObject};
 
-pub fn apply(annotations: &[(Annotation, Place)], objects: &mut [RpkiObject], report: &mut Report) {
-    let by_key: HashMap<&str, usize> = annotations.iter().map(|(it, _)| it.key.as_str()).zip(0..).collect();
+/// Applies each annotation to the objects with its URI or digest, and warns of those that name no object.
+/// Of several with one key, the last counts.
+pub fn apply(annotations: &[PlacedAnnotation], objects: &mut [RpkiObject], report: &mut Report) {
+    let by_key: HashMap<&str, usize> =
+        annotations.iter().map(|placed| placed.annotation.key.as_str()).zip(0..).collect();
     let mut is_used = vec![false; annotations.len()];
     for RpkiObject { record, .. } in objects.iter_mut().filter(|_| !annotations.is_empty()) {
         let Some(publication) = record.publication() else { continue };
         // A digest names one version, so it overrides what is said of the URI.
         let keys = [publication.uri.clone()]
             .into_iter()
-            .chain(publication.digests.iter().map(|it| hex::encode(&it.0)));
+            .chain(publication.digests.iter().map(|digest| hex::encode(&digest.0)));
         for at in keys.filter_map(|key| by_key.get(key.as_str()).copied()).collect::<Vec<_>>() {
             is_used[at] = true;
-            annotate(record, &annotations[at].0);
+            annotate(record, &annotations[at].annotation);
         }
     }
-    for (annotation, place) in annotations.iter().filter(|(it, _)| !is_used[by_key[it.key.as_str()]]) {
+    let unused = annotations.iter().filter(|placed| !is_used[by_key[placed.annotation.key.as_str()]]);
+    for PlacedAnnotation { annotation, place } in unused {
         report.warnings.add(format_args!("{place}: no RPKI object is {}", annotation.key));
     }
 }
 
+/// Overwrites the members of a record that the annotation gives.
 fn annotate(record: &mut Record, annotation: &Annotation) {
     if let Some(publication) = record.publication_mut() {
         for (member, given) in

@@ -1,4 +1,4 @@
-//! Which RPKI objects and payloads stay, and under which handles.
+//! Decides which RPKI objects and payloads stay, and under which handles.
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
@@ -10,33 +10,36 @@ use rdap_edge::text::fold;
 use super::{annotate, issuers};
 use crate::format::{Payload, Provenance, Rank};
 use crate::limits::RPKI_ON_ONE_RANGE;
-use crate::link::handles::collisions::rename;
-use crate::link::index::depth;
-use crate::link::merge::oversized;
+use crate::link::handles::suffix::rename;
+use crate::link::index::depth::{self, ObjectRange};
+use crate::link::index::positions::remove_at;
 use crate::registry::Source;
 use crate::staging::{Report, RpkiIntake, RpkiObject, Staged};
 
+/// The title of the remark on a record that is known only from an export.
 const EXPORT_REMARK: &str = "Validated payload";
 
-pub fn settle(intake: RpkiIntake, shelves: &mut ByClass<Vec<Staged>>, report: &mut Report) {
+/// Merges all RPKI inputs, and adds the resulting records to `by_class`, unsorted. Objects that are too
+/// large, or too many for one range, are reported as bad records.
+pub fn merge(intake: RpkiIntake, by_class: &mut ByClass<Vec<Staged>>, report: &mut Report) {
     let RpkiIntake { objects, mut payloads, annotations } = intake;
-    let mut objects = regroup(objects, report);
+    let mut objects = join_rows_and_repeats(objects, report);
     issuers::complete(&mut objects);
-    drop_replaced(&mut objects, report);
-    objects.iter_mut().for_each(finish);
+    drop_replaced_exports(&mut objects, report);
+    objects.iter_mut().for_each(normalize);
     annotate::apply(&annotations, &mut objects, report);
     separate_handles(&mut objects, report);
 
     // Only now is an object whole, and its size known.
     let staged: Vec<_> = objects
         .par_iter()
-        .map(|it| Staged::within_limit(&it.record, Rank::Full, it.lineage, &it.place))
+        .map(|object| Staged::within_limit(&object.record, Rank::Full, object.lineage, &object.place))
         .collect();
-    let (mut kept, mut whole) = (Vec::with_capacity(objects.len()), Vec::with_capacity(objects.len()));
+    let (mut kept, mut encoded) = (Vec::with_capacity(objects.len()), Vec::with_capacity(objects.len()));
     for (object, staged) in objects.into_iter().zip(staged) {
         match staged {
             Ok(staged) => {
-                whole.push(staged);
+                encoded.push(staged);
                 kept.push(object);
             }
             Err(skip) => report.skip(&object.place, skip),
@@ -44,29 +47,36 @@ pub fn settle(intake: RpkiIntake, shelves: &mut ByClass<Vec<Staged>>, report: &m
     }
     drop_replaced_payloads(&mut payloads, &kept, report);
     let crowded = drop_crowded(&kept, &mut payloads, report);
-    for (at, staged) in whole.into_iter().enumerate().filter(|(at, _)| crowded.binary_search(at).is_err()) {
-        shelves[kept[at].record.class()].push(staged);
+    for (at, staged) in encoded.into_iter().enumerate().filter(|(at, _)| crowded.binary_search(at).is_err()) {
+        by_class[kept[at].record.class()].push(staged);
     }
-    shelves[Class::Roa].par_extend(
+    by_class[Class::Roa].par_extend(
         payloads
             .into_par_iter()
-            .map(|it| Staged::new(&payload_record(it), Rank::Full, Source::rpki().lineage)),
+            .map(|payload| Staged::new(&payload_record(payload), Rank::Full, Source::rpki().lineage)),
     );
 }
 
-/// Takes out the payloads that are too many for their range, and returns the positions of such objects.
+/// Reports the objects and payloads that are over the limits on depth. Removes those payloads, and returns
+/// the sorted positions of those objects.
 fn drop_crowded(objects: &[RpkiObject], payloads: &mut Vec<Payload>, report: &mut Report) -> Vec<usize> {
     let mut excess = Vec::new();
     for class in Class::RPKI {
-        let own = objects.iter().enumerate().filter(|(_, it)| it.record.class() == class);
-        let rows = own.flat_map(|(at, it)| it.record.ranges().into_iter().map(move |range| (range, at)));
-        let single = payloads.iter().map(|it| it.prefix.range).zip(objects.len()..);
-        excess.extend(depth::excess(rows.chain(single.filter(|_| class == Class::Roa)).collect()));
+        let own = objects.iter().enumerate().filter(|(_, object)| object.record.class() == class);
+        let ranges = own.flat_map(|(at, object)| {
+            object.record.ranges().into_iter().map(move |range| ObjectRange { range, object: at })
+        });
+        // The payloads are numbered after the objects.
+        let single = payloads
+            .iter()
+            .zip(objects.len()..)
+            .map(|(payload, object)| ObjectRange { range: payload.prefix.range, object });
+        excess.extend(depth::excess(ranges.chain(single.filter(|_| class == Class::Roa)).collect()));
     }
-    excess.sort_by_key(|&(_, at)| at);
-    excess.dedup_by_key(|&mut (_, at)| at);
+    excess.sort_by_key(|range| range.object);
+    excess.dedup_by_key(|range| range.object);
     let (mut crowded, mut dropped) = (Vec::new(), Vec::new());
-    for (range, at) in excess {
+    for ObjectRange { range, object: at } in excess {
         let cause = format!(
             "{range} is over the limit of {RPKI_ON_ONE_RANGE} RPKI objects on one range, or {MAX_OPEN_ROWS} around one address"
         );
@@ -81,19 +91,20 @@ fn drop_crowded(objects: &[RpkiObject], payloads: &mut Vec<Payload>, report: &mu
             }
         }
     }
-    oversized::remove(payloads, &dropped);
+    remove_at(payloads, &dropped);
     crowded
 }
 
-/// Joins the rows of an export that describe one object, and the copies of one object.
-fn regroup(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<RpkiObject> {
+/// Joins the rows of one export that describe one object. Of an object that was read twice, the later
+/// stays. An object is known by its digest, or else by its source, origin and handle.
+fn join_rows_and_repeats(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<RpkiObject> {
     let mut grouped: Vec<RpkiObject> = Vec::new();
     let mut positions = HashMap::default();
     for mut object in objects {
         let record = &object.record;
         let is_whole = matches!(object.provenance, Provenance::Signed(_) | Provenance::Registered);
         let origin = if let Body::Roa(roa) = &record.body { roa.origin } else { 0 };
-        let identity = match record.publication().and_then(|it| it.digests.first()) {
+        let identity = match record.publication().and_then(|publication| publication.digests.first()) {
             Some(digest) => hex::encode(&digest.0),
             None => format!("{is_whole} {} {origin} {}", record.source, record.handle()),
         };
@@ -124,17 +135,19 @@ fn regroup(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<RpkiObject> {
     grouped
 }
 
-/// What an export says of an object gives way to the object itself.
-fn drop_replaced(objects: &mut Vec<RpkiObject>, report: &mut Report) {
+/// Drops what an export says of an object if a fuller form was read too. They are matched by URI or, where
+/// the export names none, by an ASPA's customer or a certificate's key.
+fn drop_replaced_exports(objects: &mut Vec<RpkiObject>, report: &mut Report) {
     let subject = |record: &Record| match &record.body {
         Body::Aspa(aspa) => aspa.customer.to_be_bytes().to_vec(),
         Body::Certificate(certificate) => certificate.key_identifier.clone(),
         _ => Vec::new(),
     };
-    let uri = |record: &Record| record.publication().map(|it| it.uri.clone()).unwrap_or_default();
+    let uri =
+        |record: &Record| record.publication().map(|publication| publication.uri.clone()).unwrap_or_default();
     let (mut uris, mut subjects) = (HashSet::default(), HashSet::default());
     for RpkiObject { record, provenance, .. } in
-        objects.iter().filter(|it| !matches!(it.provenance, Provenance::Exported))
+        objects.iter().filter(|object| !matches!(object.provenance, Provenance::Exported))
     {
         subjects.insert((record.class(), subject(record)));
         if !matches!(provenance, Provenance::ExportedWithUri) {
@@ -150,6 +163,7 @@ fn drop_replaced(objects: &mut Vec<RpkiObject>, report: &mut Report) {
     report.merged.add("exported RPKI data replaced by its object", (before - objects.len()) as u64);
 }
 
+/// Sorts the payloads, and drops the repeated ones and those that a ROA among `objects` contains.
 fn drop_replaced_payloads(payloads: &mut Vec<Payload>, objects: &[RpkiObject], report: &mut Report) {
     let read = payloads.len();
     payloads.par_sort_by_key(|payload| (payload.prefix, payload.origin));
@@ -167,12 +181,14 @@ fn drop_replaced_payloads(payloads: &mut Vec<Payload>, objects: &[RpkiObject], r
     report.merged.add("exported RPKI data replaced by its object", (distinct - payloads.len()) as u64);
 }
 
+/// Returns the remark for a record that is known only from an export, with an optional further line.
 fn export_remark(more: Option<String>) -> Remark {
     let text = "From an export that does not name the signed object.";
     Remark { title: EXPORT_REMARK.into(), lines: std::iter::once(text.to_owned()).chain(more).collect() }
 }
 
-fn finish(RpkiObject { record, provenance, .. }: &mut RpkiObject) {
+/// Sorts an object's lists and removes their repeats, and adds the remark if only an export tells of it.
+fn normalize(RpkiObject { record, provenance, .. }: &mut RpkiObject) {
     match &mut record.body {
         Body::Roa(roa) => {
             roa.prefixes.sort_unstable();
@@ -185,26 +201,36 @@ fn finish(RpkiObject { record, provenance, .. }: &mut RpkiObject) {
         Body::Certificate(certificate) => Range::merge(&mut certificate.resources),
         _ => {}
     }
-    if matches!(provenance, Provenance::Exported) && record.publication().is_some_and(|it| it.uri.is_empty())
+    if matches!(provenance, Provenance::Exported)
+        && record.publication().is_some_and(|publication| publication.uri.is_empty())
     {
         record.remarks.push(export_remark(None));
     }
 }
 
+/// Returns the ROA that stands for a single payload.
 fn payload_record(Payload { prefix, origin, trust_anchor }: Payload) -> Record {
     let remarks =
         vec![export_remark((!trust_anchor.is_empty()).then(|| format!("Trust anchor: {trust_anchor}")))];
     Record { remarks, ..Record::new(Body::Roa(Roa::payload(origin, prefix)), &Source::rpki().name) }
 }
 
-/// Two versions of one object are both kept, and the newer has the plain handle.
+/// Makes the handles unique in each class. Two versions of one object both stay: the newer keeps the plain
+/// handle, and the older gains the start of its digest.
 fn separate_handles(objects: &mut [RpkiObject], report: &mut Report) {
-    objects.sort_by_key(|object| std::cmp::Reverse(object.record.publication().and_then(|it| it.not_before)));
+    objects.sort_by_key(|object| {
+        std::cmp::Reverse(object.record.publication().and_then(|publication| publication.not_before))
+    });
     let (mut claimed, mut wanted_before) = (HashSet::default(), HashMap::default());
-    let is_first: Vec<bool> =
-        objects.iter().map(|it| claimed.insert((it.record.class(), fold(&it.record.handle())))).collect();
+    let is_first: Vec<bool> = objects
+        .iter()
+        .map(|object| claimed.insert((object.record.class(), fold(&object.record.handle()))))
+        .collect();
     for (RpkiObject { record, .. }, _) in objects.iter_mut().zip(is_first).filter(|(_, is_first)| !is_first) {
-        let digest = record.publication().and_then(|it| it.digests.first()).map(|it| hex::encode(&it.0[..4]));
+        let digest = record
+            .publication()
+            .and_then(|publication| publication.digests.first())
+            .map(|digest| hex::encode(&digest.0[..4]));
         let (class, wanted) =
             (record.class(), format!("{}-{}", record.handle(), digest.as_deref().unwrap_or("other")));
         // Numbering from the count keeps a long run from being searched each time.

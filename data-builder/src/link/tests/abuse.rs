@@ -1,4 +1,4 @@
-//! Whom to write to.
+//! Tests which contact a resource's abuse reports go to.
 
 use super::*;
 
@@ -43,6 +43,7 @@ fn the_contact_passes_down_a_chain_on_one_range_and_a_loop_ends() {
     let circle = [net("A", "Parent: C"), net("B", "Parent: A"), net("C", "Parent: B")].concat();
     assert!(abuse(link(&[&rpsl(&circle)]).at("10.0.0.1")).is_empty());
 }
+
 #[test]
 fn an_irt_follows_an_abuse_c_and_only_its_mailbox_ends_the_search_upwards() {
     let below = "inetnum: 10.0.1.0/24; mnt-irt: WITH; abuse-c: OWN;; inetnum: 10.0.2.0/24; mnt-irt: WITH;;
@@ -50,7 +51,7 @@ fn an_irt_follows_an_abuse_c_and_only_its_mailbox_ends_the_search_upwards() {
         irt: WITH; abuse-mailbox: cert@a.example;; irt: WITHOUT; e-mail: team@a.example";
     let mirror = link(&[&rpsl(ISP), &rpsl(below)]);
     assert_eq!(
-        ["10.0.1.1", "10.0.2.200", "10.0.2.1", "10.0.3.1"].map(|it| abuse(mirror.at(it))),
+        ["10.0.1.1", "10.0.2.200", "10.0.2.1", "10.0.3.1"].map(|value| abuse(mirror.at(value))),
         [vec!["OWN", "WITH"], vec!["WITH"], vec!["WITH"], vec!["ISP", "WITHOUT"]]
     );
 }
@@ -69,7 +70,7 @@ fn an_organisation_passes_its_contact_down_unless_it_is_marked_as_a_registry() {
 }
 
 #[test]
-fn a_copys_contact_is_a_last_resort() {
+fn a_replaced_copys_contact_is_shown_only_if_no_other_has_an_email() {
     let own = rpsl("inetnum: 10.0.0.0/24; source: RIPE");
     let copy = rpsl(
         "inetnum: 10.0.0.0/24; abuse-c: C; source: RADB;; role: C; nic-hdl: C; abuse-mailbox: c@a.example; source: RADB",
@@ -81,7 +82,7 @@ fn a_copys_contact_is_a_last_resort() {
 }
 
 #[test]
-fn a_masked_entity_keeps_the_mailbox_of_the_record_that_it_replaces() {
+fn an_entity_whose_mailbox_is_filler_takes_that_of_the_record_that_it_replaces() {
     let irt = |mailbox| rpsl(&format!("irt: I; abuse-mailbox: {mailbox}; source: APNIC"));
     for mirror in in_either_order(&irt("abuse@a.example"), &irt("********")) {
         assert_eq!(mirror.card("I").emails[0].address, "abuse@a.example");

@@ -1,4 +1,4 @@
-//! Handles that collide, and what references to them mean.
+//! Tests handles that collide, and what references to them mean.
 
 use super::*;
 

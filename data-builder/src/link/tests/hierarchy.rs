@@ -1,9 +1,9 @@
-//! Parents, holdings, and what domains take from networks and nameservers.
+//! Tests parents, holdings, and what domains take from networks and nameservers.
 
 use super::*;
 
 #[test]
-fn the_parent_is_the_smallest_that_strictly_covers() {
+fn the_parent_is_the_smallest_network_that_strictly_covers_the_child() {
     let mirror = link(&[&rpsl(
         "inetnum: 10.0.0.0/16;; inetnum: 10.0.0.0 - 10.0.0.99;; inetnum: 10.0.0.50 - 10.0.0.200;;
         inetnum: 10.0.0.60 - 10.0.0.70;; inetnum: 10.0.0.90 - 10.0.0.110",
@@ -16,7 +16,7 @@ fn the_parent_is_the_smallest_that_strictly_covers() {
 }
 
 #[test]
-fn a_parent_on_its_childs_range_is_kept_behind_it() {
+fn a_parent_on_its_childs_range_stays_and_is_shadowed() {
     let child = rpsl("NetHandle: CHILD; NetRange: 10.0.0.0 - 10.0.0.255; Parent: TOP");
     for mirror in in_either_order(&child, &rpsl("NetHandle: TOP; NetRange: 10.0.0.0 - 10.0.0.255")) {
         assert_eq!((mirror.at("10.0.0.1").handle(), mirror.named("TOP").shadowed), ("CHILD".into(), true));

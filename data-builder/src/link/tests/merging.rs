@@ -1,15 +1,15 @@
-//! Which record stays when several inputs have one range.
+//! Tests which record stays when several inputs have one range.
 
 use super::*;
 
 #[test]
-fn among_equals_the_later_wins() {
+fn of_two_records_of_equal_rank_the_later_wins() {
     let names = in_either_order(&rpsl("aut-num: AS1; as-name: A"), &rpsl("aut-num: AS1; as-name: B"));
     assert_eq!(names.map(|mirror| registration(mirror.at("AS1")).name.clone()), ["B", "A"]);
 }
 
 #[test]
-fn a_record_beats_a_statistics_row_and_that_beats_ianas() {
+fn a_database_record_beats_a_statistics_row_and_a_row_beats_ianas_record() {
     let row = rows("ripencc", &["asn|1|1|H"]);
     for mirror in in_either_order(&rpsl("aut-num: AS1; source: RIPE"), &row) {
         assert_eq!(mirror.at("AS1").source, "RIPE");

@@ -1,4 +1,8 @@
-//! Adding an input never makes an answer poorer.
+//! Tests two properties on generated registries.
+//!
+//! When an input that describes the same delegations is added, an answer that had a holder, an abuse
+//! mailbox, a country or a registration date still has one, though perhaps another. And linking an export
+//! gives the records that were exported.
 
 use fastrand::Rng;
 use rdap_edge::record::Action;
@@ -7,21 +11,22 @@ use rdap_edge::snapshot::{Catalog, Object};
 
 use super::*;
 
-/// A generated registry, as its several inputs show it.
+/// Five inputs that describe one generated registry, and the values to look up in it.
 #[derive(Default)]
-struct Views {
+struct GeneratedInputs {
     extended: String,
     plain: String,
     dump: String,
     earlier_dump: String,
     copies: String,
-    /// Each delegation, and for a network the parts in which it grew.
+    /// Each delegation, and for a network an address in each part in which it may have grown.
     values: Vec<String>,
     /// The ranges below the delegations.
     customers: Vec<String>,
 }
 
-/// One record, with each member left out by chance. Its contacts' handles end in `tag`.
+/// Returns one RPSL record and its contacts, with each member left out by chance. The contacts' handles end
+/// in `tag`.
 fn record(rng: &mut Rng, head: &str, tag: &str, source: &str) -> String {
     let (mut own, mut others) = (format!("{head};"), String::new());
     let mut desk = |name: &str| {
@@ -49,52 +54,55 @@ fn record(rng: &mut Rng, head: &str, tag: &str, source: &str) -> String {
     format!("{own} source: {source};; {others}")
 }
 
-fn generate(rng: &mut Rng) -> Views {
+fn generate(rng: &mut Rng) -> GeneratedInputs {
     let (name, source, direct, below) = [
         ("ripencc", "RIPE", "status: ALLOCATED PA", "status: ASSIGNED PA"),
         ("apnic", "APNIC", "status: ALLOCATED PORTABLE", "status: ASSIGNED NON-PORTABLE"),
         ("afrinic", "AFRINIC", "netname: NO-STATUS", "netname: NO-STATUS"),
     ][rng.usize(..3)];
     let copy_source = ["RADB", "RIPE-NONAUTH", "SOME-IRR"][rng.usize(..3)];
-    let mut views = Views::default();
+    let mut generated = GeneratedInputs::default();
     for number in 1..=6 {
         let (head, parts) = if number <= 4 {
             let whole = format!("10.{number}.0.0/22");
             let sizes: &[u32] = [&[4][..], &[2, 2], &[1, 1, 2], &[3, 1]][rng.usize(..4)];
             let starts =
                 sizes.iter().scan(0, |next, size| Some((std::mem::replace(next, *next + size), size)));
-            views.values.push(whole.clone());
-            views.values.extend((0..4).map(|part| format!("10.{number}.{part}.255")));
+            generated.values.push(whole.clone());
+            generated.values.extend((0..4).map(|part| format!("10.{number}.{part}.255")));
             let parts = starts.map(|(start, size)| format!("ipv4|10.{number}.{start}.0|{}", size * 256));
             (format!("inetnum: {whole}; {direct}"), parts.collect())
         } else {
-            views.values.push(format!("AS{}", number * 10));
+            generated.values.push(format!("AS{}", number * 10));
             (format!("aut-num: AS{}", number * 10), vec![format!("asn|{}|1", number * 10)])
         };
         for part in parts {
-            views.extended += &rows(name, &[&format!("{part}|H{number}")]);
-            views.plain += &rows(name, &[&format!("{part}|")]);
+            generated.extended += &rows(name, &[&format!("{part}|H{number}")]);
+            generated.plain += &rows(name, &[&format!("{part}|")]);
         }
-        views.dump += &record(rng, &head, &format!("D{number}"), source);
-        views.earlier_dump += &record(rng, &head, &format!("E{number}"), source);
-        views.copies += &record(rng, &head, &format!("C{number}"), copy_source);
+        generated.dump += &record(rng, &head, &format!("D{number}"), source);
+        generated.earlier_dump += &record(rng, &head, &format!("E{number}"), source);
+        generated.copies += &record(rng, &head, &format!("C{number}"), copy_source);
         if number <= 4 {
             let range = format!("10.{number}.0.0/{}", rng.u8(25..28));
-            views.dump += &record(rng, &format!("inetnum: {range}; {below}"), &format!("S{number}"), source);
-            views.customers.push(range);
+            generated.dump +=
+                &record(rng, &format!("inetnum: {range}; {below}"), &format!("S{number}"), source);
+            generated.customers.push(range);
         }
     }
-    for text in [&mut views.dump, &mut views.earlier_dump, &mut views.copies] {
+    for text in [&mut generated.dump, &mut generated.earlier_dump, &mut generated.copies] {
         *text = rpsl(text);
     }
-    views
+    generated
 }
 
-/// Whether the answer has a holder, an abuse mailbox, a country and a date.
+/// Returns whether the answer has a holder, an abuse mailbox, a country and a date, in that order.
 fn known(mirror: &Mirror, value: &str) -> [bool; 4] {
     let Some(record) = mirror.find(value) else { return [false; 4] };
     let has_email = |handle: &&str| {
-        mirror.all(Class::Entity).any(|it| it.handle() == *handle && !it.card().unwrap().emails.is_empty())
+        mirror
+            .all(Class::Entity)
+            .any(|entity| entity.handle() == *handle && !entity.card().unwrap().emails.is_empty())
     };
     [
         record.holder().is_some() || record.description().is_some(),
@@ -108,8 +116,14 @@ fn known(mirror: &Mirror, value: &str) -> [bool; 4] {
 fn no_range_loses_a_holder_abuse_mailbox_country_or_date() {
     for seed in 0..150 {
         let mut rng = Rng::with_seed(seed);
-        let views = generate(&mut rng);
-        let mut unused = vec![&views.extended, &views.plain, &views.dump, &views.earlier_dump, &views.copies];
+        let generated = generate(&mut rng);
+        let mut unused = vec![
+            &generated.extended,
+            &generated.plain,
+            &generated.dump,
+            &generated.earlier_dump,
+            &generated.copies,
+        ];
         rng.shuffle(&mut unused);
         let mut inputs: Vec<&str> = vec![unused.pop().unwrap()];
         let mut before = link(&inputs);
@@ -117,7 +131,7 @@ fn no_range_loses_a_holder_abuse_mailbox_country_or_date() {
             inputs.insert(rng.usize(..=inputs.len()), added);
             let after = link(&inputs);
             for part in [&before, &link(&[added])] {
-                for value in &views.values {
+                for value in &generated.values {
                     let (had, has) = (known(part, value), known(&after, value));
                     assert!(
                         had.iter().zip(has).all(|(&had, has)| has || !had),
@@ -126,7 +140,7 @@ fn no_range_loses_a_holder_abuse_mailbox_country_or_date() {
                     );
                 }
                 // A more specific record inherits only the abuse contact.
-                for value in &views.customers {
+                for value in &generated.customers {
                     assert!(
                         known(&after, value)[1] || !known(part, value)[1],
                         "seed {seed}, {value} lost its mailbox"
@@ -135,7 +149,7 @@ fn no_range_loses_a_holder_abuse_mailbox_country_or_date() {
             }
             before = after;
         }
-        for value in &views.customers {
+        for value in &generated.customers {
             let customer = before.at(value);
             assert!(
                 customer.holder().is_none_or(|holder| holder.handle.starts_with("ORG-S")),
@@ -163,9 +177,15 @@ fn linking_an_export_changes_nothing() {
     let roas = r#"{"roas":[{"asn":1,"prefix":"10.1.0.0/28"},{"asn":1,"prefix":"10.2.0.0/22"}],"aspas":[{"customer":50}]}"#;
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
-        let views = generate(&mut rng);
-        let mut inputs = [&views.extended, &views.plain, &views.dump, &views.earlier_dump, &views.copies]
-            .map(String::as_str);
+        let generated = generate(&mut rng);
+        let mut inputs = [
+            &generated.extended,
+            &generated.plain,
+            &generated.dump,
+            &generated.earlier_dump,
+            &generated.copies,
+        ]
+        .map(String::as_str);
         rng.shuffle(&mut inputs);
         let first = link(&[&inputs[..rng.usize(1..=5)], &[roas]].concat());
         let second = link(&[&export(&first)]);

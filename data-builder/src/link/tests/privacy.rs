@@ -1,4 +1,4 @@
-//! What is taken out about individuals.
+//! Tests which details of individuals are removed, and which stay.
 
 use super::*;
 
@@ -18,7 +18,7 @@ fn an_individual_keeps_only_a_name_unless_the_operator_says_otherwise() {
         ("Pat", 0, 0, 0)
     );
     assert!(card.redacted.email && card.redacted.phone && card.redacted.address);
-    assert_eq!(emails(&link_with(&[&rpsl(PERSON)], true), "P"), ["pat@home.example"]);
+    assert_eq!(emails(&link_with(&[&rpsl(PERSON)], PersonalData::All), "P"), ["pat@home.example"]);
 }
 
 #[test]
@@ -30,18 +30,21 @@ fn an_abuse_mailbox_stays_and_an_abuse_contact_without_one_keeps_its_address() {
 }
 
 #[test]
-fn an_address_goes_from_every_remark_and_a_phone_from_those_that_name_its_owner() {
+fn an_email_is_removed_from_every_remark_and_a_phone_from_records_that_name_its_owner() {
     let remark = "remarks: pat@home.example +1 202 555 0141";
     let mirror = link(&[
         &rpsl(PERSON),
         &rpsl(&format!("aut-num: AS1; tech-c: P; {remark}, 4 Private Lane;; aut-num: AS2; {remark}")),
     ]);
-    assert_eq!(["AS1", "AS2"].map(|it| mirror.at(it).remarks[0].lines.concat()), [",", "+1 202 555 0141"]);
+    assert_eq!(
+        ["AS1", "AS2"].map(|value| mirror.at(value).remarks[0].lines.concat()),
+        [",", "+1 202 555 0141"]
+    );
     assert!(mirror.at("AS2").remarks_redacted);
 }
 
 #[test]
-fn an_individuals_address_goes_from_a_roles_card_too() {
+fn an_individuals_email_is_removed_from_a_roles_card_too() {
     let mirror = link(&[
         &rpsl(PERSON),
         &rpsl("role: R; nic-hdl: R; e-mail: pat@home.example;; aut-num: AS1; remarks: pat@home.example"),
@@ -50,6 +53,15 @@ fn an_individuals_address_goes_from_a_roles_card_too() {
         (mirror.at("AS1").remarks[0].lines.concat(), emails(&mirror, "R")),
         (String::new(), Vec::new())
     );
+}
+
+#[test]
+fn a_phone_number_that_a_named_role_shows_too_stays_in_remarks() {
+    let objects = rpsl(
+        "role: Desk; nic-hdl: R; phone: +1 202 555 0141;;
+        aut-num: AS1; admin-c: P; tech-c: R; remarks: 4 Private Lane; remarks: +1 202 555 0141",
+    );
+    assert_eq!(link(&[&rpsl(PERSON), &objects]).at("AS1").remarks[0].lines.concat(), "+1 202 555 0141");
 }
 
 #[test]
@@ -62,7 +74,7 @@ fn asterisks_are_no_description_unless_they_frame_one() {
 }
 
 #[test]
-fn a_phone_number_goes_however_it_is_written_and_another_stays() {
+fn a_phone_number_is_removed_however_it_is_written_and_another_number_stays() {
     for (written, left) in [
         ("+31 20 123 4567", ""),
         ("+31 (0)20-123.45.67 x12", "x12"),

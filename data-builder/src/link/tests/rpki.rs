@@ -1,14 +1,16 @@
-//! From exports and signed objects to ROAs, and their ties to the registries.
+//! Tests how exports and signed objects become RPKI records, and how those are tied to the registries.
 
 use super::*;
 
 const CSV: &str = "URI,ASN,IP Prefix,Max Length\n";
 
+/// Returns an export of single payloads for AS1, which names no object.
 fn payloads(prefixes: &[&str]) -> String {
     let roas: Vec<_> = prefixes.iter().map(|prefix| format!(r#"{{"asn":1,"prefix":"{prefix}"}}"#)).collect();
     format!(r#"{{"roas":[{}]}}"#, roas.join(","))
 }
 
+/// Returns an export whose rows all belong to one ROA for AS1.
 fn object(prefixes: &[&str]) -> String {
     prefixes
         .iter()
@@ -24,14 +26,14 @@ fn only_roa(mirror: &Mirror) -> &Record {
     roa
 }
 
-/// The signed objects of `sample/`, under their paths in a validator's cache.
+/// Links signed objects of `sample/`, under their paths in a validator's cache.
 fn signed(paths: &[&str]) -> Mirror {
     let mut intake = Intake::default();
     for path in paths {
         let path = format!("{}/../sample/rpki.example.net/{path}", env!("CARGO_MANIFEST_DIR"));
         format::read_bytes(&path, &std::fs::read(&path).unwrap(), &mut intake).unwrap();
     }
-    Mirror::of(intake, false)
+    Mirror::of(intake, PersonalData::Names)
 }
 
 #[test]
@@ -43,14 +45,14 @@ fn rows_with_one_uri_are_one_roa_and_a_later_file_replaces_it() {
 
 #[test]
 fn a_payload_is_kept_once_unless_an_object_contains_it() {
-    let loose = payloads(&["10.0.0.0/24", "10.0.9.0/24", "10.0.9.0/24"]);
-    let mirror = link(&[&loose, &object(&["10.0.0.0/24", "10.0.1.0/24"])]);
+    let single = payloads(&["10.0.0.0/24", "10.0.9.0/24", "10.0.9.0/24"]);
+    let mirror = link(&[&single, &object(&["10.0.0.0/24", "10.0.1.0/24"])]);
     assert_eq!(prefixes(&mirror), [vec!["10.0.0.0/24", "10.0.1.0/24"], vec!["10.0.9.0/24"]]);
     assert_eq!(mirror.named("AS1-10.0.9.0-24-24").remarks[0].title, "Validated payload");
 }
 
 #[test]
-fn an_exported_aspa_gives_way_to_the_object_of_its_customer() {
+fn an_exported_aspa_is_replaced_by_the_object_of_its_customer() {
     let registered =
         r#"{"objectClassName":"rpki1_aspa","handle":"A","customerAutnum":1,"providerAutnums":[2]}"#;
     let mirror = link(&[
@@ -112,7 +114,7 @@ fn a_network_is_related_to_the_classes_that_overlap_it() {
         &payloads(&["10.0.0.0/24"]),
     ]);
     assert_eq!(
-        ["10.0.0.1", "10.9.9.9", "10.1.0.1"].map(|it| mirror.at(it).related.contains(Class::Roa)),
+        ["10.0.0.1", "10.9.9.9", "10.1.0.1"].map(|value| mirror.at(value).related.contains(Class::Roa)),
         [true, true, false]
     );
 }
@@ -122,13 +124,15 @@ fn a_roas_entity_is_the_holder_of_its_prefix() {
     let mirror = link(&[&rows("arin", &["ipv4|10.0.0.0|512|H"]), &payloads(&["10.0.0.0/24"])]);
     assert_eq!(registrants(only_roa(&mirror)), ["H-ARIN"]);
 }
+
+/// Returns the registrants of a ROA for 10.0.0.0/24 that is linked with `inputs`.
 fn holders(inputs: &[&str]) -> Vec<String> {
     let roa = payloads(&["10.0.0.0/24"]);
     registrants(only_roa(&link(&[inputs, &[&roa]].concat()))).into_iter().map(str::to_owned).collect()
 }
 
 #[test]
-fn that_is_the_largest_delegations_holder_and_no_customer_registry_or_maintainer() {
+fn a_roas_entity_is_the_largest_delegations_holder_and_no_customer_registry_or_maintainer() {
     let around = rpsl("inetnum: 10.0.0.0/8; status: ALLOCATED UNSPECIFIED; org: ORG-NCC1-RIPE; source: RIPE;;
         inetnum: 10.0.0.0/24; org: CUSTOMER; source: RIPE;; inetnum: 10.0.0.0/12; org: STRANGER; source: RADB");
     let isp = |members| rpsl(&format!("inetnum: 10.0.0.0/16; {members}; source: RIPE"));
@@ -144,7 +148,7 @@ fn that_is_the_largest_delegations_holder_and_no_customer_registry_or_maintainer
 }
 
 #[test]
-fn a_row_over_several_allocations_gives_way_to_their_organisations() {
+fn a_roas_entity_is_an_allocations_organisation_rather_than_the_holder_of_a_wider_row() {
     let below = |status| rpsl(&format!("inetnum: 10.0.0.0/23; status: {status}; org: O; source: RIPE"));
     let row = rows("ripencc", &["ipv4|10.0.0.0|1536|H"]);
     assert_eq!(

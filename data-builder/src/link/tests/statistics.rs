@@ -1,7 +1,8 @@
-//! Statistics rows beside the records of their registry.
+//! Tests how statistics rows are merged with the records of databases and routing registries.
 
 use super::*;
 
+/// Two rows of one holder that together make up 10.0.0.0/23.
 const HALVES: [&str; 2] = ["ipv4|10.0.0.0|256|H", "ipv4|10.0.1.0|256|H"];
 
 fn sources(mirror: &Mirror) -> Vec<&str> {
@@ -9,7 +10,7 @@ fn sources(mirror: &Mirror) -> Vec<&str> {
 }
 
 #[test]
-fn rows_go_to_the_allocation_and_not_to_a_customer_on_one_rows_range() {
+fn rows_are_folded_into_the_allocation_and_not_into_a_customer_on_one_rows_range() {
     for (above, below) in [("status: ALLOCATED PA;", "status: ASSIGNED PA;"), ("", "")] {
         let dump = rpsl(&format!(
             "inetnum: 10.0.0.0/23; {above} source: RIPE;; inetnum: 10.0.0.0/24; {below} source: RIPE"
@@ -42,6 +43,23 @@ fn rows_of_two_holders_or_of_another_registry_stay() {
 }
 
 #[test]
+fn a_record_takes_the_date_of_its_oldest_row_and_nothing_from_another_rirs_rows() {
+    let dump = rpsl(
+        "inetnum: 192.0.2.0/24; status: ALLOCATED PA; source: RIPE;;
+        inetnum: 192.0.2.0/25; status: ASSIGNED PA; source: RIPE",
+    );
+    let halves = |registry: &str| {
+        format!("{registry}|NL|ipv4|192.0.2.0|128|20090301|allocated|H1\n")
+            + &format!("{registry}|NL|ipv4|192.0.2.128|128|20010501|allocated|H1\n")
+    };
+    let (own, other) = (link(&[&dump, &halves("ripencc")]), link(&[&dump, &halves("arin")]));
+    let oldest = other.at("192.0.2.128");
+    assert_eq!(own.at("192.0.2.128").events, oldest.events);
+    assert_eq!(sources(&other), ["RIPE", "RIPE", "ARIN statistics"]);
+    assert_eq!(other.all(Class::Network).map(registrants).collect::<Vec<_>>(), [&[][..], &[], &["H1-ARIN"]]);
+}
+
+#[test]
 fn a_row_in_part_of_a_record_is_folded_if_the_record_names_its_holder_and_is_no_pool() {
     let with = |more: &str| {
         link(&[&rpsl(&format!("inetnum: 10.0.0.0/22; source: APNIC; {more}")), &rows("apnic", &HALVES[..1])])
@@ -59,7 +77,7 @@ fn a_delegation_inside_a_row_takes_its_holder_and_a_customer_does_not() {
         inetnum: 10.0.1/24; status: reassigned; source: LACNIC",
     );
     let mirror = link(&[&dump, &rows("lacnic", &["asn|1|4|H", "ipv4|10.0.0.0|768|H"])]);
-    assert_eq!(["AS2", "10.0.0.1", "10.0.1.1"].map(|it| registrants(mirror.at(it)).len()), [1, 1, 0]);
+    assert_eq!(["AS2", "10.0.0.1", "10.0.1.1"].map(|value| registrants(mirror.at(value)).len()), [1, 1, 0]);
 }
 
 #[test]
@@ -89,7 +107,7 @@ fn no_holder_is_taken_from_another_registry_or_for_reserved_space() {
 }
 
 #[test]
-fn rows_that_make_up_a_copy_take_from_it() {
+fn rows_that_make_up_a_routing_registrys_copy_stay_and_take_its_description() {
     let plain = rows("apnic", &["ipv4|10.0.0.0|256|", "ipv4|10.0.1.0|256|"]);
     let mirror = link(&[&plain, &rpsl("inetnum: 10.0.0.0/23; descr: Alder; source: RADB")]);
     assert_eq!(

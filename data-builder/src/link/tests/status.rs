@@ -1,4 +1,4 @@
-//! Placeholders, top blocks and special-purpose space.
+//! Tests the statuses of placeholders, top blocks and special-purpose space.
 
 use rdap_edge::record::Statuses;
 
@@ -6,15 +6,15 @@ use super::*;
 
 fn administrative(inputs: &[&str]) -> Vec<String> {
     let mirror = link(inputs);
-    let found = mirror.all(Class::Network).filter(|it| it.status == Statuses::ADMINISTRATIVE);
-    found.map(|it| registration(it).range.to_string()).collect()
+    let found = mirror.all(Class::Network).filter(|network| network.status == Statuses::ADMINISTRATIVE);
+    found.map(|network| registration(network).range.to_string()).collect()
 }
 
 fn apnic(prefixes: &[&str]) -> String {
     rpsl(
         &prefixes
             .iter()
-            .map(|it| format!("inet6num: {it}; status: ALLOCATED PORTABLE; source: APNIC;;"))
+            .map(|prefix| format!("inet6num: {prefix}; status: ALLOCATED PORTABLE; source: APNIC;;"))
             .collect::<String>(),
     )
 }
@@ -48,7 +48,7 @@ fn the_topmost_block_around_allocations_is_the_registrys() {
 }
 
 #[test]
-fn so_is_a_large_one_around_statistics_rows_unless_they_make_it_up() {
+fn a_large_block_around_statistics_rows_is_the_registrys_unless_they_make_it_up() {
     let block = apnic(&["3fff::/20"]);
     assert_eq!(administrative(&[&block, &rows("apnic", &["ipv6|3fff::|32|H"])]), ["3fff::/20"]);
     let own = rows("apnic", &["ipv6|3fff::|21|H", "ipv6|3fff:800::|21|H"]);
@@ -56,12 +56,12 @@ fn so_is_a_large_one_around_statistics_rows_unless_they_make_it_up() {
 }
 
 #[test]
-fn a_twelve_is_the_registrys_whatever_it_holds_and_a_smaller_lone_block_is_not() {
+fn an_ipv6_slash_12_is_the_registrys_whatever_it_holds_and_a_smaller_empty_block_is_not() {
     assert_eq!(administrative(&[&apnic(&["3ff0::/12", "2000::/19"])]), ["3ff0::/12"]);
 }
 
 #[test]
-fn an_organisation_decides_by_its_mark() {
+fn a_large_block_is_the_registrys_if_its_organisation_is_marked_as_an_rir() {
     let block = |mark| {
         rpsl(&format!(
             "inetnum: 10.0.0.0/8; status: ALLOCATED PA; org: O;; organisation: O; org-type: {mark}"
@@ -77,7 +77,8 @@ fn an_rirs_record_in_special_purpose_space_is_reserved() {
         inetnum: 10.0.0.0/7; source: RIPE");
     let mirror = link(&[special, &dump]);
     assert_eq!(
-        ["10.0.0.1", "10.1.0.1", "10.2.0.1", "11.0.0.1"].map(|it| mirror.at(it).status == Statuses::RESERVED),
+        ["10.0.0.1", "10.1.0.1", "10.2.0.1", "11.0.0.1"]
+            .map(|value| mirror.at(value).status == Statuses::RESERVED),
         [true, true, false, false]
     );
 }
