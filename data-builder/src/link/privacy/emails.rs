@@ -1,4 +1,8 @@
-//! Which e-mail addresses are personal, and where they stand in a text.
+//! Knows which e-mail addresses are personal, and finds them in a text.
+//!
+//! Free text does not mark where an address starts and ends, as in `mail=pat@home.example--call`. So the
+//! search tries several starts and ends around each `@`, and looks each candidate up among the known
+//! addresses.
 
 use std::hash::BuildHasher;
 use std::ops::Range as Span;
@@ -6,7 +10,7 @@ use std::ops::Range as Span;
 use rayon::prelude::*;
 use rdap_edge::text::fold;
 
-/// RFC 2142: these belong to a function, whoever reads them.
+/// The mailboxes of RFC 2142, which belong to a function whoever reads them.
 const ROLE_MAILBOXES: [&str; 15] = [
     "abuse",
     "ftp",
@@ -24,34 +28,41 @@ const ROLE_MAILBOXES: [&str; 15] = [
     "webmaster",
     "www",
 ];
-/// How many places are tried on each side of an `@` for where its address starts and ends.
-const EDGES: usize = 8;
-/// How far from an `@` they are looked for, in characters.
-const REACH: usize = 255;
+/// The most places on each side of an `@` that are tried as the address's edge, besides the furthest.
+const MAX_EDGES: usize = 8;
+/// How far from an `@` its edges are looked for, in characters.
+const MAX_DISTANCE: usize = 255;
 
-/// Stands for a text in a set of millions.
+/// Returns a hash of the folded text, which stands for it in a set of millions.
 pub fn fingerprint(text: &str) -> u64 {
     foldhash::quality::FixedState::default().hash_one(fold(text))
 }
 
+/// Returns whether an address is one of RFC 2142, such as `noc@example.net`.
 pub fn is_role_mailbox(address: &str) -> bool {
     address
         .split_once('@')
-        .is_some_and(|(local, _)| ROLE_MAILBOXES.iter().any(|it| it.eq_ignore_ascii_case(local)))
+        .is_some_and(|(local, _)| ROLE_MAILBOXES.iter().any(|role| role.eq_ignore_ascii_case(local)))
 }
 
-/// Sorted fingerprints.
+/// The e-mail addresses that must be removed, and those that must not.
 #[derive(Default)]
 pub struct Emails {
+    /// The sorted fingerprints of individuals' addresses.
     personal: Vec<u64>,
+    /// The sorted fingerprints of the addresses that take abuse reports.
     abuse: Vec<u64>,
 }
 
-/// Where an address may end, as distances from its `@`, the furthest first. Text runs into an
-/// address as in `mail=a@b.example--call`, and in scripts without spaces.
+/// Returns where an address may end on one side, as distances in bytes from its `@`, the furthest first.
+///
+/// `outwards` is the text on that side, and `punctuation` what an address may have there. An edge is where
+/// a word ends, or where ASCII meets a script that is written without spaces.
 fn edges(outwards: impl Iterator<Item = char>, punctuation: &str) -> Vec<usize> {
-    let mut run =
-        outwards.take(REACH).take_while(|&c| c.is_alphanumeric() || punctuation.contains(c)).peekable();
+    let mut run = outwards
+        .take(MAX_DISTANCE)
+        .take_while(|&c| c.is_alphanumeric() || punctuation.contains(c))
+        .peekable();
     let (mut found, mut length) = (Vec::new(), 0);
     while let Some(c) = run.next() {
         length += c.len_utf8();
@@ -61,11 +72,11 @@ fn edges(outwards: impl Iterator<Item = char>, punctuation: &str) -> Vec<usize> 
         }
     }
     let furthest = found.pop();
-    furthest.into_iter().chain(found.into_iter().take(EDGES).rev()).collect()
+    furthest.into_iter().chain(found.into_iter().take(MAX_EDGES).rev()).collect()
 }
 
 impl Emails {
-    /// An address that is somebody's abuse mailbox is not personal.
+    /// Takes the fingerprints in any order. An address that is somebody's abuse mailbox is not personal.
     pub fn new(mut personal: Vec<u64>, mut abuse: Vec<u64>) -> Emails {
         abuse.par_sort_unstable();
         personal.par_sort_unstable();
@@ -73,7 +84,7 @@ impl Emails {
         Emails { personal, abuse }
     }
 
-    /// The personal addresses in a text.
+    /// Finds the byte spans of the personal addresses in a text.
     pub fn find(&self, text: &str) -> Vec<Span<usize>> {
         let around = |(at, _): (usize, &str)| {
             let (starts, ends) =

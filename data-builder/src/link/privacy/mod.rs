@@ -1,4 +1,14 @@
 //! Removes individuals' details, so that they never reach a snapshot.
+//!
+//! [`People`] first goes through all entities, to learn which are individuals and what their details are.
+//! It then removes those from cards, remarks and links as records are linked. There are two kinds of
+//! detail:
+//!
+//! - An e-mail address is unmistakable, so [`emails`] looks for every individual's address in every record.
+//! - A phone number, address line, public id or name could be something else. So [`details`] looks for
+//!   those only in the records that name the individual as a contact.
+//!
+//! "Personal data" in `docs/inputs.md` lists what goes and what stays.
 
 mod details;
 mod emails;
