@@ -2,12 +2,13 @@ openapi: 3.1.0
 info:
   title: rdap-edge
   version: "1"
-  summary: Who holds an address, whom to write to, who announces it, and what the RPKI says.
+  summary: Who holds an address, where to report its abuse, which AS announces it, and whether the RPKI allows that.
   description: |
-    The routes of an rdap-edge mirror that answer in plain JSON. Its RDAP routes follow RFC 9082 and RFC 9083.
+    These are the endpoints of an rdap-edge mirror that answer in plain JSON. Its RDAP endpoints follow RFC 9082
+    and RFC 9083.
 
     Null means that this mirror does not know, not that there is none. Later releases may add members.
-    The answers are as old as the mirror's sources, and must not steer routing.
+    The answers are as old as the mirror's sources. Do not use them to make routing decisions.
   license:
     name: MIT OR Apache-2.0
     identifier: MIT OR Apache-2.0
@@ -54,7 +55,7 @@ paths:
     post:
       operationId: getSummaries
       summary: Summarise up to 100 values
-      description: A batch counts once against the search limiter. The body's form is told by its content.
+      description: A batch counts once against the search limiter. The body's format is recognised from its content.
       requestBody:
         required: true
         description: Up to 64 KiB.
@@ -66,13 +67,13 @@ paths:
               items: { type: [string, integer] }
             example: [192.0.2.130, 64496, nonsense]
           text/plain:
-            schema: { type: string, description: One value on each line. Blank lines are passed over. }
+            schema: { type: string, description: One value on each line. Blank lines are ignored. }
             example: "192.0.2.130\nAS64496\n"
       responses:
         "200":
           description: >-
-            One summary for each value, in the same order. A value that cannot be read, or that must be asked
-            for again because the batch ran out of reads, has its own `error`.
+            One summary for each value, in the same order. A value that cannot be read has its own `error`.
+            So does a value that was put off because the batch ran out of reads, and that row also has `retry`.
           content:
             application/json:
               schema:
@@ -102,7 +103,7 @@ paths:
           example: 192.0.2.0/24
         - name: cursor
           in: query
-          description: Comes in `next`, and is good for that value alone.
+          description: Selects a later page. It comes in the URL in `next`, and is valid only for the same value.
           schema: { type: string }
       responses:
         "200":
@@ -126,8 +127,8 @@ paths:
   /api/v1/validity/{asn}/{prefix}:
     get:
       operationId: getValidity
-      summary: Judge an origin and a prefix by RFC 6811
-      description: The answer has the shape of Routinator's route of this name.
+      summary: Validate an origin and a prefix by RFC 6811
+      description: The answer has the shape of Routinator's endpoint of this name.
       parameters:
         - name: asn
           in: path
@@ -137,12 +138,12 @@ paths:
         - name: prefix
           in: path
           required: true
-          description: With its length. The slash may be left unescaped.
+          description: The prefix, with its length. The slash may be left unescaped.
           schema: { type: string }
           example: 192.0.2.128/25
       responses:
         "200":
-          description: The state, and the payloads that it rests on.
+          description: The RPKI state, and the ROA payloads that decide it.
           content:
             application/json:
               schema: { $ref: "#/components/schemas/Validity" }
@@ -202,7 +203,9 @@ components:
     AsNumber: { type: integer, minimum: 0, maximum: 4294967295 }
 
     RpkiState:
-      description: By RFC 6811. Null without a route, or if the mirror has no ROAs or cannot read all that cover it.
+      description: >-
+        The route's state by RFC 6811. It is null if there is no route, if the mirror has no ROAs, or if more ROAs
+        cover the prefix than one request may read.
       type: [string, "null"]
       enum: [valid, invalid, not-found, null]
 
@@ -234,22 +237,27 @@ components:
           type: [string, "null"]
           description: "The smallest registration that covers the value: a prefix, `FIRST - LAST`, or `AS64496`."
         name: { type: [string, "null"], description: That registration's name. }
-        country: { type: [string, "null"], description: "Its country, which is no geolocation." }
-        registry: { type: [string, "null"], description: "Its RIR, or else its source." }
-        allocated: { type: [string, "null"], pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}$", description: Its date. }
-        holder: { type: [string, "null"], description: "A name that a person can read, never an opaque id." }
+        country: { type: [string, "null"], description: "That registration's country, which is not a geolocation." }
+        registry: { type: [string, "null"], description: "That registration's RIR, or else its source." }
+        allocated:
+          type: [string, "null"]
+          pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
+          description: That registration's date.
+        holder: { type: [string, "null"], description: "The holder's readable name, never an opaque id." }
         holder_handle: { type: [string, "null"], description: "The holder's handle, which may be opaque." }
         holder_basis:
-          description: Where `holder` is from. Only `registrant` is the registry's own word for who holds it.
+          description: Where `holder` is from. Only `registrant` means that the registry itself names the holder.
           type: [string, "null"]
           enum: [registrant, description, autnum, maintainer, ancestor, null]
         abuse: { type: [string, "null"], description: The mailbox for reports of abuse. }
-        prefix: { type: [string, "null"], description: The longest route that covers the value. }
+        prefix: { type: [string, "null"], description: The longest routed prefix that covers the value. }
         asn:
-          description: Its origin that most peers saw, then the lowest. For an AS number, that number.
+          description: >-
+            The origin of `prefix` that most peers saw, or the lowest if they tie. In the summary of an AS number,
+            it is that number.
           anyOf: [{ $ref: "#/components/schemas/AsNumber" }, { type: "null" }]
         other_asns:
-          description: Its other origins.
+          description: The other origins of `prefix`.
           type: [array, "null"]
           maxItems: 100
           items: { $ref: "#/components/schemas/AsNumber" }
@@ -260,6 +268,12 @@ components:
         as_name: { type: [string, "null"], description: The name of `asn`. }
         rpki: { $ref: "#/components/schemas/RpkiState" }
         authority: { type: [string, "null"], description: The value's URL on its registry's own RDAP server. }
+        retry:
+          type: boolean
+          const: true
+          description: >-
+            Present only in the answer to a batch, on a row that was put off because the batch ran out of reads.
+            Send that row's value again.
 
     Route:
       type: object
@@ -268,7 +282,7 @@ components:
         prefix: { type: string }
         asn: { $ref: "#/components/schemas/AsNumber" }
         bgp: { type: boolean, description: Whether one of the mirror's BGP tables has it. }
-        peers: { type: [integer, "null"], description: The most peers that any table counts for it. }
+        peers: { type: [integer, "null"], description: The highest number of peers that saw it in any BGP table. }
         irr:
           description: The sources that have a route object for it.
           type: array
