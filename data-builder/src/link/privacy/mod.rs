@@ -1,4 +1,4 @@
-//! Removes individuals' details, so that they never reach a snapshot.
+//! Removes individuals' details from the records, before anything is written.
 //!
 //! [`People`] first goes through all entities, to learn which are individuals and what their details are.
 //! It then removes those from cards, remarks and links as records are linked. There are two kinds of
@@ -8,7 +8,7 @@
 //! - A phone number, address line, public id or name could be something else. So [`details`] looks for
 //!   those only in the records that name the individual as a contact.
 //!
-//! "Personal data" in `docs/inputs.md` lists what goes and what stays.
+//! "Personal data" in `docs/inputs.md` lists what goes, what stays, and what the build misses.
 
 mod details;
 mod emails;
