@@ -1,4 +1,7 @@
-//! HTTP calls that are tried again when the failure may pass.
+//! Repeats HTTP calls whose failure may be temporary, for downloads and for Cloudflare's API.
+//!
+//! The caller gives [`retry`] a closure that makes one attempt, and whose [`Failure`] says whether to make
+//! another. `?` makes any standard error a transient failure, and [`Failure::of`] classifies an HTTP status.
 
 use std::time::Duration;
 
@@ -7,75 +10,88 @@ use http::{Response, StatusCode, header};
 
 use crate::terminal;
 
+/// The longest `Retry-After` that is obeyed in full.
 const LONGEST_WAIT: Duration = Duration::from_secs(330);
 
+/// Why one attempt failed, and whether to make another.
 pub enum Failure {
-    Passing(Error),
-    /// Passing too, with the wait that the server asked for.
+    /// The failure may be temporary, so the call is repeated after a pause.
+    Transient(Error),
+    /// The failure may be temporary, and the server asked for this pause.
     Postponed(Error, Duration),
+    /// Repeating the call would not help.
     Final(Error),
 }
 
 impl<E: std::error::Error + Send + Sync + 'static> From<E> for Failure {
     fn from(error: E) -> Failure {
-        Failure::Passing(error.into())
+        Failure::Transient(error.into())
     }
 }
 
+/// An answer whose status the caller did not want.
 #[derive(Debug)]
-struct Answered(StatusCode, String);
+struct StatusError {
+    status: StatusCode,
+    detail: String,
+}
 
-impl std::fmt::Display for Answered {
+impl std::fmt::Display for StatusError {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "the server answered {}{}", self.0, self.1)
+        write!(out, "the server answered {}{}", self.status, self.detail)
     }
 }
 
-impl std::error::Error for Answered {}
+impl std::error::Error for StatusError {}
 
 impl Failure {
     fn cause(&self) -> &Error {
-        let (Failure::Passing(error) | Failure::Postponed(error, _) | Failure::Final(error)) = self;
+        let (Failure::Transient(error) | Failure::Postponed(error, _) | Failure::Final(error)) = self;
         error
     }
 
-    /// The unwanted status, if that is the failure.
+    /// Returns the HTTP status, if the failure is an answer with an unwanted one.
     pub fn status(&self) -> Option<u16> {
-        self.cause().downcast_ref::<Answered>().map(|answered| answered.0.as_u16())
+        self.cause().downcast_ref::<StatusError>().map(|error| error.status.as_u16())
     }
 
-    /// What kept an answer from arriving, if that is the failure.
+    /// Returns the client's error, if the failure is that no whole answer arrived.
     pub fn transport(&self) -> Option<&ureq::Error> {
         self.cause().downcast_ref()
     }
 
-    /// For an answer with an unwanted status.
+    /// Classifies an answer with an unwanted status. Only 408, 429 and 5xx are worth another attempt.
+    /// `detail` is appended to the message as it is, so it must start with its own separator.
     pub fn of<B>(response: &Response<B>, detail: &str) -> Failure {
         let status = response.status();
-        let error = Error::new(Answered(status, detail.to_owned()));
+        let error = Error::new(StatusError { status, detail: detail.to_owned() });
         if !status.is_server_error()
             && !matches!(status, StatusCode::TOO_MANY_REQUESTS | StatusCode::REQUEST_TIMEOUT)
         {
             return Failure::Final(error);
         }
-        let asked = response.headers().get(header::RETRY_AFTER).and_then(|it| it.to_str().ok()?.parse().ok());
+        let asked =
+            response.headers().get(header::RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok());
         match asked {
             Some(seconds) => Failure::Postponed(error, Duration::from_secs(seconds)),
-            None => Failure::Passing(error),
+            None => Failure::Transient(error),
         }
     }
 }
 
-/// Calls up to `tries` times, and doubles the wait each time.
-pub fn retry<T>(what: &str, tries: u32, mut call: impl FnMut() -> Result<T, Failure>) -> Result<T> {
-    let mut tried = 0;
+/// Makes up to `attempts` calls, until one succeeds or fails for good. The pause starts at 250 ms and doubles
+/// each time, unless the server asks for another. `what` names the operation in messages.
+pub fn retry<T>(what: &str, attempts: u32, mut call: impl FnMut() -> Result<T, Failure>) -> Result<T> {
+    let mut attempt = 0;
     loop {
-        tried += 1;
+        attempt += 1;
         let (error, wait) = match call() {
             Ok(value) => return Ok(value),
-            Err(Failure::Passing(error)) if tried < tries => (error, Duration::from_millis(125 << tried)),
-            Err(Failure::Postponed(error, asked)) if tried < tries => (error, asked.min(LONGEST_WAIT)),
-            Err(Failure::Passing(error) | Failure::Postponed(error, _) | Failure::Final(error)) => {
+            Err(Failure::Transient(error)) if attempt < attempts => {
+                (error, Duration::from_millis(125 << attempt))
+            }
+            Err(Failure::Postponed(error, asked)) if attempt < attempts => (error, asked.min(LONGEST_WAIT)),
+            Err(Failure::Transient(error) | Failure::Postponed(error, _) | Failure::Final(error)) => {
                 return Err(error.context(format!("{what} failed")));
             }
         };
@@ -84,12 +100,12 @@ pub fn retry<T>(what: &str, tries: u32, mut call: impl FnMut() -> Result<T, Fail
     }
 }
 
-/// A client that leaves statuses to its caller. `call` bounds each call from start to end.
-pub fn agent(call: Duration) -> ureq::Agent {
+/// Returns an HTTP client that takes no status for an error. `timeout` bounds each call from start to end.
+pub fn agent(timeout: Duration) -> ureq::Agent {
     let config = ureq::Agent::config_builder()
         .http_status_as_error(false)
         .user_agent(concat!("rdap-edge/", env!("CARGO_PKG_VERSION")))
         .timeout_connect(Some(Duration::from_secs(30)))
-        .timeout_global(Some(call));
+        .timeout_global(Some(timeout));
     config.build().into()
 }

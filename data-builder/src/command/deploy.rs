@@ -1,4 +1,5 @@
-//! `rdap-edge deploy`.
+//! `rdap-edge deploy`, which builds a snapshot between the two halves of a [`Deployment`]: its checks, and
+//! its changes at Cloudflare.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -7,14 +8,16 @@ use anyhow::Result;
 
 use super::build::Rules;
 use super::kv::seconds;
-use crate::publish::{Deployment, Flags, Wishes};
+use crate::publish::{DeployOptions, Deployment, Flags};
 use crate::store::Directory;
 use crate::terminal;
 
-/// Both are beside wrangler's configuration.
+/// The default list of sources, relative to the directory of wrangler's configuration.
 const OPEN_DATA: &str = "deploy/open-data.toml";
+/// The default place for the snapshot, relative to the same directory.
 const SNAPSHOT: &str = ".wrangler/snapshot";
 
+/// The arguments of `deploy`.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// What to publish, as `build` takes it [default: the sources in deploy/open-data.toml]
@@ -47,13 +50,15 @@ pub struct Arguments {
     rules: Rules,
 }
 
+/// Builds and deploys, and returns the line to print. The build's report goes to standard error.
 pub fn run(arguments: Arguments) -> Result<String> {
     let Arguments { inputs, config, out, yes, url, namespace_id, wrangler_config, wait, flags, rules } =
         arguments;
     let config = config.or_else(|| inputs.is_empty().then(|| wrangler_config.with_file_name(OPEN_DATA)));
     let out = out.unwrap_or_else(|| wrangler_config.with_file_name(SNAPSHOT));
-    let wishes = Wishes { namespace_id, wrangler_config, url, propagation: wait, flags, is_confirmed: yes };
-    let deployment = Deployment::prepare(wishes)?;
+    let options =
+        DeployOptions { namespace_id, wrangler_config, url, propagation: wait, flags, is_confirmed: yes };
+    let deployment = Deployment::prepare(options)?;
     rules.build(config.as_deref(), &inputs, &out)?.to_string().lines().for_each(terminal::say);
     Ok(terminal::printable(&deployment.carry_out(&Directory::open(&out)?)?))
 }

@@ -1,4 +1,8 @@
-//! Calls to one account of Cloudflare's REST API.
+//! Authenticated calls to one account of Cloudflare's REST API.
+//!
+//! Each method of [`Api`] here makes one attempt, and its [`Failure`] tells the caller whether another is
+//! worthwhile. Except for the value of a key, every reply is an envelope: a JSON object with `success`,
+//! `errors` and `result`.
 
 use std::time::Duration;
 
@@ -9,23 +13,28 @@ use serde_json::Value;
 use crate::retry::{Failure, agent};
 
 const DEFAULT_BASE_URL: &str = "https://api.cloudflare.com/client/v4";
-pub(super) const TRIES: u32 = 8;
+/// How many times a call is made before its failure is reported.
+pub(super) const ATTEMPTS: u32 = 8;
 const MAX_REPLY_BYTES: u64 = 32 << 20;
 /// The API's code for a key without a value. Any other 404 is a wrong account or namespace.
 const KEY_NOT_FOUND: u64 = 10009;
 
+/// The path of an account's KV namespaces, below the account's URL.
 pub(super) const NAMESPACES_PATH: &str = "/storage/kv/namespaces";
-/// As the dashboard's form for a token has them.
+/// The permission that publishing needs, as the dashboard's form for a token names value.
 pub(super) const KV_PERMISSION: &str = "Workers KV Storage: Edit";
+/// The permission that deploying needs as well.
 pub(super) const WORKERS_PERMISSION: &str = "Workers Scripts: Edit";
 
+/// A client for one account, with its token.
 pub(super) struct Api {
     agent: ureq::Agent,
+    /// The account's URL, without a final slash.
     url: String,
     authorization: http::HeaderValue,
 }
 
-/// An id becomes a part of a URL.
+/// Fails unless `id` is safe to put in the path of a URL. `what` names it in the message.
 pub(super) fn check_id(what: &str, id: &str) -> Result<()> {
     if id.is_empty() || !id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) {
         bail!("{} is no {what}", rdap_edge::text::quote(id));
@@ -33,15 +42,18 @@ pub(super) fn check_id(what: &str, id: &str) -> Result<()> {
     Ok(())
 }
 
+/// Returns what to tell a user whose call was refused for want of this permission.
 pub(super) fn permission_advice(permission: &str) -> String {
     format!("check CLOUDFLARE_API_TOKEN: it needs the permission \"{permission}\" on this account")
 }
 
 impl Api {
-    /// Takes the token, the account and the API's address from wrangler's variables.
-    pub fn new(configured_account: Option<String>, call: Duration) -> Result<Api> {
-        let variable =
-            |name| std::env::var(name).ok().map(|it| it.trim().to_owned()).filter(|it| !it.is_empty());
+    /// Takes the token, the account and the API's address from the environment variables that wrangler reads.
+    /// `configured_account` applies if they name no account, and `timeout` bounds each call.
+    pub fn new(configured_account: Option<String>, timeout: Duration) -> Result<Api> {
+        let variable = |name| {
+            std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
+        };
         let token = variable("CLOUDFLARE_API_TOKEN").with_context(|| {
             format!("set CLOUDFLARE_API_TOKEN to a token with \"{KV_PERMISSION}\", and to deploy, \"{WORKERS_PERMISSION}\"")
         })?;
@@ -50,7 +62,7 @@ impl Api {
         check_id("account id", &account)?;
         let base = variable("CLOUDFLARE_API_BASE_URL").unwrap_or_else(|| DEFAULT_BASE_URL.into());
         Ok(Api {
-            agent: agent(call),
+            agent: agent(timeout),
             url: format!("{}/accounts/{account}", base.trim_end_matches('/')),
             authorization: format!("Bearer {token}")
                 .parse()
@@ -59,7 +71,8 @@ impl Api {
         })
     }
 
-    /// One try. `None` is a key without a value.
+    /// Makes one call to a path below the account, and returns the reply's body. Returns `None` if the call
+    /// reads a key that has no value.
     pub fn call(
         &self,
         method: Method,
@@ -101,15 +114,17 @@ impl Api {
         }
     }
 
+    /// Makes one call, and returns its whole envelope if that reports success.
     pub fn envelope(&self, method: Method, path: &str, body: Option<Vec<u8>>) -> Result<Value, Failure> {
         let envelope: Value = serde_json::from_slice(&self.call(method, path, body)?.unwrap_or_default())?;
         match envelope["success"].as_bool() {
             Some(true) => Ok(envelope),
-            _ => Err(Failure::Passing(anyhow!("the API reported no success{}", messages(&envelope)))),
+            _ => Err(Failure::Transient(anyhow!("the API reported no success{}", messages(&envelope)))),
         }
     }
 }
 
+/// Returns the envelope's error messages, each after a colon, to be appended to a sentence.
 fn messages(envelope: &Value) -> String {
     let errors = envelope["errors"].as_array().into_iter().flatten();
     errors.filter_map(|error| Some(format!(": {}", error["message"].as_str()?))).collect()

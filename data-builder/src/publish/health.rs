@@ -1,4 +1,5 @@
-//! Whether a deployed mirror answers from the generation that was published.
+//! The last step of `deploy`, which asks the mirror's `/health` whether it answers from the generation that
+//! was published.
 
 use std::time::{Duration, Instant};
 
@@ -7,11 +8,12 @@ use serde_json::Value;
 
 use crate::retry::agent;
 
-const CALL: Duration = Duration::from_secs(15);
+const CALL_TIMEOUT: Duration = Duration::from_secs(15);
 const PAUSE: Duration = Duration::from_secs(2);
 const MAX_REPLY_BYTES: u64 = 1 << 20;
 
-/// Of wrangler's targets, the first that is one host. The others are patterns and schedules.
+/// Returns the URL of the first of wrangler's deployment targets that is a single host. The others are route
+/// patterns and schedules.
 pub(super) fn url_among(targets: &[String]) -> Option<String> {
     targets.iter().find_map(|target| match target.split_once(" (custom domain") {
         Some((host, _)) => Some(format!("https://{host}")),
@@ -19,19 +21,20 @@ pub(super) fn url_among(targets: &[String]) -> Option<String> {
     })
 }
 
-/// A new host name and a new manifest both take a while to show.
-pub(super) fn wait_for(url: &str, generation: &str, patience: Duration) -> Result<()> {
+/// Asks until the mirror at `url` shows `generation`, since a new host name and a new manifest both take a
+/// while to spread. After `timeout`, returns the last failure.
+pub(super) fn wait_for(url: &str, generation: &str, timeout: Duration) -> Result<()> {
     let start = Instant::now();
     loop {
         match check(url, generation) {
-            Err(_) if start.elapsed() < patience => std::thread::sleep(PAUSE),
+            Err(_) if start.elapsed() < timeout => std::thread::sleep(PAUSE),
             result => return result,
         }
     }
 }
 
 fn check(url: &str, generation: &str) -> Result<()> {
-    let mut response = agent(CALL).get(format!("{url}/health")).call()?;
+    let mut response = agent(CALL_TIMEOUT).get(format!("{url}/health")).call()?;
     let bytes = response.body_mut().with_config().limit(MAX_REPLY_BYTES).read_to_vec()?;
     let body: Value = serde_json::from_slice(&bytes).unwrap_or_default();
     match body["generation"].as_str() {
@@ -49,7 +52,8 @@ mod tests {
 
     #[test]
     fn the_url_is_a_workers_dev_host_or_a_custom_domain_and_never_a_pattern() {
-        let url = |targets: &[&str]| url_among(&targets.iter().map(|&it| it.into()).collect::<Vec<_>>());
+        let url =
+            |targets: &[&str]| url_among(&targets.iter().map(|&target| target.into()).collect::<Vec<_>>());
         let pattern = "example.net/rdap/* (zone name: example.net)";
         assert_eq!(url(&[pattern, "https://a.b.workers.dev"]).as_deref(), Some("https://a.b.workers.dev"));
         assert_eq!(url(&["rdap.example.net (custom domain)"]).as_deref(), Some("https://rdap.example.net"));

@@ -1,48 +1,72 @@
-//! The key by which a prune holds publishes off, and the time that its deletes must keep to.
+//! The lease by which a prune or purge holds off publishes while it deletes.
+//!
+//! A publish goes ahead once a lease is gone or has expired, and then trusts a listing of the blocks. So
+//! every delete must show everywhere before either happens. Before each call, a [`Lease`] checks that this
+//! sum is within its duration (the figures are the defaults, for a lease of 600 s):
+//!
+//! | Part | At most |
+//! | --- | --- |
+//! | The time since the last renewal | What is left, 360 s. A call after 60 s renews the lease first. |
+//! | The call | 120 s |
+//! | KV's lag | 60 s |
+//! | The difference between two machines' clocks | 60 s |
+//!
+//! Before it removes its key, it also waits for any call that may still be running, and for KV's lag.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::namespace::{Listed, PrefixOrigin, Unwatched, Watch};
+use super::namespace::{CallGuard, KeyValue, ListedKey, Unguarded};
 use super::target::{Target, USUAL_LEASE, longest_call};
 use crate::terminal;
 
-/// Then a random number.
+/// The start of the key of a prune's lease. A random number follows it.
 pub const PRUNING: &str = "rdap-edge-pruning-";
-/// The key of a prune that drops the previous generations too.
+/// The start of the key of a purge's lease. It extends [`PRUNING`], so whatever waits for prunes waits for
+/// purges too.
 pub const PURGING: &str = "rdap-edge-pruning-all-";
 
-/// After a lease without renewal, a prune counts as dead.
-pub fn is_held(key: &Listed) -> bool {
+/// Returns whether a lease's key has not expired. The command that let one expire counts as dead.
+pub fn is_held(key: &ListedKey) -> bool {
     key.is_younger_than(key.lease().unwrap_or(USUAL_LEASE))
 }
 
-/// On both clocks: one stands still while the machine sleeps, and the other can be set back.
+/// A time on both clocks, since neither is enough to tell that a lease has expired.
 #[derive(Clone, Copy)]
-struct Moment(Instant, SystemTime);
+struct Moment {
+    /// This clock stands still while the machine sleeps.
+    monotonic: Instant,
+    /// This clock can be set back.
+    wall: SystemTime,
+}
 
 impl Moment {
     fn now() -> Moment {
-        Moment(Instant::now(), SystemTime::now())
+        Moment { monotonic: Instant::now(), wall: SystemTime::now() }
     }
 
     fn elapsed(self) -> Duration {
-        self.0.elapsed().max(self.1.elapsed().unwrap_or_default())
+        self.monotonic.elapsed().max(self.wall.elapsed().unwrap_or_default())
     }
 }
 
+/// A lease that this command holds. It is the [`CallGuard`] of the command's deletes.
 pub struct Lease<'a> {
     target: &'a Target,
     key: String,
+    /// When the last successful write of the key started, which is no later than the date that others see.
     renewed: Cell<Moment>,
+    /// When the last delete call started.
     last_call: Cell<Option<Instant>>,
+    /// When the last delete call that got no clear answer started.
     last_doubtful_call: Cell<Option<Instant>>,
 }
 
 impl Target {
-    /// Does some deleting once every other command can see that it is under way.
+    /// Takes a lease whose key starts with `prefix`, waits until every other command can see it, and runs
+    /// `work`. The lease is released even if `work` fails.
     pub(super) fn under_lease<T>(&self, prefix: &str, work: impl FnOnce(&Lease) -> Result<T>) -> Result<T> {
         let lease = Lease {
             target: self,
@@ -58,7 +82,7 @@ impl Target {
         outcome.and_then(|done| released.map(|()| done))
     }
 
-    /// Waits until no key with this prefix is held.
+    /// Waits until every lease whose key starts with `prefix` is released or has expired.
     pub(super) fn wait_for_leases(&self, prefix: &str) -> Result<()> {
         let mut has_waited = false;
         while self.namespace.list(prefix)?.iter().any(is_held) {
@@ -75,10 +99,11 @@ impl Target {
 
 impl Lease<'_> {
     fn write(&self) -> Result<()> {
-        self.target.namespace.put(&[PrefixOrigin::new(self.key.clone(), b"1").leased(self.target.lease)])
+        self.target.namespace.put(&[KeyValue::new(self.key.clone(), b"1").leased(self.target.lease)])
     }
 
-    /// Fails unless what ends this long from now is seen everywhere while the lease holds.
+    /// Fails unless a call that starts now and takes this long would show everywhere before the lease
+    /// expires.
     fn ensure_time_for(&self, call: Duration) -> Result<()> {
         let Target { lease, propagation, .. } = *self.target;
         let clock_difference = lease / 10;
@@ -89,6 +114,7 @@ impl Lease<'_> {
         Ok(())
     }
 
+    /// Extends the lease. Fails if another command may have seen it expire before the new date reached it.
     pub fn renew(&self) -> Result<()> {
         // A lease that has lapsed cannot be taken up again: a publish may have gone through.
         self.ensure_time_for(Duration::ZERO)?;
@@ -99,7 +125,8 @@ impl Lease<'_> {
         Ok(())
     }
 
-    /// A publish that was waiting must not see a block listed that is deleted, or about to be.
+    /// Removes the key once all deletes show everywhere. A publish that was waiting must not see a block
+    /// listed that is deleted, or about to be.
     fn release(self) -> Result<()> {
         if let Some(started) = self.last_doubtful_call.get() {
             terminal::say("Waiting for a delete that got no answer, and may still be running.");
@@ -108,11 +135,11 @@ impl Lease<'_> {
         if self.last_call.get().is_some() {
             self.target.let_writes_spread();
         }
-        self.target.namespace.delete(&[self.key], &Unwatched)
+        self.target.namespace.delete(&[self.key], &Unguarded)
     }
 }
 
-impl Watch for Lease<'_> {
+impl CallGuard for Lease<'_> {
     fn before_call(&self) -> Result<()> {
         if self.renewed.get().elapsed() > self.target.lease / 10 {
             self.renew()?;

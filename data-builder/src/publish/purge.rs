@@ -1,4 +1,5 @@
-//! `purge`: leaves the live generation alone in the namespace, for when the others must not be kept.
+//! The `purge` command, which removes every generation but the live one. It is for data that was published by
+//! mistake, and that a prune would keep as a previous generation.
 
 use std::time::Duration;
 
@@ -6,23 +7,26 @@ use anyhow::{Context, Result, bail, ensure};
 use rdap_edge::snapshot::BlockId;
 
 use super::Target;
-use super::claims::is_being_published;
+use super::claims::ClaimState;
 use super::lease::PURGING;
 use super::prune::Plan;
 
 impl Target {
-    /// With `force`, a publish or rollback that has not ended is taken for dead.
+    /// Drops the previous generations from the manifest, deletes every block that the live one does not use,
+    /// and returns a line that says so. With `force`, a publish or rollback that has not ended is taken for
+    /// dead.
     pub fn purge(&self, force: bool) -> Result<String> {
         self.under_lease(PURGING, |lease| {
             let live = self.manifest()?;
             for generation in self.others_being_published(live.generation)? {
                 ensure!(force, unfinished(generation));
-                self.claim(generation, false)?;
+                self.claim(generation, ClaimState::Ended)?;
             }
-            // The previous generations must not go for one that cannot be read.
+            // The previous generations are the only fallback if the live one cannot be read.
             let mut kept = self
                 .whole_generation(live.generation)
                 .context("nothing was removed, since the live generation is not whole: publish it again")?;
+            // That walk may have been slow, and the manifest may be written only while the lease holds.
             lease.renew()?;
             let sole = live.alone();
             self.switch(None, &sole)?;
@@ -31,6 +35,7 @@ impl Target {
                 Plan::Delete(unused) => unused,
                 Plan::Defer(generation) => bail!(unfinished(generation)),
             };
+            // A publish or rollback may have started meanwhile, and the plan would keep its generation.
             if let Some(&generation) = self.others_being_published(sole.generation)?.first() {
                 bail!(unfinished(generation));
             }
@@ -42,9 +47,11 @@ impl Target {
         })
     }
 
+    /// Returns the generations with a pending claim, except the live one, whose claim stays pending after its
+    /// publish.
     fn others_being_published(&self, live: BlockId) -> Result<Vec<BlockId>> {
-        let pending = self.claims()?.into_iter().filter(|(_, claim)| is_being_published(claim));
-        Ok(pending.map(|(generation, _)| generation).filter(|&generation| generation != live).collect())
+        let pending = self.claims()?.into_iter().filter(|claim| claim.is_being_published());
+        Ok(pending.map(|claim| claim.generation).filter(|&generation| generation != live).collect())
     }
 }
 

@@ -1,4 +1,7 @@
-//! `rollback`: makes the previous generation live again.
+//! The `rollback` command, which makes the previous generation live again.
+//!
+//! It must claim that generation before it waits, but only after the wait is its read of the manifest sure to
+//! be current. So it claims the one that an early read shows, and starts over if that turns out to be wrong.
 
 use std::time::Instant;
 
@@ -6,69 +9,69 @@ use anyhow::{Context, Result, bail, ensure};
 use rdap_edge::snapshot::{BlockId, Location, Manifest};
 
 use super::Target;
-use super::claims::PUBLISH_LEASE;
+use super::claims::{ClaimState, PUBLISH_LEASE};
 use super::lease::PURGING;
 use crate::store::walk::block_on;
 
-enum Found {
-    Switch {
-        from: Manifest,
-        to: Manifest,
-    },
-    /// The previous generation is not the one that was claimed.
+/// What a rollback finds once it has waited.
+enum Prepared {
+    /// The claimed generation is whole, and the manifest can be replaced.
+    Switch { from: Manifest, to: Manifest },
+    /// The previous generation is this one, and not the one that was claimed.
     Another(BlockId),
 }
 
-fn previous(live: &Manifest) -> Result<(BlockId, &[BlockId])> {
-    let (&generation, older) =
-        live.previous.split_first().context("there is no previous generation to return to")?;
-    Ok((generation, older))
+fn previous_generation(live: &Manifest) -> Result<BlockId> {
+    live.previous.first().copied().context("there is no previous generation to return to")
 }
 
 impl Target {
+    /// Makes the previous generation live, drops the one that was live from the manifest, and returns a line
+    /// that names both.
     pub fn rollback(&self) -> Result<String> {
-        let mut wanted = self.look(|| Ok(previous(&self.manifest()?)?.0), |_| false)?;
-        // That may have been a late read, so the choice can change once.
+        let mut wanted = self.read_early(|| previous_generation(&self.manifest()?), |_| false)?;
+        // That may have been a stale read, so the choice can change once.
         for _ in 0..2 {
-            // No prune takes a generation that the manifest names, but a purge would.
-            self.claim(wanted, true)?;
-            match self.prepare_return(wanted) {
-                Ok(Found::Switch { from, to }) => {
+            // No prune deletes a generation that the manifest names, but a purge would.
+            self.claim(wanted, ClaimState::Pending)?;
+            match self.prepare_rollback(wanted) {
+                Ok(Prepared::Switch { from, to }) => {
                     self.switch(Some(&from), &to)?;
                     return Ok(format!(
                         "Generation {wanted} is live again, in place of {}.",
                         from.generation
                     ));
                 }
-                Ok(Found::Another(generation)) => {
-                    self.claim(std::mem::replace(&mut wanted, generation), false)?
+                Ok(Prepared::Another(generation)) => {
+                    self.claim(std::mem::replace(&mut wanted, generation), ClaimState::Ended)?
                 }
-                Err(error) => return self.claim(wanted, false).and(Err(error)),
+                Err(error) => return self.claim(wanted, ClaimState::Ended).and(Err(error)),
             }
         }
         bail!("another command has changed the mirror meanwhile, so nothing was rolled back")
     }
 
-    fn prepare_return(&self, claimed: BlockId) -> Result<Found> {
+    /// Waits until the claim shows everywhere and no purge is running, and then makes the new manifest.
+    fn prepare_rollback(&self, claimed: BlockId) -> Result<Prepared> {
         let started = Instant::now();
         self.let_writes_spread();
         self.wait_for_leases(PURGING)?;
         let from = self.manifest()?;
-        let (generation, older) = previous(&from)?;
+        let generation = previous_generation(&from)?;
         if generation != claimed {
-            return Ok(Found::Another(generation));
+            return Ok(Prepared::Another(generation));
         }
         self.whole_generation(generation).context("the previous generation is not whole")?;
-        // The generation that goes is left out, so that the Worker never falls back on it.
+        // The generation that was live is left out, so that the Worker never falls back on it.
         let to = Manifest::new(
             generation,
             &block_on(Location::Catalog(generation).fetch_compressed(&self.store()))?,
-            older.to_vec(),
+            from.previous.iter().skip(1).copied().collect(),
         )?;
         ensure!(
             started.elapsed() < PUBLISH_LEASE / 2,
             "this ran too slowly to be safe, and stopped: run it again"
         );
-        Ok(Found::Switch { from, to })
+        Ok(Prepared::Switch { from, to })
     }
 }

@@ -1,48 +1,66 @@
-//! The namespace that a command works on, and its manifest.
+//! The namespace that a command works on, with the reads and waits that all commands share.
+//!
+//! [`Target::open`] turns the command line's [`Location`] into a [`Target`]. There are two waits for KV's
+//! lag: one until this command's writes show everywhere, and one until this command's reads show what earlier
+//! commands wrote.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
-use rdap_edge::snapshot::{Error, MANIFEST_KEY, Manifest};
+use anyhow::{Context, Result, bail};
+use rdap_edge::snapshot::{BlockId, Error, MANIFEST_KEY, Manifest};
 
 use super::api::Api;
 use super::namespace::Namespace;
 use super::rest::Rest;
 use super::wrangler::{Configuration, Local};
-use crate::store::walk::block_on;
+use crate::store::walk::{Blocks, block_on};
 use crate::terminal;
 
 /// How many generations the manifest keeps behind the live one.
 pub(super) const PREVIOUS_KEPT: usize = 2;
-/// Of a prune, unless `--wait` is long. A key that states no lease has this one.
+/// How long a lease holds, unless `--wait` is over a minute. It also applies to a lease's key that states no
+/// duration.
 pub(super) const USUAL_LEASE: Duration = Duration::from_secs(600);
 
-/// How long one call to the API may take.
+/// Returns how long one call to the API may take. That is a fraction of the lease, so that a delete fits
+/// within it.
 pub(super) fn longest_call(lease: Duration) -> Duration {
     lease / 5
 }
 
-/// Which namespace to work on.
+/// The options that say which namespace to work on, and how long to wait for it.
 pub struct Location {
+    /// The namespace's id. `None` leaves it to wrangler's configuration, and then to the account.
     pub namespace_id: Option<String>,
+    /// The path of `wrangler.toml`, which need not exist if the id is given.
     pub wrangler_config: PathBuf,
+    /// Whether to use the namespace of `wrangler dev`, which has no lag.
     pub local: bool,
+    /// The directory of the local namespace, if it is not wrangler's default.
     pub persist_to: Option<PathBuf>,
-    /// How long KV takes to show a write everywhere.
+    /// How long KV takes to show a write everywhere. This is `--wait`.
     pub propagation: Duration,
-    /// In place of the one that suits `propagation`.
+    /// A duration for leases, in place of the one that suits `propagation`. Tests set it.
     pub lease: Option<Duration>,
 }
 
+/// An open namespace, with the timings that make it safe to change.
 pub struct Target {
+    /// The connection to KV.
     pub(super) namespace: Box<dyn Namespace>,
+    /// How long KV takes to show a write everywhere.
     pub(super) propagation: Duration,
+    /// How long this command's lease holds after each renewal.
     pub(super) lease: Duration,
+    /// When this command started. Earlier commands had ended by then.
     opened: Instant,
 }
 
 impl Target {
+    /// Finds the namespace: by the given id, the id in wrangler's configuration, the deployed Worker's
+    /// binding or its title, in that order. It never creates one.
     pub fn open(location: Location) -> Result<Target> {
         let (path, opened) = (location.wrangler_config, Instant::now());
         let lease = location.lease.unwrap_or(USUAL_LEASE.max(location.propagation * 10));
@@ -71,12 +89,30 @@ impl Target {
         Ok(Target { namespace, propagation: location.propagation, lease, opened })
     }
 
+    /// Returns the namespace as a store that the engine can read blocks from.
     pub(super) fn store(&self) -> &dyn Namespace {
         &*self.namespace
     }
 
+    /// Reads the manifest. The answer may be out of date by up to `propagation`.
     pub(super) fn manifest(&self) -> Result<Manifest, Error> {
         block_on(Manifest::fetch(&self.store()))
+    }
+
+    /// Returns the names of all blocks that the namespace lists.
+    pub(super) fn stored_blocks(&self) -> Result<BTreeSet<BlockId>> {
+        let keys = self.namespace.list(BlockId::PREFIX)?;
+        Ok(keys.iter().filter_map(|key| BlockId::from_key(&key.name)).collect())
+    }
+
+    /// Returns the blocks of a generation, and fails unless the namespace lists all of them.
+    pub(super) fn whole_generation(&self, generation: BlockId) -> Result<Blocks> {
+        let mut needed = Blocks::default();
+        needed.add_generation(&self.store(), generation)?;
+        if let Some(missing) = needed.ids.difference(&self.stored_blocks()?).next() {
+            bail!("block {missing} is missing");
+        }
+        Ok(needed)
     }
 
     /// Waits until what was written can be seen everywhere.
@@ -84,30 +120,38 @@ impl Target {
         wait(self.propagation, "to spread the writes");
     }
 
-    /// Until then, a read may lag what the command before this one wrote, here or on another machine.
-    fn time_to_settle(&self) -> Duration {
+    /// Returns for how much longer a read may miss what an earlier command wrote, here or on another machine.
+    fn remaining_lag(&self) -> Duration {
         self.propagation.saturating_sub(self.opened.elapsed())
     }
 
     /// Waits until reads show what every earlier command did.
-    pub(super) fn settle(&self) -> Result<()> {
-        if !self.time_to_settle().is_zero() {
-            // A wrong token or namespace should be told before the wait.
+    pub(super) fn wait_for_earlier_writes(&self) -> Result<()> {
+        if !self.remaining_lag().is_zero() {
+            // A wrong token or namespace should be reported before the wait.
             self.namespace.get(MANIFEST_KEY)?;
-            wait(self.time_to_settle(), "to show what earlier commands wrote");
+            wait(self.remaining_lag(), "to show what earlier commands wrote");
         }
         Ok(())
     }
 
-    /// Takes a look at once. If it fails or `is_final`, it may rest on a late read, and is taken again.
-    pub(super) fn look<T>(&self, look: impl Fn() -> Result<T>, is_final: impl Fn(&T) -> bool) -> Result<T> {
-        if !self.time_to_settle().is_zero() {
-            match look() {
-                Ok(seen) if !is_final(&seen) => return Ok(seen),
-                _ => self.settle()?,
+    /// Calls `read` without waiting for earlier commands' writes, so that slow work can start at once. The
+    /// caller must check the result again before it changes the manifest.
+    ///
+    /// An error, or a result for which `ends_command` is true, would get no such check, and may come from a
+    /// stale read. In those cases this waits, and reads again.
+    pub(super) fn read_early<T>(
+        &self,
+        read: impl Fn() -> Result<T>,
+        ends_command: impl Fn(&T) -> bool,
+    ) -> Result<T> {
+        if !self.remaining_lag().is_zero() {
+            match read() {
+                Ok(seen) if !ends_command(&seen) => return Ok(seen),
+                _ => self.wait_for_earlier_writes()?,
             }
         }
-        look()
+        read()
     }
 }
 

@@ -1,4 +1,7 @@
-//! `publish`: the missing blocks first, and the manifest only when they can be seen everywhere.
+//! The `publish` command. It uploads the missing blocks, and writes the manifest only when they can be seen
+//! everywhere. The [parent module](super) lists the steps, and says why they are safe.
+//!
+//! It also refuses a snapshot that is much smaller than the live one, and estimates the cost of the writes.
 
 use std::collections::BTreeSet;
 use std::time::Instant;
@@ -8,24 +11,26 @@ use indicatif::{HumanBytes, HumanCount};
 use rdap_edge::record::Class;
 use rdap_edge::snapshot::{BlockId, Catalog, Error, Manifest};
 
-use super::claims::PUBLISH_LEASE;
+use super::claims::{ClaimState, PUBLISH_LEASE};
 use super::lease::PRUNING;
-use super::namespace::{BATCH_KEYS, PrefixOrigin};
+use super::namespace::{BATCH_KEYS, KeyValue};
 use super::target::{PREVIOUS_KEPT, Target};
 use crate::store::Directory;
 use crate::store::verify;
 use crate::store::walk::block_on;
 use crate::terminal;
 
-/// The API takes 100 MB. Smaller calls lose less when one fails.
+/// The size at which a batch of blocks is sent. The API takes 100 MB, but smaller calls lose less when one
+/// fails.
 const BATCH_BYTES: u64 = 24 << 20;
-/// How often to upload what a listing still lacks.
+/// How many times to upload what a listing still lacks, before giving up.
 const ROUNDS: usize = 8;
-/// Beside the blocks: claims on the new and the old generation, and the manifest.
+/// The writes besides the blocks: the claims on the new and the old generation, and the manifest.
 const OTHER_WRITES: usize = 3;
 const DOLLARS_PER_WRITE: f64 = 5e-6;
 const DOLLARS_PER_BYTE_MONTH: f64 = 0.5e-9;
 
+/// The flags that `publish` and `deploy` share.
 #[derive(Clone, Copy, clap::Args)]
 pub struct Flags {
     /// Publish even if a class lost more than a tenth of its objects
@@ -39,35 +44,46 @@ pub struct Flags {
     pub(super) dry_run: bool,
 }
 
-/// What a publish finds when it starts.
-struct Outlook {
+/// What a publish finds in the namespace when it starts.
+struct StartingState {
+    /// The manifest, or `None` if there is none, or `--force` is to replace one that cannot be used.
     live: Option<Manifest>,
-    missing: Vec<(BlockId, u64)>,
+    missing: Vec<MissingBlock>,
+}
+
+/// A block that has to be uploaded.
+struct MissingBlock {
+    id: BlockId,
+    /// The block's compressed size.
+    bytes: u64,
 }
 
 impl Target {
-    /// Returns a line that says what was done.
+    /// Verifies the snapshot in `directory` and makes it live. Returns a line that says what was done, or in
+    /// a dry run, what would be.
     pub fn publish(&self, directory: &Directory, Flags { force, repair, dry_run }: Flags) -> Result<String> {
         let (generation, catalog) = directory.live()?;
         let blocks = verify::verify(directory)?;
-        let missing = |stored: BTreeSet<BlockId>| -> Result<Vec<(BlockId, u64)>> {
-            blocks.iter().filter(|id| !stored.contains(id)).map(|&id| Ok((id, directory.size(id)?))).collect()
+        let missing = |stored: BTreeSet<BlockId>| -> Result<Vec<MissingBlock>> {
+            let absent = blocks.iter().filter(|id| !stored.contains(id));
+            absent.map(|&id| Ok(MissingBlock { id, bytes: directory.size(id)? })).collect()
         };
-        let outlook = || {
+        let read_state = || {
             let live = self.replaceable_manifest(generation, &catalog, force)?;
-            Ok(Outlook {
+            Ok(StartingState {
                 live,
                 missing: missing(if repair { BTreeSet::new() } else { self.stored_blocks()? })?,
             })
         };
-        let is_done = |it: &Outlook| {
-            it.missing.is_empty() && it.live.as_ref().is_some_and(|live| live.generation == generation)
+        let is_done = |state: &StartingState| {
+            state.missing.is_empty() && state.live.as_ref().is_some_and(|live| live.generation == generation)
         };
-        let outlook = self.look(outlook, |it| is_done(it) && !dry_run)?;
-        if is_done(&outlook) {
+        // A dry run changes nothing, so it does not wait to be sure.
+        let state = self.read_early(read_state, |state| is_done(state) && !dry_run)?;
+        if is_done(&state) {
             return Ok(format!("Generation {generation} is live already: 0 writes, 0 bytes, $0."));
         }
-        let Outlook { live, missing: mut wanted } = outlook;
+        let StartingState { live, missing: mut wanted } = state;
         if let Some(live) = live.filter(|live| live.format < catalog.format) {
             terminal::say(format!(
                 "This takes the mirror from format {} to {}. The Worker of this release must be deployed first.",
@@ -76,7 +92,7 @@ impl Target {
             ));
         }
 
-        let (count, bytes) = (wanted.len(), wanted.iter().map(|(_, size)| size).sum::<u64>());
+        let (count, bytes) = (wanted.len(), wanted.iter().map(|block| block.bytes).sum::<u64>());
         let amount = format!(
             "{} of {} blocks ({})",
             HumanCount(count as u64),
@@ -88,18 +104,18 @@ impl Target {
         }
 
         for _ in 0..ROUNDS {
-            // Pending until a later publish replaces this generation, or the lease runs out.
-            self.claim(generation, true)?;
+            // The claim stays pending until another generation replaces this one, or it expires.
+            self.claim(generation, ClaimState::Pending)?;
             let claimed = Instant::now();
             self.upload(directory, &wanted)?;
             self.let_writes_spread();
             self.wait_for_leases(PRUNING)?;
-            // A prune may have taken blocks that were there at first, or a write may be late.
+            // A prune may have deleted blocks that were there at first, or a write may be late.
             wanted = missing(self.stored_blocks()?)?;
             if wanted.is_empty() && claimed.elapsed() < PUBLISH_LEASE / 2 {
-                // Only now is this read sure to show what the command before did.
+                // The first read may have been stale. This one is sure to show what earlier commands did.
                 let live = self.replaceable_manifest(generation, &catalog, force).or_else(|error| {
-                    self.claim(generation, false)?;
+                    self.claim(generation, ClaimState::Ended)?;
                     Err(error)
                 })?;
                 let older = live.iter().flat_map(Manifest::generations).filter(|&id| id != generation);
@@ -117,7 +133,8 @@ impl Target {
         )
     }
 
-    /// The live manifest, if there is one and this catalog may take its place.
+    /// Returns the live manifest, if there is one, and fails if `catalog` must not take its place. With
+    /// `force`, losses are allowed, and a manifest that cannot be decoded counts as none.
     fn replaceable_manifest(
         &self,
         generation: BlockId,
@@ -143,11 +160,12 @@ impl Target {
         Ok(Some(live))
     }
 
-    fn upload(&self, directory: &Directory, blocks: &[(BlockId, u64)]) -> Result<()> {
-        let progress = terminal::byte_progress("Uploading", Some(blocks.iter().map(|(_, size)| size).sum()));
+    fn upload(&self, directory: &Directory, blocks: &[MissingBlock]) -> Result<()> {
+        let progress =
+            terminal::byte_progress("Uploading", Some(blocks.iter().map(|block| block.bytes).sum()));
         let (mut batch, mut bytes) = (Vec::new(), 0);
-        for (at, &(id, size)) in blocks.iter().enumerate() {
-            batch.push(PrefixOrigin::new(id.to_string(), &directory.read(id)?));
+        for (at, &MissingBlock { id, bytes: size }) in blocks.iter().enumerate() {
+            batch.push(KeyValue::new(id.to_string(), &directory.read(id)?));
             bytes += size;
             if batch.len() == BATCH_KEYS || bytes >= BATCH_BYTES || at + 1 == blocks.len() {
                 self.namespace.put(&std::mem::take(&mut batch))?;
@@ -158,13 +176,15 @@ impl Target {
     }
 }
 
+/// Describes the writes, the bytes and the list price of a publish that uploads this much.
 pub(super) fn cost(blocks: usize, bytes: u64) -> String {
     let writes = blocks + OTHER_WRITES;
     let (once, monthly) = (writes as f64 * DOLLARS_PER_WRITE, bytes as f64 * DOLLARS_PER_BYTE_MONTH);
     format!("{writes} writes, {bytes} bytes, cost ${once:.4} and ${monthly:.4} a month")
 }
 
-/// A source that failed quietly shows as a class that shrank.
+/// Fails if a count of objects, routes or AS names fell by more than a tenth. That is how a download that
+/// failed quietly shows.
 fn check_losses(live: &Catalog, new: &Catalog) -> Result<()> {
     let counts = |catalog: &Catalog| {
         Class::ALL

@@ -1,4 +1,4 @@
-//! Uploads the Worker, which is wrangler's job.
+//! Uploads the Worker by running `wrangler deploy`, and installs wrangler first if the project lacks it.
 
 use std::io::Write;
 use std::path::Path;
@@ -15,17 +15,19 @@ use crate::terminal;
 /// The API's codes for a call that the token may not make.
 const REFUSED: [u64; 2] = [10000, 9109];
 
-/// A release archive names its wrangler in a lock file, and comes without it.
+/// Makes sure that wrangler runs for the project that has this configuration file. A release archive names
+/// its wrangler in a lock file but does not include it, so this may run `npm ci`.
 pub(super) fn ensure_wrangler(configuration: &Path) -> Result<()> {
     let lock = std::path::absolute(configuration.with_file_name("package-lock.json"))?;
-    let is_locked = std::fs::read_to_string(&lock).is_ok_and(|it| it.contains("\"node_modules/wrangler\""));
+    let is_locked =
+        std::fs::read_to_string(&lock).is_ok_and(|text| text.contains("\"node_modules/wrangler\""));
     if let Some(project) =
-        lock.parent().filter(|it| is_locked && !it.join("node_modules/.bin/wrangler").exists())
+        lock.parent().filter(|project| is_locked && !project.join("node_modules/.bin/wrangler").exists())
     {
         terminal::say("Installing wrangler with `npm ci`.");
         let mut npm = Command::new("npm");
         npm.args(["ci", "--no-audit", "--no-fund", "--loglevel=error"]).current_dir(project);
-        // Packages run scripts of their own as they are installed.
+        // Packages run scripts of their own as they are installed, which must not see the token.
         npm.env_remove("CLOUDFLARE_API_TOKEN");
         let status = npm.stdout(std::io::stderr()).status();
         if !status.context("cannot run npm: install Node.js from https://nodejs.org")?.success() {
@@ -39,23 +41,25 @@ pub(super) fn ensure_wrangler(configuration: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Returns where the Worker is served, as wrangler writes it.
+/// Deploys the Worker, bound to the namespace with this id. Returns wrangler's deployment targets: the URLs,
+/// route patterns and schedules at which the Worker runs.
 pub(super) fn upload(configuration: &Path, namespace: &str) -> Result<Vec<String>> {
     let configuration = std::path::absolute(configuration)?;
     let project = configuration.parent().context("the configuration is no file")?;
-    // Beside the original, since its paths are relative. The original stays as its owner wrote it.
+    // The id goes in a copy, so that the owner's file stays as it is. The copy is beside the original,
+    // since its paths are relative.
     let mut bound = tempfile::Builder::new().prefix(".wrangler-").suffix(".toml").tempfile_in(project)?;
     bound.write_all(
         with_namespace(&decode_document(&std::fs::read(&configuration)?), namespace)?.as_bytes(),
     )?;
-    let record = tempfile::NamedTempFile::new()?;
+    let output_log = tempfile::NamedTempFile::new()?;
 
     let mut command = wrangler::command(&configuration)?;
     command.args(["deploy", "--config"]).arg(bound.path()).current_dir(project);
-    command.env("WRANGLER_OUTPUT_FILE_PATH", record.path()).stdout(std::io::stderr());
+    command.env("WRANGLER_OUTPUT_FILE_PATH", output_log.path()).stdout(std::io::stderr());
     let succeeded = command.status().context(CANNOT_RUN)?.success();
 
-    let lines = std::fs::read_to_string(record.path())?;
+    let lines = std::fs::read_to_string(output_log.path())?;
     let last: Value =
         lines.lines().rev().find_map(|line| serde_json::from_str(line).ok()).unwrap_or_default();
     if last["code"].as_u64().is_some_and(|code| REFUSED.contains(&code)) {
@@ -67,6 +71,7 @@ pub(super) fn upload(configuration: &Path, namespace: &str) -> Result<Vec<String
     Ok(serde_json::from_value(last["targets"].clone()).unwrap_or_default())
 }
 
+/// Returns the text of a configuration with `id` as the namespace of the snapshot's binding.
 fn with_namespace(configuration: &str, id: &str) -> Result<String> {
     let mut table: toml::Table = configuration.parse()?;
     let bindings = table.get_mut("kv_namespaces").and_then(toml::Value::as_array_mut).into_iter().flatten();

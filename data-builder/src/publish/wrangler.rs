@@ -1,4 +1,5 @@
-//! wrangler: its configuration, its command, and the local namespace that `wrangler dev` reads.
+//! What this command needs of wrangler, Cloudflare's own tool: its [`Configuration`], a way to run it, and
+//! the [`Local`] namespace that `wrangler dev` reads.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -6,14 +7,17 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
-use super::namespace::{Listed, Namespace, PrefixOrigin, Watch};
+use super::namespace::{CallGuard, KeyValue, ListedKey, Namespace};
 
+/// The name under which the Worker sees its KV namespace.
 pub(super) const BINDING: &str = "RDAP_DATA";
 
+/// The parts of `wrangler.toml` that publishing and deploying read.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Configuration {
     name: Option<String>,
+    /// The account to use if the environment names none.
     pub account_id: Option<String>,
     vars: toml::Table,
     kv_namespaces: Vec<Binding>,
@@ -28,7 +32,7 @@ struct Binding {
 }
 
 impl Configuration {
-    /// A missing file is an empty configuration.
+    /// Reads the file. A missing file is an empty configuration.
     pub fn load(path: &Path) -> Result<Configuration> {
         match std::fs::read(path) {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(Configuration::default()),
@@ -36,31 +40,38 @@ impl Configuration {
         }
     }
 
+    /// Returns the id of the namespace for [`BINDING`], if the file gives one.
     pub fn namespace_id(&self) -> Option<&str> {
-        self.kv_namespaces.iter().find(|it| it.binding == BINDING)?.id.as_deref()
+        self.kv_namespaces.iter().find(|namespace| namespace.binding == BINDING)?.id.as_deref()
     }
 
-    /// The Worker's name, if it is one that reads a snapshot.
+    /// Returns the Worker's name, if it has [`BINDING`] and so is one that reads a snapshot.
     pub fn worker(&self) -> Option<&str> {
-        self.name.as_deref().filter(|_| self.kv_namespaces.iter().any(|it| it.binding == BINDING))
+        self.name
+            .as_deref()
+            .filter(|_| self.kv_namespaces.iter().any(|namespace| namespace.binding == BINDING))
     }
 
-    /// The hosts whose DNS records wrangler replaces. It asks first only on a terminal of its own.
+    /// Returns the hosts whose DNS records wrangler would replace. wrangler asks first only when it has a
+    /// terminal, so `deploy` must warn of them itself.
     pub fn custom_domains(&self) -> Vec<&str> {
         let routes = self.route.iter().chain(&self.routes);
         let domains =
-            routes.filter(|it| it.get("custom_domain").and_then(toml::Value::as_bool) == Some(true));
-        domains.filter_map(|it| it.get("pattern")?.as_str()).collect()
+            routes.filter(|route| route.get("custom_domain").and_then(toml::Value::as_bool) == Some(true));
+        domains.filter_map(|route| route.get("pattern")?.as_str()).collect()
     }
 
+    /// Returns the Worker's variable `BASE_URL`, unless it is absent or blank.
     pub fn base_url(&self) -> Option<&str> {
         self.vars.get("BASE_URL")?.as_str().map(str::trim).filter(|url| !url.is_empty())
     }
 }
 
+/// The message for a wrangler that does not start.
 pub(super) const CANNOT_RUN: &str = "cannot run wrangler: `make build` or `npm ci` installs it";
 
-/// A project's own wrangler, and the Node.js that it needs, come before any other.
+/// Returns a command that runs wrangler, without arguments. The wrangler beside the configuration file, and
+/// the Node.js that it needs, come before any other on the path.
 pub(super) fn command(configuration: &Path) -> Result<Command> {
     let tools = std::path::absolute(configuration.with_file_name("node_modules/.bin"))?;
     let inherited = std::env::var_os("PATH").unwrap_or_default();
@@ -70,9 +81,12 @@ pub(super) fn command(configuration: &Path) -> Result<Command> {
     Ok(command)
 }
 
-/// wrangler's storage is its own business, so this goes through its `kv` commands.
+/// The namespace of `wrangler dev`. Its storage is private to wrangler, so this runs wrangler's `kv`
+/// commands.
 pub struct Local {
+    /// The path of `wrangler.toml`.
     pub configuration: PathBuf,
+    /// The directory that holds the namespace, if it is not wrangler's default.
     pub persist_to: Option<PathBuf>,
 }
 
@@ -105,7 +119,7 @@ impl Local {
 }
 
 impl Namespace for Local {
-    fn list(&self, prefix: &str) -> Result<Vec<Listed>> {
+    fn list(&self, prefix: &str) -> Result<Vec<ListedKey>> {
         serde_json::from_slice(&self.run(&["key", "list", "--prefix", prefix])?)
             .context("wrangler's list of keys is malformed")
     }
@@ -114,12 +128,12 @@ impl Namespace for Local {
         Ok(Some(self.run(&["key", "get", key])?).filter(|value| value.trim_ascii() != b"Value not found"))
     }
 
-    fn put(&self, pairs: &[PrefixOrigin]) -> Result<()> {
+    fn put(&self, pairs: &[KeyValue]) -> Result<()> {
         self.bulk(&["put"], &pairs)
     }
 
-    fn delete(&self, keys: &[String], watch: &dyn Watch) -> Result<()> {
-        watch.before_call()?;
+    fn delete(&self, keys: &[String], guard: &dyn CallGuard) -> Result<()> {
+        guard.before_call()?;
         self.bulk(&["delete", "--force"], &keys)
     }
 }
