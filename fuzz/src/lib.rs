@@ -1,4 +1,9 @@
-//! What must hold for any bytes. The fuzz targets and the seeded tests both run these.
+//! The properties that must hold for any bytes. The fuzz targets run these checks, and so does
+//! `data-builder/tests/mutations.rs`.
+//!
+//! Each `check_` function panics if a property fails. What it returns says how far the bytes got, so that a
+//! test can tell that its inputs are not all refused at once. Snapshots are compiled into [`Memory`], and the
+//! checks of queries all ask [`SAMPLE`].
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};
@@ -14,13 +19,16 @@ use rdap_edge_cli::staging::Intake;
 use rdap_edge_cli::store::walk::block_on;
 use rdap_edge_cli::{compile, format, lookup, terminal};
 
+/// A snapshot in memory, which the builder can write and the engine can read.
 #[derive(Default)]
-pub struct Memory(Mutex<HashMap<String, Vec<u8>>>);
+pub struct Memory {
+    values: Mutex<HashMap<String, Vec<u8>>>,
+}
 
 impl Memory {
     fn put(&self, raw: &[u8]) -> std::io::Result<BlockId> {
         let (id, compressed) = compress_block(raw)?;
-        self.0.lock().unwrap().insert(id.to_string(), compressed);
+        self.values.lock().unwrap().insert(id.to_string(), compressed);
         Ok(id)
     }
 
@@ -28,12 +36,12 @@ impl Memory {
         let (generation, compressed) = compress_block(&catalog.encode()).unwrap();
         self.put(&catalog.encode()).unwrap();
         let manifest = Manifest::new(generation, &compressed, Vec::new()).unwrap();
-        self.0.lock().unwrap().insert(MANIFEST_KEY.into(), manifest.encode());
+        self.values.lock().unwrap().insert(MANIFEST_KEY.into(), manifest.encode());
     }
 
-    /// Every block before compression, in a stable order.
+    /// Returns every block as it was before compression, in a stable order.
     pub fn raw_blocks(&self) -> Vec<Vec<u8>> {
-        let values = self.0.lock().unwrap();
+        let values = self.values.lock().unwrap();
         let mut blocks: Vec<_> = values
             .iter()
             .filter_map(|(key, compressed)| {
@@ -53,7 +61,7 @@ impl BlockSink for Memory {
 
 impl Store for Memory {
     async fn get(&self, key: &str) -> std::io::Result<Option<Vec<u8>>> {
-        Ok(self.0.lock().unwrap().get(key).cloned())
+        Ok(self.values.lock().unwrap().get(key).cloned())
     }
 }
 
@@ -63,7 +71,8 @@ impl Host for Memory {
     }
 }
 
-/// `None` if an input is refused.
+/// Compiles the inputs, and checks that the report accounts for every record. Returns `None` if an input is
+/// refused. The blocks are small, so that even a short input fills several.
 fn compile(inputs: &[&[u8]]) -> Option<Memory> {
     let options = compile::Options { block_bytes: 512, ..compile::Options::default() };
     let (mut intake, memory) = (Intake::default(), Memory::default());
@@ -76,8 +85,15 @@ fn compile(inputs: &[&[u8]]) -> Option<Memory> {
     Some(memory)
 }
 
-/// `None` if the target is no URI.
-fn get(service: &Service, memory: &Memory, target: &str) -> Option<(u16, serde_json::Value)> {
+/// The engine's answer to a request.
+struct Answer {
+    status: u16,
+    /// The parsed body, or null if its media type is not JSON.
+    body: serde_json::Value,
+}
+
+/// Makes a request, and checks that the answer is no server error. Returns `None` if the target is no URI.
+fn get(service: &Service, memory: &Memory, target: &str) -> Option<Answer> {
     let request = http::Request::get(target).body(()).ok()?;
     let response = block_on(service.respond(&request, memory));
     let status = response.status().as_u16();
@@ -89,11 +105,11 @@ fn get(service: &Service, memory: &Memory, target: &str) -> Option<(u16, serde_j
     };
     // A monitor asks for the 503 of a stale source.
     assert!(status < 500 || status == 501 || body["stale"].is_array(), "{target} gave {status}");
-    Some((status, body))
+    Some(Answer { status, body })
 }
 
-/// An input is refused, or else every record is accounted for and its objects are found again.
-/// Returns whether it was read.
+/// Checks that an input is refused, or else that every record is accounted for, and that the objects and
+/// routes that searches list can be looked up. Returns whether the input was read.
 pub fn check_input(bytes: &[u8]) -> bool {
     let Some(memory) = compile(&[bytes]) else { return false };
     let service = Service::new(Settings::default());
@@ -106,20 +122,22 @@ pub fn check_input(bytes: &[u8]) -> bool {
         "rpki1_roas/reverse_search/entity?handle",
         "rpki1_x509ResourceCerts?subject",
     ] {
-        let (_, page) = get(&service, &memory, &format!("https://rdap.example/{search}=*")).unwrap();
+        let page = get(&service, &memory, &format!("https://rdap.example/{search}=*")).unwrap().body;
         let (_, results) =
             page.as_object().unwrap().iter().find(|(name, _)| name.ends_with("SearchResults")).unwrap();
         for object in results.as_array().unwrap().iter().take(8) {
             let url = object["links"][0]["href"].as_str().unwrap();
-            assert_eq!(get(&service, &memory, url).unwrap().1["handle"], object["handle"], "{url}");
-            if let Some(address) = object["startAddress"].as_str().filter(|it| !it.starts_with("::ffff:")) {
+            assert_eq!(get(&service, &memory, url).unwrap().body["handle"], object["handle"], "{url}");
+            if let Some(address) =
+                object["startAddress"].as_str().filter(|address| !address.starts_with("::ffff:"))
+            {
                 let url = format!("https://rdap.example/api/v1/summary/{address}");
-                assert!(get(&service, &memory, &url).unwrap().1["network"].is_string(), "{url}");
+                assert!(get(&service, &memory, &url).unwrap().body["network"].is_string(), "{url}");
             }
         }
     }
     let routes = |value: &str| {
-        get(&service, &memory, &format!("https://rdap.example/api/v1/routes/{value}")).unwrap().1
+        get(&service, &memory, &format!("https://rdap.example/api/v1/routes/{value}")).unwrap().body
     };
     for route in routes("0-4294967295")["routes"].as_array().into_iter().flatten().take(8) {
         let page = routes(route["prefix"].as_str().unwrap());
@@ -128,7 +146,8 @@ pub fn check_input(bytes: &[u8]) -> bool {
     true
 }
 
-/// As [`check_input`] for one input in sixteen. The others are only read, which is far quicker.
+/// Runs [`check_input`] on one input in sixteen, and only reads the others, which is far quicker. Returns
+/// whether the input was read.
 pub fn check_reader(bytes: &[u8]) -> bool {
     if bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) % 16 == 0 {
         return check_input(bytes);
@@ -136,6 +155,7 @@ pub fn check_reader(bytes: &[u8]) -> bool {
     format::read_bytes("input", bytes, &mut Intake::default()).is_ok()
 }
 
+/// A snapshot of the sample registry, with routes, RPKI objects and redirects.
 pub static SAMPLE: LazyLock<Memory> = LazyLock::new(|| {
     let inputs: [&[u8]; 6] = [
         include_bytes!("../../sample/bgp-table.txt"),
@@ -150,10 +170,11 @@ pub static SAMPLE: LazyLock<Memory> = LazyLock::new(|| {
 
 static SERVICE: LazyLock<Service> = LazyLock::new(|| {
     let variables = HashMap::from([("REVERSE_SEARCH", "public"), ("PAGE_SIZE", "2")]);
-    Service::new(Settings::from_variables(|name| variables.get(name).map(|it| it.to_string())).unwrap())
+    Service::new(Settings::from_variables(|name| variables.get(name).map(|value| value.to_string())).unwrap())
 });
 
-/// Whois answers in whole, harmless lines, and no line of a query gets two summaries. Returns how many it gave.
+/// Checks that whois answers in whole lines that cannot steer a terminal, and gives no more summaries than
+/// the query has lines. Returns how many it gave.
 pub fn check_whois(bytes: &[u8]) -> usize {
     let mut dialogue = Dialogue::default();
     let parts = bytes.chunks(1 + bytes.len() % 97).chain([&[][..]]);
@@ -165,7 +186,8 @@ pub fn check_whois(bytes: &[u8]) -> usize {
     summaries
 }
 
-/// Any bytes, as lines or as a sheet, give one JSON object for each value. Returns whether they are a sheet.
+/// Checks that the bytes give one JSON object for each value, both as lines and as CSV. Returns whether they
+/// could be read both ways, which takes a column named `ip`.
 pub fn check_lookup(bytes: &[u8]) -> bool {
     let run = |column: Option<&str>| {
         let input = Box::new(std::io::Cursor::new(bytes.to_vec()));
@@ -176,9 +198,9 @@ pub fn check_lookup(bytes: &[u8]) -> bool {
             column: column.map(Into::into),
         };
         let (mut out, progress) = (Vec::new(), terminal::open_progress(""));
-        let counts =
-            lookup::run((&SERVICE, &*SAMPLE, 0), source, (lookup::Format::Jsonl, false), &mut out, &progress)
-                .ok()?;
+        let mirror = lookup::Mirror { service: &SERVICE, host: &*SAMPLE, networks: 0 };
+        let options = lookup::OutputOptions { format: lookup::Format::Jsonl, is_terminal: false };
+        let counts = lookup::run(mirror, source, options, &mut out, &progress).ok()?;
         let objects = str::from_utf8(&out).unwrap().lines().map(serde_json::from_str::<serde_json::Value>);
         assert_eq!(objects.collect::<Result<Vec<_>, _>>().unwrap().len() as u64, counts.values);
         Some(())
@@ -186,12 +208,14 @@ pub fn check_lookup(bytes: &[u8]) -> bool {
     run(None).and(run(Some("ip"))).is_some()
 }
 
-/// Any URL gets JSON that parses, and no server error. Returns the status.
+/// Checks that a path gets no server error, and that an answer in JSON parses. Returns the status, or `None`
+/// if the bytes cannot be part of a URL.
 pub fn check_url(bytes: &[u8]) -> Option<u16> {
-    Some(get(&SERVICE, &SAMPLE, &format!("https://rdap.example/{}", str::from_utf8(bytes).ok()?))?.0)
+    Some(get(&SERVICE, &SAMPLE, &format!("https://rdap.example/{}", str::from_utf8(bytes).ok()?))?.status)
 }
 
-/// Bytes that match their name are decoded or refused at every layer. Returns whether they are a block.
+/// Checks that every decoder accepts or refuses the bytes without a panic. They are named after their own
+/// hash, so that they get past that check. Returns whether they are a block.
 pub fn check_block(bytes: &[u8]) -> bool {
     let (id, location) = (BlockId::of(bytes), Location::Catalog(BlockId::of(bytes)));
     let _ = (decompress_block(&location, bytes), Manifest::decode(bytes), Catalog::decode(id, bytes));

@@ -1,3 +1,5 @@
+//! Fuzzes the decoders of blocks, catalogs and manifests.
+
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -1,3 +1,5 @@
+//! Fuzzes the path and query string of a request to the engine.
+
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -1,3 +1,5 @@
+//! Fuzzes what a client sends to the whois server.
+
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

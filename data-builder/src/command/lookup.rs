@@ -1,7 +1,8 @@
-//! `rdap-edge lookup`.
+//! `rdap-edge lookup`, which prints the summaries of many values. This file chooses the input and the format,
+//! and prints the warnings. [`crate::lookup`] does the work.
 
 use std::fs::File;
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -11,13 +12,14 @@ use rdap_edge::record::Class;
 use rdap_edge::{Service, Settings};
 
 use crate::input::charset;
-use crate::lookup::{self, Counts, Format, Source};
+use crate::lookup::{self, Counts, Format, Mirror, OutputOptions, Source};
 use crate::store::Directory;
 use crate::terminal;
 
-/// Holds all of the open data, so that a long list inflates each block once.
+/// The size of the block cache. It holds all of the open data, so that a long list inflates each block once.
 const CACHE_BYTES: usize = 256 << 20;
 
+/// The arguments of `lookup`.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The snapshot
@@ -39,9 +41,10 @@ pub struct Arguments {
     format: Option<Format>,
 }
 
+/// Writes the answers to standard output. Values that cannot be read cause a warning, and no error.
 pub fn run(Arguments { dir, values, input, column, encoding, format }: Arguments) -> Result<()> {
     let directory = Directory::open(&dir)?;
-    let networks = directory.live()?.1.count(Class::Network);
+    let networks = directory.live().map(|(_, catalog)| catalog.count(Class::Network))?;
     let is_terminal = std::io::stdout().is_terminal();
     let format = format.unwrap_or(match (&column, is_terminal) {
         (Some(_), _) => Format::Csv,
@@ -49,25 +52,25 @@ pub fn run(Arguments { dir, values, input, column, encoding, format }: Arguments
         (None, false) => Format::Jsonl,
     });
     let source = match values.is_empty() || values == ["-"] {
-        true => open(input).map(|(name, bytes)| Source::Stream { name, bytes, encoding, column })?,
+        true => open(input, encoding, column)?,
         false => Source::Values(values),
     };
-    // On one terminal, the answers are the progress.
+    // Answers that go to the terminal show the progress themselves.
     let progress = if is_terminal { ProgressBar::hidden() } else { terminal::open_progress("Looking up") };
     let service = Service::with_cache(Settings::default(), CACHE_BYTES);
     let counted = lookup::run(
-        (&service, &directory, networks),
+        Mirror { service: &service, host: &directory, networks },
         source,
-        (format, is_terminal),
+        OutputOptions { format, is_terminal },
         std::io::stdout(),
         &progress,
     );
     progress.finish_and_clear();
-    let Counts { values, unreadable, guesses } = counted?;
-    if guesses > 0 {
+    let Counts { values, unreadable, non_utf8_rows } = counted?;
+    if non_utf8_rows > 0 {
         terminal::say(format!(
             "warning: {} rows are not UTF-8, and were read as Windows-1252. --encoding chooses otherwise.",
-            HumanCount(guesses)
+            HumanCount(non_utf8_rows)
         ));
     }
     if unreadable > 0 {
@@ -80,11 +83,17 @@ pub fn run(Arguments { dir, values, input, column, encoding, format }: Arguments
     Ok(())
 }
 
-fn open(input: Option<PathBuf>) -> Result<(String, Box<dyn Read + Send>)> {
+/// Opens the file, or standard input if the path is absent or `-`.
+fn open(
+    input: Option<PathBuf>,
+    encoding: Option<&'static Encoding>,
+    column: Option<String>,
+) -> Result<Source> {
     let Some(path) = input.filter(|path| path.as_os_str() != "-") else {
-        return Ok(("standard input".into(), Box::new(std::io::stdin())));
+        let bytes = Box::new(std::io::stdin());
+        return Ok(Source::Stream { name: "standard input".into(), bytes, encoding, column });
     };
     let name = path.display().to_string();
     let file = File::open(&path).with_context(|| format!("cannot read {name}"))?;
-    Ok((name, Box::new(file)))
+    Ok(Source::Stream { name, bytes: Box::new(file), encoding, column })
 }

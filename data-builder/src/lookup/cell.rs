@@ -1,16 +1,20 @@
-//! Cells of CSV.
+//! Writes cells of CSV, quoted as RFC 4180 says.
+//!
+//! A cell of the user's own file keeps its text. An added cell holds text that anyone may have put in a
+//! registry or a log, so it is also made harmless to a spreadsheet and a terminal.
 
 use crate::terminal::printable;
 
-/// What makes a spreadsheet work a cell out, in full width too.
+/// The characters that make a spreadsheet take a cell for a formula, and their full-width forms.
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '\u{ff1d}', '\u{ff0b}', '\u{ff0d}', '\u{ff20}'];
 
-/// Any delimiter is quoted, since a spreadsheet of another locale would start a cell there.
+/// Returns whether a cell with this byte must be quoted. That goes for every delimiter, and not only the
+/// file's, since a spreadsheet of another locale would start a cell there.
 const fn needs_quotes(byte: u8) -> bool {
     matches!(byte, b'"' | b',' | b';' | b'|' | b'\t' | b'\n' | b'\r')
 }
 
-/// By byte. Nearly all text is.
+/// Which bytes need neither escaping nor quoting. Nearly all text has only these.
 const IS_PLAIN: [bool; 256] = {
     let (mut table, mut byte) = ([false; 256], b' ');
     while byte <= b'~' {
@@ -20,8 +24,8 @@ const IS_PLAIN: [bool; 256] = {
     table
 };
 
-/// A cell of the user's own file, which stays as it was.
-pub fn write_own(text: &str, out: &mut Vec<u8>) {
+/// Appends a cell with its text unchanged, in quotes if it needs them.
+pub fn write_verbatim(text: &str, out: &mut Vec<u8>) {
     if !text.bytes().any(needs_quotes) {
         return out.extend_from_slice(text.as_bytes());
     }
@@ -30,8 +34,9 @@ pub fn write_own(text: &str, out: &mut Vec<u8>) {
     out.push(b'"');
 }
 
-/// Text from a registry or a log, which must stay text in a spreadsheet and in a terminal.
-pub fn write_foreign(text: &str, out: &mut Vec<u8>) {
+/// Appends an added cell. Control and bidirectional characters are escaped, and text that would be taken for
+/// a formula gets a leading `'`.
+pub fn write_untrusted(text: &str, out: &mut Vec<u8>) {
     if text.starts_with(|c: char| c.is_ascii_alphanumeric())
         && text.bytes().all(|byte| IS_PLAIN[usize::from(byte)])
     {
@@ -41,5 +46,52 @@ pub fn write_foreign(text: &str, out: &mut Vec<u8>) {
     if shown.trim_start().starts_with(FORMULA_STARTS) {
         shown.insert(0, '\'');
     }
-    write_own(&shown, out);
+    write_verbatim(&shown, out);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn check(write: fn(&str, &mut Vec<u8>), cases: &[(&str, &str)]) {
+        for (text, expected) in cases {
+            let mut out = Vec::new();
+            write(text, &mut out);
+            assert_eq!(str::from_utf8(&out), Ok(*expected), "{text:?}");
+        }
+    }
+
+    #[test]
+    fn delimiters_line_breaks_and_quotes_are_quoted() {
+        // RFC 4180, section 2, rules 6 and 7.
+        check(write_verbatim, &[("a,b", "\"a,b\""), ("b\r\nbb", "\"b\r\nbb\""), ("b\"bb", "\"b\"\"bb\"")]);
+        check(write_verbatim, &[("a;b", "\"a;b\""), ("a|b", "\"a|b\""), ("a\tb", "\"a\tb\"")]);
+    }
+
+    #[test]
+    fn a_cell_of_the_users_file_keeps_its_text() {
+        check(
+            write_verbatim,
+            &[("", ""), (" Café ", " Café "), ("=1+1", "=1+1"), ("a\u{202e}", "a\u{202e}")],
+        );
+    }
+
+    #[test]
+    fn an_added_cell_is_never_a_formula() {
+        check(
+            write_untrusted,
+            &[("=1", "'=1"), ("+1", "'+1"), ("-1", "'-1"), ("@A1", "'@A1"), (" =1", "' =1")],
+        );
+        check(write_untrusted, &[("\u{ff1d}1", "'\u{ff1d}1"), ("=F(1,2)", "\"'=F(1,2)\"")]);
+        check(write_untrusted, &[("abuse@example.net", "abuse@example.net"), ("Café", "Café"), ("", "")]);
+    }
+
+    #[test]
+    fn an_added_cell_has_no_control_or_bidirectional_characters() {
+        check(
+            write_untrusted,
+            &[("a\r\n", r"a\r\n"), ("\x1b[2J", r"\u{1b}[2J"), ("a\u{202e}", r"a\u{202e}")],
+        );
+    }
 }

@@ -1,14 +1,21 @@
-//! A summary as text, CSV or JSON Lines, after the cells of its row if it has one.
+//! Writes summaries as text, CSV or JSON Lines.
+//!
+//! An answer has up to three parts: the cells of its row if the input is CSV, the members `query` and
+//! `error`, and the members that were looked up. The last part is rendered first, by
+//! [`Output::render_summaries`], while the values are still sorted: neighbours then often share their
+//! members, which are rendered only once. [`Output::row`] later joins the parts, in the order of the input.
 
 use rdap_edge::summary::{Member, Summary, leading_members, member_names};
 
-use super::cell::{write_foreign, write_own};
-use super::sheet::Sheet;
+use super::cell::{write_untrusted, write_verbatim};
+use super::layout::CsvLayout;
 use crate::terminal::{is_steering, printable, printable_json};
 
-/// In text, these are shown even when they are unknown, so that nobody takes silence for "none".
+/// The members that the text format shows even when they are unknown, so that nobody takes silence for
+/// "none".
 const ALWAYS_SHOWN: [&str; 3] = ["holder", "abuse", "asn"];
 
+/// The format of the output.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
     /// For people
@@ -19,19 +26,35 @@ pub enum Format {
     Jsonl,
 }
 
-pub struct Output {
+/// How the answers are to be written.
+#[derive(Clone, Copy)]
+pub struct OutputOptions {
+    /// The format of the answers.
     pub format: Format,
-    pub sheet: Option<Sheet>,
+    /// Whether they go to a terminal, where even the user's own cells must have control characters escaped.
     pub is_terminal: bool,
 }
 
-/// Texts end to end.
-pub struct Tails {
+/// The renderer of one run's answers. It appends to buffers, so that many threads can share it.
+pub struct Output {
+    format: Format,
+    is_terminal: bool,
+    /// The layout of the input, if that is CSV.
+    pub layout: Option<CsvLayout>,
+    /// Whether the input is CSV with a byte-order mark. CSV output then keeps the mark, which a spreadsheet
+    /// needs to read the file as UTF-8.
+    pub has_byte_order_mark: bool,
+}
+
+/// The looked-up members of several summaries, rendered end to end in one buffer.
+pub struct RenderedSummaries {
     bytes: Vec<u8>,
+    /// A zero, and then the offset at which each summary ends.
     ends: Vec<usize>,
 }
 
-impl Tails {
+impl RenderedSummaries {
+    /// Returns the bytes of each summary, in order.
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
         self.ends.windows(2).map(|span| &self.bytes[span[0]..span[1]])
     }
@@ -50,29 +73,35 @@ fn write_json_text(text: &str, out: &mut Vec<u8>) {
 }
 
 impl Output {
-    fn delimiter(&self) -> u8 {
-        self.sheet.as_ref().map_or(b',', |sheet| sheet.delimiter)
+    /// Returns a renderer for input that has no columns of its own.
+    pub fn new(OutputOptions { format, is_terminal }: OutputOptions) -> Output {
+        Output { format, is_terminal, layout: None, has_byte_order_mark: false }
     }
 
-    /// All that comes before the first summary.
-    pub fn heading(&self, is_marked: bool) -> Vec<u8> {
+    fn delimiter(&self) -> u8 {
+        self.layout.as_ref().map_or(b',', |layout| layout.delimiter)
+    }
+
+    /// Returns all that comes before the first answer: in CSV the titles and the heading, and otherwise
+    /// nothing.
+    pub fn heading(&self) -> Vec<u8> {
         let mut out = Vec::new();
-        match (self.format, &self.sheet) {
+        match (self.format, &self.layout) {
             (Format::Csv, None) => out.extend([member_names().join(","), "\n".into()].concat().bytes()),
-            (Format::Csv, Some(sheet)) => {
-                out.extend("\u{feff}".bytes().filter(|_| is_marked));
-                sheet.titles.iter().for_each(|title| self.own_row(title, &mut out));
-                let added = sheet.added.iter().map(|(_, name)| name);
-                self.own_row(&sheet.heading.iter().chain(added).cloned().collect::<Vec<_>>(), &mut out);
+            (Format::Csv, Some(layout)) => {
+                out.extend("\u{feff}".bytes().filter(|_| self.has_byte_order_mark));
+                layout.titles.iter().for_each(|title| self.own_row(title, &mut out));
+                let added = layout.added.iter().map(|column| &column.name);
+                self.own_row(&layout.heading.iter().chain(added).cloned().collect::<Vec<_>>(), &mut out);
             }
             _ => {}
         }
         out
     }
 
-    /// The part of each summary that follows its error.
-    pub fn tails(&self, sorted: &[Summary]) -> Tails {
-        let mut tails = Tails { bytes: Vec::with_capacity(sorted.len() * 200), ends: vec![0] };
+    /// Renders the members that follow `error`, for each of these summaries.
+    pub fn render_summaries(&self, sorted: &[Summary]) -> RenderedSummaries {
+        let mut rendered = RenderedSummaries { bytes: Vec::with_capacity(sorted.len() * 200), ends: vec![0] };
         let (mut shared, mut last) = (Vec::new(), None);
         for summary in sorted {
             if !last.replace(summary).is_some_and(|last| last.shares_members_with(summary)) {
@@ -82,16 +111,20 @@ impl Output {
                     .into_iter()
                     .for_each(|(name, member)| self.member(name, member, &mut shared));
             }
-            tails.bytes.extend_from_slice(&shared);
-            summary.with_last_member(|name, member| self.member(name, member, &mut tails.bytes));
-            tails.ends.push(tails.bytes.len());
+            rendered.bytes.extend_from_slice(&shared);
+            summary.with_last_member(|name, member| self.member(name, member, &mut rendered.bytes));
+            rendered.ends.push(rendered.bytes.len());
         }
-        tails
+        rendered
     }
 
-    /// A row that is too short or too long keeps the added columns under their names.
-    pub fn row(&self, cells: &[String], (query, error): (&str, &str), tail: &[u8], out: &mut Vec<u8>) {
-        let heading = self.sheet.as_ref().map_or(&[][..], |sheet| &sheet.heading);
+    /// Appends one answer. `cells` is its row of the input, `error` is empty if the query could be read, and
+    /// `summary` is from [`Output::render_summaries`].
+    ///
+    /// In CSV, a short row is padded and the extra cells of a long one go last, so that the added columns
+    /// stay under their names. A blank row stays blank in CSV, and is left out of the other formats.
+    pub fn row(&self, cells: &[String], query: &str, error: &str, summary: &[u8], out: &mut Vec<u8>) {
+        let heading = self.layout.as_ref().map_or(&[][..], |layout| &layout.heading);
         if cells.is_empty() && !heading.is_empty() {
             return out.extend((self.format == Format::Csv).then_some(b'\n'));
         }
@@ -103,40 +136,43 @@ impl Output {
             Format::Text => {}
         }
         leading_members(query, error).into_iter().for_each(|(name, member)| self.member(name, member, out));
-        out.extend_from_slice(if self.format == Format::Text && !error.is_empty() { &[] } else { tail });
+        out.extend_from_slice(if self.format == Format::Text && !error.is_empty() { &[] } else { summary });
         if self.format == Format::Csv {
             cells.iter().skip(heading.len()).for_each(|cell| self.own_cell(cell, out));
         }
+        // In CSV and JSON, the last cell or member has left a separator.
         out.truncate(out.len() - usize::from(self.format != Format::Text));
         out.extend((self.format == Format::Jsonl).then_some(b'}'));
         out.push(b'\n');
     }
 
-    /// Whole rows, as they are to be written.
+    /// Returns whole rows as they are to be written. JSON still needs the characters escaped that could steer
+    /// a terminal.
     pub fn finished(&self, rows: Vec<u8>) -> Vec<u8> {
         if self.format == Format::Jsonl { printable_json(rows) } else { rows }
     }
 
-    /// With the separator that follows it.
+    /// Appends one member, and the separator that follows it.
     fn member(&self, name: &str, member: Member, out: &mut Vec<u8>) {
         match self.format {
             Format::Csv => {
-                write_plain(member, write_foreign, out);
+                write_plain(member, write_untrusted, out);
                 out.push(self.delimiter());
             }
             Format::Jsonl => {
                 let added =
-                    self.sheet.iter().flat_map(|sheet| &sheet.added).find(|(member, _)| *member == name);
-                write_json_member(added.map_or(name, |(_, column)| column), member, out);
+                    self.layout.iter().flat_map(|layout| &layout.added).find(|column| column.member == name);
+                write_json_member(added.map_or(name, |column| &column.name), member, out);
             }
             Format::Text => write_line(name, member, out),
         }
     }
 
+    /// Appends a cell of the user's file, and a delimiter.
     fn own_cell(&self, text: &str, out: &mut Vec<u8>) {
         match self.is_terminal && text.contains(is_steering) {
-            true => write_own(&printable(text), out),
-            false => write_own(text, out),
+            true => write_verbatim(&printable(text), out),
+            false => write_verbatim(text, out),
         }
         out.push(self.delimiter());
     }
@@ -168,10 +204,11 @@ fn write_line(name: &str, member: Member, out: &mut Vec<u8>) {
     out.push(b'\n');
 }
 
+/// Opens a JSON object, with a member for each cell of the user's row.
 fn open_json(heading: &[String], cells: &[String], out: &mut Vec<u8>) {
     out.push(b'{');
     for (at, cell) in cells.iter().enumerate() {
-        // An object has room for one member of a name.
+        // A name may occur only once in an object, so a repeated or missing one gives way to a number.
         let name = heading.get(at).filter(|name| !heading[..at].contains(name));
         write_json_member(
             &name.cloned().unwrap_or_else(|| format!("column {}", at + 1)),

@@ -1,81 +1,97 @@
-//! The lines or the CSV rows at the start of some bytes, as far as they are whole.
+//! Parses rows of CSV from input that may not have arrived in full, and decodes their text.
+//!
+//! The syntax is that of RFC 4180, with any one-byte delimiter, with CR, LF or CRLF after a row, and with
+//! spaces allowed around a quoted cell. It differs in how it treats a stray quote, which logs often have. The
+//! libraries' parsers take one at the start of a cell for an opening quote, and the rows after it for the
+//! cell's text. This parser looks ahead to the next quote that is not doubled. The two enclose a cell only if
+//! the cell ends there, and otherwise the first is plain text:
+//!
+//! | Input | Cells |
+//! | --- | --- |
+//! | `"a,b",c` | `a,b` and `c` |
+//! | `"a,"b"` | `"a` and `b` |
+//!
+//! So a stray opening quote does swallow rows if that next quote happens to end a cell, since that cannot be
+//! told from a cell with line breaks. And its row is not returned until the next quote or the end of the
+//! input has arrived.
 
 use std::borrow::Cow;
 
 use encoding_rs::WINDOWS_1252;
 
-/// A longer line is no value, and only its start is shown.
-const LINE_BYTES: usize = 8 << 10;
-
-#[derive(Default)]
-pub struct Lines {
-    /// Inside a line that was too long.
-    is_skipping: bool,
-}
-
-impl Lines {
-    /// The next line, which may be blank, and how many bytes it takes.
-    pub fn next<'a>(&mut self, bytes: &'a [u8], has_ended: bool) -> Option<(&'a [u8], usize)> {
-        let end = memchr::memchr2(b'\n', b'\r', bytes);
-        if end.is_none() && (bytes.is_empty() || !has_ended && bytes.len() <= LINE_BYTES) {
-            return None;
-        }
-        let line = &bytes[..end.unwrap_or(bytes.len()).min(LINE_BYTES)];
-        let was_skipping = std::mem::replace(&mut self.is_skipping, end.is_none());
-        Some((if was_skipping { &[] } else { line }, end.map_or(bytes.len(), |end| end + 1)))
-    }
-}
-
-/// UTF-8, or else what a spreadsheet on Windows saves.
+/// Decodes bytes as UTF-8 if they are valid, and otherwise as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    str::from_utf8(bytes).map_or_else(|_| decode_windows_1252(bytes), Cow::Borrowed)
 }
 
-/// Not a library's reader: those take a stray quote for the start of a cell, and the rows after it for its text.
-pub struct Rows {
+/// Decodes what a spreadsheet on Windows saves. Every byte is valid in that encoding.
+fn decode_windows_1252(bytes: &[u8]) -> Cow<'_, str> {
+    WINDOWS_1252.decode_without_bom_handling(bytes).0
+}
+
+/// A parser of the successive rows of one file.
+pub struct RowParser {
     delimiter: u8,
-    /// A line feed now would belong to the row before.
+    /// Whether the last row ended with a carriage return, so that a line feed now would belong to it.
     is_after_return: bool,
-    /// How many rows were not UTF-8.
-    pub guesses: u64,
+    /// How many rows were not UTF-8, and were read as Windows-1252.
+    pub non_utf8_rows: u64,
 }
 
+/// One parsed row.
+pub struct Row {
+    /// The text of each cell, without its quotes. A blank line has no cells.
+    pub cells: Vec<String>,
+    /// How many bytes of input the row takes.
+    pub length: usize,
+}
+
+/// A cell before decoding, without the quotes around it.
+struct RawCell<'a> {
+    bytes: &'a [u8],
+    is_quoted: bool,
+}
+
+/// Whether a cell is enclosed in quotes.
 enum Quotes {
-    /// Where the text between them starts and ends, and where the cell ends.
+    /// The text between the quotes is `start..end`, and the cell ends at `cell_end`, after any spaces.
     Around { start: usize, end: usize, cell_end: usize },
-    /// The cell has none at its start, or they are part of its text.
+    /// The cell has no quote at its start, or that quote is part of its text.
     Plain,
 }
 
-impl Rows {
-    pub fn new(delimiter: u8) -> Rows {
-        Rows { delimiter, is_after_return: false, guesses: 0 }
+impl RowParser {
+    /// Returns a parser for the start of a file whose cells are separated by `delimiter`.
+    pub fn new(delimiter: u8) -> RowParser {
+        RowParser { delimiter, is_after_return: false, non_utf8_rows: 0 }
     }
 
-    /// The cells of the next row, which a blank line has none of, and how many bytes it takes.
-    pub fn next(&mut self, bytes: &[u8], has_ended: bool) -> Option<(Vec<String>, usize)> {
+    /// Parses the row at the start of `bytes`, which the caller must then consume. Returns `None` if there is
+    /// no whole row. `has_ended` says that no input follows `bytes`, so that the last row needs no line
+    /// break.
+    pub fn next(&mut self, bytes: &[u8], has_ended: bool) -> Option<Row> {
         let start = usize::from(self.is_after_return && bytes.first() == Some(&b'\n'));
-        let (cells, length) = match bytes.get(start)? {
-            b'\n' | b'\r' => (Vec::new(), 1),
-            _ => self.record(&bytes[start..], has_ended)?,
+        let Row { cells, length } = match bytes.get(start)? {
+            b'\n' | b'\r' => Row { cells: Vec::new(), length: 1 },
+            _ => self.parse_cells(&bytes[start..], has_ended)?,
         };
         self.is_after_return = bytes[..start + length].ends_with(b"\r");
-        Some((cells, start + length))
+        Some(Row { cells, length: start + length })
     }
 
-    fn record(&mut self, bytes: &[u8], has_ended: bool) -> Option<(Vec<String>, usize)> {
+    fn parse_cells(&mut self, bytes: &[u8], has_ended: bool) -> Option<Row> {
         let (mut cells, mut at) = (Vec::new(), 0);
         let length = loop {
             let rest = &bytes[at..];
             let end = match self.quotes(rest, has_ended)? {
                 Quotes::Around { start, end, cell_end } => {
-                    cells.push((&rest[start..end], true));
+                    cells.push(RawCell { bytes: &rest[start..end], is_quoted: true });
                     cell_end
                 }
                 Quotes::Plain => {
                     let end = memchr::memchr3(self.delimiter, b'\n', b'\r', rest)
                         .or(has_ended.then_some(rest.len()))?;
-                    cells.push((&rest[..end], false));
+                    cells.push(RawCell { bytes: &rest[..end], is_quoted: false });
                     end
                 }
             };
@@ -84,17 +100,18 @@ impl Rows {
                 break at.min(bytes.len());
             }
         };
-        // By the row, since a short cell in Windows-1252 can pass for UTF-8.
+        // The encoding is chosen for the whole row, since a short cell in Windows-1252 can pass for UTF-8.
         let is_utf8 = str::from_utf8(&bytes[..length]).is_ok();
-        self.guesses += u64::from(!is_utf8);
-        let text = |(cell, is_quoted): (&[u8], bool)| {
-            let text = if is_utf8 { decode(cell) } else { WINDOWS_1252.decode_without_bom_handling(cell).0 };
+        self.non_utf8_rows += u64::from(!is_utf8);
+        let text = |RawCell { bytes, is_quoted }| {
+            let text = if is_utf8 { decode(bytes) } else { decode_windows_1252(bytes) };
             if is_quoted { text.replace("\"\"", "\"") } else { text.into_owned() }
         };
-        Some((cells.into_iter().map(text).collect(), length))
+        Some(Row { cells: cells.into_iter().map(text).collect(), length })
     }
 
-    /// Quotes are around a cell only if it ends where they do. `None` if more has to come first.
+    /// Finds the quotes around the first cell of `cell`, which runs on to the end of the pending input.
+    /// Returns `None` if more input is needed to tell.
     fn quotes(&self, cell: &[u8], has_ended: bool) -> Option<Quotes> {
         let past_spaces = |from: usize| from + cell[from..].iter().take_while(|&&byte| byte == b' ').count();
         let start = past_spaces(0) + 1;
@@ -115,5 +132,69 @@ impl Rows {
             };
         }
         has_ended.then_some(Quotes::Plain)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Parses a file that arrives in two parts, of which the first has `split` bytes.
+    fn parse_split(file: &[u8], split: usize) -> Vec<Vec<String>> {
+        let (mut parser, mut at, mut rows) = (RowParser::new(b','), 0, Vec::new());
+        for (end, has_ended) in [(split, false), (file.len(), true)] {
+            while let Some(row) = parser.next(&file[at..end], has_ended) {
+                at += row.length;
+                rows.push(row.cells);
+            }
+        }
+        rows
+    }
+
+    /// Checks the rows of a file, wherever its arrival is interrupted.
+    #[track_caller]
+    fn check(file: &[u8], expected: &[&[&str]]) {
+        for split in 0..=file.len() {
+            assert_eq!(parse_split(file, split), expected, "split at {split}");
+        }
+    }
+
+    #[test]
+    fn the_examples_of_rfc_4180_are_parsed() {
+        let plain: &[&[&str]] = &[&["aaa", "bbb", "ccc"], &["zzz", "yyy", "xxx"]];
+        check(b"aaa,bbb,ccc\r\nzzz,yyy,xxx\r\n", plain);
+        check(b"aaa,bbb,ccc\r\nzzz,yyy,xxx", plain);
+        check(b"\"aaa\",\"bbb\",\"ccc\"\r\nzzz,yyy,xxx", plain);
+        check(b"\"aaa\",\"b\r\nbb\",\"ccc\"\r\nzzz", &[&["aaa", "b\r\nbb", "ccc"], &["zzz"]]);
+        check(b"\"aaa\",\"b\"\"bb\",\"ccc\"", &[&["aaa", "b\"bb", "ccc"]]);
+    }
+
+    #[test]
+    fn every_row_and_cell_stays() {
+        check(b"a\n\nb\r\r\nc", &[&["a"], &[], &["b"], &[], &["c"]]);
+        check(b",\"\", a , \"b,c\" ,", &[&["", "", " a ", "b,c", ""]]);
+    }
+
+    #[test]
+    fn a_quote_that_does_not_enclose_its_cell_is_text() {
+        check(b"5\" disk,\"a\"b\n", &[&["5\" disk", "\"a\"b"]]);
+        check(b"\"a,b\nc,d\n", &[&["\"a", "b"], &["c", "d"]]);
+        check(b"\"a\n\"\"\n\"b\"\n", &[&["\"a"], &[""], &["b"]]);
+    }
+
+    #[test]
+    fn a_stray_opening_quote_pairs_with_the_next_quote_if_that_ends_a_cell() {
+        check(b"\"a\nb\n5\",c\n", &[&["a\nb\n5", "c"]]);
+        check(b"\"a\n\",b\"\n", &[&["a\n", "b\""]]);
+    }
+
+    #[test]
+    fn an_open_quote_holds_its_row_back_until_the_input_ends() {
+        assert!(RowParser::new(b',').next(b"\"a\nb\nc\n", false).is_none());
+    }
+
+    #[test]
+    fn a_row_that_is_not_utf8_is_windows_1252_in_every_cell() {
+        check(b"\xc3\xa9,\x80\n\xc3\xa9\n", &[&["Ã©", "€"], &["é"]]);
     }
 }
