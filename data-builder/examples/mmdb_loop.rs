@@ -1,13 +1,15 @@
-//! mmdb_loop FILE < addresses: what `lookup --format csv` prints, by the `maxminddb` crate from an
-//! export. `make bench` holds the two against each other.
+//! `mmdb_loop FILE < addresses` looks up each address in an MMDB export with the `maxminddb` crate, and
+//! prints the summary as CSV, much as `lookup --format csv` does. `make bench` compares the two.
 
 use std::io::{BufWriter, Read};
 
 use anyhow::{Context, Result};
 use serde::Deserialize;
 
+/// The members of a summary that an MMDB record has. One that is absent is left empty.
 #[derive(Default, Deserialize)]
 #[serde(default)]
+#[allow(clippy::missing_docs_in_private_items, reason = "docs/summary.md defines the members")]
 struct Record<'a> {
     network: &'a str,
     name: &'a str,
@@ -32,26 +34,26 @@ fn main() -> Result<()> {
     std::io::stdin().read_to_string(&mut addresses)?;
     let mut out = csv::Writer::from_writer(BufWriter::with_capacity(1 << 20, std::io::stdout().lock()));
     for line in addresses.lines() {
-        let it: Record = reader.lookup(line.parse()?)?.decode()?.unwrap_or_default();
-        let asn = it.asn.map(|number| number.to_string()).unwrap_or_default();
-        let others = it.other_asns.iter().map(u32::to_string).collect::<Vec<_>>().join(" ");
+        let record: Record = reader.lookup(line.parse()?)?.decode()?.unwrap_or_default();
+        let asn = record.asn.map(|number| number.to_string()).unwrap_or_default();
+        let others = record.other_asns.iter().map(u32::to_string).collect::<Vec<_>>().join(" ");
         out.write_record([
             line,
-            it.network,
-            it.name,
-            it.country,
-            it.registry,
-            it.allocated,
-            it.holder,
-            it.holder_handle,
-            it.holder_basis,
-            it.abuse,
-            it.prefix,
+            record.network,
+            record.name,
+            record.country,
+            record.registry,
+            record.allocated,
+            record.holder,
+            record.holder_handle,
+            record.holder_basis,
+            record.abuse,
+            record.prefix,
             &asn,
             &others,
-            it.origin_basis,
-            it.as_name,
-            it.rpki,
+            record.origin_basis,
+            record.as_name,
+            record.rpki,
         ])?;
     }
     Ok(out.flush()?)

@@ -1,4 +1,8 @@
-//! The fuzz targets' checks, on seeded mutations of their seeds: quick enough for every run.
+//! Runs the fuzz targets' checks on random mutations of their seed files. The random numbers are seeded, so a
+//! failure can be repeated, and the tests are quick enough for every run.
+//!
+//! The checks panic on a fault. Each test also asserts that enough mutations got past the first validation,
+//! so that it cannot pass by having everything refused.
 
 #[path = "../../fuzz/src/lib.rs"]
 mod checks;
@@ -7,6 +11,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 
+/// Bytes that mean something to a parser, or that are invalid or out of range.
 const SPLICES: [&[u8]; 16] = [
     b"\n",
     b"\n\n",
@@ -26,6 +31,8 @@ const SPLICES: [&[u8]; 16] = [
     "é".as_bytes(),
 ];
 
+/// Returns the seed with one to three short spans changed. Each has bits flipped, is deleted, or is replaced
+/// by another part of the seed or by one of [`SPLICES`].
 fn mutate(rng: &mut Rng, seed: &[u8]) -> Vec<u8> {
     let mut bytes = seed.to_vec();
     for _ in 0..rng.usize(1..4) {
@@ -47,10 +54,10 @@ fn damaged_inputs_are_refused_or_fully_accounted_for() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let files = ["sample", "tests/fixtures"]
         .iter()
-        .flat_map(|it| walkdir::WalkDir::new(root.join(it)).sort_by_file_name());
+        .flat_map(|folder| walkdir::WalkDir::new(root.join(folder)).sort_by_file_name());
     let mut rng = Rng::with_seed(1);
     let (mut read, mut refused) = (0, 0);
-    for file in files.map(Result::unwrap).filter(|it| it.file_type().is_file()) {
+    for file in files.map(Result::unwrap).filter(|entry| entry.file_type().is_file()) {
         let seed = std::fs::read(file.path()).unwrap();
         assert!(checks::check_input(&seed) && checks::check_reader(&seed), "{}", file.path().display());
         for _ in 0..150 {
@@ -81,10 +88,10 @@ fn damaged_blocks_are_decoded_or_refused() {
 }
 
 #[test]
-fn damaged_whois_queries_and_sheets_get_whole_answers() {
+fn damaged_whois_queries_and_csv_files_get_whole_answers() {
     let mut rng = Rng::with_seed(4);
-    let (whois, sheet) = (include_bytes!("../../fuzz/whois.txt"), include_bytes!("../../fuzz/lookup.csv"));
+    let (whois, csv) = (include_bytes!("../../fuzz/whois.txt"), include_bytes!("../../fuzz/lookup.csv"));
     let summaries: usize = (0..3000).map(|_| checks::check_whois(&mutate(&mut rng, whois))).sum();
-    let sheets = (0..1000).filter(|_| checks::check_lookup(&mutate(&mut rng, sheet))).count();
-    assert!(summaries > 5000 && sheets > 500, "{summaries} summaries and {sheets} sheets");
+    let csv_files = (0..1000).filter(|_| checks::check_lookup(&mutate(&mut rng, csv))).count();
+    assert!(summaries > 5000 && csv_files > 500, "{summaries} summaries and {csv_files} CSV files");
 }

@@ -1,7 +1,17 @@
-//! `generate OBJECTS DIR`: a seeded registry with the shape of the real ones, for tests and benchmarks.
+//! `generate OBJECTS DIR` invents a registry with the shape of the real ones, for tests and benchmarks.
 //!
-//! Writes `registry.db` (RPSL, unsorted as real dumps are), `rpki.json` (a validator's export),
-//! `table.txt` and `routes.db` (a BGP table and route objects), and `probes.txt` (lookups of networks chosen uniformly).
+//! | File | Holds |
+//! | --- | --- |
+//! | `registry.db` | RPSL, unsorted as real dumps are. |
+//! | `rpki.json` | A validator's export of ROA payloads. |
+//! | `table.txt`, `routes.db` | A BGP table, and route objects. |
+//! | `probes.txt` | The paths of lookups, for networks that are chosen uniformly. |
+//!
+//! The seeds are fixed, so one size always gives the same bytes. Adding, removing or reordering a draw of a
+//! random number changes all that follows it, and with it what the benchmarks measure.
+//!
+//! Holders, organisations and people are numbers, from which their names and handles are derived. So one
+//! object can refer to another without looking it up. Holder `n` has organisation `n` and AS number `n + 1`.
 
 mod networks;
 mod routes;
@@ -16,25 +26,36 @@ use fastrand::Rng;
 use rdap_edge::resource::{DomainName, Range, Space};
 
 use self::networks::Network;
-use self::words::{city, country, person, stamps, word};
+use self::words::{Dates, Details, Person, city, country, dates, person, word};
 
-/// Per hundred objects. Nameservers come on top, two to a holder.
+/// IPv4 networks per hundred objects.
 const IPV4: usize = 53;
+/// IPv6 networks per hundred objects.
 const IPV6: usize = 11;
+/// AS numbers per hundred objects.
 const AUTNUMS: usize = 1;
+/// Reverse zones per hundred objects. Their nameservers are extra, two to a holder.
 const DOMAINS: usize = 7;
+/// Organisations per hundred objects.
 const ORGANISATIONS: usize = 8;
+/// People per hundred objects.
 const PEOPLE: usize = 11;
-/// Each has an organisation, a role and a maintainer.
+/// Holders per hundred objects. Each has an organisation, a role and a maintainer.
 const HOLDERS: usize = 1;
+/// ROA payloads per hundred objects.
 const ROAS: usize = 7;
-/// On top of the objects.
+/// Routes per hundred objects. They do not count as objects themselves.
 const ROUTES: usize = 50;
+/// The most lines in `probes.txt`.
 const PROBES: usize = 200_000;
 
+/// The writer of `registry.db` and `rpki.json`.
 struct Registry {
+    /// The source of the random numbers for the networks and for both files.
     rng: Rng,
+    /// The file `registry.db`.
     out: BufWriter<File>,
+    /// One hundredth of the number of objects.
     percent: usize,
 }
 
@@ -60,24 +81,29 @@ fn main() -> Result<()> {
     networks.iter().take(PROBES).try_for_each(|network| writeln!(probes, "/ip/{}", network.range.last()))?;
     probes.flush()?;
     routes::write(&networks, ROUTES * percent, create("table.txt")?, create("routes.db")?)?;
-    registry.export(&networks, create("rpki.json")?)
+    registry.roas(&networks, create("rpki.json")?)
 }
 
+/// Returns the name of a holder's maintainer. That of holder 0, which has the most networks, is easy to
+/// search for.
 fn maintainer(holder: usize) -> String {
     if holder == 0 { "LARGEST-MNT".into() } else { format!("{}{holder}-MNT", word(holder).to_uppercase()) }
 }
 
+/// Returns the handle of a holder's role, which is its technical and abuse contact.
 fn role(holder: usize) -> String {
     format!("{}{holder}-GEN", &word(holder)[..2].to_uppercase())
 }
 
+/// Returns the handle of an organisation.
 fn organisation(id: usize) -> String {
     format!("ORG-{}{id}-GEN", &word(id)[..3].to_uppercase())
 }
 
 impl Registry {
+    /// Writes one RPSL object with the attributes that all have, and leaves out those with an empty value.
     fn object(&mut self, attributes: &[(&str, &str)], holder: usize) -> Result<()> {
-        let (maintainer, (created, changed)) = (maintainer(holder), stamps(&mut self.rng));
+        let (maintainer, Dates { created, changed }) = (maintainer(holder), dates(&mut self.rng));
         let last =
             [("mnt-by", &*maintainer), ("created", &created), ("last-modified", &changed), ("source", "GEN")];
         for (name, value) in attributes.iter().chain(&last).filter(|(_, value)| !value.is_empty()) {
@@ -86,6 +112,7 @@ impl Registry {
         Ok(writeln!(self.out)?)
     }
 
+    /// Writes an `inetnum` or `inet6num`. Four in ten assignments are named after a customer of the holder.
     fn network(&mut self, &Network { range, holder, depth }: &Network) -> Result<()> {
         let customer = self.rng.usize(..ORGANISATIONS * self.percent);
         let is_customers = depth > 1 && self.rng.u8(..10) < 4;
@@ -101,7 +128,8 @@ impl Registry {
             1 => "ALLOCATED PA",
             _ => "ASSIGNED PA",
         };
-        let admin = if is_customers { person(customer * PEOPLE / ORGANISATIONS).1 } else { role(holder) };
+        let admin =
+            if is_customers { person(customer * PEOPLE / ORGANISATIONS).handle } else { role(holder) };
         let org = if depth == 1 || is_customers && self.rng.u8(..3) == 0 {
             organisation(owner)
         } else {
@@ -135,6 +163,7 @@ impl Registry {
         self.object(&[head, rest].concat(), holder)
     }
 
+    /// Writes a reverse zone for the first /24 or /48 of each network, until there are enough distinct ones.
     fn domains(&mut self, networks: &[Network]) -> Result<()> {
         let mut seen = std::collections::HashSet::new();
         let zone = |network: &Network| {
@@ -147,7 +176,7 @@ impl Registry {
         for (name, holder) in networks
             .iter()
             .filter_map(zone)
-            .filter(|it| seen.insert(it.0.clone()))
+            .filter(|(name, _)| seen.insert(name.clone()))
             .take(DOMAINS * self.percent)
         {
             let [first, second] =
@@ -167,6 +196,7 @@ impl Registry {
         Ok(())
     }
 
+    /// Writes each holder's `aut-num`.
     fn autnums(&mut self) -> Result<()> {
         (0..AUTNUMS * self.percent).try_for_each(|holder| {
             let (number, name) = (format!("AS{}", holder + 1), format!("{}-AS", word(holder).to_uppercase()));
@@ -182,10 +212,11 @@ impl Registry {
         })
     }
 
+    /// Writes the organisations, the people, and each holder's role and maintainer.
     fn entities(&mut self) -> Result<()> {
         let holders = HOLDERS * self.percent;
         for id in 0..ORGANISATIONS * self.percent {
-            let (holder, [street, town, phone, email]) =
+            let (holder, Details { street, town, phone, email }) =
                 (id % holders, words::details(&mut self.rng, "office", id));
             let head = [
                 ("organisation", &*organisation(id)),
@@ -202,13 +233,14 @@ impl Registry {
             )?;
         }
         for id in 0..PEOPLE * self.percent {
-            let (name, handle) = person(id);
-            let [street, town, phone, email] = words::details(&mut self.rng, &name.replace(' ', "."), id);
+            let Person { name, handle } = person(id);
+            let Details { street, town, phone, email } =
+                words::details(&mut self.rng, &name.replace(' ', "."), id);
             let details = [("address", &*street), ("address", &town), ("phone", &phone), ("e-mail", &email)];
             self.object(&[&[("person", &*name), ("nic-hdl", &handle)][..], &details].concat(), id % holders)?;
         }
         for holder in 0..holders {
-            let [street, _, phone, email] = words::details(&mut self.rng, "abuse", holder);
+            let Details { street, phone, email, .. } = words::details(&mut self.rng, "abuse", holder);
             let name = format!("{} Network Operations", word(holder));
             self.object(
                 &[
@@ -225,13 +257,14 @@ impl Registry {
         Ok(())
     }
 
-    fn export(&mut self, networks: &[Network], mut out: BufWriter<File>) -> Result<()> {
+    /// Writes a ROA payload for each of the last networks that are prefixes, with the holder's AS as origin.
+    fn roas(&mut self, networks: &[Network], mut out: BufWriter<File>) -> Result<()> {
         write!(out, r#"{{"metadata":{{"buildtime":"2026-01-01T00:00:00Z"}},"roas":["#)?;
         let prefixes = networks
             .iter()
             .rev()
-            .filter(|it| it.depth > 0)
-            .filter_map(|it| Some((it, it.range.prefix_length()?)));
+            .filter(|network| network.depth > 0)
+            .filter_map(|network| Some((network, network.range.prefix_length()?)));
         for (at, (Network { range, holder, .. }, length)) in prefixes.take(ROAS * self.percent).enumerate() {
             let (comma, origin, expires) =
                 (if at > 0 { "," } else { "" }, holder + 1, 1_767_225_600 + self.rng.u32(..600_000));

@@ -1,4 +1,5 @@
-//! The address hierarchy: eight levels, a skewed fan-out, and some ranges that overlap.
+//! Generates the hierarchy of networks. It has up to eight levels, a few networks have most of the children,
+//! and some ranges are no prefix or overlap their neighbour.
 
 use fastrand::Rng;
 use rdap_edge::resource::{Range, Space};
@@ -6,9 +7,14 @@ use rdap_edge::resource::{Range, Space};
 const LEVELS: u8 = 8;
 const TOP_BLOCKS: usize = 200;
 
+/// One generated network.
 pub struct Network {
+    /// The network's addresses.
     pub range: Range,
+    /// The holder's number. It is chosen at depth 1, and inherited below that.
     pub holder: usize,
+    /// How far down the network is: 0 for a registry's own block, 1 for an allocation, and more for an
+    /// assignment.
     pub depth: u8,
 }
 
@@ -19,6 +25,7 @@ struct Tree<'a> {
     networks: Vec<Network>,
 }
 
+/// Returns up to `ipv4` and `ipv6` networks, parents first, shared among this many holders.
 pub fn generate(rng: &mut Rng, ipv4: usize, ipv6: usize, holders: usize) -> Vec<Network> {
     let mut tree = Tree { rng, space: Space::V4, holders, networks: Vec::new() };
     for (space, count, first, host_bits) in
@@ -35,7 +42,7 @@ pub fn generate(rng: &mut Rng, ipv4: usize, ipv6: usize, holders: usize) -> Vec<
 }
 
 impl Tree<'_> {
-    /// Adds a block and up to `budget - 1` descendants.
+    /// Adds a network of `host_bits` that starts at `first`, and up to `budget - 1` descendants.
     fn fill(&mut self, first: u128, host_bits: u32, budget: usize, depth: u8, mut holder: usize) {
         if budget == 0 {
             return;
@@ -46,6 +53,7 @@ impl Tree<'_> {
             holder = if self.rng.u8(..6) == 0 { 0 } else { skewed };
         }
         let size = 1u128 << host_bits;
+        // Of the assignments without children, 1% run past their prefix and 3% stop short of its end.
         let last = match self.rng.u8(..100) {
             0 if budget == 1 && depth > 1 => first + size + size / 2,
             1..4 if budget == 1 && depth > 1 => first + size - size / 4 - 1,

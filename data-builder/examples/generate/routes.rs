@@ -1,4 +1,4 @@
-//! A BGP table and route objects over the generated networks.
+//! Writes a BGP table and route objects for the generated networks.
 
 use std::collections::HashSet;
 use std::io::Write;
@@ -19,7 +19,8 @@ pub fn write(
 ) -> Result<()> {
     let mut rng = Rng::with_seed(6811);
     let mut seen = HashSet::with_capacity(count);
-    let prefixes = networks.iter().filter(|it| it.depth > 0 && it.range.prefix_length().is_some());
+    let prefixes =
+        networks.iter().filter(|network| network.depth > 0 && network.range.prefix_length().is_some());
     for &Network { range, holder, .. } in prefixes.cycle() {
         if seen.len() == count {
             break;
