@@ -1,5 +1,13 @@
-//! The code of the `rdap-edge` command. It is a library only for its tests, benchmarks and fuzz
-//! targets: the command line is the stable interface, and nothing here is.
+//! The code of the `rdap-edge` command, which compiles registry dumps into a snapshot, and then serves,
+//! queries, exports or publishes it.
+//!
+//! A record passes through `input`, `syntax`, `format`, `staging`, `link`, `compile` and `store`, in that
+//! order. [`build`] runs those stages, and [`command`] is the command line. `docs/architecture.md` says what
+//! each stage does.
+//!
+//! This is a library only for its tests, benchmarks and fuzz targets. The command line is the stable
+//! interface, and nothing here is.
+
 // The crate is not hidden from Clippy, because `missing_docs` passes over hidden items.
 #![cfg_attr(not(clippy), doc(hidden))]
 

@@ -1,4 +1,4 @@
-//! `rdap-edge build`.
+//! `rdap-edge build`, which turns its flags into the options of [`crate::build`], and prints the report.
 
 use std::path::{Path, PathBuf};
 
@@ -9,6 +9,7 @@ use crate::input::{self, Config, Input, charset};
 use crate::link::PersonalData;
 use crate::{build, compile, staging, terminal};
 
+/// The arguments of `build`.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Files, directories, archives, URLs, or - for standard input. Among equals, the later wins
@@ -50,12 +51,15 @@ pub struct Rules {
     block_bytes: u32,
 }
 
+/// Builds the snapshot, and returns the report as text or JSON.
 pub fn run(arguments: Arguments) -> Result<String> {
     let report = arguments.rules.build(arguments.config.as_deref(), &arguments.inputs, &arguments.out)?;
     Ok(if arguments.json { terminal::pretty_json(&report)? } else { report.to_string() })
 }
 
 impl Rules {
+    /// Builds a snapshot in `out`, from the sources in the file `config` and then the `named` inputs. Prints
+    /// the report's warnings, and returns the report.
     pub fn build(&self, config: Option<&Path>, named: &[PathBuf], out: &Path) -> Result<staging::Report> {
         let Config { mut inputs, downloads } = config.map(Config::load).transpose()?.unwrap_or_default();
         inputs.extend(named.iter().map(|input| Input::parse(input, Path::new(""))));

@@ -1,4 +1,5 @@
-//! `rdap-edge export`.
+//! `rdap-edge export`, which writes a snapshot in another format. This file chooses the destination, and
+//! [`crate::export`] has the formats.
 
 use std::fs::Permissions;
 use std::io::{BufWriter, IsTerminal, Write};
@@ -13,6 +14,7 @@ use crate::export::{bulk, mmdb, routes};
 use crate::store::Directory;
 use crate::terminal;
 
+/// The arguments of `export`.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The snapshot. Links start with the variable BASE_URL, or else http://localhost
@@ -39,12 +41,13 @@ enum Format {
 }
 
 impl Arguments {
+    /// Writes the export to `--out`, or else to standard output.
     pub fn run(&self) -> Result<()> {
         ensure!(!self.for_geoip2 || self.format == Format::Mmdb, "--for-geoip2 needs --format mmdb");
         let directory = Directory::open(&self.dir)?;
         match &self.out {
             None if std::io::stdout().is_terminal() => {
-                self.write(&directory, &std::env::temp_dir(), &mut OnTerminal)
+                self.write(&directory, &std::env::temp_dir(), &mut PrintableStdout)
             }
             None => self.write(&directory, &std::env::temp_dir(), &mut std::io::stdout().lock()),
             Some(path) => {
@@ -53,22 +56,24 @@ impl Arguments {
         }
     }
 
-    /// A reader sees the old file or the new one, and one that has the old one mapped keeps it.
+    /// Writes a temporary file and renames it to `path`. A reader sees the old file or the new one, and one
+    /// that has the old one mapped keeps it.
     fn replace(&self, directory: &Directory, path: &Path) -> Result<()> {
-        // A rename would put a file in the place of a link or a device.
+        // A rename would replace a link or a device with a file, so links are followed and devices refused.
         let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
         let existing = path.metadata().ok();
-        ensure!(existing.as_ref().is_none_or(|it| it.is_file()), "it is not a regular file");
-        let home = path.parent().context("it has no directory")?;
-        let permissions = existing.map_or(Permissions::from_mode(0o666), |it| it.permissions());
-        let mut out = BufWriter::new(tempfile::Builder::new().permissions(permissions).tempfile_in(home)?);
-        self.write(directory, home, &mut out)?;
+        ensure!(existing.as_ref().is_none_or(|metadata| metadata.is_file()), "it is not a regular file");
+        let parent = path.parent().context("it has no directory")?;
+        let permissions = existing.map_or(Permissions::from_mode(0o666), |metadata| metadata.permissions());
+        let mut out = BufWriter::new(tempfile::Builder::new().permissions(permissions).tempfile_in(parent)?);
+        self.write(directory, parent, &mut out)?;
         let partial = out.into_inner().map_err(|error| error.into_error())?;
         partial.as_file().sync_all()?;
         partial.persist(&path)?;
         Ok(())
     }
 
+    /// Writes the export to `out`. MMDB needs a temporary file, which goes in the directory `scratch`.
     fn write(&self, directory: &Directory, scratch: &Path, out: &mut impl Write) -> Result<()> {
         match self.format {
             Format::Bulk => bulk::run(directory, &base_url()?, out),
@@ -89,10 +94,11 @@ impl Arguments {
     }
 }
 
-/// Standard output, for JSON that comes in whole records.
-struct OnTerminal;
+/// Standard output, with the characters escaped that could steer a terminal. Each write must be whole JSON
+/// records, so that no character is split.
+struct PrintableStdout;
 
-impl Write for OnTerminal {
+impl Write for PrintableStdout {
     fn write(&mut self, json: &[u8]) -> std::io::Result<usize> {
         std::io::stdout().write_all(&terminal::printable_json(json.to_vec())).map(|()| json.len())
     }

@@ -1,4 +1,5 @@
-//! `rdap-edge inspect`.
+//! `rdap-edge inspect`, which describes a snapshot. It gathers one [`Description`], and prints that as text
+//! or JSON.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -14,6 +15,7 @@ use crate::store::Directory;
 use crate::store::walk;
 use crate::terminal::{pretty_json, printable};
 
+/// The arguments of `inspect`.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The snapshot
@@ -23,13 +25,14 @@ pub struct Arguments {
     json: bool,
 }
 
+/// What is printed about a snapshot. The names of the fields are the members of the JSON.
 #[derive(Serialize)]
 struct Description {
     generation: String,
     format: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     advice: Option<&'static str>,
-    /// Each source's date.
+    /// The date of each source, by its name.
     sources: BTreeMap<String, Option<String>>,
     objects: BTreeMap<&'static str, u64>,
     redirects: Vec<String>,
@@ -44,16 +47,21 @@ struct TableSize {
     bytes: u64,
 }
 
+/// Returns the description of the snapshot's live generation.
 pub fn run(arguments: &Arguments) -> Result<String> {
     let directory = Directory::open(&arguments.dir)?;
     let (generation, catalog) = directory.live()?;
     let redirects: std::collections::BTreeSet<_> =
-        catalog.bootstrap_services.iter().map(|it| it.url.clone()).collect();
+        catalog.bootstrap_services.iter().map(|service| service.url.clone()).collect();
     let description = Description {
         generation: generation.to_string(),
         format: catalog.format.number(),
         advice: catalog.format.advice(),
-        sources: catalog.sources.iter().map(|it| (it.name.clone(), it.time.and_then(format_time))).collect(),
+        sources: catalog
+            .sources
+            .iter()
+            .map(|source| (source.name.clone(), source.time.and_then(format_time)))
+            .collect(),
         objects: catalog.named_counts().collect(),
         redirects: redirects.into_iter().collect(),
         tables: catalog
@@ -66,6 +74,8 @@ pub fn run(arguments: &Arguments) -> Result<String> {
     if arguments.json { pretty_json(&description) } else { Ok(describe(&description)?) }
 }
 
+/// Counts a table's rows, and the blocks below its root with their compressed bytes. The root itself is part
+/// of the catalog.
 fn measure(directory: &Directory, format: Format, table: &Table) -> Result<TableSize> {
     let mut ids = Vec::new();
     walk::descend(directory, format, &table.root, &mut |id, _| {
@@ -105,9 +115,9 @@ fn describe(description: &Description) -> Result<String, std::fmt::Error> {
     let sum = |of: fn(&TableSize) -> u64| description.tables.iter().map(of).sum();
     let total = TableSize {
         name: "all".into(),
-        rows: sum(|it| it.rows),
-        blocks: sum(|it| it.blocks),
-        bytes: sum(|it| it.bytes),
+        rows: sum(|table| table.rows),
+        blocks: sum(|table| table.blocks),
+        bytes: sum(|table| table.bytes),
     };
     for TableSize { name, rows, blocks, bytes } in description.tables.iter().chain([&total]) {
         write!(

@@ -1,4 +1,5 @@
-//! `rdap-edge publish`, `rollback`, `prune` and `purge`.
+//! The arguments of `rdap-edge publish`, `rollback`, `prune` and `purge`, which all work on a KV namespace.
+//! [`crate::publish`] does the work.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -8,9 +9,11 @@ use anyhow::Result;
 use crate::publish::{Flags, Location, Target};
 use crate::store::Directory;
 
-/// As good as for ever, and small enough to add up.
+/// The cap on a duration. It is as good as for ever, and small enough that sums and multiples do not
+/// overflow.
 const LONGEST_SECONDS: f64 = 1e10;
 
+/// The flags that choose a namespace. They are all the arguments of `rollback`.
 #[derive(clap::Args)]
 pub struct Namespace {
     /// The KV namespace [default: the id of RDAP_DATA in wrangler.toml, or else the one that `deploy` made]
@@ -33,6 +36,7 @@ pub struct Namespace {
     lease: Option<Duration>,
 }
 
+/// The arguments of `publish`.
 #[derive(clap::Args)]
 pub struct Publish {
     /// The snapshot
@@ -43,6 +47,7 @@ pub struct Publish {
     namespace: Namespace,
 }
 
+/// The arguments of `prune`.
 #[derive(clap::Args)]
 pub struct Prune {
     /// How long a block stays after it was last written or live
@@ -55,6 +60,7 @@ pub struct Prune {
     namespace: Namespace,
 }
 
+/// The arguments of `purge`.
 #[derive(clap::Args)]
 pub struct Purge {
     /// Go on though a publish or rollback was interrupted. Make sure that none is running
@@ -64,6 +70,7 @@ pub struct Purge {
     namespace: Namespace,
 }
 
+/// Parses a flag's number of seconds, which may have a fraction but must not be negative.
 pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse()
         .ok()
@@ -73,6 +80,7 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Namespace {
+    /// Finds the namespace that the flags choose.
     pub fn open(self) -> Result<Target> {
         let Namespace { namespace_id, wrangler_config, local, persist_to, wait, lease } = self;
         Target::open(Location { namespace_id, wrangler_config, local, persist_to, propagation: wait, lease })
@@ -80,6 +88,7 @@ impl Namespace {
 }
 
 impl Publish {
+    /// Publishes the snapshot, and returns the line to print.
     pub fn run(self) -> Result<String> {
         let directory = Directory::open(&self.dir)?;
         self.namespace.open()?.publish(&directory, self.flags)
@@ -87,12 +96,14 @@ impl Publish {
 }
 
 impl Prune {
+    /// Prunes the namespace, and returns the line to print.
     pub fn run(self) -> Result<String> {
         self.namespace.open()?.prune(self.grace, self.dry_run)
     }
 }
 
 impl Purge {
+    /// Purges the namespace, and returns the line to print.
     pub fn run(self) -> Result<String> {
         self.namespace.open()?.purge(self.force)
     }

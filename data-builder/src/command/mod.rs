@@ -1,4 +1,7 @@
-//! The command line.
+//! The command line. [`Cli`] parses it, and runs one of the subcommands in the files beside this one.
+//!
+//! The doc comments on commands and arguments are the text of `--help`. Most subcommands return their result
+//! as text, which [`Cli::run`] prints. Those with long or streamed output write it themselves.
 
 mod build;
 mod deploy;
@@ -100,6 +103,7 @@ enum Command {
 }
 
 impl Cli {
+    /// Runs the subcommand, and returns the exit status. The caller reports an error.
     pub fn run(self) -> Result<ExitCode> {
         let line = match self.command {
             Command::Build(arguments) => build::run(arguments)?,
@@ -120,7 +124,7 @@ impl Cli {
             Command::Prune(arguments) => arguments.run()?,
             Command::Purge(arguments) => arguments.run()?,
             Command::Completions { shell } => {
-                // Into memory, because the generator panics on a closed pipe.
+                // The script goes to memory first, because the generator panics on a closed pipe.
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "rdap-edge", &mut script);
                 String::from_utf8(script)?

@@ -1,4 +1,5 @@
-//! `rdap-edge query`: one request to the engine, without a server.
+//! `rdap-edge query`, which makes one request to the engine without a server. With `--explain`, it also lists
+//! the blocks that the request read.
 
 use std::cell::RefCell;
 use std::io::Write;
@@ -15,9 +16,10 @@ use crate::store::Directory;
 use crate::store::walk::{self, block_on};
 use crate::terminal;
 
-/// What people type and a URL cannot hold. `%` is left alone, so a link can be pasted.
+/// The characters that people type and a URL cannot hold. `%` is left alone, so that a link can be pasted.
 const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>').add(b'`');
 
+/// The arguments of `query`.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The snapshot
@@ -30,20 +32,28 @@ pub struct Arguments {
 }
 
 /// A directory that remembers what was read from it.
-struct Recorded {
+struct RecordingHost {
     directory: Directory,
-    reads: RefCell<Vec<(String, usize)>>,
+    reads: RefCell<Vec<RecordedRead>>,
 }
 
-impl Store for Recorded {
+struct RecordedRead {
+    key: String,
+    /// The size of the stored value, or 0 if there was none.
+    bytes: usize,
+}
+
+impl Store for RecordingHost {
     async fn get(&self, key: &str) -> std::io::Result<Option<Vec<u8>>> {
         let value = self.directory.get(key).await?;
-        self.reads.borrow_mut().push((key.to_owned(), value.as_ref().map_or(0, Vec::len)));
+        self.reads
+            .borrow_mut()
+            .push(RecordedRead { key: key.to_owned(), bytes: value.as_ref().map_or(0, Vec::len) });
         Ok(value)
     }
 }
 
-impl Host for Recorded {
+impl Host for RecordingHost {
     fn now_ms(&self) -> u64 {
         0
     }
@@ -53,8 +63,9 @@ impl Host for Recorded {
     }
 }
 
+/// Prints the body of the answer, and returns success only if its status is 200.
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let host = Recorded { directory: Directory::open(&arguments.dir)?, reads: RefCell::default() };
+    let host = RecordingHost { directory: Directory::open(&arguments.dir)?, reads: RefCell::default() };
     // Whoever can read the snapshot needs no token to search it.
     let variable =
         |name: &str| std::env::var(name).ok().or_else(|| (name == "REVERSE_SEARCH").then(|| "public".into()));
@@ -79,7 +90,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     Ok(if response.status() == http::StatusCode::OK { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn explain(Recorded { directory, reads }: &Recorded) {
+/// Prints each read with its size and role. A key does not tell its role, so this walks each table from the
+/// root, through the blocks that were read.
+fn explain(RecordingHost { directory, reads }: &RecordingHost) {
     let reads = reads.borrow();
     let mut roles = std::collections::HashMap::from([(MANIFEST_KEY.to_owned(), "manifest".to_owned())]);
     if let Ok((generation, catalog)) = directory.live() {
@@ -87,7 +100,7 @@ fn explain(Recorded { directory, reads }: &Recorded) {
         for table in &catalog.tables {
             // A block that cannot be read here is listed without its role.
             let _ = walk::descend(directory, catalog.format, &table.root, &mut |id: BlockId, level| {
-                let was_read = reads.iter().any(|(key, _)| *key == id.to_string());
+                let was_read = reads.iter().any(|read| read.key == id.to_string());
                 if was_read {
                     roles.insert(
                         id.to_string(),
@@ -98,17 +111,18 @@ fn explain(Recorded { directory, reads }: &Recorded) {
             });
         }
     }
-    for (key, bytes) in reads.iter() {
+    for RecordedRead { key, bytes } in reads.iter() {
         terminal::say(format!("{key:34} {bytes:>7} bytes  {}", roles.get(key).map_or("", String::as_str)));
     }
     terminal::say(format!(
         "{} reads, {} bytes",
         reads.len(),
-        reads.iter().map(|(_, bytes)| bytes).sum::<usize>()
+        reads.iter().map(|read| read.bytes).sum::<usize>()
     ));
 }
 
-/// Pretty JSON, with its members in the order that the server wrote them.
+/// Returns indented JSON, with its members in the order that the server wrote them. A body that is not JSON
+/// stays as it is. Either gets a final line break.
 fn indent(json: &[u8]) -> Vec<u8> {
     let parsed =
         serde_json::from_slice::<serde_json::Value>(json).and_then(|value| serde_json::to_vec_pretty(&value));

@@ -1,4 +1,5 @@
-//! `rdap-edge serve`.
+//! `rdap-edge serve`, which sets up a [`Server`] from its flags and from the Worker's variables in the
+//! environment.
 
 use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
@@ -11,9 +12,11 @@ use rdap_edge::{Service, Settings};
 use crate::serve::{self, Server};
 use crate::store::Directory;
 
-/// Of decoded blocks. No isolate's limit holds here.
+/// The size of the cache of decoded blocks. It is larger than the Worker's, since no isolate's limit applies
+/// here.
 const CACHE_BYTES: usize = 256 << 20;
 
+/// The arguments of `serve`.
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The snapshot. A rebuilt one is picked up while serving
@@ -42,6 +45,7 @@ fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
         .ok_or("expected an address and port, such as 127.0.0.1:8080")
 }
 
+/// Checks the settings and that the snapshot can be opened, and then serves it.
 pub fn run(arguments: Arguments) -> Result<()> {
     let directory = Directory::open(&arguments.dir)?;
     let service =
