@@ -4,6 +4,9 @@
 //! a request holds WASM memory only while it runs or reads KV, and does all other waiting in JavaScript.
 //! There is no async runtime: JavaScript calls the functions that this file exports, and they poll.
 //!
+//! The *engine* is the code behind [`Service`], which finds the answers. It reads the snapshot from KV in
+//! pieces called *blocks*, and the *manifest* tells it which snapshot is current.
+//!
 //! # The states of a request
 //!
 //! `fetch.js` makes *attempts* at a request until one gives a response. An attempt is one future of
@@ -37,7 +40,8 @@
 //! One read of KV goes as follows.
 //!
 //! 1. The engine calls `get` on the attempt's [`WorkerHost`]. On the first read, the host checks that a
-//!    place is free. If none is, the attempt ends with [`Need::Turn`].
+//!    place is free and, unless the request has had a turn, that its lane's queue is empty. If either check
+//!    fails, the attempt ends with [`Need::Turn`].
 //! 2. [`Operations::read`] numbers the read, has `operations.js` start it, stores its waker under that
 //!    number, and returns `Pending`.
 //! 3. [`attempt()`] keeps the future as an [`InFlight`], and returns a promise of its outcome, which
@@ -49,13 +53,20 @@
 //! 6. If the future waits for further reads, it stays in flight. Otherwise [`resume`] returns the outcome,
 //!    and `operations.js` resolves the promise of step 3 with it.
 //!
+//! Nobody wakes a queued request: it polls [`free_places`] on a timer of its own. A turn reserves no place,
+//! so the next attempt checks again at its first read, and may have to queue again.
+//!
+//! An attempt whose reads do not end has no timeout of its own. Another request evicts it on finding no place
+//! or no memory, and resolves its promise with [`Need::Turn`]. Only then does one request wake another.
+//!
 //! # When a request does not fit in memory
 //!
 //! An answer is computed from the snapshot and changes nothing but caches, so an attempt can be dropped
-//! whenever it waits. If a read ends, the attempt needs another, and the heap is over its lane's limit,
+//! whenever it waits. If a read ends, the attempt still has to wait, and the heap is over its lane's limit,
 //! then the attempt ends with [`Need::Turn`]. The request queues and starts over, and repeats those reads
-//! whose blocks have left the cache. One attempt at a time is exempt from the limit, so that even the
-//! largest request finishes. [`in_flight`] has the limits, and the rule for evicting stalled attempts.
+//! whose blocks are not in the cache. One attempt at a time, across both lanes, is exempt from the limit, so
+//! that even the largest request finishes. It is the first to start or to wait again while memory is short.
+//! [`in_flight`] has the limits, and the rule for evicting stalled attempts.
 //!
 //! # What requests share
 //!

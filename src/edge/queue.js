@@ -16,7 +16,7 @@ const ABANDONED_MS = 1000;
  * @typedef {object} Waiter
  * @property {number} since When the request first queued.
  * @property {number} weight How much of the queue's capacity it takes.
- * @property {number} turns How often it has queued. Each earlier turn ended for want of a place or of memory.
+ * @property {number} turns How often it has queued. Each earlier turn found no place, or its attempt was dropped.
  * @property {number} lastSeen When it last polled.
  */
 

@@ -13,7 +13,9 @@
 //! an answer, and can remove members from it.
 //!
 //! Nothing at all is taken from IANA, which describes the block rather than its holder; from another RIR,
-//! whose record is from before a transfer; or, by an active record, from one that is not active.
+//! whose record is from before a transfer; or, by an active record, from one that is not active. Dates
+//! are not compared: the other RIR's record is assumed to be the older. A routing registry does not count as
+//! another RIR, even if an RIR runs it.
 //!
 //! A remark lists what came from another publisher or from a routing registry. For example, an ARIN
 //! statistics row for AS64496 that replaces RADB's `aut-num` takes its `as-name`, and says `RADB: name`.

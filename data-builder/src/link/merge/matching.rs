@@ -139,8 +139,8 @@ impl<'a> RowMatcher<'a> {
     /// Matches rows that cover only a part of the innermost delegation around them, as when the files are
     /// of different days.
     ///
-    /// The record must be active and name its holder, and nothing may show it to be a pool: it is smaller
-    /// than IANA's blocks, and contains no other row and no other delegation of its publisher.
+    /// The record must be active and have a holder or a description. Nothing may show it to be a pool: it is
+    /// smaller than IANA's blocks, and contains no other row and no other delegation of its publisher.
     pub fn match_partial(&mut self) -> Result<()> {
         let mut rows_inside = BTreeMap::<usize, usize>::new();
         self.around.iter().flatten().for_each(|&at| *rows_inside.entry(at).or_default() += 1);

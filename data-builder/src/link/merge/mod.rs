@@ -4,21 +4,37 @@
 //! range, and also when a poorer record lies inside a better one. Most of that comes from statistics rows,
 //! which describe the same delegations as the RIRs' databases but cut them differently.
 //!
+//! # Terms
+//!
+//! - A *source* is one body of data, and its *publisher* is the organisation behind it. An RIR's database
+//!   and its statistics are two sources with one publisher.
+//! - A *delegation* is a range that an RIR itself gave to a *holder*, who is the registrant in an answer.
+//!   A row identifies the holder at most by an *opaque id*, a code that the holder's rows have in common.
+//! - A network's [*level*](crate::registry::Level) says whether an RIR or an ISP gave it out, and whether to
+//!   be handed on or used. A network whose status does not tell has no level.
+//! - A record *names nobody* if it has neither a holder nor a description.
+//! - The *key* of a network or autnum is its range, unless it is shadowed ([`same_range`]).
+//! - A *staged* record is still encoded, and carries what the passes most often ask of it.
+//! - A *card* is an entity's contact details, which an answer shows for each contact.
+//!
 //! # How a statistics row meets a database's record
 //!
 //! | The row and the record | What stays | Where |
 //! | --- | --- | --- |
 //! | One RIR's, on the same range | The record, with what it lacked from the row | [`statistics`] |
 //! | One RIR's, and rows of one holder make up the record | The same | [`statistics`] |
-//! | One RIR's, and the row spans several records | All; delegations take the row's holder | [`spanning`] |
+//! | One RIR's, and the row spans several records | All; those that name nobody are filled | [`spanning`] |
 //! | Two RIRs', on the same range | The record, which takes nothing | [`same_key`] |
 //! | Two RIRs', on different ranges | Both, and neither takes anything | [`statistics`] |
 //! | The record is no RIR's, on the same range | The record, but the row beats a copy | [`same_key`] |
 //! | The record is no RIR's, and rows make it up | All; the rows take from the record | [`statistics`] |
 //!
 //! A *copy* here is a routing registry's record. Whenever one record takes from another, [`fill`] decides
-//! what it gets. The table assumes that the record is active: an administrative block that would hide
-//! a row is dropped first, in pass 2.
+//! what it gets. IANA's records lose to a row, as copies do.
+//!
+//! The table assumes that both are active. A row that is not active is never folded or passed down, and only
+//! competes for its own range. An administrative block that would hide a row is dropped first, in pass 2,
+//! unless it is a block of addresses from the row's own RIR.
 //!
 //! # The passes
 //!

@@ -18,6 +18,8 @@
 //! | DN42 | The `aut-num` | The row's holder, country and date, with a remark |
 //! | RADB | The row | The name, dates and abuse contacts, with a remark |
 //!
+//! In the last case, a row without an opaque id may take the holder and the description too.
+//!
 //! Records on one range are not always versions of one object. [`same_range`] picks out a parent and its
 //! child, which both stay.
 

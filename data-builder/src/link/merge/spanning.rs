@@ -12,7 +12,9 @@
 //! record  192.0.2.192/26  ARIN    a direct allocation       takes nothing: it is another RIR's
 //! ```
 //!
-//! Every autnum counts as a delegation, since AS numbers are not passed on to customers.
+//! With the holder, a record takes all else that [`fill`](super::fill) allows, such as a missing country or
+//! date. A record that has a holder or a description takes none of that, and nor does a network without a
+//! level. Every autnum counts as a delegation, since AS numbers are not passed on to customers.
 
 use anyhow::Result;
 use rdap_edge::record::Class;
@@ -24,7 +26,7 @@ use crate::link::index::coverage::Coverage;
 use crate::registry::Level;
 use crate::staging::{Report, Staged};
 
-/// Fills each delegation that names no holder from the smallest row of its publisher that strictly covers
+/// Fills each delegation that names nobody from the smallest row of its publisher that strictly covers
 /// it. No ISP stands between the two, so the row's holder is the delegation's.
 ///
 /// A routing registry's copy of an autnum is filled from any RIR's row, whatever it names. A copy of a

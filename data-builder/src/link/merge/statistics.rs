@@ -30,12 +30,16 @@
 //!         192.0.2.0/25    RIPE     unchanged: rows describe what the RIR delegated, and no customer
 //! ```
 //!
-//! Rows that cover only a part of a record are folded too, if the record names its holder and nothing shows
-//! it to be a pool.
+//! Rows that cover only a part of a record are folded too, if the record has a holder or a description and
+//! nothing shows it to be a *pool*, which is a block from which the RIR delegates to several holders.
 //!
 //! # Rows that are not folded
 //!
-//! - Rows of different holders stay, since the record around them is then no single delegation.
+//! - Rows of different holders stay, since the record around them is then no single delegation. Rows without
+//!   opaque ids count as one holder's. If none has an id, those that cover only a part of the record, or a
+//!   block of IANA's size, must also have one country.
+//! - A row is never folded into a customer's record. If it is left over and has that record's range, it loses
+//!   to it in [`same_key`](super::same_key), and the record still takes what it lacks from the row.
 //! - A row that is larger than the records stays, and [`spanning`](super::spanning) passes its holder down.
 //! - A row of another RIR is never folded, because one of the two dates from before a transfer. If ARIN had
 //!   published the rows of the last example, the /24 would take nothing and 192.0.2.128/25 would be
