@@ -178,7 +178,7 @@ static SERVICE: LazyLock<Service> = LazyLock::new(|| {
 pub fn check_whois(bytes: &[u8]) -> usize {
     let mut dialogue = Dialogue::default();
     let parts = bytes.chunks(1 + bytes.len() % 97).chain([&[][..]]);
-    let said: String = parts.map(|part| dialogue.hear(part, &SERVICE, &*SAMPLE)).collect();
+    let said: String = parts.map(|part| dialogue.receive(part, &SERVICE, &*SAMPLE)).collect();
     assert!(dialogue.is_over() && (said.is_empty() || said.ends_with('\n')));
     assert!(!said.replace('\n', "").contains(terminal::is_steering), "{said:?}");
     let summaries = said.lines().filter(|line| line.contains(" | ") && !line.contains("AS Name")).count();

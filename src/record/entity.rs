@@ -83,7 +83,7 @@ impl Card {
     }
 
     /// Returns the size that the builder's limit on cards applies to: the bytes of each text, plus two.
-    pub fn weight(&self) -> usize {
+    pub fn text_bytes(&self) -> usize {
         self.texts().map(|text| text.len() + 2).sum()
     }
 

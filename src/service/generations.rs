@@ -183,7 +183,7 @@ impl State {
     fn apply(&mut self, manifest: &Manifest) -> Published {
         let live = manifest.generation;
         if self.opened(live).is_none()
-            && let Some(catalog) = manifest.carried_catalog()
+            && let Some(catalog) = manifest.embedded_catalog()
         {
             self.keep_open(Generation { id: live, catalog });
         }

@@ -56,7 +56,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         directory,
         proxies: arguments.trust_proxy,
         max_connections: arguments.max_connections,
-        patience: Duration::from_secs(arguments.idle_seconds),
+        idle_timeout: Duration::from_secs(arguments.idle_seconds),
     };
     serve::run(server, arguments.listen, arguments.whois)
 }

@@ -12,7 +12,7 @@ use super::filler;
 use super::rank::{Rank, Ranked};
 use super::sink::Sink;
 use super::skip::{Parsed, Skip};
-use crate::registry::{ImpliedStatus, Role, Source};
+use crate::registry::{ImpliedStatus, PublisherRole, Source};
 
 /// Returns the record as it is to be kept, with its final rank, or the reason why it is not served.
 pub fn admit(
@@ -27,7 +27,7 @@ pub fn admit(
         ImpliedStatus::Placeholder => {
             return Err(Skip::Unserved("placeholders for what a registry does not hold".into()));
         }
-        ImpliedStatus::NotedAsReserved => (record.status, rank) = (Statuses::RESERVED, Rank::Note),
+        ImpliedStatus::NotedAsReserved => (record.status, rank) = (Statuses::RESERVED, Rank::ReservationNote),
         ImpliedStatus::Reserved => record.status = record.status.with_main_status(Statuses::RESERVED),
         ImpliedStatus::Administrative => {
             record.status = record.status.with_main_status(Statuses::ADMINISTRATIVE)
@@ -58,7 +58,7 @@ pub fn derive(record: Record, rank: Rank, source: &Source, sink: &mut dyn Sink) 
 
 /// Returns the highest rank that a record can have, given the source that it comes from.
 pub fn rank_of_source(record: &Record, source: &Source) -> Rank {
-    if source.lineage.role == Role::Statistics {
+    if source.lineage.role == PublisherRole::Statistics {
         return Rank::Statistics;
     }
     let has_maintainer = record.contacts.iter().any(|contact| contact.is_maintainer);
@@ -67,7 +67,7 @@ pub fn rank_of_source(record: &Record, source: &Source) -> Rank {
     let is_from_its_routing_registry =
         has_maintainer && source.authority().is_some_and(|registry| !registry.facts().has_maintainers);
     let is_copy = is_from_its_routing_registry
-        || record.registration().is_some() && source.lineage.role == Role::RoutingRegistry;
+        || record.registration().is_some() && source.lineage.role == PublisherRole::RoutingRegistry;
     if is_copy { Rank::RoutingRegistry } else { Rank::Full }
 }
 

@@ -86,7 +86,7 @@ fn entry(registry: &str, element: &Element, source: &Source, sink: &mut dyn Sink
             .unwrap_or(element.attribute("date"));
         value::add_event(&mut record, Action::Registration, date, sink);
         records.push(record);
-        value::within_references(records.len(), "ranges")?;
+        value::check_reference_limit(records.len(), "ranges")?;
     }
     // Where two registries list one range, the special-purpose one says more.
     let rank = if is_special { Rank::SpecialPurpose } else { Rank::Iana };

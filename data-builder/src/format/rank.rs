@@ -10,14 +10,14 @@ use rdap_edge::record::Record;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rank {
     /// An RIR's note that space is reserved, which only repeats what IANA's registries say.
-    Note,
+    ReservationNote,
     /// An entry in IANA's registries of address space and AS numbers, or a statistics row of IANA's.
     Iana,
     /// An entry in one of IANA's special-purpose registries.
     SpecialPurpose,
     /// A reverse zone that was derived from the nameservers on a network. The number grows as the network
     /// gets smaller, so that the most specific network wins.
-    Delegated(u8),
+    DerivedZone(u8),
     /// A copy in a routing registry, where anyone may enter anything.
     RoutingRegistry,
     /// A row of an RIR's statistics file, or the holder that the row implies.

@@ -151,11 +151,11 @@ pub fn add_remark(record: &mut Record, title: &str, text: &str) {
 /// Adds a contact to a record, and fails if the record then has more contacts than the limit.
 pub fn add_contact(record: &mut Record, contact: Contact) -> Parsed {
     record.add_contact(contact);
-    within_references(record.contacts.len(), "contacts")
+    check_reference_limit(record.contacts.len(), "contacts")
 }
 
 /// Fails if `count` is over [`limits::REFERENCES`]. `what` names the things counted, in the plural.
-pub fn within_references(count: usize, what: &str) -> Parsed {
+pub fn check_reference_limit(count: usize, what: &str) -> Parsed {
     if count > limits::REFERENCES {
         return Err(bad(format_args!("it has over {} {what}, which is the limit", limits::REFERENCES)));
     }

@@ -34,4 +34,4 @@ mod sources;
 pub use facts::{Filler, Level};
 pub use implied_status::{ImpliedStatus, is_top_block_size};
 pub use known::Registry;
-pub use sources::{Lineage, Publisher, Role, Source, is_own_maintainer};
+pub use sources::{Lineage, Publisher, PublisherRole, Source, is_own_maintainer};

@@ -35,7 +35,7 @@ pub struct Lineage {
     /// The organisation that publishes the record.
     pub publisher: Publisher,
     /// The publisher's relation to the resources in the record.
-    pub role: Role,
+    pub role: PublisherRole,
 }
 
 /// The organisation that publishes a source. An RIR's statistics and its database have the same
@@ -51,7 +51,7 @@ pub enum Publisher {
 
 /// A publisher's relation to the resources in one of its sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
+pub enum PublisherRole {
     /// The publisher registers the resources itself.
     Authority,
     /// The publisher registers the resources itself, and this source is only its statistics.
@@ -96,13 +96,13 @@ impl Source {
             None => Publisher::Other(checksum().to_be_bytes()),
         };
         let role = if kind == SourceKind::Statistics {
-            Role::Statistics
+            PublisherRole::Statistics
         } else if name.ends_with(NOT_AUTHORITATIVE) || ROUTING_REGISTRIES.contains(&&name[..]) {
-            Role::RoutingRegistry
+            PublisherRole::RoutingRegistry
         } else if NATIONAL_REGISTRIES.contains(&&name[..]) {
-            Role::NationalRegistry
+            PublisherRole::NationalRegistry
         } else {
-            Role::Authority
+            PublisherRole::Authority
         };
         Source { name, kind, lineage: Lineage { publisher, role } }
     }
@@ -110,7 +110,7 @@ impl Source {
     /// Returns the RIR that is the authority for the source's objects. Returns `None` for a publisher
     /// outside the RIRs, for the copies in an RIR's routing registry, and for routing data.
     pub fn authority(&self) -> Option<Registry> {
-        let is_authoritative = self.lineage.role != Role::RoutingRegistry && !self.kind.is_routing();
+        let is_authoritative = self.lineage.role != PublisherRole::RoutingRegistry && !self.kind.is_routing();
         self.lineage.publisher.registry().filter(|_| is_authoritative)
     }
 }

@@ -28,7 +28,7 @@ use crate::store::walk::block_on;
 /// Answers the requests on one connection, until it closes or `watcher` reports a shutdown.
 pub async fn connection(server: Arc<Server>, stream: IdleTimeout, peer: IpAddr, watcher: Watcher) {
     let mut builder = http1::Builder::new();
-    builder.timer(TokioTimer::new()).header_read_timeout(server.patience);
+    builder.timer(TokioTimer::new()).header_read_timeout(server.idle_timeout);
     let answer = hyper::service::service_fn(move |request: Request<Incoming>| {
         let server = server.clone();
         async move {
@@ -55,14 +55,19 @@ impl Server {
     /// Reads the body of a POST, and fails with the kinds of error that [`Host::read_body`] lists.
     async fn read_body(&self, mut body: Incoming) -> io::Result<Vec<u8>> {
         if body.size_hint().lower() <= Service::MAX_BODY_BYTES as u64 {
-            match timeout(self.patience, Limited::new(&mut body, Service::MAX_BODY_BYTES).collect()).await? {
+            match timeout(self.idle_timeout, Limited::new(&mut body, Service::MAX_BODY_BYTES).collect())
+                .await?
+            {
                 Ok(body) => return Ok(body.to_bytes().into()),
                 Err(error) if error.is::<LengthLimitError>() => {}
                 Err(error) => return Err(io::Error::other(error)),
             }
         }
         // Most clients read no answer before they have sent everything, so the rest is read and discarded.
-        tokio::spawn(timeout(self.patience, async move { while let Some(Ok(_)) = body.frame().await {} }));
+        tokio::spawn(timeout(
+            self.idle_timeout,
+            async move { while let Some(Ok(_)) = body.frame().await {} },
+        ));
         Err(ErrorKind::FileTooLarge.into())
     }
 

@@ -88,7 +88,7 @@ async fn accept<F: Future<Output = ()> + Send + 'static>(
             continue;
         };
         let _ = stream.set_nodelay(true);
-        let connection = serve(IdleTimeout::new(stream, server.patience), peer.ip().to_canonical());
+        let connection = serve(IdleTimeout::new(stream, server.idle_timeout), peer.ip().to_canonical());
         tokio::spawn(async move {
             connection.await;
             drop(permit);

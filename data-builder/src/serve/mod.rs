@@ -15,8 +15,3 @@ pub mod whois;
 
 pub use listen::run;
 pub use server::Server;
-
-/// The name under which `whois` imports [`idle_timeout::IdleTimeout`].
-mod impatient {
-    pub use super::idle_timeout::IdleTimeout as Impatient;
-}

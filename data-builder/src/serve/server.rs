@@ -18,5 +18,5 @@ pub struct Server {
     /// The most connections at once, for each protocol.
     pub max_connections: u32,
     /// How long a client may take to send a request, or go without reading.
-    pub patience: Duration,
+    pub idle_timeout: Duration,
 }

@@ -202,7 +202,7 @@ fn check_servable(record: &Record) -> Parsed {
             limits::SOURCE_BYTES
         )));
     }
-    if matches!(&record.body, Body::Entity(entity) if entity.card.weight() > limits::CARD_BYTES) {
+    if matches!(&record.body, Body::Entity(entity) if entity.card.text_bytes() > limits::CARD_BYTES) {
         return Err(bad(format_args!(
             "the contact details are over the limit of {} bytes",
             limits::CARD_BYTES

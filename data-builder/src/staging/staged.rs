@@ -11,7 +11,7 @@ use rdap_edge::resource::Range;
 use super::report::Place;
 use crate::format::{Parsed, Rank, bad};
 use crate::limits;
-use crate::registry::{Level, Lineage, Publisher, Registry, Role};
+use crate::registry::{Level, Lineage, Publisher, PublisherRole, Registry};
 
 /// An encoded record, with where it came from and what the passes most often ask of it.
 pub struct Staged {
@@ -26,7 +26,7 @@ pub struct Staged {
     /// Who publishes its source.
     pub publisher: Publisher,
     /// What the publisher is to the resource.
-    pub role: Role,
+    pub role: PublisherRole,
     /// Whether it has the status `active`.
     pub is_active: bool,
     /// Whether it has the status `administrative`.

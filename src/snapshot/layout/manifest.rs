@@ -80,7 +80,7 @@ impl Manifest {
 
     /// Decodes the manifest's copy of the live catalog. Returns `None` if there is no sound copy, in
     /// which case [`Catalog::fetch`] can still read the catalog from the store.
-    pub fn carried_catalog(&self) -> Option<Catalog> {
+    pub fn embedded_catalog(&self) -> Option<Catalog> {
         decode_compressed(self.generation, &STANDARD.decode(&self.embedded_catalog).ok()?).ok()
     }
 

@@ -133,7 +133,7 @@ fn net_ranges(net: &Element) -> Parsed<Vec<Range>> {
         }
     };
     let blocks = net_blocks(net);
-    value::within_references(blocks.len(), "netBlocks")?;
+    value::check_reference_limit(blocks.len(), "netBlocks")?;
     let mut ranges = if blocks.is_empty() {
         vec![range(net)?]
     } else {

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::format::sink::Sink;
 use crate::format::skip::Parsed;
-use crate::format::value::{number, within_references};
+use crate::format::value::{check_reference_limit, number};
 use crate::syntax::json::{items, text};
 
 /// Returns the name of a domain or nameserver. The handle is the last resort.
@@ -36,7 +36,7 @@ pub fn domain(object: &Value, sink: &mut dyn Sink) -> Parsed<Domain> {
         let host = host(nested, sink);
         domain.nameservers.extend(sink.or_warn("a nameserver", host));
     }
-    within_references(domain.nameservers.len(), "nameservers")?;
+    check_reference_limit(domain.nameservers.len(), "nameservers")?;
     let ds = |entry: &Value| {
         let (key_tag, algorithm, digest_type) =
             (number(entry, "keyTag")?, number(entry, "algorithm")?, number(entry, "digestType")?);

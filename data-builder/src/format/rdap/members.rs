@@ -14,7 +14,7 @@ use super::{dns, entity, inferred, rpki};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value;
-use crate::registry::{Registry, Role};
+use crate::registry::{PublisherRole, Registry};
 use crate::syntax::json::{items, text};
 
 /// The relations of the links that say something about the object itself. Other links only lead through
@@ -106,7 +106,7 @@ fn autnum_range(object: &Value) -> Parsed<Range> {
 fn add_contacts(object: &Value, context: &Context, record: &mut Record) -> Parsed {
     for nested in items(&object["entities"]) {
         let mut roles = Roles::default();
-        value::within_references(items(&nested["roles"]).len(), "roles")?;
+        value::check_reference_limit(items(&nested["roles"]).len(), "roles")?;
         items(&nested["roles"])
             .iter()
             .map(text)
@@ -137,7 +137,7 @@ fn with_marks(contact: Contact, nested: &Value, context: &Context) -> Contact {
     }
     let handle = contact.handle.to_ascii_uppercase();
     let is_rpsl = context.registry().is_some_and(|registry| registry.facts().has_maintainers)
-        && context.source.lineage.role != Role::Statistics;
+        && context.source.lineage.role != PublisherRole::Statistics;
     let is_organisation = handle.starts_with("ORG-") || entity::is_organisation(nested);
     Contact {
         is_maintainer: is_rpsl && contact.is_holder() && !is_organisation,

@@ -34,7 +34,7 @@ fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
 fn row(line: &str, sink: &mut dyn Sink) -> Parsed {
     let [address, length, origins] = fields(line, "ADDRESS LENGTH ORIGIN")?;
     let prefix = parse::prefix(&[address, "/", length].concat())?;
-    value::within_references(origins.split('_').count(), "origins")?;
+    value::check_reference_limit(origins.split('_').count(), "origins")?;
     let (mut observations, mut sets) = (Vec::new(), Vec::new());
     for origin in origins.split('_').map(parse::origin) {
         match origin {

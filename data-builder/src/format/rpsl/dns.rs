@@ -9,7 +9,7 @@ use super::token::token;
 use crate::format::rank::{Rank, Ranked};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
-use crate::format::value::within_references;
+use crate::format::value::check_reference_limit;
 use crate::syntax::attributes::Attributes;
 
 /// Parses a `domain` object whose key is `name`.
@@ -52,7 +52,7 @@ impl Delegation {
         let mut words = text.split_whitespace();
         let name = DomainName::parse(words.next().unwrap_or_default())?;
         let addresses = words.map(parse_address).collect::<Result<Vec<_>, _>>()?;
-        within_references(self.nameservers.len() + 1, "nameservers")?;
+        check_reference_limit(self.nameservers.len() + 1, "nameservers")?;
         match self.nameservers.iter_mut().find(|host| host.name == name) {
             Some(host) => host.addresses.extend(addresses),
             None => self.nameservers.push(Host { name, addresses }),

@@ -101,7 +101,7 @@ pub fn read_object(attributes: &Attributes, default_source: &str, sink: &mut dyn
         record.registration().map_or(0, |registration| registration.range.span().leading_zeros() as u8);
     sink.keep(record, rank, source)?;
     owner.into_iter().for_each(|owner| admit::derive(owner, Rank::Partial, source, sink));
-    zones.into_iter().for_each(|zone| sink.derive(zone, Rank::Delegated(specificity), source));
+    zones.into_iter().for_each(|zone| sink.derive(zone, Rank::DerivedZone(specificity), source));
     Ok(())
 }
 

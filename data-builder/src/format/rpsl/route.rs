@@ -16,7 +16,7 @@ use crate::syntax::attributes::Attributes;
 /// The object's latest change counts towards the date of its source.
 pub fn read(key: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sink) -> Parsed {
     let prefix = parse::prefix(key)?;
-    value::within_references(attributes.all("origin").count(), "origins")?;
+    value::check_reference_limit(attributes.all("origin").count(), "origins")?;
     let observed = |origin| {
         Ok(ObservedRoute {
             prefix,

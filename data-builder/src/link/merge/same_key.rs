@@ -34,7 +34,7 @@ use crate::format::Rank;
 use crate::link::handles::references::References;
 use crate::link::index::coverage::Coverage;
 use crate::link::index::sorted::merge_runs;
-use crate::registry::Role;
+use crate::registry::PublisherRole;
 use crate::staging::{Report, Staged};
 
 /// The most records around each end of a block that are looked at. Registries nest a dozen deep.
@@ -122,7 +122,7 @@ fn show_parents_statistics_holder(
     for holder in parents.iter().filter_map(|parent| parent.record.holder()) {
         if references
             .id(&holder.handle)
-            .is_some_and(|id| references.entities[id as usize].role == Role::Statistics)
+            .is_some_and(|id| references.entities[id as usize].role == PublisherRole::Statistics)
         {
             record.add_first_contact(holder.only_as(Roles::REGISTRANT), &Roles::REGISTRANT);
             let line = "The registrant is the holder of the parent, which has the same range.".to_owned();

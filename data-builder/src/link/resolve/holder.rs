@@ -4,7 +4,7 @@ use anyhow::Result;
 use rdap_edge::record::{Contact, Record, Statuses};
 
 use crate::format::Rank;
-use crate::registry::{Role, is_top_block_size};
+use crate::registry::{PublisherRole, is_top_block_size};
 use crate::staging::Staged;
 
 /// Returns whether a resource belongs to a holder, rather than to an RIR or IANA. `is_registry` says
@@ -23,5 +23,5 @@ pub fn is_delegated_to_holder(record: &Record, is_registry: impl Fn(&str) -> Res
 /// RIRs, their national registries and the routing registries do not.
 pub fn maintainer_as_holder<'r>(staged: &Staged, record: &'r Record) -> Option<&'r Contact> {
     let is_outside_rirs = staged.publisher.registry().is_none() && staged.rank != Rank::RoutingRegistry;
-    record.maintainer().filter(|_| is_outside_rirs && staged.role != Role::NationalRegistry)
+    record.maintainer().filter(|_| is_outside_rirs && staged.role != PublisherRole::NationalRegistry)
 }

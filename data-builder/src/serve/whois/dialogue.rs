@@ -61,7 +61,7 @@ impl Dialogue {
 
     /// Takes the next bytes from the client, and returns the text to send back, which may be empty. Empty
     /// `bytes` mean that the client has closed its side.
-    pub fn hear(&mut self, bytes: &[u8], service: &Service, host: &impl Host) -> String {
+    pub fn receive(&mut self, bytes: &[u8], service: &Service, host: &impl Host) -> String {
         let mut replies = Vec::new();
         for part in bytes.split_inclusive(|&byte| byte == b'\n') {
             self.pending.extend(part);
