@@ -24,13 +24,32 @@ pub fn prefix(text: &str) -> Parsed<Range> {
     Ok(prefix)
 }
 
-/// Parses an origin such as `64496`, `AS64496`, or `1.10` in asdot. An AS set is skipped as unserved.
+/// In asdot, no RIR's AS number has this much or more before its dot.
+const ASDOT_HIGH_LIMIT: u32 = 256;
+
+/// Parses an origin such as `64496`, `AS64496`, or `1.10` in asdot. An AS set of one member is that AS, and
+/// a larger one is skipped as unserved.
 pub fn origin(text: &str) -> Parsed<u32> {
     if let Ok(number) = parse_asn(text) {
         return Ok(number);
     }
-    if is_as_set(text) {
-        return Err(Skip::Unserved("routes whose origin is an AS set".into()));
+    if let Some(members) = as_set(text) {
+        return match members.iter().all(|&member| member == members[0]) {
+            true => Ok(members[0]),
+            false => Err(Skip::Unserved("routes whose origin is an AS set".into())),
+        };
+    }
+    // Spreadsheets and data frames write a column of numbers with decimals, which looks like asdot.
+    if let Some((whole, decimals)) = text.split_once('.')
+        && let Ok(number) = whole.parse::<u32>()
+        && !decimals.is_empty()
+        && decimals.bytes().all(|digit| digit == b'0')
+    {
+        return if number >= ASDOT_HIGH_LIMIT {
+            Ok(number)
+        } else {
+            Err(bad(format_args!("{} may be AS{number} or asdot: write it without a dot", quote(text))))
+        };
     }
     let single = value::asn_range(text).ok().filter(|range| range.span() == 0);
     single
@@ -38,10 +57,10 @@ pub fn origin(text: &str) -> Parsed<u32> {
         .ok_or_else(|| bad(format_args!("{} is not an AS number from 0 to 4294967295", quote(text))))
 }
 
-/// Recognises `{64496,64497}`, as RIS writes a set, and `64496,64497`, as pfx2as does.
-fn is_as_set(text: &str) -> bool {
-    let members = text.trim_start_matches('{').trim_end_matches('}');
-    text.contains(['{', ',']) && members.split(',').all(|member| parse_asn(member).is_ok())
+/// Parses `{64496,64497}`, as RIS writes a set, or `64496,64497`, as pfx2as does. The result is never empty.
+fn as_set(text: &str) -> Option<Vec<u32>> {
+    let members = text.trim_start_matches('{').trim_end_matches('}').split(',');
+    text.contains(['{', ',']).then(|| members.map(|member| parse_asn(member).ok()).collect())?
 }
 
 /// Parses the number of peers that saw a route.
