@@ -20,7 +20,7 @@ use rdap_edge::snapshot::SourceKind;
 use rdap_edge::text::quote;
 
 use super::rank::Rank;
-use super::reader::Format;
+use super::reader::{Format, LineReader, Reader};
 use super::records::next_line;
 use super::sink::Sink;
 use super::skip::{Parsed, Skip, bad};
@@ -29,7 +29,10 @@ use crate::registry::{Registry, Source};
 use crate::syntax::lines::{Text, clean};
 
 /// The format, which a header, a summary line or a row gives away.
-pub const FORMAT: Format = Format::lines("RIR statistics", starts_at, read);
+pub const FORMAT: Format = Format {
+    name: "RIR statistics",
+    reader: Reader::Lines(LineReader { starts_at, may_start_at: Some(may_be_a_row), read }),
+};
 
 /// The separators in order of preference. A spreadsheet may have replaced the bars.
 const SEPARATORS: [char; 4] = ['|', '\t', ';', ','];
@@ -62,6 +65,11 @@ fn classify<'a>(fields: &[&'a str]) -> Line<'a> {
 
 fn starts_at(line: &str) -> bool {
     !matches!(classify(&fields(line.trim())), Line::Other)
+}
+
+/// Returns whether a line that precedes the first sound one is a faulty row, rather than a title.
+fn may_be_a_row(line: &str) -> bool {
+    fields(line.trim()).iter().skip(1).any(|field| parse_address(field).is_ok())
 }
 
 fn read(mut text: Text, sink: &mut dyn Sink) -> Result<()> {

@@ -19,8 +19,8 @@ pub enum LastRow {
     Unterminated,
 }
 
-/// Reads each row as one record with `parse`, and calls `comment` with each comment, without its marker. The
-/// rows begin at the first line whose first word has a digit. Lines before that are taken for a title.
+/// Reads each row as one record with `parse`, and calls `comment` with each comment, without its marker. Lines
+/// before the first that [`looks_like_a_row`] are taken for a title.
 pub fn each_row(
     mut text: Text,
     sink: &mut dyn Sink,
@@ -35,8 +35,7 @@ pub fn each_row(
             comment(line[1..].trim());
             continue;
         }
-        let first = line.split_whitespace().next().unwrap_or_default();
-        has_begun |= first.contains(|c: char| c.is_ascii_digit());
+        has_begun = has_begun || looks_like_a_row(line);
         if has_begun && !line.is_empty() {
             sink.record(text.line, |sink| parse(line, sink));
             last_row = if bytes.ends_with(b"\n") { LastRow::Terminated } else { LastRow::Unterminated };
@@ -46,6 +45,17 @@ pub fn each_row(
         sink.warn("the last line has no newline: check that the file is whole");
     }
     Ok(last_row)
+}
+
+/// Returns whether a line has any part of a row, so that a faulty first row is not taken for a title: a digit
+/// in its first word, an address or a prefix, or the country that ends an AS's name.
+fn looks_like_a_row(line: &str) -> bool {
+    let mut words = line.split_whitespace().peekable();
+    let is_country =
+        |code: &str| code.len() == 2 && code != "CC" && code.bytes().all(|byte| byte.is_ascii_uppercase());
+    words.peek().is_some_and(|first| first.contains(|c: char| c.is_ascii_digit()))
+        || words.any(|word| is_address(word) || is_prefix(word))
+        || line.rsplit_once(", ").is_some_and(|(_, code)| is_country(code))
 }
 
 /// Returns the words of a line, or `None` unless it has exactly `N`.
