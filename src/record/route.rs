@@ -23,9 +23,12 @@ pub struct Route {
     pub peers: Option<u32>,
     /// The names of the sources that have a route object for it, sorted.
     pub registries: Vec<String>,
+    /// Whether every BGP table that has the route ranks it below another origin of its prefix. CAIDA's tables
+    /// give such an order, and no counts of peers.
+    pub is_lesser_origin: bool,
 }
 
-message!(Route { 1: is_announced, 2: peers, 3: registries });
+message!(Route { 1: is_announced, 2: peers, 3: registries, 4: is_lesser_origin });
 
 /// Returns the key of an AS's name, which is also the start of its routes' keys in `routes by origin`.
 pub fn asn_key(number: u32) -> Vec<u8> {

@@ -47,9 +47,17 @@ fn route_members(json: &mut Json, route: &Route) {
     json.close_array();
 }
 
+/// The member that only an exported route has, if it [is a lesser origin](Route::is_lesser_origin).
+pub const EXPORTED_LESSER_ORIGIN: &str = "lesser_origin";
+
 /// Returns a route as the API gives it, but without its RPKI state, which is not stored.
 pub fn exported_route(route: &Route) -> Vec<u8> {
-    object(|json| route_members(json, route))
+    object(|json| {
+        route_members(json, route);
+        if route.is_lesser_origin {
+            json.raw(Some(EXPORTED_LESSER_ORIGIN), "true");
+        }
+    })
 }
 
 impl Context<'_> {

@@ -27,7 +27,7 @@ mod rpki;
 mod writer;
 
 pub use answer::health;
-pub use api::exported_route;
+pub use api::{EXPORTED_LESSER_ORIGIN, exported_route};
 pub(crate) use api::{JSON, api_error, summaries, summary, validated_route};
 pub use bulk::{BULK_EXTRAS, bulk_metadata, bulk_object};
 pub use escape::escape;

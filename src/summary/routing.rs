@@ -93,7 +93,9 @@ impl RoutingFields {
         routes: &[(Route, Row)],
         roas: &Sweep,
     ) -> Result<RoutingFields, Error> {
-        let Some((route, row)) = routes.iter().min_by_key(|(route, _)| (Reverse(route.peers), route.origin))
+        let Some((route, row)) = routes
+            .iter()
+            .min_by_key(|(route, _)| (Reverse(route.peers), route.is_lesser_origin, route.origin))
         else {
             return Ok(RoutingFields::default());
         };

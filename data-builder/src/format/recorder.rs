@@ -148,6 +148,7 @@ impl Sink for Recorder {
     fn keep_route(&mut self, ObservedRoute { prefix, origin, seen_in }: ObservedRoute) -> Parsed {
         let (peers, registry) = match seen_in {
             SeenIn::Table { peers } => (peers, None),
+            SeenIn::TableAsLesserOrigin => (None, None),
             SeenIn::Registry(name) => (None, Some(name.to_owned())),
         };
         self.routes.push(RecordedRoute { prefix, origin, peers, registry });

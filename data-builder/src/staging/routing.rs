@@ -41,6 +41,8 @@ pub struct Announcement {
     pub pair: PrefixOrigin,
     /// The number of peers that saw it, if the table says.
     pub peers: Option<u32>,
+    /// Whether the table ranks another origin of the prefix above this one.
+    pub is_lesser_origin: bool,
 }
 
 /// The routes and AS names that have been read so far.
@@ -85,7 +87,12 @@ impl RoutingIntake {
             SeenIn::Table { peers: Some(peers) } if peers < self.min_peers && !place.is_exported => {
                 return Err(Skip::Unserved(format!("routes that fewer than {} peers saw", self.min_peers)));
             }
-            SeenIn::Table { peers } => self.announced.push(Announcement { pair, peers }),
+            SeenIn::Table { peers } => {
+                self.announced.push(Announcement { pair, peers, is_lesser_origin: false })
+            }
+            SeenIn::TableAsLesserOrigin => {
+                self.announced.push(Announcement { pair, peers: None, is_lesser_origin: true })
+            }
             SeenIn::Registry(name) if name.is_empty() || name.len() > limits::REGISTRY_NAME_BYTES => {
                 let limit = limits::REGISTRY_NAME_BYTES;
                 return Err(bad(format_args!("the source {} is empty, or over {limit} bytes", quote(name))));

@@ -7,6 +7,7 @@ use std::cell::Cell;
 
 use anyhow::{Result, bail};
 use rdap_edge::record::AsName;
+use rdap_edge::response::EXPORTED_LESSER_ORIGIN;
 use serde_json::Value;
 
 use super::found::{ObservedRoute, SeenIn};
@@ -76,7 +77,10 @@ fn row(row: &Value, sink: &mut dyn Sink) -> Parsed {
     let prefix = parse::prefix(&text(&row["prefix"]))?;
     let peers = (!row["peers"].is_null()).then(|| value::number(row, "peers")).transpose()?;
     let registries: Vec<String> = items(&row["irr"]).iter().map(text).collect();
-    let table = (row["bgp"] == true).then_some(SeenIn::Table { peers });
+    let table = match row[EXPORTED_LESSER_ORIGIN] == true {
+        true => Some(SeenIn::TableAsLesserOrigin),
+        false => (row["bgp"] == true).then_some(SeenIn::Table { peers }),
+    };
     let places = table.into_iter().chain(registries.iter().map(|name| SeenIn::Registry(name)));
     parse::keep_all(places.map(|seen_in| ObservedRoute { prefix, origin, seen_in }), sink)
 }

@@ -22,6 +22,8 @@ pub enum SeenIn<'a> {
         /// How many of the collector's peers saw the route, if the table says so.
         peers: Option<u32>,
     },
+    /// The route is in a BGP table that counts no peers, but ranks another origin of the prefix above it.
+    TableAsLesserOrigin,
     /// The route has a route object in the routing registry of this name.
     Registry(&'a str),
 }

@@ -1,7 +1,7 @@
 //! Reads CAIDA's pfx2as tables, whose rows are `ADDRESS LENGTH ORIGIN`.
 //!
-//! The last field may list several origins, as in `64496_64497`, and each gives a route. An origin may also
-//! be an AS set, as in `64496,64497`, which gives none.
+//! The last field may list several origins, as in `64496_64497`, and each gives a route. The origin that
+//! was seen most comes first. An origin may also be an AS set, as in `64496,64497`, which gives no route.
 
 use anyhow::Result;
 use rdap_edge::snapshot::SourceKind;
@@ -39,7 +39,11 @@ fn row(line: &str, sink: &mut dyn Sink) -> Parsed {
     for origin in origins.split('_').map(parse::origin) {
         match origin {
             Ok(origin) => {
-                observations.push(ObservedRoute { prefix, origin, seen_in: SeenIn::Table { peers: None } })
+                let seen_in = match observations.is_empty() {
+                    true => SeenIn::Table { peers: None },
+                    false => SeenIn::TableAsLesserOrigin,
+                };
+                observations.push(ObservedRoute { prefix, origin, seen_in })
             }
             Err(set @ Skip::Unserved(_)) => sets.push(set),
             Err(fault) => return Err(fault),

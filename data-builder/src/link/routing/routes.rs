@@ -20,6 +20,8 @@ enum Seen {
         /// The number of peers that saw it, if the table says.
         peers: Option<u32>,
     },
+    /// In a BGP table that ranks another origin above it.
+    TableAsLesserOrigin,
     /// In a route object, whose source has this position in [`Routes::registries`].
     Registry(u8),
 }
@@ -63,7 +65,10 @@ impl Routes {
         drop_rare_registries(intake, report);
         let announced = take(&mut intake.announced).into_iter();
         let mut observations: Vec<_> = announced
-            .map(|Announcement { pair, peers }| Observation { pair, seen: Seen::Table { peers } })
+            .map(|Announcement { pair, peers, is_lesser_origin }| Observation {
+                pair,
+                seen: if is_lesser_origin { Seen::TableAsLesserOrigin } else { Seen::Table { peers } },
+            })
             .collect();
         let mut registries = Vec::new();
         for (number, (name, pairs)) in (0..=u8::MAX).zip(take(&mut intake.registered)) {
@@ -94,6 +99,10 @@ impl Routes {
                     // Tables share their peers, so the counts do not add up.
                     Seen::Table { peers } => {
                         (route.is_announced, route.peers) = (true, route.peers.max(peers))
+                    }
+                    // This sorts after the other tables, so it knows whether any of them has the route.
+                    Seen::TableAsLesserOrigin => {
+                        (route.is_lesser_origin, route.is_announced) = (!route.is_announced, true)
                     }
                     Seen::Registry(number) => {
                         route.registries.push(self.registries[usize::from(number)].clone())
