@@ -55,7 +55,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         .collect();
     let mut bootstrap_services = std::mem::take(&mut intake.bootstrap_services);
     for bootstrap_service in &mut bootstrap_services {
-        bootstrap_service.is_held = Registry::named_in(authority(&bootstrap_service.url))
+        bootstrap_service.is_held = Registry::of_host(authority(&bootstrap_service.url))
             .is_some_and(|registry| held.contains(&registry));
     }
     let names = AsNames::new(merged.of(Class::Autnum), &intake.routing.names);

@@ -122,7 +122,7 @@ struct Seen {
 
 /// Returns an RIR's usual name, such as `RIPE` for `ripencc`, or any other registry's in upper case.
 fn registry_name(field: &str) -> String {
-    Registry::named_in(field)
+    Registry::of_source(field)
         .map_or_else(|| clean(field).to_uppercase(), |registry| registry.name().to_owned())
 }
 

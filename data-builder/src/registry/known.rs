@@ -5,6 +5,10 @@
 use super::facts::{Facts, Level};
 use super::{afrinic, apnic, arin, lacnic, ripe};
 
+/// The words that may follow an RIR's name in the name of one of its sources. `GRS` marks the RIPE NCC's copy
+/// of another RIR's database.
+const SOURCE_QUALIFIERS: [&str; 5] = ["NCC", "NONAUTH", "GRS", "WHOIS", "statistics"];
+
 /// A regional Internet registry (RIR).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Registry {
@@ -41,10 +45,32 @@ impl Registry {
         self.facts().name
     }
 
-    /// Finds the first RIR whose name is a whole word of `text`, as in `RIPE-NONAUTH` or `rdap.arin.net`.
+    /// Finds the first RIR whose name is a whole word of `text`, as in "Assigned by ARIN".
     pub fn named_in(text: &str) -> Option<Registry> {
         let mut words = text.split(|c: char| !c.is_ascii_alphanumeric());
         words.find_map(|word| Registry::ALL.into_iter().find(|registry| registry.is_called(word)))
+    }
+
+    /// Finds the RIR that publishes the source with this name, such as `RIPE`, `RIPE NCC` or `ARIN-NONAUTH`.
+    /// Anyone may name a source `ACME-RIPE` or `RIPE-ACME`, so no other word may stand beside the RIR's.
+    pub fn of_source(name: &str) -> Option<Registry> {
+        let mut words = name.split([' ', '-']);
+        let first = words.next()?;
+        let is_qualifier =
+            |word: &str| SOURCE_QUALIFIERS.iter().any(|known| known.eq_ignore_ascii_case(word));
+        Registry::ALL
+            .into_iter()
+            .find(|registry| registry.is_called(first))
+            .filter(|_| words.all(is_qualifier))
+    }
+
+    /// Finds the RIR in whose domain a host lies, such as `rdap.db.ripe.net`. The host may have a port.
+    pub fn of_host(host: &str) -> Option<Registry> {
+        let name = host.split(':').next()?.trim_end_matches('.');
+        let mut labels = name.rsplit('.');
+        let (top_level, domain) = (labels.next()?, labels.next()?);
+        let mut registries = Registry::ALL.into_iter().filter(|_| top_level.eq_ignore_ascii_case("net"));
+        registries.find(|registry| registry.name().eq_ignore_ascii_case(domain))
     }
 
     /// Finds the RIR that gave out a handle, by its suffix: `EX1-AP` is APNIC's.

@@ -91,7 +91,7 @@ impl Source {
     fn classify(name: String, kind: SourceKind) -> Source {
         let checksum =
             || name.bytes().fold(0u16, |sum, byte| sum.wrapping_mul(251).wrapping_add(byte.into()));
-        let publisher = match Registry::named_in(&name) {
+        let publisher = match Registry::of_source(&name) {
             Some(registry) => Publisher::Registry(registry),
             None => Publisher::Other(checksum().to_be_bytes()),
         };

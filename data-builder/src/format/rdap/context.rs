@@ -71,10 +71,10 @@ impl Context {
     }
 }
 
-/// Returns the name of the source for a producer or a host: the name of the RIR that it mentions, or else
+/// Returns the name of the source for a producer or a host: the name of the RIR that it belongs to, or else
 /// the text itself, or `RDAP` if that is empty.
 pub fn source_name(name: &str) -> String {
-    let name = Registry::named_in(name).map_or(name, |registry| registry.name());
+    let name = Registry::of_source(name).or(Registry::of_host(name)).map_or(name, |registry| registry.name());
     if name.is_empty() { "RDAP" } else { name }.to_owned()
 }
 
