@@ -296,9 +296,10 @@ impl Record {
         remark.map_or(&[], |remark| &remark.lines)
     }
 
-    /// Returns the first line of the description that is not empty.
+    /// Returns the first line of the description that has a word in it, and so can name the holder. Some
+    /// descriptions start with a rule of dashes or asterisks, or have nothing else.
     pub fn description(&self) -> Option<&str> {
-        self.description_lines().iter().map(String::as_str).find(|line| !line.is_empty())
+        self.description_lines().iter().map(String::as_str).find(|line| line.contains(char::is_alphanumeric))
     }
 
     /// Returns the card of an entity, or `None` for any other class.

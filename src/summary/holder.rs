@@ -86,8 +86,8 @@ pub(super) fn holder(object: &Object, format: Format) -> Holder<'_> {
         return holder;
     }
     let (handle, card) = holders().next().map(|(contact, card)| (&contact.handle[..], card)).unzip();
-    let described = first_description_line_with_a_word(record)
-        .map(|text| HolderName { text, basis: HolderBasis::Description });
+    let described =
+        unredacted_description(record).map(|text| HolderName { text, basis: HolderBasis::Description });
     let inferred = card
         .flatten()
         .filter(|card| card.named_after.is_some())
@@ -100,15 +100,11 @@ pub(super) fn holder(object: &Object, format: Format) -> Holder<'_> {
     }
 }
 
-/// Finds the line of the description that can serve as a name. Unlike [`Record::description`], it passes
-/// over the rule of dashes or asterisks that some descriptions start with.
-fn first_description_line_with_a_word(record: &Record) -> Option<&str> {
-    let lines = record.description_lines();
-    // If redaction emptied the first line, that was a person's details, and the next line is no name.
-    if record.remarks_redacted && lines.first()?.is_empty() {
-        return None;
-    }
-    lines.iter().map(String::as_str).find(|line| line.contains(char::is_alphanumeric))
+/// Returns the [`Record::description`], unless redaction emptied its first line. That line was then a person's
+/// details, and the next one is no name.
+fn unredacted_description(record: &Record) -> Option<&str> {
+    let is_redacted = record.remarks_redacted && record.description_lines().first()?.is_empty();
+    record.description().filter(|_| !is_redacted)
 }
 
 /// Finds the mailbox of the first abuse contact that has one; the builder has put the contacts in order of

@@ -127,7 +127,7 @@ fn take_holder(record: &mut Record, other: &Record) -> Option<&'static str> {
         .remarks
         .iter()
         .find(|remark| remark.title == Remark::DESCRIPTION)
-        .filter(|_| record.description().is_none());
+        .filter(|_| record.description().is_none() && other.description().is_some());
     if let Some(holder) = holder {
         record.add_first_contact(holder.only_as(Roles::REGISTRANT), &Roles::REGISTRANT);
     }
