@@ -23,8 +23,8 @@ pub struct Options {
     pub compile: compile::Options,
 }
 
-/// Builds a snapshot of `inputs` in the directory `out`. Of two equal records, the one from the later input
-/// wins. A build that fails leaves the previous snapshot whole.
+/// Builds a snapshot of `inputs` in the directory `out`. Of two equal records, the one from the newer edition
+/// wins, or else the one from the later input. A build that fails leaves the previous snapshot whole.
 pub fn build(inputs: &[Input], out: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     Draft::check_target(out)?;
@@ -35,6 +35,7 @@ pub fn build(inputs: &[Input], out: &Path, options: &Options) -> Result<Report> 
             intake.report.ensure_no_bad_records()?;
         }
     }
+    intake.choose_editions();
     if intake.is_empty() {
         return Err(nothing_to_serve(&intake.report));
     }

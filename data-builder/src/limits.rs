@@ -43,3 +43,5 @@ pub const AS_NAME_BYTES: usize = 1024;
 pub const REGISTRY_NAME_BYTES: usize = 64;
 /// The most distinct sources of route objects. A route lists every source that has it.
 pub const ROUTING_REGISTRIES: usize = 250;
+/// The trust anchors of one RPKI export that the catalog lists by name.
+pub const TRUST_ANCHORS: usize = 32;

@@ -3,7 +3,7 @@
 use http::StatusCode;
 
 use super::{Parameters, Refusal};
-use crate::snapshot::Source;
+use crate::snapshot::{Scope, Source};
 use crate::text::{fold, quote};
 
 /// Each suffix of an age, and its length in seconds.
@@ -55,8 +55,12 @@ impl Freshness {
             let checked = sources.iter().filter(|source| source.time.is_some() || !has_dates);
             return Ok(checked.filter(|source| !is_fresh(source)).map(|source| &source.name[..]).collect());
         }
-        let fresh: Vec<_> =
-            sources.iter().filter(|source| is_fresh(source)).map(|source| fold(&source.name)).collect();
+        // A BGP table's own date says nothing about an address family that came without one.
+        let has_undated_family = |source: &Source| {
+            source.parts.iter().any(|part| matches!(part.scope, Scope::Family(_)) && part.time.is_none())
+        };
+        let fresh = sources.iter().filter(|source| is_fresh(source) && !has_undated_family(source));
+        let fresh: Vec<_> = fresh.map(|source| fold(&source.name)).collect();
         Ok(self.sources.iter().map(|name| &name[..]).filter(|name| !fresh.contains(&fold(name))).collect())
     }
 }

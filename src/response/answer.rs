@@ -180,7 +180,7 @@ pub fn health(generation: BlockId, catalog: &Catalog, stale: &[&str]) -> Vec<u8>
     json.plain("generation", &[&generation.to_string()]);
     json.number(Some("format"), catalog.format.number());
     json.string("advice", catalog.format.advice().unwrap_or_default());
-    super::notices::sources(&mut json, &catalog.sources);
+    super::sources::write_sources(&mut json, &catalog.sources);
     json.strings("stale", stale);
     json.open_object(Some("counts"));
     catalog.named_counts().for_each(|(name, count)| json.number(Some(name), count));

@@ -46,7 +46,7 @@ pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
         if catalog.format > Format::One {
             json.number(Some("format"), catalog.format.number());
         }
-        super::notices::sources(json, sources());
+        super::sources::write_sources(json, sources());
         json.array("services", &catalog.bootstrap_services, |json, bootstrap_service| {
             json.open_array(None);
             json.open_array(None);

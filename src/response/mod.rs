@@ -24,6 +24,7 @@ mod provenance;
 mod redacted;
 mod remarks;
 mod rpki;
+mod sources;
 mod writer;
 
 pub use answer::health;
@@ -36,6 +37,7 @@ pub(crate) use provenance::Provenance;
 pub use provenance::{THIN_REMARK, WITHHELD_REMARK};
 pub use remarks::{INFERRED_REMARK, SOURCE_REMARK};
 pub use rpki::AUTNUM_RANGES_REMARK;
+pub use sources::sources_json;
 
 pub use crate::time::format_time;
 use writer::Writer;

@@ -1,10 +1,9 @@
 //! Writes the notices of an answer: that this is a mirror and of which sources, the operator's links, and the
 //! help text.
 
-use super::json::Json;
 use super::{Writer, format_time};
 use crate::settings::ThinAnswers;
-use crate::snapshot::{Catalog, Source};
+use crate::snapshot::Catalog;
 
 /// A notice that only some answers have (RFC 9083, 4.3).
 pub(super) struct Notice<'a> {
@@ -98,14 +97,6 @@ fn mirror_lines(catalog: Option<&Catalog>) -> Vec<String> {
     }));
     lines.extend((sources.len() >= lines.len()).then(|| "More sources are listed at health.".to_owned()));
     lines
-}
-
-/// Writes the member `sources`, with the name and date of each, for `/health` and exports.
-pub(super) fn sources<'a>(json: &mut Json, sources: impl IntoIterator<Item = &'a Source>) {
-    json.objects("sources", sources, |json, source| {
-        json.string("name", &source.name);
-        json.string("date", &source.time.and_then(format_time).unwrap_or_default());
-    });
 }
 
 impl Writer<'_> {

@@ -57,7 +57,7 @@ pub use layout::manifest::{MANIFEST_KEY, Manifest};
 pub use layout::mask::Mask;
 pub use layout::routing::RoutingCounts;
 pub use layout::row::{Child, Object, OtherTerms, Outline, Pointer, Posting, Row, Run};
-pub use layout::source::{Source, SourceKind};
+pub use layout::source::{Scope, Source, SourceKind, SourcePart};
 pub use layout::store::Store;
 pub use layout::table::Table;
 pub use layout::table_id::TableId;

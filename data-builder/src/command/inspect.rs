@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use indicatif::{HumanBytes, HumanCount};
-use rdap_edge::response::format_time;
-use rdap_edge::snapshot::{Format, Section, Table};
+use rdap_edge::response::{format_time, sources_json};
+use rdap_edge::snapshot::{Format, Section, Source, Table};
 use serde::Serialize;
 
 use crate::store::Directory;
@@ -34,6 +34,8 @@ struct Description {
     advice: Option<&'static str>,
     /// The date of each source, by its name.
     sources: BTreeMap<String, Option<String>>,
+    /// The sources as `/health` lists them, each with its kind and its dated parts.
+    source_details: serde_json::Value,
     objects: BTreeMap<&'static str, u64>,
     redirects: Vec<String>,
     tables: Vec<TableSize>,
@@ -62,6 +64,7 @@ pub fn run(arguments: &Arguments) -> Result<String> {
             .iter()
             .map(|source| (source.name.clone(), source.time.and_then(format_time)))
             .collect(),
+        source_details: sources_json(&catalog.sources),
         objects: catalog.named_counts().collect(),
         redirects: redirects.into_iter().collect(),
         tables: catalog
@@ -71,7 +74,7 @@ pub fn run(arguments: &Arguments) -> Result<String> {
             .map(|table| measure(&directory, catalog.format, table))
             .collect::<Result<_>>()?,
     };
-    if arguments.json { pretty_json(&description) } else { Ok(describe(&description)?) }
+    if arguments.json { pretty_json(&description) } else { Ok(describe(&description, &catalog.sources)?) }
 }
 
 /// Counts a table's rows, and the blocks below its root with their compressed bytes. The root itself is part
@@ -94,15 +97,20 @@ fn measure(directory: &Directory, format: Format, table: &Table) -> Result<Table
     })
 }
 
-fn describe(description: &Description) -> Result<String, std::fmt::Error> {
+fn describe(description: &Description, sources: &[Source]) -> Result<String, std::fmt::Error> {
     let count = |count: u64| HumanCount(count).to_string();
     let mut text = format!("Generation {}, format {}\n", description.generation, description.format);
     if let Some(advice) = description.advice {
         writeln!(text, "{advice}")?;
     }
     text.push_str("\nSources\n");
-    for (name, date) in &description.sources {
-        writeln!(text, "  {:40}{}", printable(name), date.as_deref().unwrap_or("undated"))?;
+    let date = |time: Option<i64>| time.and_then(format_time).unwrap_or_else(|| "undated".to_owned());
+    for source in sources {
+        writeln!(text, "  {:40}{}", printable(&source.name), date(source.time))?;
+        for part in &source.parts {
+            let (_, scope) = part.scope.member();
+            writeln!(text, "    {:38}{}", printable(scope), date(part.time))?;
+        }
     }
     for url in &description.redirects {
         writeln!(text, "  redirects to {}", printable(url))?;

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use anyhow::Result;
 use rdap_edge::record::AsName;
-use rdap_edge::response::{exported_route, format_time};
-use rdap_edge::snapshot::{Row, Source, TableId};
+use rdap_edge::response::{exported_route, sources_json};
+use rdap_edge::snapshot::{Row, TableId};
 use serde_json::json;
 
 use super::leaves::write_rows;
@@ -16,9 +16,7 @@ use crate::store::Directory;
 /// lines that follow.
 pub fn run(directory: &Directory, out: &mut impl Write) -> Result<()> {
     let (_, catalog) = directory.live()?;
-    let source = |source: &Source| json!({ "name": source.name, "date": source.time.and_then(format_time) });
-    let sources: Vec<_> =
-        catalog.sources.iter().filter(|source| source.kind.is_routing()).map(source).collect();
+    let sources = sources_json(catalog.sources.iter().filter(|source| source.kind.is_routing()));
     let count = catalog.routing.routes().saturating_add(catalog.routing.as_names);
     writeln!(out, "{}", json!({ ROUTES_HEADER: { "count": count, "sources": sources } }))?;
     for table in &catalog.tables {

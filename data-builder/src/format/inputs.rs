@@ -40,6 +40,7 @@ fn read_streams(
             }
             Outcome::Unrecognised => sink.warn("passed over: it is not registry data"),
         }
+        sink.end_editions();
         Ok(())
     })?;
     if !has_data {

@@ -19,6 +19,7 @@ mod admit;
 mod arin;
 mod bootstrap;
 mod detect;
+mod exported_sources;
 mod filler;
 mod iana;
 mod inputs;

@@ -6,7 +6,7 @@ use std::fmt::Display;
 
 use rdap_edge::record::{AsName, Record};
 use rdap_edge::resource::Range;
-use rdap_edge::snapshot::BootstrapService;
+use rdap_edge::snapshot::{BootstrapService, SourcePart};
 
 use super::{Annotation, ObservedRoute, Parsed, Payload, Provenance, Rank, SeenIn, Sink, Skip};
 use crate::registry::Source;
@@ -160,7 +160,17 @@ impl Sink for Recorder {
         Ok(())
     }
 
-    fn note_routing_source(&mut self, source: &Source, time: Option<i64>) {
+    fn declare_parts(&mut self, _source: &Source, _parts: Vec<SourcePart>) {}
+
+    fn declare_edition(&mut self, source: &Source, time: Option<i64>) {
+        self.declare_source(source, time);
+    }
+
+    fn note_trust_anchor(&mut self, _name: &str) {}
+
+    fn end_editions(&mut self) {}
+
+    fn note_change(&mut self, source: &Source, time: Option<i64>) {
         self.declare_source(source, time);
     }
 

@@ -11,7 +11,7 @@
 use std::fmt::Display;
 
 use rdap_edge::record::{AsName, Record};
-use rdap_edge::snapshot::BootstrapService;
+use rdap_edge::snapshot::{BootstrapService, SourcePart};
 
 use super::rank::Rank;
 use super::routing::found::ObservedRoute;
@@ -59,12 +59,25 @@ pub trait Sink: Send {
     fn keep_route(&mut self, observed: ObservedRoute) -> Parsed;
     /// Keeps an entry of a list of AS names.
     fn keep_as_name(&mut self, name: AsName) -> Parsed;
-    /// Notes that a source of routes or AS names was read, with a time in seconds since 1970 if one is
-    /// known. The latest such time is the source's date, unless a file declares one.
-    fn note_routing_source(&mut self, source: &Source, time: Option<i64>);
-    /// Records the date that a file declares for a source, in seconds since 1970. It overrides the dates
-    /// of the source's records. `None` declares that the source has no date.
+
+    /// Notes that a source has a record, such as a route object, which last changed at `time` if that is
+    /// known. Like all times here, it is in seconds since 1970. The newest change dates a source that
+    /// declares no date.
+    fn note_change(&mut self, source: &Source, time: Option<i64>);
+    /// Records the date that a file declares for a source of which it may be only a part. It overrides the
+    /// dates of the source's records. `None` declares that the source has no date.
     fn declare_source(&mut self, source: &Source, time: Option<i64>);
+    /// Records the address families or trust anchors that an export lists for one of its sources.
+    fn declare_parts(&mut self, source: &Source, parts: Vec<SourcePart>);
+    /// Says that the file is an edition of `source`, which means a whole copy of it: a statistics file, an
+    /// RPKI export, a BGP table or a list of AS names. `time` is the date in its content, if it has one. A
+    /// reader may call this before or after it keeps the records.
+    fn declare_edition(&mut self, source: &Source, time: Option<i64>);
+    /// Notes a trust anchor that the current RPKI export has payloads of.
+    fn note_trust_anchor(&mut self, name: &str);
+    /// Ends the editions that have been declared. This happens at the end of each file, and a reader calls it
+    /// where files that were joined end to end meet.
+    fn end_editions(&mut self);
 
     /// Calls `read` with each number below `count`, and a sink for that part of the file. The parts may
     /// be read in parallel, but the result is the same as if they were read in order.

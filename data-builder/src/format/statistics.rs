@@ -38,7 +38,7 @@ pub const FORMAT: Format = Format {
 const SEPARATORS: [char; 4] = ['|', '\t', ';', ','];
 
 enum Line<'a> {
-    Header { registry: &'a str, records: u64, date: &'a str },
+    Header { records: u64, date: &'a str },
     Summary,
     Row,
     Other,
@@ -54,8 +54,8 @@ fn fields(line: &str) -> Vec<&str> {
 fn classify<'a>(fields: &[&'a str]) -> Line<'a> {
     let is_type = |text: &str| ["asn", "ipv4", "ipv6"].iter().any(|kind| kind.eq_ignore_ascii_case(text));
     match *fields {
-        [version, registry, _, records, _, date, ..] if version == "2" || version.starts_with("2.") => {
-            records.parse().map_or(Line::Other, |records| Line::Header { registry, records, date })
+        [version, _, _, records, _, date, ..] if version == "2" || version.starts_with("2.") => {
+            records.parse().map_or(Line::Other, |records| Line::Header { records, date })
         }
         [_, "*", kind, "*", ..] if is_type(kind) => Line::Summary,
         [_, _, kind, _, _, _, _, ..] if is_type(kind) => Line::Row,
@@ -90,10 +90,11 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Result<()> {
         }
         match classify(&fields) {
             // Files may be joined end to end, each with its header.
-            Line::Header { registry, records, date } => {
+            Line::Header { records, date } => {
+                sink.end_editions();
                 declared.map_or(Ok(()), |declared| value::check_count(declared, rows, sink))?;
                 (declared, rows, file_date) = (Some(records), 0, value::time(date).ok().flatten());
-                seen.sources.remove(&source_of(registry).name);
+                seen = Seen::default();
             }
             Line::Summary => {}
             Line::Row | Line::Other => {
@@ -114,7 +115,7 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Result<()> {
 /// What the earlier rows of a file have handed to the sink, so that it is handed over only once.
 #[derive(Default)]
 struct Seen {
-    /// The names of the sources that have been dated. A combined file has one for each registry.
+    /// The names of the sources that have been declared. A combined file has one for each registry.
     sources: HashSet<String>,
     /// The handles of the holders that have an entity.
     holders: HashSet<String>,
@@ -137,6 +138,11 @@ fn row(fields: &[&str], file_date: Option<i64>, seen: &mut Seen, sink: &mut dyn 
     };
     let range = range(&kind.to_ascii_lowercase(), start, size)?;
     let is_iana = registry.eq_ignore_ascii_case("iana");
+    let source = source_of(registry);
+    if !seen.sources.contains(&source.name) {
+        sink.declare_edition(&source, file_date);
+        seen.sources.insert(source.name.clone());
+    }
     let status = match status_word.to_ascii_lowercase().as_str() {
         "available" | "ianapool" => return Err(Skip::Unserved("available space in statistics files".into())),
         "reserved" | "ietf" => Statuses::RESERVED,
@@ -146,7 +152,6 @@ fn row(fields: &[&str], file_date: Option<i64>, seen: &mut Seen, sink: &mut dyn 
         _ => return Err(bad(format_args!("{} is not a status of a statistics row", quote(status_word)))),
     };
 
-    let source = source_of(registry);
     let registration = Registration {
         range,
         kind: clean(status_word),
@@ -169,10 +174,6 @@ fn row(fields: &[&str], file_date: Option<i64>, seen: &mut Seen, sink: &mut dyn 
             Rank::Statistics,
             &source,
         );
-    }
-    if file_date.is_some() && !seen.sources.contains(&source.name) {
-        sink.declare_source(&source, file_date);
-        seen.sources.insert(source.name);
     }
     Ok(())
 }

@@ -36,6 +36,7 @@ impl Merged {
 ///
 /// Fails if ranges overlap more than the limits allow.
 pub fn merge_inputs(intake: &mut Intake) -> Result<Merged> {
+    intake.choose_editions();
     let (mut by_class, report) = (take(&mut intake.records), &mut intake.report);
     let listed_names = &mut intake.routing.names;
 

@@ -64,6 +64,12 @@ impl Registry {
             .filter(|_| words.all(is_qualifier))
     }
 
+    /// Finds the RIR whose trust anchor a validator calls `name`, as in `ripe` or `APNIC RPKI Root`. Some
+    /// RIRs have a further trust anchor with only AS0 ROAs for their free space, which is not meant.
+    pub fn of_trust_anchor(name: &str) -> Option<Registry> {
+        Registry::named_in(name).filter(|_| !name.to_ascii_lowercase().contains("as0"))
+    }
+
     /// Finds the RIR in whose domain a host lies, such as `rdap.db.ripe.net`. The host may have a port.
     pub fn of_host(host: &str) -> Option<Registry> {
         let name = host.split(':').next()?.trim_end_matches('.');

@@ -7,9 +7,12 @@ use std::fmt::Display;
 
 use rayon::prelude::*;
 use rdap_edge::record::{Action, AsName, Body, ByClass, Handle, MAX_TERM_BYTES, Record};
-use rdap_edge::snapshot::BootstrapService;
+use rdap_edge::snapshot::{BootstrapService, SourceKind, SourcePart};
 use rdap_edge::text::{fold, quote};
 
+use super::choice;
+use super::edition::{Edition, OpenEditions};
+use super::file_date::date_in;
 use super::report::{Place, Report};
 use super::routing::RoutingIntake;
 use super::rpki::{PlacedAnnotation, RpkiIntake, RpkiObject};
@@ -34,6 +37,10 @@ pub struct Intake {
     pub sources: Sources,
     /// The account of every record.
     pub report: Report,
+    /// The editions that have been read, until they are chosen among.
+    editions: Vec<Edition>,
+    /// The editions of the current file.
+    open_editions: OpenEditions,
     /// Where the reader stands in the inputs.
     place: Place,
 }
@@ -42,6 +49,30 @@ impl Intake {
     /// Returns an empty intake that skips the routes which fewer than `min_peers` peers saw.
     pub fn new(min_peers: u32) -> Intake {
         Intake { routing: RoutingIntake::new(min_peers), ..Intake::default() }
+    }
+
+    /// Adds the records of the editions that are to be used to the others, and leaves out the outdated ones.
+    /// This must follow the last input.
+    pub fn choose_editions(&mut self) {
+        let editions = choice::choose(std::mem::take(&mut self.editions), &mut self.report);
+        for Edition { source, time, scopes, contents, .. } in &editions {
+            self.sources.note_edition(source, *time);
+            // An export of ASPAs alone says nothing about which routes the RPKI covers.
+            if !contents.is_empty() && (source.kind != SourceKind::Rpki || contents.has_roas()) {
+                let parts = scopes.iter().map(|scope| SourcePart { scope: scope.clone(), time: *time });
+                self.sources.note_parts(source, parts.collect());
+            }
+        }
+        if let Some(rpki_time) = self.sources.time_of(Source::rpki()) {
+            choice::warn_of_distant_tables(&editions, rpki_time, &mut self.report);
+        }
+        for Edition { contents, .. } in editions {
+            contents.rows.into_iter().for_each(|(class, staged)| self.records[class].push(staged));
+            append(&mut self.rpki.payloads, contents.payloads);
+            append(&mut self.rpki.objects, contents.rpki_objects);
+            append(&mut self.routing.announced, contents.announced);
+            append(&mut self.routing.names, contents.names);
+        }
     }
 
     /// Returns whether nothing was kept that a snapshot could serve.
@@ -59,7 +90,8 @@ impl Intake {
             self.records[class].extend(more);
         }
         self.rpki.objects.extend(part.rpki.objects);
-        self.rpki.payloads.extend(part.rpki.payloads);
+        self.editions.extend(part.editions);
+        self.open_editions.absorb(part.open_editions);
         self.rpki.annotations.extend(part.rpki.annotations);
         self.routing.absorb(part.routing);
         self.bootstrap_services.extend(part.bootstrap_services);
@@ -71,6 +103,7 @@ impl Intake {
 impl Sink for Intake {
     fn enter_file(&mut self, name: &str) {
         self.place = Place {
+            date: date_in(name),
             file: name.into(),
             file_number: self.place.file_number.wrapping_add(1),
             ..Place::default()
@@ -118,26 +151,33 @@ impl Sink for Intake {
         check_servable(&record)?;
         let staged = Staged::within_limit(&record, rank, source.lineage, &self.place)?;
         let changes = record.events.iter().filter(|event| !matches!(event.action, Action::Other(_)));
-        self.sources.note_change(source, changes.map(|event| event.time).max());
-        self.records[record.class()].push(staged);
+        self.sources.note_change(source, changes.map(|event| event.time).max(), self.place.date);
+        match self.open_editions.statistics_of(source) {
+            Some(edition) => edition.rows.push((record.class(), staged)),
+            None => self.records[record.class()].push(staged),
+        }
         Ok(())
     }
 
     fn keep_rpki(&mut self, record: Record, provenance: Provenance, source: &Source) -> Parsed {
         check_servable(&record)?;
-        self.sources.note_change(source, record.publication().and_then(|publication| publication.not_before));
-        self.rpki.objects.push(RpkiObject {
-            record,
-            provenance,
-            lineage: source.lineage,
-            place: self.place.clone(),
-        });
+        self.note_change(source, record.publication().and_then(|publication| publication.not_before));
+        let is_of_an_edition = matches!(provenance, Provenance::Exported | Provenance::ExportedWithUri);
+        if !is_of_an_edition && !self.place.is_exported && matches!(record.body, Body::Roa(_)) {
+            // A signed object does not say below which trust anchor it lies.
+            self.sources.note_parts(source, Vec::new());
+        }
+        let objects = if is_of_an_edition {
+            &mut self.open_editions.others.rpki_objects
+        } else {
+            &mut self.rpki.objects
+        };
+        objects.push(RpkiObject { record, provenance, lineage: source.lineage, place: self.place.clone() });
         Ok(())
     }
 
     fn keep_payload(&mut self, payload: Payload) {
-        self.sources.note_change(Source::rpki(), None);
-        self.rpki.payloads.push(payload);
+        self.open_editions.others.payloads.push(payload);
     }
 
     fn keep_annotation(&mut self, annotation: Annotation) {
@@ -149,19 +189,44 @@ impl Sink for Intake {
     }
 
     fn keep_route(&mut self, observed: ObservedRoute) -> Parsed {
-        self.routing.keep_route(observed, &self.place)
+        self.routing.keep_route(observed, &self.place, &mut self.open_editions.others.announced)
     }
 
     fn keep_as_name(&mut self, name: AsName) -> Parsed {
-        self.routing.keep_name(name)
+        if name.name.len() > limits::AS_NAME_BYTES {
+            return Err(bad(format_args!("the name is over the limit of {} bytes", limits::AS_NAME_BYTES)));
+        }
+        let names = if self.place.is_exported {
+            &mut self.routing.names
+        } else {
+            &mut self.open_editions.others.names
+        };
+        names.push(name);
+        Ok(())
     }
 
-    fn note_routing_source(&mut self, source: &Source, time: Option<i64>) {
-        self.sources.note_change(source, time);
+    fn note_change(&mut self, source: &Source, time: Option<i64>) {
+        self.sources.note_change(source, time, self.place.date);
     }
 
     fn declare_source(&mut self, source: &Source, time: Option<i64>) {
         self.sources.declare(source, time);
+    }
+
+    fn declare_parts(&mut self, source: &Source, parts: Vec<SourcePart>) {
+        self.sources.note_parts(source, parts);
+    }
+
+    fn declare_edition(&mut self, source: &Source, time: Option<i64>) {
+        self.open_editions.declare(source, time);
+    }
+
+    fn note_trust_anchor(&mut self, name: &str) {
+        self.open_editions.note_trust_anchor(name);
+    }
+
+    fn end_editions(&mut self) {
+        self.editions.extend(self.open_editions.end(&self.place));
     }
 
     fn in_parts(&mut self, count: usize, read: &(dyn Fn(usize, &mut dyn Sink) + Sync)) {
@@ -174,9 +239,15 @@ impl Sink for Intake {
             part
         };
         let parts: Vec<Intake> = (0..count).into_par_iter().map(read_apart).collect();
-        self.rpki.payloads.reserve(parts.iter().map(|part| part.rpki.payloads.len()).sum());
+        let payloads = parts.iter().map(|part| part.open_editions.others.payloads.len());
+        self.open_editions.others.payloads.reserve(payloads.sum());
         parts.into_iter().for_each(|part| self.absorb(part));
     }
+}
+
+/// Appends a list without copying it if it is the first, as the one table or export of most builds is.
+fn append<T>(list: &mut Vec<T>, mut more: Vec<T>) {
+    if list.is_empty() { *list = more } else { list.append(&mut more) }
 }
 
 /// Refuses a record that could not be found again by its handles, or whose source name or card is over its

@@ -2,9 +2,13 @@
 //!
 //! No record can be linked before the last input is known, since that may replace it. So the readers hand
 //! everything to an [`Intake`]. It keeps most records encoded, as [`Staged`]. RPKI objects wait in an
-//! [`RpkiIntake`], and routes and AS names in a [`RoutingIntake`]. The [`Report`] counts what becomes of
-//! each record, here and in the later stages.
+//! [`RpkiIntake`], and routes and AS names in a [`RoutingIntake`]. Sources that come as whole editions
+//! wait apart, until [`Intake::choose_editions`] knows which are the newest. The [`Report`] counts what becomes
+//! of each record, here and in the later stages.
 
+mod choice;
+mod edition;
+mod file_date;
 mod intake;
 mod report;
 mod routing;

@@ -61,6 +61,8 @@ pub struct Report {
 /// Where a record stands in the inputs. It displays as `file:line`.
 #[derive(Clone, Default)]
 pub struct Place {
+    /// The date in the file's name, in seconds since 1970.
+    pub date: Option<i64>,
     /// The name of the file.
     pub file: Arc<str>,
     /// A number that goes up with each file read, since one file may be read twice.

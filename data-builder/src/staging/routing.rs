@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 
 use rdap_edge::record::AsName;
-use rdap_edge::resource::Range;
+use rdap_edge::resource::{Range, Space};
 use rdap_edge::text::quote;
 
 use super::report::Place;
@@ -29,6 +29,11 @@ pub struct PrefixOrigin {
 }
 
 impl PrefixOrigin {
+    /// Returns the address family of the prefix.
+    pub fn space(self) -> Space {
+        if self.address.is_ipv4() { Space::V4 } else { Space::V6 }
+    }
+
     /// Returns the prefix as a range.
     pub fn prefix(self) -> Range {
         Range::prefix(self.address, self.length).unwrap_or_else(|| self.address.into())
@@ -74,24 +79,25 @@ impl RoutingIntake {
         self.announced.is_empty() && self.registered.is_empty() && self.names.is_empty()
     }
 
-    /// Keeps a route that was read at `place`, unless it is bad or too few peers saw it. An exported route
-    /// has passed the `--min-peers` of its own build, and is not tested again.
+    /// Keeps a route that was read at `place`, unless it is bad or too few peers saw it. The route of a BGP
+    /// table goes to `edition`. An exported route is part of no edition, and has passed the `--min-peers` of
+    /// its own build.
     pub fn keep_route(
         &mut self,
         ObservedRoute { prefix, origin, seen_in }: ObservedRoute,
         place: &Place,
+        edition: &mut Vec<Announcement>,
     ) -> Parsed {
+        let announced = if place.is_exported { &mut self.announced } else { edition };
         let length = prefix.prefix_length().ok_or_else(|| bad(format_args!("{prefix} is not a prefix")))?;
         let pair = PrefixOrigin { address: prefix.first().address(), length, origin };
         match seen_in {
             SeenIn::Table { peers: Some(peers) } if peers < self.min_peers && !place.is_exported => {
                 return Err(Skip::Unserved(format!("routes that fewer than {} peers saw", self.min_peers)));
             }
-            SeenIn::Table { peers } => {
-                self.announced.push(Announcement { pair, peers, is_lesser_origin: false })
-            }
+            SeenIn::Table { peers } => announced.push(Announcement { pair, peers, is_lesser_origin: false }),
             SeenIn::TableAsLesserOrigin => {
-                self.announced.push(Announcement { pair, peers: None, is_lesser_origin: true })
+                announced.push(Announcement { pair, peers: None, is_lesser_origin: true })
             }
             SeenIn::Registry(name) if name.is_empty() || name.len() > limits::REGISTRY_NAME_BYTES => {
                 let limit = limits::REGISTRY_NAME_BYTES;
@@ -99,15 +105,6 @@ impl RoutingIntake {
             }
             SeenIn::Registry(name) => self.registered.entry(name.to_owned()).or_default().push(pair),
         }
-        Ok(())
-    }
-
-    /// Keeps an AS name, unless it is over the limit.
-    pub fn keep_name(&mut self, name: AsName) -> Parsed {
-        if name.name.len() > limits::AS_NAME_BYTES {
-            return Err(bad(format_args!("the name is over the limit of {} bytes", limits::AS_NAME_BYTES)));
-        }
-        self.names.push(name);
         Ok(())
     }
 

@@ -155,7 +155,13 @@ impl<'a> Fields<'a> {
 
     fn source(&mut self) -> Parsed<Source> {
         let name: String = self.take()?;
-        Some(Source { kind: SourceKind::of_objects_named(&name), name, registry: None, time: self.take()? })
+        Some(Source {
+            kind: SourceKind::of_objects_named(&name),
+            name,
+            registry: None,
+            time: self.take()?,
+            parts: Vec::new(),
+        })
     }
 
     fn table(&mut self) -> Parsed<Table> {

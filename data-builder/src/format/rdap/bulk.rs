@@ -12,7 +12,7 @@ use super::object::read_object;
 use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::bad;
-use crate::format::{bootstrap, value};
+use crate::format::{bootstrap, exported_sources, value};
 use crate::registry::Source;
 use crate::syntax::json::{Document, items, text};
 
@@ -31,7 +31,6 @@ struct Bulk {
 
 fn read_metadata(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Sequence>> {
     let metadata = document.whole()?;
-    let date = |date: &Value| value::time(&text(date)).ok().flatten();
     let extras = &metadata[BULK_EXTRAS];
     let author = match extras {
         Value::Object(members) if members.contains_key("format") => Author::Export,
@@ -40,13 +39,15 @@ fn read_metadata(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Seq
     };
     let producer = Producer { name: source_name(&text(&metadata["producer"])), author };
     if author != Author::Other {
-        for source in items(&extras["sources"]) {
-            sink.declare_source(&Source::of_objects(text(&source["name"])), date(&source["date"]));
+        for entry in items(&extras["sources"]) {
+            let source = Source::of_objects(text(&entry["name"]));
+            sink.declare_source(&source, exported_sources::date(entry));
+            sink.declare_parts(&source, exported_sources::parts(entry));
         }
         if extras["services"].is_array() {
             bootstrap::read(&extras["services"], sink)?;
         }
-    } else if let Some(time) = date(&metadata["productionDate"]) {
+    } else if let Ok(Some(time)) = value::time(&text(&metadata["productionDate"])) {
         sink.declare_source(&Source::of_objects(&producer.name), Some(time));
     }
     let declared = text(&metadata["objectCount"]).parse().unwrap_or(0);

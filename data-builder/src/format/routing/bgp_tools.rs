@@ -33,7 +33,7 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
             seen_in,
         })
     });
-    sink.note_routing_source(&Source::new(SourceKind::BgpTable, "bgp.tools BGP table"), None);
+    sink.declare_edition(&Source::new(SourceKind::BgpTable, "bgp.tools BGP table"), None);
     Ok(())
 }
 

@@ -15,7 +15,7 @@ use super::parse;
 use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
-use crate::format::value;
+use crate::format::{exported_sources, value};
 use crate::registry::Source;
 use crate::syntax::json::{Document, items, text};
 
@@ -34,11 +34,10 @@ struct Routes {
 
 fn start(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Sequence>> {
     let header = document.member(ROUTES_HEADER);
-    for source in items(&header["sources"]) {
-        sink.note_routing_source(
-            &Source::of_routing(text(&source["name"])),
-            value::time(&text(&source["date"])).ok().flatten(),
-        );
+    for entry in items(&header["sources"]) {
+        let source = Source::of_routing(text(&entry["name"]));
+        sink.note_change(&source, exported_sources::date(entry));
+        sink.declare_parts(&source, exported_sources::parts(entry));
     }
     Ok(Box::new(Routes { declared: header["count"].as_u64().unwrap_or(0), found: 0.into() }))
 }

@@ -40,7 +40,7 @@ fn is_row(line: &str) -> bool {
 
 fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
     each_row(text, sink, |_| {}, row)?;
-    sink.note_routing_source(&Source::new(SourceKind::AsNames, ""), None);
+    sink.declare_edition(&Source::new(SourceKind::AsNames, ""), None);
     Ok(())
 }
 

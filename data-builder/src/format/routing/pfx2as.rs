@@ -27,7 +27,7 @@ fn is_row(line: &str) -> bool {
 
 fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
     each_row(text, sink, |_| {}, row)?;
-    sink.note_routing_source(&Source::new(SourceKind::BgpTable, "pfx2as BGP table"), None);
+    sink.declare_edition(&Source::new(SourceKind::BgpTable, "pfx2as BGP table"), None);
     Ok(())
 }
 

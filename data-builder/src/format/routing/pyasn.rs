@@ -50,7 +50,7 @@ fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
             seen_in,
         })
     })?;
-    sink.note_routing_source(&Source::new(SourceKind::BgpTable, "BGP table"), time);
+    sink.declare_edition(&Source::new(SourceKind::BgpTable, "BGP table"), time);
     declared.map_or(Ok(()), |declared| value::check_count(declared, sink.records_read() - read_before, sink))
 }
 

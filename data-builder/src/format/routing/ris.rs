@@ -51,7 +51,7 @@ fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
     if awaits_end {
         sink.warn("the table has no `% End of dump`: check that the file is whole");
     }
-    sink.note_routing_source(&Source::new(SourceKind::BgpTable, "RIS BGP table"), time);
+    sink.declare_edition(&Source::new(SourceKind::BgpTable, "RIS BGP table"), time);
     Ok(())
 }
 

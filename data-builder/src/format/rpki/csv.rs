@@ -13,6 +13,7 @@ use crate::format::records::next_line;
 use crate::format::sink::Sink;
 use crate::format::skip::Skip;
 use crate::format::value;
+use crate::registry::Source;
 use crate::syntax::csv::split;
 use crate::syntax::lines::Text;
 
@@ -73,6 +74,7 @@ fn read(mut text: Text, sink: &mut dyn Sink) -> Result<()> {
     if header.max_length.is_none() {
         bail!("line {}: the header names no Max Length column", text.line);
     }
+    sink.declare_edition(Source::rpki(), None);
     while next_line(&mut text, &mut bytes, sink)? {
         let line = text.charset.decode(&bytes);
         let fields = split(&line, header.separator);

@@ -34,9 +34,8 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
     let stated = ["buildtime", "generatedTime"]
         .iter()
         .find_map(|name| value::time(&text(&metadata[name])).ok().flatten());
-    if let Some(time) = stated.or(metadata["generated"].as_i64().filter(|&seconds| seconds > 0)) {
-        sink.declare_source(Source::rpki(), Some(time));
-    }
+    let time = stated.or(metadata["generated"].as_i64()).filter(|&seconds| seconds > 0);
+    sink.declare_edition(Source::rpki(), time);
     each_element(document, "roas", sink, roa)?;
     each_element(document, "aspas", sink, aspa)?;
     each_element(document, "bgpsec_keys", sink, router_key)?;
@@ -45,6 +44,7 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
     for entry in ["ipv4", "ipv6"].iter().flat_map(|family| items(&by_family[family])) {
         sink.record(0, |sink| aspa(entry, sink));
     }
+    sink.end_editions();
     Ok(())
 }
 
@@ -104,8 +104,9 @@ struct RoaEntry {
 fn roa(entry: &RoaEntry, sink: &mut dyn Sink) -> Parsed {
     let origin = parse_asn(&text(&entry.asn))?;
     let prefix = roa_prefix(&text(&entry.prefix), &text(&entry.max_length))?;
+    let trust_anchor = text(if entry.ta.is_null() { &entry.source[0]["tal"] } else { &entry.ta });
     keep_each(&entry.source, sink, |publication, sink| {
-        keep_payload(origin, prefix, publication, &text(&entry.ta), sink)
+        keep_payload(origin, prefix, publication, &trust_anchor, sink)
     })
 }
 

@@ -43,9 +43,12 @@ pub fn keep_payload(
     trust_anchor: &str,
     sink: &mut dyn Sink,
 ) -> Parsed {
+    let trust_anchor = if trust_anchor.eq_ignore_ascii_case("n/a") { "" } else { trust_anchor };
+    if !trust_anchor.is_empty() {
+        sink.note_trust_anchor(trust_anchor);
+    }
     if publication.uri.is_empty() {
-        let trust_anchor = if trust_anchor.eq_ignore_ascii_case("n/a") { "" } else { trust_anchor }.into();
-        sink.keep_payload(Payload { prefix, origin, trust_anchor });
+        sink.keep_payload(Payload { prefix, origin, trust_anchor: trust_anchor.into() });
         return Ok(());
     }
     let handle = handle_of(publication.uri.as_bytes());

@@ -29,6 +29,6 @@ pub fn read(key: &str, attributes: &Attributes, source: &str, sink: &mut dyn Sin
     let changes = attributes.all("changed").map(|change| date_of_change(&token(change)).to_owned());
     let dates = attributes.all("last-modified").map(token).chain(changes);
     let newest = dates.filter_map(|date| value::time(&date).ok().flatten()).max();
-    sink.note_routing_source(&Source::new(SourceKind::RouteObjects, source), newest);
+    sink.note_change(&Source::new(SourceKind::RouteObjects, source), newest);
     Ok(())
 }

@@ -1,0 +1,163 @@
+//! Collects the editions that the current file has, while it is read.
+//!
+//! An *edition* is one whole copy of a source: a statistics file, an RPKI export, a BGP table or a list of AS
+//! names. Whether it is used depends on the other editions of its source, and its date may stand anywhere in
+//! its file. So its records wait in [`OpenEditions`] until it ends, and then as an [`Edition`] until
+//! [`choose`](super::choice) has seen them all.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::mem::take;
+use std::sync::Arc;
+
+use rdap_edge::record::{AsName, Class};
+use rdap_edge::resource::Space;
+use rdap_edge::snapshot::{Scope, SourceKind};
+
+use super::report::Place;
+use super::routing::Announcement;
+use super::rpki::RpkiObject;
+use super::staged::Staged;
+use crate::format::Payload;
+use crate::limits;
+use crate::registry::{Registry, Source};
+
+/// One whole copy of a source.
+pub struct Edition {
+    /// The source that it is a copy of.
+    pub source: Source,
+    /// The name of its file, for messages.
+    pub file: Arc<str>,
+    /// The time in its content, or else in its file's name, in seconds since 1970.
+    pub time: Option<i64>,
+    /// The address families or trust anchors that it covers. A source that has no parts has none here.
+    pub scopes: BTreeSet<Scope>,
+    /// Its records.
+    pub contents: Contents,
+}
+
+/// The records of an edition. Each kind of source uses only some of the lists.
+#[derive(Default)]
+pub struct Contents {
+    /// The statistics rows, and the entities of their holders.
+    pub rows: Vec<(Class, Staged)>,
+    /// The ROA payloads that name no signed object.
+    pub payloads: Vec<Payload>,
+    /// The other entries of an RPKI export.
+    pub rpki_objects: Vec<RpkiObject>,
+    /// The routes of a BGP table.
+    pub announced: Vec<Announcement>,
+    /// The entries of a list of AS names.
+    pub names: Vec<AsName>,
+}
+
+impl Contents {
+    /// Returns how many records of the report's accounts are here.
+    pub fn count(&self) -> usize {
+        self.rows.len()
+            + self.payloads.len()
+            + self.rpki_objects.len()
+            + self.announced.len()
+            + self.names.len()
+    }
+
+    /// Returns whether the edition has nothing at all.
+    pub fn is_empty(&self) -> bool {
+        self.count() == 0
+    }
+
+    /// Returns whether the edition has any ROA payloads, with or without the objects that they are from.
+    pub fn has_roas(&self) -> bool {
+        !self.payloads.is_empty()
+            || self.rpki_objects.iter().any(|object| object.record.class() == Class::Roa)
+    }
+
+    fn append(&mut self, later: Contents) {
+        self.rows.extend(later.rows);
+        self.payloads.extend(later.payloads);
+        self.rpki_objects.extend(later.rpki_objects);
+        self.announced.extend(later.announced);
+        self.names.extend(later.names);
+    }
+}
+
+/// The editions that have begun in the current file, and not yet ended.
+#[derive(Default)]
+pub struct OpenEditions {
+    /// The date that the content gives for each source.
+    declared: BTreeMap<Source, Option<i64>>,
+    /// The records of each registry's statistics. The NRO's combined file has five.
+    statistics: BTreeMap<Source, Contents>,
+    /// The records of the other kinds, of which a file has at most one edition each.
+    pub others: Contents,
+    /// The trust anchors as the RPKI export spells them.
+    trust_anchors: BTreeSet<String>,
+}
+
+/// Returns the scope of the trust anchor that a validator calls `name`. Validators spell the RIRs' differently.
+pub fn trust_anchor_scope(name: &str) -> Scope {
+    Scope::TrustAnchor(Registry::of_trust_anchor(name).map_or(name, |registry| registry.name()).to_owned())
+}
+
+impl OpenEditions {
+    /// Notes that the file is an edition of a source.
+    pub fn declare(&mut self, source: &Source, time: Option<i64>) {
+        if !self.declared.contains_key(source) {
+            self.declared.insert(source.clone(), time);
+        }
+    }
+
+    /// Returns the records of a statistics file that has been declared as an edition. Rows from anywhere else,
+    /// such as a saved RDAP answer, are part of no edition.
+    pub fn statistics_of(&mut self, source: &Source) -> Option<&mut Contents> {
+        if source.kind != SourceKind::Statistics || !self.declared.contains_key(source) {
+            return None;
+        }
+        if !self.statistics.contains_key(source) {
+            self.statistics.insert(source.clone(), Contents::default());
+        }
+        self.statistics.get_mut(source)
+    }
+
+    /// Notes a trust anchor of the RPKI export, within the limits on what a catalog lists.
+    pub fn note_trust_anchor(&mut self, name: &str) {
+        let fits = self.trust_anchors.len() < limits::TRUST_ANCHORS && name.len() <= limits::SOURCE_BYTES;
+        if fits && !self.trust_anchors.contains(name) {
+            self.trust_anchors.insert(name.to_owned());
+        }
+    }
+
+    /// Appends what another thread read from a later part of the file.
+    pub fn absorb(&mut self, later: OpenEditions) {
+        later.declared.iter().for_each(|(source, &time)| self.declare(source, time));
+        for (source, contents) in later.statistics {
+            self.statistics.entry(source).or_default().append(contents);
+        }
+        self.others.append(later.others);
+        later.trust_anchors.iter().for_each(|name| self.note_trust_anchor(name));
+    }
+
+    /// Ends every edition, and returns those of the file at `place`.
+    pub fn end(&mut self, place: &Place) -> Vec<Edition> {
+        let OpenEditions { declared, mut statistics, mut others, trust_anchors } = take(self);
+        let edition = |(source, time): (Source, Option<i64>)| {
+            let (mut contents, mut scopes) = (Contents::default(), BTreeSet::new());
+            match source.kind {
+                SourceKind::Rpki => {
+                    (contents.payloads, contents.rpki_objects) =
+                        (take(&mut others.payloads), take(&mut others.rpki_objects));
+                    scopes.extend(trust_anchors.iter().map(|name| trust_anchor_scope(name)));
+                }
+                SourceKind::BgpTable => {
+                    contents.announced = take(&mut others.announced);
+                    let has =
+                        |&space: &Space| contents.announced.iter().any(|route| route.pair.space() == space);
+                    scopes.extend([Space::V4, Space::V6].into_iter().filter(has).map(Scope::Family));
+                }
+                SourceKind::AsNames => contents.names = take(&mut others.names),
+                _ => contents = statistics.remove(&source).unwrap_or_default(),
+            }
+            Edition { source, file: place.file.clone(), time: time.or(place.date), scopes, contents }
+        };
+        declared.into_iter().map(edition).collect()
+    }
+}
