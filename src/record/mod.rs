@@ -9,6 +9,7 @@
 //! never reused: `docs/format.md` has the rules. An empty string is not stored, so in all these types it
 //! means that the member is absent.
 
+mod as_name;
 mod by_class;
 mod dns;
 mod entity;
@@ -20,12 +21,13 @@ mod rpki;
 mod term;
 mod vocabulary;
 
+pub use as_name::AsName;
 pub use by_class::ByClass;
 pub use dns::{Domain, DsData, Host, KeyData};
 pub use entity::{Card, Email, Entity, Holding, Holdings, Kind, Name, Phone, PublicId, Redactions};
 pub use object::{Body, Record, Registration};
 pub use parts::{Action, Contact, Event, Handle, Link, Remark};
-pub use route::{AsName, Route, asn_key};
+pub use route::{Route, asn_key};
 pub use rpki::{Aspa, Authorization, Certificate, Digest, Publication, Roa, RoaPrefix};
 pub use term::{Field, MAX_TERM_BYTES};
 pub use vocabulary::{Class, ClassSet, Roles, Statuses};

@@ -1,10 +1,9 @@
-//! Routes and the names of AS numbers. They are no RDAP objects, and have tables of their own.
+//! Routes, which are no RDAP objects and have tables of their own.
 //!
 //! A route is stored twice with the same value: under its prefix and then its origin, and the other way
 //! round. The value leaves out both.
 
-use super::{Record, Statuses};
-use crate::resource::Range;
+use crate::resource::{Range, Space};
 use crate::wire::{self, message};
 
 /// The byte before an AS number in a key. No range's key starts with it.
@@ -36,12 +35,31 @@ pub fn asn_key(number: u32) -> Vec<u8> {
 }
 
 /// Splits a key into the AS number that it starts with, and the rest.
-fn split_asn_key(key: &[u8]) -> Option<(u32, &[u8])> {
+pub(super) fn split_asn_key(key: &[u8]) -> Option<(u32, &[u8])> {
     let (number, rest) = key.strip_prefix(&[BY_ASN])?.split_first_chunk()?;
     Some((u32::from_be_bytes(*number), rest))
 }
 
+/// The shortest prefixes that IANA hands to an RIR. A shorter route is a leak, or stands for a default route.
+const SHORTEST_V4: u8 = 8;
+const SHORTEST_V6: u8 = 12;
+/// The number that old routers show in place of any AS that does not fit in two bytes (RFC 6793).
+const AS_TRANS: u32 = 23456;
+
 impl Route {
+    /// Returns whether a route can say who runs the addresses in it. It cannot if it is larger than any
+    /// delegation, or if its origin is no AS at all, as AS0 (RFC 7607) and `AS_TRANS` are not.
+    pub fn is_plausible(prefix: Range, origin: u32) -> bool {
+        let shortest = if prefix.space() == Space::V4 { SHORTEST_V4 } else { SHORTEST_V6 };
+        prefix.prefix_length().is_some_and(|length| length >= shortest) && origin != 0 && origin != AS_TRANS
+    }
+
+    /// Returns whether the origin is for private use (RFC 6996), or the reserved number after each such range
+    /// (RFC 7300). On the Internet, such an origin has leaked from inside a network.
+    pub fn has_private_origin(&self) -> bool {
+        matches!(self.origin, 64_512..=65_535 | 4_200_000_000..)
+    }
+
     /// Returns the route's key in the table `routes`.
     pub fn key(&self) -> Vec<u8> {
         [self.prefix.key(), asn_key(self.origin)].concat()
@@ -67,63 +85,5 @@ impl Route {
             }
         };
         Some(Route { prefix, origin, ..wire::decode(value)? })
-    }
-}
-
-/// The name that an AS goes by.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct AsName {
-    /// The AS number. It is stored in the key.
-    pub number: u32,
-    /// The name, from an autnum or from a list of AS names.
-    pub name: String,
-    /// The AS's country code.
-    pub country: String,
-}
-
-message!(AsName { 1: name, 2: country });
-
-impl AsName {
-    /// Chooses the name of an AS: that of `autnum`, the object that a lookup finds, if it is active and has
-    /// one, or else the one on a list. For the country, the list comes first.
-    pub fn choose(number: u32, autnum: Option<&Record>, listed: Option<AsName>) -> Option<AsName> {
-        let registered =
-            autnum.filter(|autnum| autnum.status.contains(Statuses::ACTIVE)).and_then(Record::registration);
-        // `UNSPECIFIED` is RIPE's name for an AS that is older than the attribute `as-name`.
-        let Some(registered) = registered.filter(|autnum| !matches!(&autnum.name[..], "" | "UNSPECIFIED"))
-        else {
-            return listed;
-        };
-        let country = listed.map(|listed| listed.country).filter(|country| !country.is_empty());
-        Some(AsName {
-            number,
-            name: registered.name.clone(),
-            country: country.unwrap_or_else(|| registered.country.clone()),
-        })
-    }
-
-    /// Returns the key of an AS's name among the cards of a leaf that has its routes.
-    pub fn card_key(number: u32) -> String {
-        number.to_string()
-    }
-
-    /// Returns the key of the name's row in the table `as names`.
-    pub fn key(&self) -> Vec<u8> {
-        asn_key(self.number)
-    }
-
-    /// Returns the value of the name's row, which is also that of its card.
-    pub fn encode(&self) -> Vec<u8> {
-        wire::encode(self)
-    }
-
-    /// Reads a name from its row, or returns `None` if that is malformed.
-    pub fn decode(key: &[u8], value: &[u8]) -> Option<AsName> {
-        AsName::decode_card(split_asn_key(key)?.0, value)
-    }
-
-    /// Reads the name of an AS from its card, or returns `None` if that is malformed.
-    pub fn decode_card(number: u32, value: &[u8]) -> Option<AsName> {
-        Some(AsName { number, ..wire::decode(value)? })
     }
 }

@@ -36,8 +36,12 @@ fn route_line(row: &Row, text: &mut Vec<u8>) -> Result<()> {
 }
 
 fn as_name_line(row: &Row, text: &mut Vec<u8>) -> Result<()> {
-    let AsName { number, name, country } = row.as_name()?;
-    serde_json::to_writer(&mut *text, &json!({ "asn": number, "name": name, "country": country }))?;
+    let AsName { number, name, country, organisation } = row.as_name()?;
+    let mut line = json!({ "asn": number, "name": name, "country": country });
+    if !organisation.is_empty() {
+        line["organisation"] = organisation.into();
+    }
+    serde_json::to_writer(&mut *text, &line)?;
     text.push(b'\n');
     Ok(())
 }

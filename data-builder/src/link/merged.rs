@@ -11,8 +11,8 @@ use super::handles::references::References;
 use super::index::depth;
 use super::index::sorted::sort;
 use super::merge::{nameservers, oversized, same_key, spanning, statistics, status};
-use super::routing::as_names::{self, AsNames, HeldNumbers};
-use super::{handles, rpki};
+use super::routing::as_names::{self, AsNames};
+use super::{handles, holders, rpki};
 use crate::format::Rank;
 use crate::staging::{Intake, Report, Staged};
 
@@ -41,17 +41,23 @@ pub fn merge_inputs(intake: &mut Intake) -> Result<Merged> {
     let listed_names = &mut intake.routing.names;
 
     rpki::merge(take(&mut intake.rpki), &mut by_class, report);
+    as_names::merge(listed_names, report);
+    let statistics_holders = holders::ids::collect(&mut by_class, listed_names, report)?;
     let mut references = sort_and_merge_entities(&mut by_class, report)?;
     for class in [Class::Network, Class::Autnum, Class::Domain] {
         depth::check(&by_class[class])?;
     }
-    let held_numbers = HeldNumbers::of(&by_class[Class::Autnum], &references)?;
     merge_classes(&mut by_class, &references, report)?;
 
-    as_names::merge(listed_names, report);
     as_names::name_autnums(&mut by_class[Class::Autnum], listed_names, report)?;
     let names = AsNames::new(&by_class[Class::Autnum], listed_names);
-    held_numbers.name_holders(&mut references.entities, &names, report)?;
+    holders::naming::name_holders(
+        &statistics_holders,
+        &intake.routing.announced,
+        &names,
+        &mut references,
+        report,
+    )?;
 
     oversized::drop_all(&mut by_class, &mut references, report)?;
     Ok(Merged { by_class, references })

@@ -10,26 +10,27 @@
 //!
 //! # Step 1: merging
 //!
-//! Passes 1 to 9 are [`merge_inputs`]. Those that do not need each other may run side by side.
+//! Passes 1 to 9 are [`merge_inputs`], which first has the intake leave out the outdated editions. Passes that
+//! do not need each other may run side by side.
 //!
 //! 1. [`rpki::merge`] needs all RPKI inputs. It leaves one record for each ROA, ASPA, certificate and
 //!    single payload, with unique handles and within the limits on size and depth.
-//! 2. [`index::sorted::sort`] sorts each class by key, as every later pass needs. Records with one key stay
+//! 2. [`routing::as_names::merge`] leaves one listed name to an AS number. [`holders::ids::collect`] needs
+//!    those, and the rows, which pass 6 merges away. It notes what each opaque id has, and guarantees that
+//!    every id which remains stands for one holder and has its final handle.
+//! 3. [`index::sorted::sort`] sorts each class by key, as every later pass needs. Records with one key stay
 //!    in the order read.
-//! 3. [`handles::entities::merge`] needs the sorted entities. It leaves one entity to a handle, so that
+//! 4. [`handles::entities::merge`] needs the sorted entities. It leaves one entity to a handle, so that
 //!    [`References`](handles::references::References) can resolve contacts from here on.
-//! 4. [`index::depth::check`] fails the build if ranges overlap too much. It guarantees that the later
+//! 5. [`index::depth::check`] fails the build if ranges overlap too much. It guarantees that the later
 //!    passes, which visit the ranges around each record, end in reasonable time.
-//! 5. [`HeldNumbers::of`](routing::as_names::HeldNumbers::of) notes the AS numbers of each statistics
-//!    holder for pass 8. It needs the rows, which the next pass merges away.
 //! 6. The passes of [`merge`](mod@merge), which lists them, need the entities. They leave one record to a
 //!    key in every class. Resources then have their final status and unique handles, and each nameserver
 //!    that a domain names is an object.
-//! 7. [`routing::as_names::merge`] leaves one listed name to an AS number.
-//!    [`name_autnums`](routing::as_names::name_autnums) gives it to autnums that have none, so it needs
-//!    them to have taken any name from the records that they replace.
-//! 8. [`name_holders`](routing::as_names::HeldNumbers::name_holders) needs the final AS names. It names the
-//!    holders that are only an opaque id.
+//! 7. [`name_autnums`](routing::as_names::name_autnums) gives the listed names to autnums that have none, so
+//!    it needs them to have taken any name from the records that they replace.
+//! 8. [`name_holders`](holders::naming::name_holders) needs the final AS names, and the BGP tables. It names
+//!    the holders that are only an opaque id.
 //! 9. [`merge::oversized::drop_all`] needs the records with all that they took from others. It drops those
 //!    that are too large to answer with. After it no record is added or removed, so positions stay valid.
 //! 10. [`Routes::merge`] needs only the routing inputs. It leaves one route for each prefix and origin.
@@ -57,6 +58,8 @@ mod rpki;
 mod merge;
 
 mod routing;
+
+mod holders;
 
 mod privacy;
 

@@ -26,6 +26,8 @@ pub const FACTS: Facts = Facts {
     stub_names: &["STUB-"],
     placeholder_descriptions: &["not allocated to apnic", "not allocated by apnic"],
     has_maintainers: true,
+    // Those of Japan, Korea, China, Taiwan, Indonesia, India and Vietnam.
+    pooled_ids: &["A91A7381", "A9149F3E", "A9162E3D", "A91BDB29", "A9186214", "A918EDB2", "A91A560A"],
     prefers_abuse_mailbox: true,
     filler: Filler { mask: Some('*'), ..Filler::NONE },
     ..Facts::NONE

@@ -43,6 +43,11 @@ pub struct Facts {
     pub shows_holders_contacts: bool,
     /// Whether `pref` 1 marks the abuse mailbox in its jCards.
     pub prefers_abuse_mailbox: bool,
+    /// Whether its statistics give each holder a new opaque id from one file to the next.
+    pub changes_opaque_ids: bool,
+    /// The opaque ids in its statistics that are known to stand for a national registry with all its members.
+    /// The build also recognises such ids from the AS names, if it has any.
+    pub pooled_ids: &'static [&'static str],
     /// The values that its dumps have in place of withheld ones.
     pub filler: Filler,
 }
@@ -124,6 +129,8 @@ impl Facts {
         has_maintainers: false,
         shows_holders_contacts: false,
         prefers_abuse_mailbox: false,
+        changes_opaque_ids: false,
+        pooled_ids: &[],
         filler: Filler::NONE,
     };
 }

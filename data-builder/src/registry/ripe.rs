@@ -29,6 +29,7 @@ pub const FACTS: Facts = Facts {
     placeholder_descriptions: &["not managed by the ripe ncc"],
     reserved_names: &["IETF-RESERVED"],
     has_maintainers: true,
+    changes_opaque_ids: true,
     filler: Filler {
         emails: &["unread@ripe.net"],
         phones: &["+31205354444"],

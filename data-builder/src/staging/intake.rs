@@ -193,7 +193,7 @@ impl Sink for Intake {
     }
 
     fn keep_as_name(&mut self, name: AsName) -> Parsed {
-        if name.name.len() > limits::AS_NAME_BYTES {
+        if name.name.len().max(name.organisation.len()) > limits::AS_NAME_BYTES {
             return Err(bad(format_args!("the name is over the limit of {} bytes", limits::AS_NAME_BYTES)));
         }
         let names = if self.place.is_exported {

@@ -23,6 +23,7 @@ pub const FORMATS: &[Format] = &[
     routing::pyasn::FORMAT,
     routing::pfx2as::FORMAT,
     routing::bgp_tools::FORMAT,
+    routing::organisations::FORMAT,
     routing::names::FORMAT,
     routing::export::FORMAT,
 ];

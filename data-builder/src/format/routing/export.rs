@@ -71,6 +71,7 @@ fn row(row: &Value, sink: &mut dyn Sink) -> Parsed {
             number: origin,
             name,
             country: value::country(&text(&row["country"])),
+            organisation: text(&row["organisation"]),
         });
     }
     let prefix = parse::prefix(&text(&row["prefix"]))?;

@@ -8,6 +8,7 @@ pub mod bgp_tools;
 pub mod export;
 pub mod found;
 pub mod names;
+pub mod organisations;
 pub mod parse;
 pub mod pfx2as;
 pub mod pyasn;

@@ -1,4 +1,8 @@
 //! Reads a list of AS names, whose rows are `NUMBER NAME, CC`.
+//!
+//! Since 2026, the RIPE NCC's list has `HANDLE - ORGANISATION` as each name. In the older layout some names
+//! have a dash too, as in `ALDER LTDA - ME`, and what follows it is no organisation. One row cannot show which
+//! layout it has, so the first rows of the file decide for all.
 
 use anyhow::Result;
 use rdap_edge::record::AsName;
@@ -38,19 +42,65 @@ fn is_row(line: &str) -> bool {
     split(line).is_some_and(|row| parse_asn(row.number).is_ok())
 }
 
+/// What stands between a handle and its organisation.
+const SEPARATOR: &str = " - ";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    NameOnly,
+    HandleAndOrganisation,
+}
+
+/// Tells the layout from the start of the file. The older one has the separator in about one row of seventy.
+fn layout(head: &[u8]) -> Layout {
+    let head = String::from_utf8_lossy(head);
+    let names: Vec<&str> = head.lines().filter_map(split).map(|row| row.name).collect();
+    let separated = names.iter().filter(|name| name.contains(SEPARATOR)).count();
+    if 2 * separated > names.len() { Layout::HandleAndOrganisation } else { Layout::NameOnly }
+}
+
+/// Splits a name into its handle and its organisation, either of which may contain the separator too. A
+/// handle rarely does, unless it only repeats the organisation, so the first separator counts otherwise.
+fn handle_and_organisation(name: &str) -> (&str, &str) {
+    let middle = name.len().saturating_sub(SEPARATOR.len()) / 2;
+    let halves =
+        name.split_at_checked(middle).and_then(|(first, rest)| Some((first, rest.strip_prefix(SEPARATOR)?)));
+    let repeated = halves.filter(|(first, second)| first.eq_ignore_ascii_case(second));
+    repeated.or(name.split_once(SEPARATOR)).unwrap_or((name, ""))
+}
+
+/// Returns the name of an organisation as a list gives it, or nothing if that is a tax number or a note of the
+/// list's own.
+pub(super) fn organisation(text: &str) -> String {
+    let is_note = text.ends_with(" ASN block") || text == "ERR_AS_NAME_NOT_FOUND";
+    if is_note || !text.contains(char::is_alphabetic) { String::new() } else { clean(text) }
+}
+
 fn read(text: Text, sink: &mut dyn Sink) -> Result<()> {
-    each_row(text, sink, |_| {}, row)?;
+    let layout = layout(text.bytes.fill_buf()?);
+    each_row(text, sink, |_| {}, |line, sink| row(line, layout, sink))?;
     sink.declare_edition(&Source::new(SourceKind::AsNames, ""), None);
     Ok(())
 }
 
-fn row(line: &str, sink: &mut dyn Sink) -> Parsed {
+fn row(line: &str, layout: Layout, sink: &mut dyn Sink) -> Parsed {
     let Row { number, name, country } = split(line).ok_or_else(|| bad("the line is not NUMBER NAME, CC"))?;
     let (number, name) = (parse_asn(number)?, clean(name));
-    if name.is_empty() || name.eq_ignore_ascii_case("-Reserved AS-") {
+    let (handle, holder) = match layout {
+        Layout::HandleAndOrganisation => handle_and_organisation(&name),
+        Layout::NameOnly => (&name[..], ""),
+    };
+    if handle.is_empty() || handle.eq_ignore_ascii_case("-Reserved AS-") {
         return Err(Skip::Unserved("AS numbers that a list has no name for".into()));
     }
-    sink.keep_as_name(AsName { number, name, country: value::country(country) })
+    // A handle that is only written twice must not displace another list's organisation.
+    let organisation = if holder == handle { String::new() } else { organisation(holder) };
+    sink.keep_as_name(AsName {
+        number,
+        name: handle.trim().to_owned(),
+        country: value::country(country),
+        organisation,
+    })
 }
 
 #[cfg(test)]
@@ -60,7 +110,7 @@ mod tests {
     use crate::format::recorder::read;
 
     fn named(number: u32, name: &str, country: &str) -> AsName {
-        AsName { number, name: name.into(), country: country.into() }
+        AsName { number, name: name.into(), country: country.into(), ..AsName::default() }
     }
 
     #[test]

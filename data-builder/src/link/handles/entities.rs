@@ -109,6 +109,7 @@ fn fill_entity(winner: &mut Staged, loser: &Staged, report: &mut Report) -> Resu
     if let (Some(card), Some(given)) = (record.card_mut(), other.card()) {
         if card.name.is_empty() {
             card.name.clone_from(&given.name);
+            card.named_after = given.named_after;
         }
         // A person's address must not pass to a card that is not redacted.
         if card.emails.is_empty() && card.kind == given.kind {

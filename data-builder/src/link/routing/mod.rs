@@ -1,4 +1,4 @@
-//! Merges routes, and names autnums and holders from lists of AS names.
+//! Merges routes, and names autnums from lists of AS names.
 //!
 //! Routes and AS names are no RDAP objects, and have tables of their own. [`routes`] needs nothing from the
 //! other stages. [`as_names`] runs once the autnums are merged, because a registry's own name for an AS
