@@ -1,7 +1,9 @@
 //! The part of a summary that comes from routes, AS names and the RPKI.
 //!
-//! A value's route is the longest prefix that covers it. That prefix may have several origins: the summary
-//! shows the one that most peers saw, or the lowest if they tie, and lists the others.
+//! A value's route is the longest prefix that covers it, among the routes that [can give it an
+//! origin](crate::snapshot::RoutingCounts::may_be_origin). A private-use origin counts only if no public one
+//! covers the value, as in a network like DN42. The prefix may have several origins: the summary shows the one
+//! that most peers saw, or the lowest if they tie, and lists the others.
 
 use std::cmp::Reverse;
 
@@ -61,17 +63,20 @@ pub(super) async fn longest_routes<S: Store>(
     routes: &Sweep,
     value: Range,
 ) -> Result<Vec<(Route, Row)>, Error> {
-    let mut found: Vec<(Route, Row)> = Vec::new();
+    let (mut public, mut private) = (Vec::new(), Vec::new());
+    let is_complete =
+        |found: &[(Route, Row)], prefix| found.first().is_some_and(|(route, _)| route.prefix != prefix);
     for (prefix, row) in routes.covering(value).rev() {
-        if found.first().is_some_and(|(route, _)| route.prefix != *prefix) {
+        if is_complete(&public, *prefix) {
             break;
         }
         let (route, row) = whole_route(reader, row).await?;
-        if reader.catalog.routing.may_be_origin(&route) {
+        let found = if route.has_private_origin() { &mut private } else { &mut public };
+        if reader.catalog.routing.may_be_origin(&route) && !is_complete(found, *prefix) {
             found.push((route, row));
         }
     }
-    Ok(found)
+    Ok(if public.is_empty() { private } else { public })
 }
 
 impl RoutingFields {

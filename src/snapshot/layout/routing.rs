@@ -53,11 +53,11 @@ impl RoutingCounts {
         }
     }
 
-    /// Returns whether a route can give an address its origin. A route that is only registered can do so
-    /// only if the generation has no BGP table for its address family.
+    /// Returns whether a route can give an address its origin. It must be plausible, and a route that is only
+    /// registered counts only if the generation has no BGP table for its address family.
     pub fn may_be_origin(&self, route: &Route) -> bool {
         let family = if route.prefix.space() == Space::V6 { self.v6 } else { self.v4 };
-        route.is_announced || family.announced == 0
+        (route.is_announced || family.announced == 0) && Route::is_plausible(route.prefix, route.origin)
     }
 
     /// Returns a label and a count for each kind of input. They are kept apart because one input may fail
