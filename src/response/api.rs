@@ -11,7 +11,7 @@ use crate::record::Route;
 use crate::resource::Range;
 use crate::search::{RoutePage, State, Validity, Verdict};
 use crate::snapshot::{Catalog, SourceKind};
-use crate::summary::{Member, NoSummary, Summary, each_member};
+use crate::summary::{Member, NoSummary, Summary, each_member, value_text};
 
 /// The media type of these answers.
 pub(crate) const JSON: &str = "application/json";
@@ -63,7 +63,7 @@ pub fn exported_route(route: &Route) -> Vec<u8> {
 impl Context<'_> {
     /// Returns the canonical URL of a value's summary.
     pub(crate) fn summary_url(&self, value: Range) -> String {
-        format!("{}/api/v1/summary/{value}", self.base)
+        format!("{}/api/v1/summary/{}", self.base, value_text(value))
     }
 
     /// Returns a page of routes, with the URL of the next page if there is one.

@@ -8,6 +8,7 @@
 //! apart, unless it has a fixed layout as whois does. It lists them as named [`Member`]s.
 
 mod batch;
+mod embedded;
 mod holder;
 mod members;
 mod registration;
@@ -19,9 +20,10 @@ mod value;
 mod tests;
 
 pub(crate) use batch::{NoSummary, batch};
+pub use embedded::{EMBEDDINGS, TEREDO, TEREDO_LENGTH};
 pub use holder::HolderBasis;
 pub use members::{Member, Summary, each_member, leading_members, member_names};
 pub use registration::RegistrationFields;
 pub use routing::{OriginBasis, RoutingFields};
 pub use summariser::Summariser;
-pub use value::parse_value;
+pub use value::{parse_value, value_text};

@@ -6,6 +6,7 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
+use super::embedded::embedded_ipv4;
 use crate::resource::{Range, Space, parse_address, parse_asn};
 use crate::text::{authority, quote};
 
@@ -21,8 +22,9 @@ const DEFANGED: [(&str, &str); 7] = [
 ];
 /// The quotes, separators and invisible characters that are trimmed from a value, besides white space.
 const SURROUNDING: &str = "\"'`<>,;\u{2018}\u{2019}\u{201c}\u{201d}\u{feff}\u{200b}";
-/// The prefix `::ffff:0:0/96`, without its last 32 bits.
-const IPV4_MAPPED: u128 = 0xffff;
+/// The integers that are read as IPv4 addresses, from 1.0.0.0 to 223.255.255.255. Databases and flow records
+/// store addresses so, and no AS number in this range has been handed out.
+const INTEGER_ADDRESSES: std::ops::RangeInclusive<u32> = 0x0100_0000..=0xdfff_ffff;
 
 /// Parses a range of addresses or one AS number. The error is a sentence for the user.
 pub fn parse_value(text: &str) -> Result<Range, String> {
@@ -49,9 +51,9 @@ pub fn parse_value(text: &str) -> Result<Range, String> {
             .and_then(|authority| authority.rsplit('@').next())
             .and_then(parse_host),
         None if bare.contains(['.', ':']) => parse_host(&bare).or_else(|| Range::parse_ip(&bare).ok()),
-        None => parse_asn(&bare.replacen("as ", "as", 1)).ok().map(Range::asn),
+        None => parse_number(&bare),
     };
-    found.map(unmapped).ok_or_else(|| explain(text, &bare))
+    found.map(|value| embedded_ipv4(value).unwrap_or(value)).ok_or_else(|| explain(text, &bare))
 }
 
 /// Parses an address, which may be in brackets or have a port. BIND writes the port after `#`.
@@ -70,12 +72,18 @@ fn parse_host(text: &str) -> Option<Range> {
     address(text).or_else(before_port).map(Range::from)
 }
 
-/// Turns a range of IPv4-mapped addresses into IPv4, and leaves any other as it is.
-fn unmapped(range: Range) -> Range {
-    let (first, last) = (range.first().value, range.last().value);
-    let is_mapped = range.space() == Space::V6 && first >> 32 == IPV4_MAPPED && last >> 32 == IPV4_MAPPED;
-    let low = |value: u128| u128::from(value as u32);
-    Range::new(Space::V4, low(first), low(last)).filter(|_| is_mapped).unwrap_or(range)
+/// Parses an AS number, or a bare integer that stands for an IPv4 address.
+fn parse_number(text: &str) -> Option<Range> {
+    let number = parse_asn(&text.replacen("as ", "as", 1)).ok()?;
+    let is_address = !text.starts_with("as") && INTEGER_ADDRESSES.contains(&number);
+    Some(if is_address { IpAddr::V4(number.into()).into() } else { Range::asn(number) })
+}
+
+/// Returns a value as text that [`parse_value`] reads as the same value.
+pub fn value_text(value: Range) -> String {
+    let looks_like_an_address =
+        value.space() == Space::Asn && INTEGER_ADDRESSES.contains(&(value.first().value as u32));
+    if looks_like_an_address { format!("AS{value}") } else { value.to_string() }
 }
 
 fn explain(text: &str, bare: &str) -> String {
