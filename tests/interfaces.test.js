@@ -175,7 +175,7 @@ test("an export that fails leaves the old file, and nothing beside it", async ()
   await fails(run(dirname(path)), /not a regular file/);
   const read = (await cli(["query", directory, "ip/192.0.2.1", "--explain"])).stderr;
   writeFileSync(`${directory}/${/(\S+) .*leaf/.exec(read)[1]}`, "damaged");
-  await fails(run(path), /cannot export to .*out.mmdb: block .* is damaged/);
+  await fails(run(path), /cannot export to .*out.mmdb: in the table 'ips', block .* is damaged/);
   assert.deepEqual([readFileSync(path, "utf8"), readdirSync(dirname(path))], ["the old one", ["out.mmdb"]]);
   const fresh = scratch();
   await fails(run(fresh));

@@ -157,7 +157,7 @@ async function enriched(input, width, ...flags) {
     .map((row) => [...row.slice(0, width), row[width + NAME]]);
 }
 
-test("a stray quote swallows no row, and spaces may stand around a quoted cell", async () => {
+test("a quote that does not enclose its cell is text, and spaces may stand around a quoted cell", async () => {
   const notes = ['"Re: spam', "plain", '"Urgent" invoice', 'a "b"', ' "x, y" ', '"open at the end', "last"];
   assert.deepEqual(
     await enriched(`"note", "ip"\n${notes.map((note) => `${note},192.0.2.130\n`).join("")}`, 2),
