@@ -19,6 +19,7 @@ mod parts;
 mod route;
 mod rpki;
 mod term;
+mod undelegated;
 mod vocabulary;
 
 pub use as_name::AsName;
@@ -30,4 +31,5 @@ pub use parts::{Action, Contact, Event, Handle, Link, Remark};
 pub use route::{Route, asn_key};
 pub use rpki::{Aspa, Authorization, Certificate, Digest, Publication, Roa, RoaPrefix};
 pub use term::{Field, MAX_TERM_BYTES};
+pub use undelegated::{Undelegated, UndelegatedReason};
 pub use vocabulary::{Class, ClassSet, Roles, Statuses};

@@ -23,6 +23,8 @@ pub struct Record {
     pub handle: Handle,
     /// The name of the registry or data set that the object came from.
     pub source: String,
+    /// The names of the other sources that a network or autnum took members from.
+    pub other_sources: Vec<String>,
     /// The object's statuses.
     pub status: Statuses,
     /// The classes whose objects refer to this one, and to whose reverse searches its answer links. For an
@@ -70,7 +72,8 @@ message!(Record {
     11: language,
     12: is_withheld,
     13: is_pool,
-    14: maintainer_is_holder
+    14: maintainer_is_holder,
+    15: other_sources
 });
 
 /// The part of a record that depends on its class.
@@ -118,6 +121,7 @@ impl Record {
             handle: Handle::Implied,
             body,
             source: source.to_owned(),
+            other_sources: Vec::new(),
             status: Statuses::default(),
             related: ClassSet::default(),
             contacts: Vec::new(),

@@ -206,7 +206,7 @@ mod tests {
         ];
         let body = String::from_utf8(summaries(&queries, &results)).unwrap();
         assert_eq!(body.matches("retry").count(), 1);
-        assert!(body.ends_with(r#""authority":null,"retry":true}]"#), "{body}");
+        assert!(body.ends_with(r#""as_of":null,"retry":true}]"#), "{body}");
 
         let rows: serde_json::Value = serde_json::from_str(&body).unwrap();
         assert_eq!(rows[1]["error"], "No value.");

@@ -3,6 +3,7 @@
 
 use super::conformance::Extension;
 use super::{Context, Writer, format_time};
+use crate::record::Undelegated;
 use crate::resource::Range;
 use crate::settings::Settings;
 use crate::snapshot::{BlockId, Catalog, Format, Object};
@@ -26,7 +27,7 @@ pub fn bulk_object(base: &str, catalog: &Catalog, object: &Object) -> Vec<u8> {
 }
 
 /// Returns the metadata object, with which an export starts.
-pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
+pub fn bulk_metadata(generation: BlockId, catalog: &Catalog, undelegated: &[Undelegated]) -> Vec<u8> {
     write("", catalog, |writer| {
         writer.conformance.add(&[Extension::Geofeed, Extension::Redacted, Extension::Rpki]);
         let json = &mut writer.json;
@@ -56,6 +57,12 @@ pub fn bulk_metadata(generation: BlockId, catalog: &Catalog) -> Vec<u8> {
             json.element(&bootstrap_service.url);
             json.close_array();
             json.close_array();
+        });
+        let groups = undelegated.chunk_by(|a, b| (&a.source, a.reason) == (&b.source, b.reason));
+        json.objects("undelegated", groups, |json, group| {
+            json.string("source", &group[0].source);
+            json.plain("reason", &[group[0].reason.name()]);
+            json.strings("ranges", group.iter().map(|listed| listed.range.to_string()));
         });
         json.close_object();
     })

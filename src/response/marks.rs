@@ -11,6 +11,8 @@ pub const BULK_REGISTRY: &str = "rdapEdge_registry";
 
 /// The member that has the number of the AS from which a statistics holder's name was inferred.
 pub const BULK_NAMED_AFTER: &str = "rdapEdge_namedAfter";
+/// The member that lists the [other sources](crate::record::Record::other_sources) of a network or autnum.
+pub const BULK_OTHER_SOURCES: &str = "rdapEdge_otherSources";
 
 /// The words that [`BULK_MARKS`] can list.
 pub mod mark {

@@ -32,7 +32,7 @@ pub use api::{EXPORTED_LESSER_ORIGIN, exported_route};
 pub(crate) use api::{JSON, api_error, summaries, summary, validated_route};
 pub use bulk::{BULK_EXTRAS, bulk_metadata, bulk_object};
 pub use escape::escape;
-pub use marks::{BULK_MARKS, BULK_NAMED_AFTER, BULK_REGISTRY, mark};
+pub use marks::{BULK_MARKS, BULK_NAMED_AFTER, BULK_OTHER_SOURCES, BULK_REGISTRY, mark};
 pub(crate) use provenance::Provenance;
 pub use provenance::{THIN_REMARK, WITHHELD_REMARK};
 pub use remarks::{INFERRED_REMARK, SOURCE_REMARK};

@@ -2,6 +2,7 @@
 
 use super::Writer;
 use super::json::Json;
+use super::marks::BULK_OTHER_SOURCES;
 use super::provenance::{Provenance, THIN_REMARK, WITHHELD_REMARK};
 use super::writer::Truncation;
 use crate::query::FieldSet;
@@ -63,5 +64,8 @@ impl Writer<'_> {
             .iter()
             .for_each(|Truncation { title, lines }| remark(json, title, Some(TRUNCATED), lines));
         json.close_array();
+        if self.is_bulk {
+            json.strings(BULK_OTHER_SOURCES, &record.other_sources);
+        }
     }
 }

@@ -18,7 +18,7 @@ const VALIDATED_TOGETHER: usize = 50;
 /// The routes that one request returns.
 #[derive(Debug)]
 pub struct RoutePage {
-    /// Each route with its RPKI state, which is `None` if the snapshot has no ROAs.
+    /// Each route with its RPKI state, which is `None` if the snapshot lacks the ROAs to tell.
     pub routes: Vec<(Route, Option<State>)>,
     /// Where the next page starts, or `None` at the end of the results.
     pub next: Option<Keys>,
@@ -104,7 +104,9 @@ async fn validate_rows<S: Store>(
             }
             let (route, _) = whole_route(reader, row).await?;
             let state = match &mut validator {
-                Some(validator) => Some(validator.validate(route.origin, route.prefix).await?.state()),
+                Some(validator) => {
+                    validator.validate(route.origin, route.prefix).await?.map(|validity| validity.state())
+                }
                 None => None,
             };
             routes.push((route, state));

@@ -101,14 +101,19 @@ impl Validity {
 pub struct Validator<'a, S> {
     reader: &'a Reader<'a, S>,
     authorizations: Authorizations<'a, S>,
+    /// Whether the snapshot is known to lack some trust anchors.
+    is_partial: bool,
 }
 
 impl<'a, S: Store> Validator<'a, S> {
     /// Returns `None` if the snapshot has no ROAs, since every route would then look as if the RPKI had
     /// nothing on it.
     pub fn new(reader: &'a Reader<'a, S>) -> Option<Self> {
-        (reader.catalog.count(Class::Roa) > 0)
-            .then(|| Validator { reader, authorizations: Authorizations::new(reader) })
+        (reader.catalog.count(Class::Roa) > 0).then(|| Validator {
+            reader,
+            authorizations: Authorizations::new(reader),
+            is_partial: reader.catalog.has_rows_in(&TableId::OutsideTrustAnchors),
+        })
     }
 
     /// Reads the leaves of the ROA table for several routes side by side, ahead of validating them.
@@ -118,18 +123,21 @@ impl<'a, S: Store> Validator<'a, S> {
     }
 
     /// Finds the payloads that cover a route, and validates it against them.
-    pub(super) async fn validate(&mut self, origin: u32, route: Range) -> Result<Validity, Failure> {
+    pub(super) async fn validate(&mut self, origin: u32, route: Range) -> Result<Option<Validity>, Failure> {
         self.validate_by(self.reader.covering(Class::Roa, route).await?.iter(), origin, route).await
     }
 
     /// Validates a route against `rows`, which must be all rows of the ROA table that cover it. Refuses
     /// with 422 if their ROAs take more blocks than a request may read.
+    ///
+    /// Returns `None` if no payload covers the route, but its ROAs would be below a trust anchor that the
+    /// snapshot lacks.
     pub async fn validate_by(
         &mut self,
         rows: impl Iterator<Item = &(Range, Row)>,
         origin: u32,
         route: Range,
-    ) -> Result<Validity, Failure> {
+    ) -> Result<Option<Validity>, Failure> {
         let length = route.prefix_length().ok_or_else(|| {
             Error::inconsistent(Location::Root(TableId::Routes), "a prefix in the key of each route")
         })?;
@@ -150,6 +158,13 @@ impl<'a, S: Store> Validator<'a, S> {
                 covering.push(CoveringPayload { prefix, authorization, verdict });
             }
         }
+        let outside = &TableId::OutsideTrustAnchors;
+        if covering.is_empty()
+            && self.is_partial
+            && !self.reader.covering_in(outside, route).await?.is_empty()
+        {
+            return Ok(None);
+        }
         covering.sort_by_key(|payload| {
             (
                 Reverse(payload.prefix.prefix_length()),
@@ -158,16 +173,20 @@ impl<'a, S: Store> Validator<'a, S> {
             )
         });
         covering.dedup();
-        Ok(Validity { payloads: covering })
+        Ok(Some(Validity { payloads: covering }))
     }
 }
 
-/// Validates one route, whether or not it is announced. Refuses with 501 if the snapshot has no ROAs.
+/// Validates one route, whether or not it is announced. Refuses with 501 if the snapshot has no ROAs, or
+/// none from the route's trust anchor.
 pub async fn validity<S: Store>(
     reader: &Reader<'_, S>,
     origin: u32,
     route: Range,
 ) -> Result<Validity, Failure> {
     let mut validator = Validator::new(reader).ok_or_else(|| Failure::cannot_tell("it has no ROAs"))?;
-    validator.validate(origin, route).await
+    let validity = validator.validate(origin, route).await?;
+    validity.ok_or_else(|| {
+        Failure::cannot_tell(format_args!("it lacks the trust anchor that {route} lies below"))
+    })
 }

@@ -14,7 +14,7 @@ pub enum HolderBasis {
     Registrant,
     /// The first line of the object's description that has a word in it.
     Description,
-    /// The name of an AS to which the registry's statistics give the same holder.
+    /// The name of the AS that was looked up, or of one to which the registry's statistics give the same holder.
     Autnum,
     /// The handle of the first maintainer, in a source where that can stand for the holder.
     Maintainer,

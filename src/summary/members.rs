@@ -1,15 +1,19 @@
 //! A summary, and its members in the order in which every interface shows them.
 //!
-//! The members come in three groups: the [`leading_members`] that echo the query, the [`Summary::members`]
-//! that neighbouring values share, and `authority`, which has the value in it. [`each_member`] gives all
-//! three. The groups are also offered apart, so that a long list can render the shared members once, and the
-//! MMDB export can store them alone.
+//! The members come in four groups: the [`leading_members`] that echo the query, the [`Summary::members`],
+//! `authority`, which has the value in it, and the [`Summary::trailing_members`]. [`each_member`] gives all four.
+//! Neighbouring values share the second and the last group. So the groups are also offered apart, for a long
+//! list to render those two once, and for the MMDB export to store them alone.
+//!
+//! The order is that of the released CSV columns, so a new member goes at the very end.
 
 use std::sync::Arc;
 
+use super::age::Day;
 use super::holder::HolderBasis;
 use super::registration::RegistrationFields;
 use super::routing::{OriginBasis, RoutingFields};
+use super::status::Status;
 use crate::query::write_lookup_path;
 use crate::record::Class;
 use crate::resource::Range;
@@ -65,7 +69,8 @@ pub fn each_member(query: &str, summary: Result<&Summary, &str>, mut take: impl 
         .into_iter()
         .chain(summary.members())
         .for_each(|(name, member)| take(name, member));
-    summary.with_last_member(take);
+    summary.with_authority(&mut take);
+    summary.trailing_members().into_iter().for_each(|(name, member)| take(name, member));
 }
 
 /// Returns the first two members, `query` and `error`. An empty `error` means that there is none.
@@ -84,7 +89,7 @@ impl Summary {
             ("name", text(registration.name.as_deref())),
             ("country", text(registration.country.as_deref())),
             ("registry", text(registration.registry.as_deref())),
-            ("allocated", text(registration.allocated.as_deref())),
+            ("allocated", text(registration.allocated.as_ref().map(Day::as_str))),
             ("holder", text(registration.holder.as_deref())),
             ("holder_handle", text(registration.holder_handle.as_deref())),
             ("holder_basis", text(registration.holder_basis.map(HolderBasis::name))),
@@ -98,14 +103,24 @@ impl Summary {
         ]
     }
 
-    /// Returns whether two summaries are sure to have the same [`Summary::members`]. It compares pointers
+    /// Returns the names and values of the members after `authority`, which neighbouring values share.
+    pub fn trailing_members(&self) -> [(&'static str, Member<'_>); 2] {
+        let Summary { registration, routing, .. } = self;
+        // An answer that says nothing has no age.
+        let says_anything =
+            registration.network.is_some() || registration.status.is_some() || routing.asn.is_some();
+        let as_of = registration.as_of.iter().chain(&routing.as_of).min().filter(|_| says_anything);
+        [("status", text(registration.status.map(Status::name))), ("as_of", text(as_of.map(Day::as_str)))]
+    }
+
+    /// Returns whether two summaries are sure to have the same shared members. It compares pointers
     /// only, so it may say no where they are equal.
     pub fn shares_members_with(&self, other: &Summary) -> bool {
         Arc::ptr_eq(&self.registration, &other.registration) && Arc::ptr_eq(&self.routing, &other.routing)
     }
 
-    /// Calls `take` with the last member, `authority`: the value's URL on its registry's own server.
-    pub fn with_last_member(&self, take: impl FnOnce(&'static str, Member)) {
+    /// Calls `take` with the member `authority`: the value's URL on its registry's own server.
+    pub fn with_authority(&self, take: impl FnOnce(&'static str, Member)) {
         let mut url = String::new();
         if let Some(server) = &self.server {
             url.reserve(server.len() + 48);

@@ -7,23 +7,28 @@
 //! covers the value, and [`RoutingFields`] from the longest route. An interface does not pick these fields
 //! apart, unless it has a fixed layout as whois does. It lists them as named [`Member`]s.
 
+mod age;
+mod authority;
 mod batch;
 mod embedded;
 mod holder;
 mod members;
 mod registration;
 mod routing;
+mod status;
 mod summariser;
 mod value;
 
 #[cfg(test)]
 mod tests;
 
+pub use age::Day;
 pub(crate) use batch::{NoSummary, batch};
 pub use embedded::{EMBEDDINGS, TEREDO, TEREDO_LENGTH};
 pub use holder::HolderBasis;
 pub use members::{Member, Summary, each_member, leading_members, member_names};
 pub use registration::RegistrationFields;
 pub use routing::{OriginBasis, RoutingFields};
+pub use status::Status;
 pub use summariser::Summariser;
 pub use value::{parse_value, value_text};

@@ -4,12 +4,13 @@
 //! So an assignment of 192.0.2.0/28 with no organisation or description gets the name of the ISP that holds
 //! 192.0.2.0/24, and [`HolderBasis::Ancestor`] says so.
 
-use super::holder::{HolderBasis, abuse_mailbox, holder};
-use crate::record::{Action, Class, Record, Statuses};
+use super::age::{Day, SharedDays, day_of_record, day_of_source, oldest};
+use super::holder::{HolderBasis, HolderName, abuse_mailbox, holder};
+use super::status::{Status, has_no_holder};
+use crate::record::{Action, AsName, Class, Record, Undelegated};
 use crate::resource::{Range, Space};
 use crate::snapshot::{Catalog, Error, Object, Reader, Row, SourceKind, Store};
 use crate::text::clip;
-use crate::time::format_time;
 
 /// The length at which a member's text is cut. A description may run to megabytes, and a batch has a hundred
 /// summaries.
@@ -28,8 +29,8 @@ pub struct RegistrationFields {
     pub country: Option<String>,
     /// The object's publisher: its RIR, or else its source.
     pub registry: Option<String>,
-    /// The date of registration, as `YYYY-MM-DD`.
-    pub allocated: Option<String>,
+    /// The date of registration, if the value is delegated.
+    pub allocated: Option<Day>,
     /// A name for the holder that a person can read.
     pub holder: Option<String>,
     /// The holder's handle, which may be known without a name.
@@ -38,6 +39,10 @@ pub struct RegistrationFields {
     pub holder_basis: Option<HolderBasis>,
     /// The e-mail address for abuse reports.
     pub abuse: Option<String>,
+    /// Whether the value is delegated, and if not, why not.
+    pub status: Option<Status>,
+    /// The day of the oldest source behind these fields.
+    pub as_of: Option<Day>,
 }
 
 /// Returns a stored text as a member's value: cut to length, or `None` if it is empty.
@@ -46,36 +51,41 @@ pub(super) fn member_text(text: &str) -> Option<String> {
 }
 
 /// Returns the RIR that publishes a record, if one does.
-pub(super) fn rir<'a>(record: &Record, catalog: &'a Catalog) -> Option<&'a str> {
+fn rir<'a>(record: &Record, catalog: &'a Catalog) -> Option<&'a str> {
     catalog.source(&record.source)?.registry.as_deref()
-}
-
-/// Returns whether a record is reserved space or a registry's own block. Whoever is named on such a record
-/// does not hold it.
-pub(super) fn has_no_holder(record: &Record) -> bool {
-    record.status.contains(Statuses::RESERVED) || record.is_pool && !record.status.contains(Statuses::ACTIVE)
 }
 
 fn is_statistics(record: &Record, catalog: &Catalog) -> bool {
     catalog.source(&record.source).is_some_and(|source| source.kind == SourceKind::Statistics)
 }
 
-fn registration_date(record: &Record) -> Option<String> {
-    let event = record.events.iter().find(|event| event.action == Action::Registration)?;
-    let mut date = format_time(event.time)?;
-    date.truncate(date.find('T')?);
-    Some(date)
+fn registration_date(record: &Record) -> Option<Day> {
+    Day::of(record.events.iter().find(|event| event.action == Action::Registration)?.time)
 }
 
 impl RegistrationFields {
-    /// Takes the fields from `object`, which was read from `row`. `ancestors` are the other rows that cover
-    /// its range, and are read only if the object says nothing of its holder.
-    pub(super) async fn of<S: Store>(
+    /// Returns the fields that need no object: the status, and the date of the source that lists the value as
+    /// undelegated, if that is what decided it.
+    pub(super) fn of_status(
+        status: Option<Status>,
+        listed: Option<&Undelegated>,
+        catalog: &Catalog,
+    ) -> RegistrationFields {
+        let listed = listed.filter(|_| matches!(status, Some(Status::Unallocated | Status::SpecialPurpose)));
+        let as_of = listed.and_then(|listed| day_of_source(&listed.source, catalog));
+        RegistrationFields { status, as_of, ..RegistrationFields::default() }
+    }
+
+    /// Adds the fields of `object`, which was read from `row`. `ancestors` are the other rows that cover its
+    /// range, and are read only if the object says nothing of its holder.
+    pub(super) async fn add_object<S: Store>(
+        &mut self,
         reader: &Reader<'_, S>,
         row: &Row,
         object: &Object,
         ancestors: impl Iterator<Item = &(Range, Row)>,
-    ) -> Result<RegistrationFields, Error> {
+        days: &SharedDays,
+    ) -> Result<(), Error> {
         let record = &object.record;
         let registration =
             record.registration().ok_or_else(|| row.block.inconsistent("a network or autnum in each row"))?;
@@ -83,31 +93,46 @@ impl RegistrationFields {
         let is_prefix = range.space() != Space::Asn && range.prefix_length().is_some();
         let publisher =
             reader.catalog.source(&record.source).map_or(&record.source[..], |source| source.publisher());
-        let mut fields = RegistrationFields {
-            network: Some(if is_prefix { range.prefix_text() } else { range.default_handle() }),
-            name: member_text(&registration.name),
-            country: member_text(&registration.country),
-            registry: member_text(publisher),
-            allocated: registration_date(record),
-            ..RegistrationFields::default()
-        };
-        if has_no_holder(record) {
-            return Ok(fields);
+        self.network = Some(if is_prefix { range.prefix_text() } else { range.default_handle() });
+        self.name = member_text(&registration.name);
+        self.country = member_text(&registration.country);
+        self.registry = member_text(publisher);
+        self.rests_on(day_of_record(record, reader.catalog));
+        if self.status != Some(Status::Delegated) {
+            return Ok(());
         }
-        fields.abuse = abuse_mailbox(object, reader.format()).and_then(member_text);
+        self.allocated = registration_date(record);
+        self.abuse = abuse_mailbox(object, reader.format()).and_then(member_text);
         let own = holder(object, reader.format());
-        fields.holder_handle = own.handle.and_then(member_text);
+        self.holder_handle = own.handle.and_then(member_text);
         match own.name {
-            Some(name) => {
-                fields.holder = member_text(name.text);
-                fields.holder_basis = Some(name.basis);
-            }
+            Some(name) => self.set_holder(name, name.basis, days),
             // An object that names its holder, if only by a handle, does not belong to an ancestor's holder.
             // Nor does a statistics row, which is a delegation from the registry itself.
             None if own.handle.is_some() || is_statistics(record, reader.catalog) => {}
-            None => fields.inherit_holder(reader, record, ancestors.collect()).await?,
+            None => self.inherit_holder(reader, record, ancestors.collect(), days).await?,
         }
-        Ok(fields)
+        Ok(())
+    }
+
+    /// Names the holder of a delegated AS after the AS itself, unless its registry names one. The holder's other
+    /// AS numbers, and the block around it, say less about this one than its own name does.
+    pub(super) fn prefer_own_name(&mut self, name: &AsName, days: &SharedDays) {
+        let is_inferred = matches!(self.holder_basis, None | Some(HolderBasis::Autnum));
+        if let Some(text) = name.holder().filter(|_| is_inferred && self.status == Some(Status::Delegated)) {
+            self.set_holder(HolderName { text, basis: HolderBasis::Autnum }, HolderBasis::Autnum, days);
+        }
+    }
+
+    /// Sets the holder's name, with the basis that the summary shows for it.
+    fn set_holder(&mut self, name: HolderName, shown: HolderBasis, days: &SharedDays) {
+        (self.holder, self.holder_basis) = (member_text(name.text), Some(shown));
+        self.rests_on(days.as_names.filter(|_| name.basis == HolderBasis::Autnum));
+    }
+
+    /// Notes the day of a source that is behind some of the fields.
+    fn rests_on(&mut self, day: Option<Day>) {
+        self.as_of = oldest([self.as_of, day]);
     }
 
     /// Takes the holder of the nearest ancestor that names one. The search also ends, without a name, at an
@@ -118,6 +143,7 @@ impl RegistrationFields {
         reader: &Reader<'_, S>,
         record: &Record,
         mut ancestors: Vec<&(Range, Row)>,
+        days: &SharedDays,
     ) -> Result<(), Error> {
         ancestors.sort_by_key(|(range, _)| range.smallest_first());
         let own_rir = rir(record, reader.catalog);
@@ -130,9 +156,9 @@ impl RegistrationFields {
             }
             let found = holder(&ancestor, reader.format());
             if let Some(name) = found.name {
-                self.holder = member_text(name.text);
+                self.set_holder(name, HolderBasis::Ancestor, days);
                 self.holder_handle = found.handle.and_then(member_text);
-                self.holder_basis = Some(HolderBasis::Ancestor);
+                self.rests_on(day_of_record(&ancestor.record, reader.catalog));
             }
             if found.name.is_some()
                 || found.handle.is_some()

@@ -7,9 +7,10 @@
 
 use std::cmp::Reverse;
 
+use super::age::{Day, SharedDays, oldest};
 use super::registration::member_text;
 use crate::record::{AsName, Route};
-use crate::resource::Range;
+use crate::resource::{Range, Space};
 use crate::search::{Failure, State, Validator, whole_route};
 use crate::snapshot::{Error, Reader, Row, Store, Sweep};
 
@@ -36,7 +37,7 @@ impl OriginBasis {
 }
 
 /// The members of a summary that come from routing data. `None` means that the mirror does not know. The
-/// summary of an AS number has only `asn`, `as_name` and `as_country`.
+/// summary of an AS number has only `asn` and its names.
 #[derive(Debug, Default, PartialEq)]
 pub struct RoutingFields {
     /// The longest routed prefix that covers the value.
@@ -49,11 +50,16 @@ pub struct RoutingFields {
     pub origin_basis: Option<OriginBasis>,
     /// The name of `asn`.
     pub as_name: Option<String>,
+    /// The organisation that holds `asn`, if a list of AS names gives one. It is no member of a summary, but
+    /// whois and the MMDB export show it.
+    pub as_organisation: Option<String>,
     /// The country of `asn`. It is no member of a summary, but whois shows it after the name.
     pub as_country: Option<String>,
-    /// The validity of the route from `asn` to `prefix`. It is unknown if the snapshot has no ROAs, or too
-    /// many cover the prefix.
+    /// The validity of the route from `asn` to `prefix`. It is unknown if the snapshot lacks the ROAs of the
+    /// prefix's trust anchor, or too many cover the prefix.
     pub rpki: Option<State>,
+    /// The day of the oldest source behind these fields.
+    pub as_of: Option<Day>,
 }
 
 /// Finds the routes of the longest prefix that covers a value and can give it an origin, from the highest
@@ -81,11 +87,14 @@ pub(super) async fn longest_routes<S: Store>(
 
 impl RoutingFields {
     /// Returns the fields that describe an AS itself, without a route.
-    pub(super) fn of_as(number: u32, name: Option<AsName>) -> RoutingFields {
-        let AsName { name, country, .. } = name.unwrap_or_default();
+    pub(super) fn of_as(number: u32, name: Option<AsName>, days: &SharedDays) -> RoutingFields {
+        let as_of = days.as_names.filter(|_| name.is_some());
+        let AsName { name, country, organisation, .. } = name.unwrap_or_default();
         RoutingFields {
             asn: Some(number),
             as_name: member_text(&name),
+            as_organisation: member_text(&organisation),
+            as_of,
             as_country: Some(country).filter(|country| !country.is_empty()),
             ..RoutingFields::default()
         }
@@ -95,23 +104,32 @@ impl RoutingFields {
     /// the routes' prefix, so that it has every ROA that covers them.
     pub(super) async fn of<S: Store>(
         reader: &Reader<'_, S>,
+        space: Space,
         routes: &[(Route, Row)],
         roas: &Sweep,
+        days: &SharedDays,
     ) -> Result<RoutingFields, Error> {
         let Some((route, row)) = routes
             .iter()
             .min_by_key(|(route, _)| (Reverse(route.peers), route.is_lesser_origin, route.origin))
         else {
-            return Ok(RoutingFields::default());
+            return Ok(RoutingFields { as_of: days.tables(space), ..RoutingFields::default() });
         };
         let others =
             routes.iter().rev().map(|(other, _)| other.origin).filter(|&other| other != route.origin);
+        let rpki = rpki_state(reader, route, roas).await?;
+        let of_as = RoutingFields::of_as(route.origin, row.origin_name(route.origin)?, days);
         Ok(RoutingFields {
             prefix: Some(route.prefix.prefix_text()),
             other_asns: others.take(MAX_ORIGINS).collect(),
             origin_basis: Some(if route.is_announced { OriginBasis::Bgp } else { OriginBasis::Irr }),
-            rpki: rpki_state(reader, route, roas).await?,
-            ..RoutingFields::of_as(route.origin, row.origin_name(route.origin)?)
+            rpki,
+            as_of: oldest([
+                days.route(route, reader.catalog),
+                days.rpki.filter(|_| rpki.is_some()),
+                of_as.as_of,
+            ]),
+            ..of_as
         })
     }
 }
@@ -123,7 +141,7 @@ async fn rpki_state<S: Store>(
 ) -> Result<Option<State>, Error> {
     let Some(mut validator) = Validator::new(reader) else { return Ok(None) };
     match validator.validate_by(roas.covering(route.prefix), route.origin, route.prefix).await {
-        Ok(validity) => Ok(Some(validity.state())),
+        Ok(validity) => Ok(validity.map(|validity| validity.state())),
         // More ROAs cover the route than a request may read. The rest of the summary is still true.
         Err(Failure::Refused(_)) => Ok(None),
         Err(Failure::Snapshot(error)) => Err(error),

@@ -7,14 +7,17 @@
 
 use std::sync::Arc;
 
-use futures_util::future::{try_join, try_join_all};
+use futures_util::future::{try_join_all, try_join3};
 
+use super::age::SharedDays;
+use super::authority::{CachedBootstrap, Server};
 use super::members::Summary;
-use super::registration::{RegistrationFields, has_no_holder, rir};
+use super::registration::RegistrationFields;
 use super::routing::{RoutingFields, longest_routes};
-use crate::record::{AsName, Class, Record, asn_key};
+use super::status::{Status, listing};
+use crate::record::{AsName, Class, Record, Undelegated, UndelegatedReason, asn_key};
 use crate::resource::{Point, Range, Space};
-use crate::snapshot::{Catalog, Error, Mask, Reader, Row, Store, Sweep, TableId};
+use crate::snapshot::{Error, Mask, Reader, Row, Store, Sweep, TableId};
 
 /// A cursor over one generation that finds the summaries of values.
 pub struct Summariser<'a, S> {
@@ -23,47 +26,37 @@ pub struct Summariser<'a, S> {
     autnums: Sweep,
     routes: Sweep,
     roas: Sweep,
+    undelegated: Sweep,
+    /// Whether the snapshot has any undelegated ranges. Those of earlier releases lack even the table.
+    has_undelegated: bool,
+    days: SharedDays,
     last_registration: CachedRegistration,
     last_routing: CachedRouting,
     last_bootstrap: CachedBootstrap,
 }
 
-/// The registration fields of the last value, which serve every value that finds the same object.
+/// The registration fields of the last value, which serve every value that finds the same object and the same
+/// undelegated range.
 #[derive(Default)]
 struct CachedRegistration {
     /// The range of the network or autnum, or `None` if none covers the value.
     range: Option<Range>,
+    /// The undelegated range that covers the value.
+    listed_range: Option<Range>,
     fields: Arc<RegistrationFields>,
     server: Server,
+    /// Whether the value has a special purpose that gives it no meaning on the Internet.
+    is_local: bool,
 }
 
 /// The routing fields of the last address or prefix, which serve every value that finds the same route.
 #[derive(Default)]
 struct CachedRouting {
+    /// The address family whose routes were searched, or `None` if none were.
+    space: Option<Space>,
     /// The prefix of the route, or `None` if no route covers the value.
     prefix: Option<Range>,
     fields: Arc<RoutingFields>,
-}
-
-/// The last answer of IANA's bootstrap files.
-#[derive(Default)]
-struct CachedBootstrap {
-    /// The run of addresses or AS numbers for which the answer holds.
-    run: Option<Range>,
-    /// The base URL of the server, or `None` if the files name none.
-    url: Option<Arc<str>>,
-}
-
-/// The RDAP server that knows the values of an object best.
-#[derive(Default)]
-enum Server {
-    /// The object is an RIR's, and this is the base URL of that RIR's server.
-    OfSource(Arc<str>),
-    /// The mirror knows of no holder, so it is the server that IANA's bootstrap files name for the value.
-    #[default]
-    Bootstrap,
-    /// The object has a holder, but is not from an RIR whose server is known.
-    Unknown,
 }
 
 impl<'a, S: Store> Summariser<'a, S> {
@@ -75,6 +68,9 @@ impl<'a, S: Store> Summariser<'a, S> {
             autnums: Sweep::new(TableId::Records(Class::Autnum)),
             routes: Sweep::new(TableId::Routes),
             roas: Sweep::new(TableId::Records(Class::Roa)),
+            undelegated: Sweep::new(TableId::Undelegated),
+            has_undelegated: reader.catalog.has_rows_in(&TableId::Undelegated),
+            days: SharedDays::of(reader.catalog),
             last_registration: CachedRegistration::default(),
             last_routing: CachedRouting::default(),
             last_bootstrap: CachedBootstrap::default(),
@@ -118,12 +114,16 @@ impl<'a, S: Store> Summariser<'a, S> {
         Ok(found)
     }
 
-    /// Returns the end of the run of addresses that are sure to have the same [`Summary::members`] as
+    /// Returns the end of the run of addresses that are sure to have the same shared members as
     /// `address`, which must be the value that was last summarised.
     pub fn unchanged_until(&self, address: Point) -> Point {
         let end = Point { value: address.space.highest(), ..address };
-        let routes = Some(&self.routes).filter(|_| self.reader.catalog.routing.has_routes(address.space));
-        [&self.networks].into_iter().chain(routes).filter_map(Sweep::unchanged_until).fold(end, Point::min)
+        let routes = Some(&self.routes).filter(|_| self.last_routing.space.is_some());
+        [&self.networks, &self.undelegated]
+            .into_iter()
+            .chain(routes)
+            .filter_map(Sweep::unchanged_until)
+            .fold(end, Point::min)
     }
 
     /// Brings the leaves of several values into the cache. All tables are read side by side, so they share
@@ -143,7 +143,8 @@ impl<'a, S: Store> Summariser<'a, S> {
             }
         };
         let is_routed = |space| space != Space::Asn && routing.has_routes(space);
-        let tables: [(&TableId, &dyn Fn(Space) -> bool); 5] = [
+        let tables: [(&TableId, &dyn Fn(Space) -> bool); 6] = [
+            (self.undelegated.table(), &|_| self.has_undelegated),
             (self.networks.table(), &|space| space != Space::Asn),
             (self.routes.table(), &is_routed),
             (self.roas.table(), &is_routed),
@@ -156,97 +157,111 @@ impl<'a, S: Store> Summariser<'a, S> {
     /// Updates the cached registration fields for a range of addresses, and returns its routing fields.
     async fn look_up_addresses(&mut self, value: Range) -> Result<Arc<RoutingFields>, Error> {
         let (reader, point) = (self.reader, value.first());
-        let mut sweeps = [&mut self.networks, &mut self.routes, &mut self.roas];
         let is_routed = reader.catalog.routing.has_routes(value.space());
-        let sweeps = &mut sweeps[..if is_routed { 3 } else { 1 }];
-        if !sweeps.iter().all(|sweep| sweep.reaches(point)) {
-            try_join_all(sweeps.iter_mut().map(|sweep| sweep.enter(reader, point))).await?;
+        let needed = [true, self.has_undelegated, is_routed, is_routed];
+        let mut sweeps = [&mut self.networks, &mut self.undelegated, &mut self.routes, &mut self.roas];
+        if sweeps.iter().zip(needed).any(|(sweep, is_needed)| is_needed && !sweep.reaches(point)) {
+            let behind = sweeps.iter_mut().zip(needed).filter(|&(_, is_needed)| is_needed);
+            try_join_all(behind.map(|(sweep, _)| sweep.enter(reader, point))).await?;
         }
-        // The sweep of the ROAs advances further down, and only if the route changes.
-        sweeps.iter_mut().take(2).try_for_each(|sweep| sweep.advance(point))?;
+        self.networks.advance(point)?;
+        self.undelegated.advance(point)?;
+        let range = smallest_covering(&self.networks, value).map(|(range, _)| *range);
+        let listed = listing(&self.undelegated, value)?;
+        let cached = &self.last_registration;
+        if range != cached.range || listed.as_ref().map(|listed| listed.range) != cached.listed_range {
+            (self.last_registration, _) = self.registration_of(value, listed).await?;
+        }
 
-        if smallest_covering(&self.networks, value).map(|(range, _)| *range) != self.last_registration.range {
-            self.cache_registration(value).await?;
+        // A route to private space has leaked, and says nothing about the host that a log means by it.
+        let is_routed = is_routed && !self.last_registration.is_local;
+        let mut routes = Vec::new();
+        if is_routed {
+            self.routes.advance(point)?;
+            routes = longest_routes(reader, &self.routes, value).await?;
         }
-        let routes = if is_routed { longest_routes(reader, &self.routes, value).await? } else { Vec::new() };
-        let prefix = routes.first().map(|(route, _)| route.prefix);
-        if prefix != self.last_routing.prefix {
-            // A ROA that covers the route covers this address too. That is why the ROAs' leaf could be read
-            // in the same round trip as the route's.
-            self.roas.advance(point)?;
-            let fields = Arc::new(RoutingFields::of(reader, &routes, &self.roas).await?);
-            self.last_routing = CachedRouting { prefix, fields };
+        let (space, prefix) =
+            (is_routed.then_some(value.space()), routes.first().map(|(route, _)| route.prefix));
+        if (space, prefix) != (self.last_routing.space, self.last_routing.prefix) {
+            let mut fields = RoutingFields::default();
+            if is_routed {
+                // A ROA that covers the route covers this address too. That is why the ROAs' leaf could be read
+                // in the same round trip as the route's.
+                self.roas.advance(point)?;
+                fields = RoutingFields::of(reader, value.space(), &routes, &self.roas, &self.days).await?;
+            }
+            self.last_routing = CachedRouting { space, prefix, fields: Arc::new(fields) };
         }
         Ok(self.last_routing.fields.clone())
     }
 
     /// Updates the cached registration fields for an AS number, and returns its routing fields.
     async fn look_up_as(&mut self, value: Range) -> Result<RoutingFields, Error> {
-        let (reader, number) = (self.reader, value.first().value as u32);
-        let listed = async {
+        let (reader, point, number) = (self.reader, value.first(), value.first().value as u32);
+        let listed_name = async {
             if reader.catalog.routing.as_names == 0 {
                 return Ok(None);
             }
             let row = reader.get(&TableId::AsNames, &asn_key(number)).await?;
             row.map(|row| row.as_name()).transpose()
         };
-        let (listed, ()) = try_join(listed, self.autnums.enter(reader, value.first())).await?;
-        self.autnums.advance(value.first())?;
-        let autnum = self.cache_registration(value).await?;
-        Ok(RoutingFields::of_as(number, AsName::choose(number, autnum.as_ref(), listed)))
+        let undelegated =
+            async { if self.has_undelegated { self.undelegated.enter(reader, point).await } else { Ok(()) } };
+        let (listed_name, (), ()) =
+            try_join3(listed_name, self.autnums.enter(reader, point), undelegated).await?;
+        self.autnums.advance(point)?;
+        self.undelegated.advance(point)?;
+        let (mut registration, autnum) =
+            self.registration_of(value, listing(&self.undelegated, value)?).await?;
+        let name = AsName::choose(number, autnum.as_ref(), listed_name);
+        if let Some((fields, name)) = Arc::get_mut(&mut registration.fields).zip(name.as_ref()) {
+            fields.prefer_own_name(name, &self.days);
+        }
+        self.last_registration = registration;
+        Ok(RoutingFields::of_as(number, name, &self.days))
     }
 
-    /// Finds the smallest covering object, caches its registration fields, and returns its record.
-    async fn cache_registration(&mut self, value: Range) -> Result<Option<Record>, Error> {
-        let (reader, class) = (self.reader, Class::of(value));
+    /// Finds the smallest covering object, and returns the value's registration fields and that object's record.
+    /// `listed` is the undelegated range that covers the value.
+    async fn registration_of(
+        &self,
+        value: Range,
+        listed: Option<Undelegated>,
+    ) -> Result<(CachedRegistration, Option<Record>), Error> {
+        let (reader, catalog, class) = (self.reader, self.reader.catalog, Class::of(value));
         let sweep = if class == Class::Autnum { &self.autnums } else { &self.networks };
-        let Some((range, row)) = smallest_covering(sweep, value) else {
-            self.last_registration = CachedRegistration::default();
-            return Ok(None);
+        let found = smallest_covering(sweep, value);
+        let object = match found {
+            Some((_, row)) => Some(reader.object(class, row).await?),
+            None => None,
         };
-        let object = reader.object(class, row).await?;
-        let ancestors = sweep.covering(*range).filter(|(_, other)| other.key() != row.key());
-        let fields = RegistrationFields::of(reader, row, &object, ancestors).await?;
-        let server = match rir(&object.record, reader.catalog).and_then(|rir| reader.catalog.authority(rir)) {
-            Some(authority) => Server::OfSource(authority.url[..].into()),
-            None if has_no_holder(&object.record) => Server::Bootstrap,
-            None => Server::Unknown,
+        let record = object.as_ref().map(|object| &object.record);
+        let status = Status::of(record, listed.as_ref(), catalog);
+        let mut fields = RegistrationFields::of_status(status, listed.as_ref(), catalog);
+        if let Some(((range, row), object)) = found.zip(object.as_ref()) {
+            let ancestors = sweep.covering(*range).filter(|(_, other)| other.key() != row.key());
+            fields.add_object(reader, row, object, ancestors, &self.days).await?;
+        }
+        let is_local = status == Some(Status::SpecialPurpose)
+            && listed.as_ref().is_some_and(|listed| listed.reason == UndelegatedReason::LocalUse);
+        let registration = CachedRegistration {
+            range: found.map(|(range, _)| *range),
+            listed_range: listed.as_ref().map(|listed| listed.range),
+            fields: Arc::new(fields),
+            server: if is_local {
+                Server::None
+            } else {
+                Server::of(status, record, listed.as_ref(), catalog)
+            },
+            is_local,
         };
-        self.last_registration = CachedRegistration { range: Some(*range), fields: Arc::new(fields), server };
-        Ok(Some(object.record))
+        Ok((registration, object.map(|object| object.record)))
     }
 
     /// Returns the base URL of the server to ask about the value that was just looked up.
     fn server(&mut self, value: Range) -> Option<Arc<str>> {
-        match &self.last_registration.server {
-            Server::OfSource(url) => Some(url.clone()),
-            Server::Unknown => None,
-            Server::Bootstrap => {
-                if !self.last_bootstrap.run.is_some_and(|run| run.covers(value)) {
-                    let catalog = self.reader.catalog;
-                    self.last_bootstrap = CachedBootstrap {
-                        run: bootstrap_run(catalog, value),
-                        url: catalog.bootstrap_service(value).map(|service| service.url[..].into()),
-                    };
-                }
-                self.last_bootstrap.url.clone()
-            }
-        }
+        self.last_registration.server.url(value, &mut self.last_bootstrap, self.reader.catalog)
     }
-}
-
-/// Returns the run from the start of a value to where a range of the bootstrap files next starts or ends, or
-/// `None` if that happens inside the value.
-fn bootstrap_run(catalog: &Catalog, value: Range) -> Option<Range> {
-    let ranges = catalog
-        .bootstrap_services
-        .iter()
-        .flat_map(|service| &service.ranges)
-        .filter(|range| range.space() == value.space());
-    let edges = ranges.flat_map(|range| range.first().previous().into_iter().chain([range.last()]));
-    let last =
-        edges.filter(|&edge| edge >= value.first()).min().map_or(value.space().highest(), |edge| edge.value);
-    Range::new(value.space(), value.first().value, last).filter(|run| run.covers(value))
 }
 
 /// Finds the row that an RDAP lookup of the value would give.

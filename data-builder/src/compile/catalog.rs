@@ -7,8 +7,10 @@ use rdap_edge::record::{ByClass, Class};
 use rdap_edge::snapshot::{Authority, BlockSink, Catalog};
 use rdap_edge::text::authority;
 
+use super::ranges::{merge_undelegated, write_range_tables};
 use super::routing::{RoutingTables, write_routing_tables};
 use super::tables::write_tables;
+use super::trust_anchors::{Registrations, outside_trust_anchors};
 use crate::format::Rank;
 use crate::link::{self, AsNames, Linker, PersonalData, Routes};
 use crate::registry::Registry;
@@ -36,6 +38,8 @@ impl Default for Options {
 /// them. The records are taken out of `intake`, and its report is completed.
 pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Options) -> Result<Catalog> {
     let sorting = terminal::count_progress("Sorting", intake.report.read);
+    intake.choose_editions();
+    let exports_of_unknown_scope = std::mem::take(&mut intake.rpki.exports_of_unknown_scope);
     let merged = link::merge_inputs(intake)?;
     let routes = Routes::merge(&mut intake.routing, &mut intake.report);
     if options.strict {
@@ -65,6 +69,22 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     );
     let (mut tables, RoutingTables { tables: routing_tables, counts: routing }) = (tables?, routed?);
     tables.extend(routing_tables);
+
+    let (sources, undelegated) =
+        (intake.sources.dated(), merge_undelegated(std::mem::take(&mut intake.undelegated)));
+    let registrations = Registrations {
+        networks: merged.of(Class::Network),
+        undelegated: &undelegated,
+        bootstrap_services: &bootstrap_services,
+    };
+    let outside = outside_trust_anchors(&sources, &registrations, &mut intake.report)?;
+    tables.extend(write_range_tables(&undelegated, &outside, sink, options.block_bytes)?);
+    for file in exports_of_unknown_scope.iter().filter(|_| routing.routes() > 0) {
+        intake.report.warnings.add(format_args!(
+            "{file}: the export names no RIR's trust anchor, so every route that it has no payload for is shown as \
+             not-found, which is true only if it has all of the RPKI"
+        ));
+    }
     intake.report.inherited.absorb(linker.into_inherited());
     // Freeing ten million records takes seconds, which nothing has to wait for.
     rayon::spawn(|| drop(merged));
@@ -73,15 +93,8 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         url: registry.facts().rdap_url.into(),
     };
     let authorities = Registry::ALL.map(authority).into();
-    let catalog = Catalog {
-        sources: intake.sources.dated(),
-        counts,
-        bootstrap_services,
-        tables,
-        authorities,
-        routing,
-        ..Catalog::default()
-    };
+    let catalog =
+        Catalog { sources, counts, bootstrap_services, tables, authorities, routing, ..Catalog::default() };
     intake.report.objects = catalog.named_counts().collect();
     intake.report.kept = intake.report.objects.values().sum();
     Ok(catalog)

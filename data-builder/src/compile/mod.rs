@@ -6,7 +6,9 @@
 
 mod catalog;
 mod postings;
+mod ranges;
 mod routing;
 mod tables;
+mod trust_anchors;
 
 pub use catalog::{Options, compile};

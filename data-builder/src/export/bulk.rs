@@ -5,12 +5,13 @@ use std::io::Write;
 
 use anyhow::Result;
 use rdap_edge::base_url::BaseUrl;
+use rdap_edge::record::Undelegated;
 use rdap_edge::response::{bulk_metadata, bulk_object};
-use rdap_edge::snapshot::{Mask, Row, TableId};
+use rdap_edge::snapshot::{Catalog, Mask, Row, Section, TableId};
 use rdap_edge::text::quote;
 
 use super::leaves::write_rows;
-use crate::store::Directory;
+use crate::store::{Directory, walk};
 use crate::terminal;
 
 /// Writes the live generation to `out`, with links that start with `base`. Says on the terminal what the
@@ -32,7 +33,7 @@ pub fn run(directory: &Directory, base: &BaseUrl, out: &mut impl Write) -> Resul
             quote(&table.id.to_string())
         ));
     }
-    out.write_all(&framed(&bulk_metadata(generation, &catalog)))?;
+    out.write_all(&framed(&bulk_metadata(generation, &catalog, &undelegated(directory, &catalog)?)))?;
     for table in catalog.tables.iter().filter(|table| matches!(table.id, TableId::Records(_))) {
         write_rows(directory, catalog.format, table, out, render)?;
     }
@@ -49,4 +50,19 @@ pub fn run(directory: &Directory, base: &BaseUrl, out: &mut impl Write) -> Resul
 /// Frames a JSON text as an element of a sequence.
 fn framed(json: &[u8]) -> Vec<u8> {
     [b"\x1e", json, b"\n"].concat()
+}
+
+/// Reads the undelegated ranges, and puts those of one source and reason together.
+fn undelegated(directory: &Directory, catalog: &Catalog) -> Result<Vec<Undelegated>> {
+    let mut all = Vec::new();
+    for table in catalog.tables.iter().filter(|table| table.id == TableId::Undelegated) {
+        for leaf in walk::leaves(directory, catalog.format, table)? {
+            let block = walk::read_block(directory, leaf)?;
+            for at in block.section(Section::Rows) {
+                all.push(Row { block: block.clone(), at }.undelegated()?);
+            }
+        }
+    }
+    all.sort_by(|a, b| (&a.source, a.reason).cmp(&(&b.source, b.reason)));
+    Ok(all)
 }

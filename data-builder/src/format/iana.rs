@@ -2,11 +2,12 @@
 //! hierarchy.
 //!
 //! Each `<record>` becomes a network or an autnum for every range that it lists. It is administrative if IANA
-//! has delegated the range, and otherwise reserved. The registries have different elements for one thing,
+//! has delegated the range, and otherwise reserved. Ranges that are free or special are also noted as
+//! undelegated. The registries have different elements for one thing,
 //! such as `prefix`, `address` or `number` for the range, so the first that is present counts.
 
 use anyhow::{Result, bail};
-use rdap_edge::record::{Action, Body, Record, Registration, Statuses};
+use rdap_edge::record::{Action, Body, Record, Registration, Statuses, UndelegatedReason};
 use rdap_edge::snapshot::SourceKind;
 use rdap_edge::text::quote;
 
@@ -26,12 +27,40 @@ pub const FORMAT: Format = Format {
     reader: Reader::Xml(XmlReader { is_root: |root| root.name.eq_ignore_ascii_case("registry"), read }),
 };
 
+/// A part of the id of each special-purpose registry of addresses, and the multicast prefix of its family.
+const MULTICAST: [(&str, &str); 2] = [("ipv4-special", "224.0.0.0/4"), ("ipv6-special", "ff00::/8")];
+
+/// Tells from a record of a special-purpose registry whether its range means anything on the Internet. Addresses
+/// have an element for that. AS numbers have none, and all but AS112's are said to be reserved.
+fn special_purpose(element: &Element) -> UndelegatedReason {
+    let is_local = element.text_of("global").trim_start().starts_with("False")
+        || element.text_of("reason").to_ascii_lowercase().contains("reserved");
+    if is_local { UndelegatedReason::LocalUse } else { UndelegatedReason::GlobalUse }
+}
+
+/// Tells from its name why a range is not delegated in one of the registries of all space.
+fn reason_for_reserving(name: &str) -> Option<UndelegatedReason> {
+    match name {
+        // This is the space that IANA delegates from, and another registry says what became of it.
+        "Global Unicast" => None,
+        // IPv6 space that is kept for future allocations.
+        "IANA" | "Reserved by IETF" => Some(UndelegatedReason::Unallocated),
+        _ => Some(UndelegatedReason::LocalUse),
+    }
+}
+
 fn read(root: &Element, document: &mut Document, sink: &mut dyn Sink) -> Result<()> {
     let registry = root.attribute("id");
     if !["as-numbers", "ipv4-", "ipv6-"].iter().any(|part| registry.contains(part)) {
         bail!("IANA's registry {} is not one of addresses or AS numbers", quote(registry));
     }
     let source = &Source::new(SourceKind::Iana, "");
+    // Multicast has registries of its own, so the special-purpose ones leave it out.
+    if let Some(&(_, prefix)) = MULTICAST.iter().find(|(id, _)| registry.contains(id))
+        && let Ok(range) = value::ip_range(prefix)
+    {
+        sink.note_undelegated(range, UndelegatedReason::LocalUse, source);
+    }
     while let Some(element) = document.next_named(&["record", "updated"])? {
         match element.name.as_str() {
             "updated" => sink.declare_source(source, value::time(&element.text).ok().flatten()),
@@ -49,13 +78,20 @@ fn entry(registry: &str, element: &Element, source: &Source, sink: &mut dyn Sink
     let name =
         first_of(&["designation", "description", "name"]).split_whitespace().collect::<Vec<_>>().join(" ");
     let status_word = element.text_of("status");
+    let (is_asn, is_special) = (registry.contains("as-numbers"), registry.contains("special"));
+    let ranges = || {
+        let parse = |text: &str| if is_asn { value::asn_range(text) } else { value::ip_range(text.trim()) };
+        first_of(&["prefix", "address", "number", "value"]).split(',').map(parse)
+    };
     if name == "Unallocated" || status_word == "UNALLOCATED" {
+        for range in ranges() {
+            sink.note_undelegated(range?, UndelegatedReason::Unallocated, source);
+        }
         return Err(Skip::Unserved("unallocated space in IANA's registries".into()));
     }
     if name.starts_with("See Sub-registry") {
         return Err(Skip::Unserved("cross-references in IANA's registries".into()));
     }
-    let (is_asn, is_special) = (registry.contains("as-numbers"), registry.contains("special"));
     // A record without a status is delegated if it names an RIR, as in "Assigned by ARIN".
     let is_delegated = if status_word.is_empty() {
         Registry::named_in(&name).is_some()
@@ -63,6 +99,12 @@ fn entry(registry: &str, element: &Element, source: &Source, sink: &mut dyn Sink
         !status_word.eq_ignore_ascii_case("reserved")
     };
     let status = if is_delegated && !is_special { Statuses::ADMINISTRATIVE } else { Statuses::RESERVED };
+
+    let reason = match status {
+        Statuses::RESERVED if is_special => Some(special_purpose(element)),
+        Statuses::RESERVED => reason_for_reserving(&name),
+        _ => None,
+    };
 
     // Some names end by citing their RFC, which is an element and not text.
     let cited = element
@@ -72,8 +114,11 @@ fn entry(registry: &str, element: &Element, source: &Source, sink: &mut dyn Sink
         .unwrap_or_default();
     let name = clean(&format!("{name} {cited}"));
     let mut records = Vec::new();
-    for text in first_of(&["prefix", "address", "number", "value"]).split(',') {
-        let range = if is_asn { value::asn_range(text)? } else { value::ip_range(text.trim())? };
+    for range in ranges() {
+        let range = range?;
+        if let Some(reason) = reason {
+            sink.note_undelegated(range, reason, source);
+        }
         let registration =
             Registration { range, name: name.clone(), kind: clean(status_word), ..Registration::default() };
         let mut record = Record {

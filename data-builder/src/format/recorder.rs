@@ -4,7 +4,7 @@
 
 use std::fmt::Display;
 
-use rdap_edge::record::{AsName, Record};
+use rdap_edge::record::{AsName, Record, UndelegatedReason};
 use rdap_edge::resource::Range;
 use rdap_edge::snapshot::{BootstrapService, SourcePart};
 
@@ -28,6 +28,8 @@ pub struct Recorder {
     pub routes: Vec<RecordedRoute>,
     /// The names in a list of AS names.
     pub as_names: Vec<AsName>,
+    /// The ranges that are free or special, and which of these each is.
+    pub undelegated: Vec<(Range, UndelegatedReason)>,
     /// The name of each source that the reader dated, and that date in seconds since 1970.
     pub dates: Vec<(String, Option<i64>)>,
     /// Why each faulty record was skipped, as `LINE: CAUSE`.
@@ -153,6 +155,10 @@ impl Sink for Recorder {
         };
         self.routes.push(RecordedRoute { prefix, origin, peers, registry });
         Ok(())
+    }
+
+    fn note_undelegated(&mut self, range: Range, reason: UndelegatedReason, _source: &Source) {
+        self.undelegated.push((range, reason));
     }
 
     fn keep_as_name(&mut self, name: AsName) -> Parsed {

@@ -10,7 +10,8 @@
 
 use std::fmt::Display;
 
-use rdap_edge::record::{AsName, Record};
+use rdap_edge::record::{AsName, Record, UndelegatedReason};
+use rdap_edge::resource::Range;
 use rdap_edge::snapshot::{BootstrapService, SourcePart};
 
 use super::rank::Rank;
@@ -57,6 +58,8 @@ pub trait Sink: Send {
     fn keep_bootstrap_service(&mut self, bootstrap_service: BootstrapService);
     /// Keeps a route that a BGP table or a route object has.
     fn keep_route(&mut self, observed: ObservedRoute) -> Parsed;
+    /// Notes a range that a source lists as free or as special. That makes no object, so it is not counted.
+    fn note_undelegated(&mut self, range: Range, reason: UndelegatedReason, source: &Source);
     /// Keeps an entry of a list of AS names.
     fn keep_as_name(&mut self, name: AsName) -> Parsed;
 

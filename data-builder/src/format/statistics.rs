@@ -14,7 +14,9 @@
 use std::collections::HashSet;
 
 use anyhow::{Result, bail};
-use rdap_edge::record::{Action, Body, Contact, Entity, Record, Registration, Roles, Statuses};
+use rdap_edge::record::{
+    Action, Body, Contact, Entity, Record, Registration, Roles, Statuses, UndelegatedReason,
+};
 use rdap_edge::resource::{Range, Space, parse_address, parse_asn};
 use rdap_edge::snapshot::SourceKind;
 use rdap_edge::text::quote;
@@ -144,8 +146,17 @@ fn row(fields: &[&str], file_date: Option<i64>, seen: &mut Seen, sink: &mut dyn 
         seen.sources.insert(source.name.clone());
     }
     let status = match status_word.to_ascii_lowercase().as_str() {
-        "available" | "ianapool" => return Err(Skip::Unserved("available space in statistics files".into())),
-        "reserved" | "ietf" => Statuses::RESERVED,
+        "available" | "ianapool" => {
+            sink.note_undelegated(range, UndelegatedReason::Unallocated, &source);
+            return Err(Skip::Unserved("available space in statistics files".into()));
+        }
+        "reserved" if !is_iana => Statuses::RESERVED,
+        "reserved" | "ietf" => {
+            // The file does not say what is reachable. Nearly nothing is, and IANA's own registries, if they
+            // are read too, list the exceptions.
+            sink.note_undelegated(range, UndelegatedReason::LocalUse, &source);
+            Statuses::RESERVED
+        }
         // IANA's own file names the registry that it delegated to.
         _ if is_iana => Statuses::ADMINISTRATIVE,
         "allocated" | "assigned" => Statuses::ACTIVE,

@@ -34,9 +34,8 @@ impl Merged {
 /// Takes all records out of `intake` and merges them, counting in its report what becomes of each. The AS
 /// names stay in `intake`, sorted and with one to a number.
 ///
-/// Fails if ranges overlap more than the limits allow.
+/// The intake must have chosen its editions. Fails if ranges overlap more than the limits allow.
 pub fn merge_inputs(intake: &mut Intake) -> Result<Merged> {
-    intake.choose_editions();
     let (mut by_class, report) = (take(&mut intake.records), &mut intake.report);
     let listed_names = &mut intake.routing.names;
 

@@ -10,7 +10,7 @@
 //!
 //! # Step 1: merging
 //!
-//! Passes 1 to 9 are [`merge_inputs`], which first has the intake leave out the outdated editions. Passes that
+//! Passes 1 to 9 are [`merge_inputs`], and start from the editions that the intake has chosen. Passes that
 //! do not need each other may run side by side.
 //!
 //! 1. [`rpki::merge`] needs all RPKI inputs. It leaves one record for each ROA, ASPA, certificate and

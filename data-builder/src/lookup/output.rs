@@ -102,7 +102,7 @@ impl Output {
     /// Renders the members that follow `error`, for each of these summaries.
     pub fn render_summaries(&self, sorted: &[Summary]) -> RenderedSummaries {
         let mut rendered = RenderedSummaries { bytes: Vec::with_capacity(sorted.len() * 200), ends: vec![0] };
-        let (mut shared, mut last) = (Vec::new(), None);
+        let (mut shared, mut trailing, mut last) = (Vec::new(), Vec::new(), None);
         for summary in sorted {
             if !last.replace(summary).is_some_and(|last| last.shares_members_with(summary)) {
                 shared.clear();
@@ -110,9 +110,15 @@ impl Output {
                     .members()
                     .into_iter()
                     .for_each(|(name, member)| self.member(name, member, &mut shared));
+                trailing.clear();
+                summary
+                    .trailing_members()
+                    .into_iter()
+                    .for_each(|(name, member)| self.member(name, member, &mut trailing));
             }
             rendered.bytes.extend_from_slice(&shared);
-            summary.with_last_member(|name, member| self.member(name, member, &mut rendered.bytes));
+            summary.with_authority(|name, member| self.member(name, member, &mut rendered.bytes));
+            rendered.bytes.extend_from_slice(&trailing);
             rendered.ends.push(rendered.bytes.len());
         }
         rendered

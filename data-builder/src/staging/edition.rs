@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 use std::sync::Arc;
 
-use rdap_edge::record::{AsName, Class};
+use rdap_edge::record::{AsName, Class, Undelegated};
 use rdap_edge::resource::Space;
 use rdap_edge::snapshot::{Scope, SourceKind};
 
@@ -40,6 +40,8 @@ pub struct Edition {
 pub struct Contents {
     /// The statistics rows, and the entities of their holders.
     pub rows: Vec<(Class, Staged)>,
+    /// The ranges that the statistics list as free. Their rows have been counted as skipped.
+    pub undelegated: Vec<Undelegated>,
     /// The ROA payloads that name no signed object.
     pub payloads: Vec<Payload>,
     /// The other entries of an RPKI export.
@@ -62,7 +64,7 @@ impl Contents {
 
     /// Returns whether the edition has nothing at all.
     pub fn is_empty(&self) -> bool {
-        self.count() == 0
+        self.count() == 0 && self.undelegated.is_empty()
     }
 
     /// Returns whether the edition has any ROA payloads, with or without the objects that they are from.
@@ -73,6 +75,7 @@ impl Contents {
 
     fn append(&mut self, later: Contents) {
         self.rows.extend(later.rows);
+        self.undelegated.extend(later.undelegated);
         self.payloads.extend(later.payloads);
         self.rpki_objects.extend(later.rpki_objects);
         self.announced.extend(later.announced);
@@ -96,6 +99,11 @@ pub struct OpenEditions {
 /// Returns the scope of the trust anchor that a validator calls `name`. Validators spell the RIRs' differently.
 pub fn trust_anchor_scope(name: &str) -> Scope {
     Scope::TrustAnchor(Registry::of_trust_anchor(name).map_or(name, |registry| registry.name()).to_owned())
+}
+
+/// Returns whether a scope is the trust anchor of an RIR.
+pub fn names_an_rir(scope: &Scope) -> bool {
+    matches!(scope, Scope::TrustAnchor(name) if Registry::of_trust_anchor(name).is_some())
 }
 
 impl OpenEditions {

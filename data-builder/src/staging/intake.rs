@@ -6,12 +6,15 @@
 use std::fmt::Display;
 
 use rayon::prelude::*;
-use rdap_edge::record::{Action, AsName, Body, ByClass, Handle, MAX_TERM_BYTES, Record};
+use rdap_edge::record::{
+    Action, AsName, Body, ByClass, Handle, MAX_TERM_BYTES, Record, Undelegated, UndelegatedReason,
+};
+use rdap_edge::resource::Range;
 use rdap_edge::snapshot::{BootstrapService, SourceKind, SourcePart};
 use rdap_edge::text::{fold, quote};
 
 use super::choice;
-use super::edition::{Edition, OpenEditions};
+use super::edition::{Edition, OpenEditions, names_an_rir};
 use super::file_date::date_in;
 use super::report::{Place, Report};
 use super::routing::RoutingIntake;
@@ -31,6 +34,8 @@ pub struct Intake {
     pub rpki: RpkiIntake,
     /// The routes and AS names.
     pub routing: RoutingIntake,
+    /// The ranges that a source lists as free or as special.
+    pub undelegated: Vec<Undelegated>,
     /// The services of IANA's bootstrap files, to which lookups may be redirected.
     pub bootstrap_services: Vec<BootstrapService>,
     /// The sources that were seen, and their dates.
@@ -55,12 +60,15 @@ impl Intake {
     /// This must follow the last input.
     pub fn choose_editions(&mut self) {
         let editions = choice::choose(std::mem::take(&mut self.editions), &mut self.report);
-        for Edition { source, time, scopes, contents, .. } in &editions {
+        for Edition { source, file, time, scopes, contents } in &editions {
             self.sources.note_edition(source, *time);
             // An export of ASPAs alone says nothing about which routes the RPKI covers.
             if !contents.is_empty() && (source.kind != SourceKind::Rpki || contents.has_roas()) {
                 let parts = scopes.iter().map(|scope| SourcePart { scope: scope.clone(), time: *time });
                 self.sources.note_parts(source, parts.collect());
+                if source.kind == SourceKind::Rpki && !scopes.iter().any(names_an_rir) {
+                    self.rpki.exports_of_unknown_scope.push(file.clone());
+                }
             }
         }
         if let Some(rpki_time) = self.sources.time_of(Source::rpki()) {
@@ -71,6 +79,7 @@ impl Intake {
             append(&mut self.rpki.payloads, contents.payloads);
             append(&mut self.rpki.objects, contents.rpki_objects);
             append(&mut self.routing.announced, contents.announced);
+            append(&mut self.undelegated, contents.undelegated);
             append(&mut self.routing.names, contents.names);
         }
     }
@@ -81,6 +90,7 @@ impl Intake {
             && self.rpki.objects.is_empty()
             && self.rpki.payloads.is_empty()
             && self.routing.is_empty()
+            && self.undelegated.is_empty()
             && self.bootstrap_services.is_empty()
     }
 
@@ -94,6 +104,7 @@ impl Intake {
         self.open_editions.absorb(part.open_editions);
         self.rpki.annotations.extend(part.rpki.annotations);
         self.routing.absorb(part.routing);
+        self.undelegated.extend(part.undelegated);
         self.bootstrap_services.extend(part.bootstrap_services);
         self.sources.absorb(part.sources);
         self.report.absorb(part.report);
@@ -190,6 +201,14 @@ impl Sink for Intake {
 
     fn keep_route(&mut self, observed: ObservedRoute) -> Parsed {
         self.routing.keep_route(observed, &self.place, &mut self.open_editions.others.announced)
+    }
+
+    fn note_undelegated(&mut self, range: Range, reason: UndelegatedReason, source: &Source) {
+        let list = self
+            .open_editions
+            .statistics_of(source)
+            .map_or(&mut self.undelegated, |edition| &mut edition.undelegated);
+        list.push(Undelegated { range, reason, source: source.name.clone() });
     }
 
     fn keep_as_name(&mut self, name: AsName) -> Parsed {

@@ -3,6 +3,8 @@
 //! It stays decoded, because an object is not yet whole: further rows of an export, its issuer's
 //! certificate and the metadata file may all add to it.
 
+use std::sync::Arc;
+
 use rdap_edge::record::Record;
 
 use super::report::Place;
@@ -18,6 +20,8 @@ pub struct RpkiIntake {
     pub payloads: Vec<Payload>,
     /// The entries of metadata files.
     pub annotations: Vec<PlacedAnnotation>,
+    /// The files of the exports that name no RIR's trust anchor, and so do not say which routes they cover.
+    pub exports_of_unknown_scope: Vec<Arc<str>>,
 }
 
 /// An entry of a metadata file, and where it was read.

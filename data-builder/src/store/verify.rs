@@ -107,6 +107,7 @@ fn check_leaf(
                 routing.as_names += 1;
                 row.as_name()?.key()
             }
+            TableId::Undelegated => row.undelegated()?.range.key(),
             _ => continue,
         };
         require(key == row.key(), "each value under its own key")?;

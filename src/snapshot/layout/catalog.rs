@@ -89,6 +89,11 @@ impl Catalog {
             .ok_or_else(|| Error::Lacks(format!("the table '{id}'")))
     }
 
+    /// Returns whether the catalog lists a table, and that has any rows.
+    pub fn has_rows_in(&self, id: &TableId) -> bool {
+        self.tables.iter().any(|table| table.id == *id && !table.is_empty())
+    }
+
     /// Finds a source by its name.
     pub fn source(&self, name: &str) -> Option<&Source> {
         self.sources

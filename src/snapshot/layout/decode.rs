@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::format1;
-use crate::record::{AsName, Body, Card, Contact, Record, Route};
+use crate::record::{AsName, Body, Card, Contact, Record, Route, Undelegated};
 use crate::resource::{Point, Range};
 use crate::snapshot::{
     Block, BlockId, Catalog, Child, Error, Format, Location, Mask, Object, Outline, Pointer, Row, Section,
@@ -46,6 +46,12 @@ impl Row {
     pub fn as_name(&self) -> Result<AsName, Error> {
         AsName::decode(self.key(), self.value())
             .ok_or_else(|| self.block.inconsistent("an AS name in each row"))
+    }
+
+    /// Decodes a row of the table of undelegated ranges.
+    pub fn undelegated(&self) -> Result<Undelegated, Error> {
+        Undelegated::decode(self.key(), self.value())
+            .ok_or_else(|| self.block.inconsistent("an undelegated range in each row"))
     }
 
     /// Decodes the name of a route's origin, if the route's block carries one.

@@ -21,6 +21,11 @@ pub enum TableId {
     RoutesByOrigin,
     /// The names of AS numbers.
     AsNames,
+    /// The ranges that are free or have a special purpose.
+    Undelegated,
+    /// The addresses that lie below none of the trust anchors that the RPKI data has. The table has rows only
+    /// if that data is known to be partial.
+    OutsideTrustAnchors,
     /// Copies of the records that have one status, unless that is the status of most records.
     WithStatus(Class, Statuses),
     /// The keys of the records that start a [`Run`](crate::snapshot::Run), in searches for one status or,
@@ -51,10 +56,16 @@ impl TableId {
             let class = class(path)?;
             Some(TableId::Index(class, *Field::of(class).iter().find(|known| known.name() == field)?))
         };
-        let routing = || {
-            [TableId::Routes, TableId::RoutesByOrigin, TableId::AsNames]
-                .into_iter()
-                .find(|id| id.to_string() == name)
+        let fixed = || {
+            [
+                TableId::Routes,
+                TableId::RoutesByOrigin,
+                TableId::AsNames,
+                TableId::Undelegated,
+                TableId::OutsideTrustAnchors,
+            ]
+            .into_iter()
+            .find(|id| id.to_string() == name)
         };
         let shortcut = || {
             let (view, part) = name.split_once(", ").map_or((name, None), |(view, part)| (view, Some(part)));
@@ -74,7 +85,7 @@ impl TableId {
         class(name)
             .map(TableId::Records)
             .or_else(index)
-            .or_else(routing)
+            .or_else(fixed)
             .or_else(shortcut)
             .unwrap_or_else(|| TableId::Unknown(name.into()))
     }
@@ -95,6 +106,8 @@ impl fmt::Display for TableId {
             TableId::Routes => f.write_str("routes"),
             TableId::RoutesByOrigin => f.write_str("routes by origin"),
             TableId::AsNames => f.write_str("as names"),
+            TableId::Undelegated => f.write_str("undelegated ranges"),
+            TableId::OutsideTrustAnchors => f.write_str("outside the trust anchors"),
             TableId::WithStatus(class, status) => {
                 write!(f, "{} with status {}", class.search_path(), status.names().next().unwrap_or_default())
             }

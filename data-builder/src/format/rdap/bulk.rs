@@ -1,10 +1,13 @@
 //! Reads Bulk RDAP (draft-nro-bulk-rdap): a metadata object, followed by one RDAP object for each record.
 //!
 //! In a file from `rdap-edge export`, the metadata also has the member [`BULK_EXTRAS`], with the dates of
-//! the snapshot's sources and its redirects.
+//! the snapshot's sources, its redirects and its undelegated ranges.
 
 use anyhow::{Result, bail};
+use rdap_edge::record::UndelegatedReason;
+use rdap_edge::resource::Range;
 use rdap_edge::response::BULK_EXTRAS;
+use rdap_edge::text::clip;
 use serde_json::Value;
 
 use super::context::{Author, Producer, source_name};
@@ -13,6 +16,7 @@ use crate::format::reader::{Format, JsonRead, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::bad;
 use crate::format::{bootstrap, exported_sources, value};
+use crate::limits;
 use crate::registry::Source;
 use crate::syntax::json::{Document, items, text};
 
@@ -44,6 +48,7 @@ fn read_metadata(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Seq
             sink.declare_source(&source, exported_sources::date(entry));
             sink.declare_parts(&source, exported_sources::parts(entry));
         }
+        items(&extras["undelegated"]).iter().for_each(|group| note_undelegated(group, sink));
         if extras["services"].is_array() {
             bootstrap::read(&extras["services"], sink)?;
         }
@@ -52,6 +57,21 @@ fn read_metadata(document: &Document, sink: &mut dyn Sink) -> Result<Box<dyn Seq
     }
     let declared = text(&metadata["objectCount"]).parse().unwrap_or(0);
     Ok(Box::new(Bulk { producer, declared, read_before: sink.records_read() }))
+}
+
+/// Notes the ranges that an export lists as undelegated for one source and reason.
+fn note_undelegated(group: &Value, sink: &mut dyn Sink) {
+    let Some(reason) = UndelegatedReason::ALL.into_iter().find(|reason| group["reason"] == reason.name())
+    else {
+        return sink.warn("undelegated ranges left out: their reason is of a later release");
+    };
+    let source = Source::of_objects(clip(&text(&group["source"]), limits::SOURCE_BYTES));
+    for range in items(&group["ranges"]).iter().map(text) {
+        let parsed = Range::parse_asns(&range).or_else(|_| Range::parse_ip(&range)).map_err(bad);
+        if let Some(range) = sink.or_warn("an undelegated range", parsed) {
+            sink.note_undelegated(range, reason, &source);
+        }
+    }
 }
 
 impl Sequence for Bulk {

@@ -5,7 +5,9 @@
 
 use rdap_edge::record::{Action, Body, Contact, Link, Record, Registration, Remark, Roles, Statuses};
 use rdap_edge::resource::Range;
-use rdap_edge::response::{BULK_MARKS, BULK_REGISTRY, INFERRED_REMARK, THIN_REMARK, WITHHELD_REMARK, mark};
+use rdap_edge::response::{
+    BULK_MARKS, BULK_OTHER_SOURCES, BULK_REGISTRY, INFERRED_REMARK, THIN_REMARK, WITHHELD_REMARK, mark,
+};
 use rdap_edge::text::quote;
 use serde_json::Value;
 
@@ -48,6 +50,9 @@ pub fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink
     }
     if record.status == Statuses::default() && (record.registration().is_some() || class == "domain") {
         record.status = Statuses::ACTIVE;
+    }
+    if context.author == Author::Export {
+        record.other_sources = items(&object[BULK_OTHER_SOURCES]).iter().map(text).collect();
     }
     record.language = value::language(&text(&object["lang"]));
     add_contacts(object, context, &mut record)?;

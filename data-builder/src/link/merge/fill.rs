@@ -82,6 +82,14 @@ pub fn fill_resource(
         _ => "replaced records",
     };
     taken.iter().for_each(|member| report.inherited.add(&format!("{member} from {label}"), 1));
+    if !taken.is_empty() {
+        // A summary is as old as the oldest source behind it.
+        for source in [&other.source].into_iter().chain(&other.other_sources) {
+            if *source != record.source && !record.other_sources.contains(source) {
+                record.other_sources.push(source.clone());
+            }
+        }
+    }
     if !is_same_authority && !taken.is_empty() {
         let line = format!("{}: {}", other.source, taken.join(", "));
         record.remarks.push(Remark { title: OTHER_SOURCES_REMARK.into(), lines: vec![line] });

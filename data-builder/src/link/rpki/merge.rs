@@ -22,7 +22,7 @@ const EXPORT_REMARK: &str = "Validated payload";
 /// Merges all RPKI inputs, and adds the resulting records to `by_class`, unsorted. Objects that are too
 /// large, or too many for one range, are reported as bad records.
 pub fn merge(intake: RpkiIntake, by_class: &mut ByClass<Vec<Staged>>, report: &mut Report) {
-    let RpkiIntake { objects, mut payloads, annotations } = intake;
+    let RpkiIntake { objects, mut payloads, annotations, .. } = intake;
     let mut objects = join_rows_and_repeats(objects, report);
     issuers::complete(&mut objects);
     drop_replaced_exports(&mut objects, report);

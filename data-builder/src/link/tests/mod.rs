@@ -62,6 +62,7 @@ pub fn in_either_order(first: &str, second: &str) -> [Mirror; 2] {
 impl Mirror {
     /// Links all that was read, and checks that the report accounts for every record.
     pub fn of(mut intake: Intake, kept: PersonalData) -> Mirror {
+        intake.choose_editions();
         let merged = merge_inputs(&mut intake).unwrap();
         let linker = Linker::new(&merged, kept).unwrap();
         let mut records = Vec::new();

@@ -8,7 +8,7 @@
 use std::fmt::Write;
 
 use rdap_edge::resource::Space;
-use rdap_edge::summary::{RoutingFields, Summary};
+use rdap_edge::summary::{Day, RoutingFields, Summary};
 
 use super::options::Options;
 use crate::terminal::is_steering;
@@ -74,7 +74,12 @@ pub fn write(query: &Query, summary: &Summary, out: &mut String) {
         column(is_address && options.prefix, "BGP Prefix", 19, routing.prefix.as_deref()),
         column(options.country.unwrap_or(shows_all), "CC", 2, registration.country.as_deref()),
         column(options.registry.unwrap_or(shows_all), "Registry", 8, registry.as_deref()),
-        column(options.allocated.unwrap_or(shows_all), "Allocated", 10, registration.allocated.as_deref()),
+        column(
+            options.allocated.unwrap_or(shows_all),
+            "Allocated",
+            10,
+            registration.allocated.as_ref().map(Day::as_str),
+        ),
         column(!query.info.is_empty(), "Info", 15, Some(&query.info)),
         column(options.as_name, "AS Name", 0, as_name.as_deref()),
     ];
