@@ -43,7 +43,7 @@ pub struct Facts {
     pub shows_holders_contacts: bool,
     /// Whether `pref` 1 marks the abuse mailbox in its jCards.
     pub prefers_abuse_mailbox: bool,
-    /// Whether its statistics give each holder a new opaque id from one file to the next.
+    /// Whether its statistics give each holder a new random UUID, as its opaque id, from one file to the next.
     pub changes_opaque_ids: bool,
     /// The opaque ids in its statistics that are known to stand for a national registry with all its members.
     /// The build also recognises such ids from the AS names, if it has any.

@@ -3,7 +3,7 @@
 //! **Pooled ids** are removed from their rows, together with their entities. The rows then merge with other
 //! records as those of a file without ids do.
 //!
-//! **Changing ids** are replaced. The RIPE NCC draws a new id for every holder each day, but the holder's rows
+//! **Changing ids** are replaced. The RIPE NCC draws a new UUID for every holder each day, but the holder's rows
 //! stay together. So the holder is named after its oldest delegation, by a hash of that row's first value and
 //! date. The handle lasts while the holder gains resources, or while that one grows, and until it gives that
 //! one up.
@@ -149,9 +149,13 @@ fn registered_names(autnums: &[Staged]) -> Result<Vec<AsName>> {
 }
 
 impl Holder {
+    /// Returns the id as the file has it, without the registry's name that the handle ends in.
+    fn id(&self) -> &str {
+        self.handle.rsplit_once('-').map_or("", |(id, _registry)| id)
+    }
+
     fn is_pooled(&self, listed: &[AsName], registered: &[AsName]) -> bool {
-        let id = self.handle.rsplit_once('-').map_or("", |(id, _registry)| id);
-        if self.registry.is_some_and(|registry| registry.facts().pooled_ids.contains(&id)) {
+        if self.registry.is_some_and(|registry| registry.facts().pooled_ids.contains(&self.id())) {
             return true;
         }
         // An export's ids have been judged by the build that wrote it, which had more names to go by.
@@ -163,10 +167,12 @@ impl Holder {
         self.is_from_a_file && is_judged_by(listed).or_else(|| is_judged_by(registered)).unwrap_or(false)
     }
 
-    /// Returns the handle that replaces the id, if the registry changes its ids. An export has that already.
+    /// Returns the handle that replaces the id, if that is one of the random UUIDs that its registry draws.
     fn lasting_handle(&self) -> Option<String> {
-        let registry =
-            self.registry.filter(|registry| registry.facts().changes_opaque_ids && self.is_from_a_file)?;
+        let is_uuid = self.id().split('-').map(str::len).eq([8, 4, 4, 4, 12]);
+        let registry = self
+            .registry
+            .filter(|registry| registry.facts().changes_opaque_ids && is_uuid && self.is_from_a_file)?;
         let Seniority { registered, range, .. } = self.oldest?;
         let hash = Sha256::digest(format!("{} {registered}", range.first()));
         Some(format!("HOLDER-{}-{}", hex::encode_upper(&hash[..8]), registry.name()))
