@@ -81,7 +81,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     tables.extend(write_range_tables(&undelegated, &outside, sink, options.block_bytes)?);
     for file in exports_of_unknown_scope.iter().filter(|_| routing.routes() > 0) {
         intake.report.warnings.add(format_args!(
-            "{file}: the export names no RIR's trust anchor, so every route that it has no payload for is shown as \
+            "{file}: the export names no trust anchor, so every route that it has no payload for is shown as \
              not-found, which is true only if it has all of the RPKI"
         ));
     }

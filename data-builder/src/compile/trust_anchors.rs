@@ -46,7 +46,7 @@ pub fn outside_trust_anchors(
         })
         .collect();
     let rirs = anchors.iter().flatten().count();
-    if rirs == 0 || rirs == Registry::ALL.len() {
+    if anchors.is_empty() || rirs == Registry::ALL.len() {
         return Ok(Vec::new());
     }
     let spaces = registrations.addresses_by_registry(sources)?;
@@ -55,6 +55,8 @@ pub fn outside_trust_anchors(
         merged(chosen.flat_map(|(_, ranges)| ranges).copied().collect())
     };
     match anchors.iter().flatten().find(|&&registry| !spaces.contains_key(&Some(registry))) {
+        // Nothing says what another trust anchor covers, such as DN42's, except that it is no RIR's space.
+        None if rirs == 0 => Ok(addresses_where(false)),
         None => {
             let everything = [Space::V4, Space::V6].map(|space| Range::new(space, 0, space.highest()));
             Ok(subtract(&everything.into_iter().flatten().collect::<Vec<_>>(), &addresses_where(true)))

@@ -101,11 +101,6 @@ pub fn trust_anchor_scope(name: &str) -> Scope {
     Scope::TrustAnchor(Registry::of_trust_anchor(name).map_or(name, |registry| registry.name()).to_owned())
 }
 
-/// Returns whether a scope is the trust anchor of an RIR.
-pub fn names_an_rir(scope: &Scope) -> bool {
-    matches!(scope, Scope::TrustAnchor(name) if Registry::of_trust_anchor(name).is_some())
-}
-
 impl OpenEditions {
     /// Notes that the file is an edition of a source.
     pub fn declare(&mut self, source: &Source, time: Option<i64>) {

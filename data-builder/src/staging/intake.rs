@@ -14,7 +14,7 @@ use rdap_edge::snapshot::{BootstrapService, SourceKind, SourcePart};
 use rdap_edge::text::{fold, quote};
 
 use super::choice;
-use super::edition::{Edition, OpenEditions, names_an_rir};
+use super::edition::{Edition, OpenEditions};
 use super::file_date::date_in;
 use super::report::{Place, Report};
 use super::routing::RoutingIntake;
@@ -66,7 +66,7 @@ impl Intake {
             if !contents.is_empty() && (source.kind != SourceKind::Rpki || contents.has_roas()) {
                 let parts = scopes.iter().map(|scope| SourcePart { scope: scope.clone(), time: *time });
                 self.sources.note_parts(source, parts.collect());
-                if source.kind == SourceKind::Rpki && !scopes.iter().any(names_an_rir) {
+                if source.kind == SourceKind::Rpki && scopes.is_empty() {
                     self.rpki.exports_of_unknown_scope.push(file.clone());
                 }
             }

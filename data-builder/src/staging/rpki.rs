@@ -20,7 +20,7 @@ pub struct RpkiIntake {
     pub payloads: Vec<Payload>,
     /// The entries of metadata files.
     pub annotations: Vec<PlacedAnnotation>,
-    /// The files of the exports that name no RIR's trust anchor, and so do not say which routes they cover.
+    /// The files of the exports that name no trust anchor, and so do not say which routes they cover.
     pub exports_of_unknown_scope: Vec<Arc<str>>,
 }
 
