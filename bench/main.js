@@ -1,10 +1,11 @@
 // Usage: main.js [PART...]
 //
 // Runs the named parts of the benchmarks, or all of them, and prints each result as a Markdown table.
-// docs/performance.md has the results. `make bench` sets up the tools that they need.
+// docs/performance.md and docs/accuracy.md have the results. `make bench` sets up the tools that they need.
 
 import { cpus, totalmem } from "node:os";
 
+import { accuracy } from "./accuracy.js";
 import { budgets } from "./budgets.js";
 import { build } from "./build.js";
 import { cost } from "./cost.js";
@@ -20,6 +21,7 @@ const PARTS = {
   worker,
   serve,
   summaries,
+  accuracy,
   "round-trips": roundTrips,
   budgets,
   latency,
