@@ -40,7 +40,7 @@ pub fn merge_inputs(intake: &mut Intake) -> Result<Merged> {
     let listed_names = &mut intake.routing.names;
 
     rpki::merge(take(&mut intake.rpki), &mut by_class, report);
-    as_names::merge(listed_names, report);
+    as_names::merge(listed_names, &by_class[Class::Autnum], report);
     let statistics_holders = holders::ids::collect(&mut by_class, listed_names, report)?;
     let mut references = sort_and_merge_entities(&mut by_class, report)?;
     for class in [Class::Network, Class::Autnum, Class::Domain] {

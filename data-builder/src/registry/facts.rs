@@ -43,6 +43,8 @@ pub struct Facts {
     pub shows_holders_contacts: bool,
     /// Whether `pref` 1 marks the abuse mailbox in its jCards.
     pub prefers_abuse_mailbox: bool,
+    /// Whether its AS numbers have no handles, so that a list of AS names has their organisations' names.
+    pub calls_as_by_organisation: bool,
     /// Whether its statistics give each holder a new random UUID, as its opaque id, from one file to the next.
     pub changes_opaque_ids: bool,
     /// The opaque ids in its statistics that are known to stand for a national registry with all its members.
@@ -129,6 +131,7 @@ impl Facts {
         has_maintainers: false,
         shows_holders_contacts: false,
         prefers_abuse_mailbox: false,
+        calls_as_by_organisation: false,
         changes_opaque_ids: false,
         pooled_ids: &[],
         filler: Filler::NONE,

@@ -19,5 +19,6 @@ pub const FACTS: Facts = Facts {
         ("reassigned", SubAssignment),
     ],
     shares_ranges: true,
+    calls_as_by_organisation: true,
     ..Facts::NONE
 };

@@ -3,6 +3,8 @@
 //! A statistics row says only that AS64496 is delegated. If a list of AS names calls it `ACME`, then
 //! [`name_autnums`] gives that name to the autnum.
 
+use std::mem::take;
+
 use anyhow::Result;
 use rdap_edge::record::{AsName, Remark};
 use rdap_edge::resource::Range;
@@ -12,26 +14,38 @@ use crate::link::index::coverage::Coverage;
 use crate::link::merge::fill::OTHER_SOURCES_REMARK;
 use crate::staging::{Report, Staged};
 
-/// Sorts the names by number, and leaves one to a number. It has the handle, the organisation and the country
-/// of the last entry that gives each, so one list's handle joins another's organisation. An AS that no list has
-/// a handle for is called by its organisation.
-pub fn merge(names: &mut Vec<AsName>, report: &mut Report) {
+/// Sorts the names by number, and leaves one to a number.
+///
+/// The AS's name and country are those of the last entry that has each. So is its organisation, except that an
+/// entry with a name goes first: such lists copy the registry's own words, and the others often have a trading
+/// name. At a registry that calls an AS by its organisation, the name needs no other beside it. An AS that no
+/// list has a name for is called by its organisation. `autnums` need not be sorted.
+pub fn merge(names: &mut Vec<AsName>, autnums: &[Staged], report: &mut Report) {
+    let is_called_by_organisation = |staged: &&Staged| {
+        staged.is_active
+            && staged.publisher.registry().is_some_and(|registry| registry.facts().calls_as_by_organisation)
+    };
+    let mut called_by_organisation =
+        autnums.iter().filter(is_called_by_organisation).filter_map(Staged::range).collect();
+    Range::merge(&mut called_by_organisation);
+
     let read = names.len();
     names.reverse();
-    names.sort_by_key(|name| name.number);
-    names.dedup_by(|earlier, kept| {
-        let is_same_as = earlier.number == kept.number;
-        let AsName { name, country, organisation, .. } = kept;
-        for (own, given) in [
-            (name, &mut earlier.name),
-            (country, &mut earlier.country),
-            (organisation, &mut earlier.organisation),
-        ] {
-            if is_same_as && own.is_empty() {
-                *own = std::mem::take(given);
-            }
+    names.sort_by_key(|entry| (entry.number, entry.name.is_empty()));
+    names.dedup_by(|other, kept| {
+        if other.number != kept.number {
+            return false;
         }
-        is_same_as
+        let number = Range::asn(kept.number).first();
+        let has_organisation = !kept.organisation.is_empty()
+            || kept.holder().is_some() && Range::any_between(&called_by_organisation, number, number);
+        if !has_organisation {
+            kept.organisation = take(&mut other.organisation);
+        }
+        if kept.country.is_empty() {
+            kept.country = take(&mut other.country);
+        }
+        true
     });
     for AsName { name, organisation, .. } in names.iter_mut().filter(|entry| entry.name.is_empty()) {
         name.clone_from(organisation);
