@@ -116,10 +116,13 @@ impl RegistrationFields {
     }
 
     /// Names the holder of a delegated AS after the AS itself, unless its registry names one. The holder's other
-    /// AS numbers, and the block around it, say less about this one than its own name does.
+    /// AS numbers say less about this one than its own name does. If the mirror lacks the AS's registry, only a
+    /// list's word for its organisation counts.
     pub(super) fn prefer_own_name(&mut self, name: &AsName, days: &SharedDays) {
         let is_inferred = matches!(self.holder_basis, None | Some(HolderBasis::Autnum));
-        if let Some(text) = name.holder().filter(|_| is_inferred && self.status == Some(Status::Delegated)) {
+        let has_holder =
+            self.status.map_or(!name.organisation.is_empty(), |status| status == Status::Delegated);
+        if let Some(text) = name.holder().filter(|_| is_inferred && has_holder) {
             self.set_holder(HolderName { text, basis: HolderBasis::Autnum }, HolderBasis::Autnum, days);
         }
     }
