@@ -29,6 +29,9 @@ paths:
           description: >-
             An address, prefix, range or AS number, as a log has it: perhaps quoted, defanged, with a port, or
             as the host of a URL. Host names are never resolved. A prefix's slash may be left unescaped.
+            An IPv4-mapped, 6to4, Teredo or NAT64 address is summarised as the IPv4 address inside it. A bare
+            integer from 16777216 (1.0.0.0) to 3758096383 (223.255.255.255) is an IPv4 address, and any other is
+            an AS number.
           schema: { type: string }
           example: 192.0.2.130
       responses:
@@ -148,7 +151,13 @@ paths:
             application/json:
               schema: { $ref: "#/components/schemas/Validity" }
         "400": { $ref: "#/components/responses/Malformed" }
-        "501": { $ref: "#/components/responses/CannotTell" }
+        "501":
+          description: >-
+            The mirror has no ROAs, or none covers the prefix and it lies outside the trust anchors that the
+            mirror has.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Error" }
         "503": { $ref: "#/components/responses/Unavailable" }
         default: { $ref: "#/components/responses/Refused" }
 
@@ -205,7 +214,8 @@ components:
     RpkiState:
       description: >-
         The route's state by RFC 6811. It is null if there is no route, if the mirror has no ROAs, or if more ROAs
-        cover the prefix than one request may read.
+        cover the prefix than one request may read. It is also null, and not `not-found`, for a route that no ROA
+        covers and that lies outside the trust anchors that the mirror has.
       type: [string, "null"]
       enum: [valid, invalid, not-found, null]
 
@@ -230,6 +240,8 @@ components:
         - as_name
         - rpki
         - authority
+        - status
+        - as_of
       properties:
         query: { type: string, description: The value as it was given. }
         error: { type: [string, "null"], description: Why the value has no summary. }
@@ -242,7 +254,7 @@ components:
         allocated:
           type: [string, "null"]
           pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
-          description: That registration's date.
+          description: That registration's date. It is null unless `status` is `delegated`.
         holder: { type: [string, "null"], description: "The holder's readable name, never an opaque id." }
         holder_handle: { type: [string, "null"], description: "The holder's handle, which may be opaque." }
         holder_basis:
@@ -250,11 +262,16 @@ components:
           type: [string, "null"]
           enum: [registrant, description, autnum, maintainer, ancestor, null]
         abuse: { type: [string, "null"], description: The mailbox for reports of abuse. }
-        prefix: { type: [string, "null"], description: The longest routed prefix that covers the value. }
+        prefix:
+          type: [string, "null"]
+          description: >-
+            The longest routed prefix that covers the value and has an origin as `asn` describes it. Routes shorter
+            than /8, or /12 in IPv6, do not count. Special-purpose space that is not globally reachable has none.
         asn:
           description: >-
-            The origin of `prefix` that most peers saw, or the lowest if they tie. In the summary of an AS number,
-            it is that number.
+            The origin of `prefix` that most peers saw or that CAIDA's table lists first, or the lowest if they
+            tie. It is never 0 or 23456, and is a private-use number only where no public origin covers the value.
+            In the summary of an AS number, it is that number.
           anyOf: [{ $ref: "#/components/schemas/AsNumber" }, { type: "null" }]
         other_asns:
           description: The other origins of `prefix`.
@@ -265,9 +282,28 @@ components:
           description: Whether the route is from a BGP table, or only a route object.
           type: [string, "null"]
           enum: [bgp, irr, null]
-        as_name: { type: [string, "null"], description: The name of `asn`. }
+        as_name:
+          type: [string, "null"]
+          description: The name of `asn`. Where a list gives both a handle and an organisation, it is the handle.
         rpki: { $ref: "#/components/schemas/RpkiState" }
-        authority: { type: [string, "null"], description: The value's URL on its registry's own RDAP server. }
+        authority:
+          type: [string, "null"]
+          description: >-
+            The value's URL on its registry's own RDAP server. Special-purpose space that is not globally reachable
+            has none.
+        status:
+          description: >-
+            Whether a registry has delegated the value. `unallocated` is free at IANA or at its RIR, `reserved` is
+            held back by an RIR, and `special-purpose` is private, loopback, documentation, multicast or the like.
+            It is null if the mirror lacks the data to tell.
+          type: [string, "null"]
+          enum: [delegated, unallocated, reserved, special-purpose, null]
+        as_of:
+          type: [string, "null"]
+          pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
+          description: >-
+            The date of the oldest source behind this answer, not counting IANA's registries. It is null if none of
+            them is dated.
         retry:
           type: boolean
           const: true
