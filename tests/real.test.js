@@ -20,6 +20,7 @@ const canonical = (address) => (address.includes(":") ? new URL(`http://[${addre
 /** Returns the registered rows of a statistics file, each with the handle and the lookup of its range. */
 async function rows(path) {
   const lines = (await unpacked("gzip", path)).split("\n").map((line) => line.split("|"));
+  const fileDate = Number(lines.find(([version]) => /^2/.test(version))[5]);
   return lines
     .filter((it) => ["allocated", "assigned", "reserved"].includes(it[6]))
     .map(([registry, country, type, start, size, , status, id]) => {
@@ -31,6 +32,7 @@ async function rows(path) {
       }[type];
       const holder = id ? `${id}-${registry.toUpperCase()}` : undefined;
       return {
+        fileDate,
         path,
         handle,
         holder,
@@ -43,9 +45,9 @@ async function rows(path) {
 describe("real files", needsRealData, () => {
   test("each registered row of four statistics files is found with its range, country and holder", async () => {
     const client = await batchWorker(await build(...STATISTICS, "--strict"));
-    const latest = [
-      ...new Map((await Promise.all(STATISTICS.map(rows))).flat().map((row) => [row.handle, row])).values(),
-    ];
+    // Of two RIRs' rows for one range, that of the newer file wins.
+    const fromOldest = (await Promise.all(STATISTICS.map(rows))).sort((a, b) => a[0].fileDate - b[0].fileDate);
+    const latest = [...new Map(fromOldest.flat().map((row) => [row.handle, row])).values()];
     assert.ok(latest.length > 240_000);
     const answers = await client.each(
       latest.map((it) => it.path),

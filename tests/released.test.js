@@ -48,7 +48,9 @@ const old = await unpack("format-1-fixtures.tar.gz");
 test("every command opens format 1, and those that describe it say to rebuild", async () => {
   const { directory, answers, variables } = old;
   assert.match(await succeeds(cli(["verify", directory])), new RegExp(`All ${blocksOf(old).length} blocks`));
-  assert.ok((await succeeds(cli(["export", directory]))) === old.exported);
+  // The header now gives each source's kind. All else is byte for byte what that release exported.
+  const exported = await succeeds(cli(["export", directory]));
+  assert.ok(exported.replace(/.*/, (header) => header.replace(/,"kind":"\w+"/g, "")) === old.exported);
   assert.match(await succeeds(cli(["inspect", directory])), /format 1\n.*Rebuild it/);
   const health = await (await serve(old)).get("health");
   assert.deepEqual([health.format, /Rebuild it/.test(health.advice)], [1, true]);

@@ -1,6 +1,7 @@
 // Tests BGP tables, route objects and AS names as inputs, and the commands that report on them.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
@@ -118,13 +119,15 @@ test("a list of AS names only names the autnums that have no name, and creates n
 });
 
 test("inspect, health and verify know routes and the dates of their sources", async () => {
-  const snapshot = await build(sample, fixture("pyasn.dat"));
+  // A table over a week older than the sample's would be left out.
+  const table = readFileSync(fixture("pyasn.dat"), "utf8").replace("20260102", "20261130");
+  const snapshot = await build(sample, file(table));
   const { objects, sources } = JSON.parse(await succeeds(cli(["inspect", snapshot.directory, "--json"])));
   const { counts } = await (await serve(snapshot)).get("health");
   assert.deepEqual([objects.route, objects["as name"], counts.route, counts["as name"]], [9, 5, 9, 5]);
   assert.deepEqual(
     ["RIS BGP table", "BGP table", "EXAMPLE route objects"].map((name) => sources[name]),
-    ["2026-12-01T00:00:00Z", "2026-01-02T06:00:00Z", "2026-06-01T00:00:00Z"],
+    ["2026-12-01T00:00:00Z", "2026-11-30T06:00:00Z", "2026-06-01T00:00:00Z"],
   );
   const { notices } = await (await serve(snapshot)).get("autnum/64496");
   assert.doesNotMatch(notices[0].description.join(), /BGP table|route objects/);

@@ -30,6 +30,8 @@ const CAFE = {
   as_name: null,
   rpki: "invalid",
   authority: null,
+  status: "delegated",
+  as_of: "2026-11-03",
 };
 const UNKNOWN = Object.fromEntries(Object.keys(CAFE).map((name) => [name, null]));
 
@@ -188,12 +190,12 @@ test("a holder is the registrant, the description, a maintainer outside the RIRs
   ]);
 });
 
-test("a statistics holder takes the name of its lowest named AS, and never the announcer's or a neighbour's", async () => {
+test("a statistics holder takes the name of one of its own AS numbers, and never the announcer's or a neighbour's", async () => {
   const texts = [STATISTICS, NAMES, "192.0.2.0/24 64510\n"];
   assert.deepEqual(await summarised(texts, ["192.0.2.1", "192.0.2.129", "AS64503"], ...HOLDER, "network", "as_name"), [
     ["Second of a block", "7-LACNIC", "autnum", "192.0.2.0/24", "Announcer"],
     [null, "8-LACNIC", null, "192.0.2.128 - 192.0.2.130", "Announcer"],
-    ["Second of a block", "7-LACNIC", "autnum", "AS64503", "Higher"],
+    ["Higher", "7-LACNIC", "autnum", "AS64503", "Higher"],
   ]);
 });
 
