@@ -1,6 +1,7 @@
 // Tests each registry's input format, and how several registries combine in one snapshot.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
 import { crawl } from "./support/crawl.js";
@@ -109,6 +110,17 @@ test("RDAP JSON is read, and its links are kept only if they are safe", async ()
     ["64500", "BLOCK"],
   );
   assert.deepEqual((await client.get("rpki1_x509ResourceCert/handle/c1")).ips, ["192.0.2.0/24"]);
+});
+
+test("bgp.tools' list of AS names is read, with its quoted fields and without its notes", async () => {
+  const snapshot = await build(fixture("bgp-tools-asns.csv"), "--strict");
+  const client = await serve(snapshot);
+  assert.deepEqual(
+    (await client.summaries(["AS64496", "AS64497", "AS64498", "AS65536"])).map((summary) => summary.as_name),
+    ["Alder Networks, Inc.", 'Birch "Fibre" Ltda', null, "Société Cèdre"],
+  );
+  assert.deepEqual((await client.get("health")).sources, [{ name: "bgp.tools AS names", kind: "as-names" }]);
+  assert.equal((await rebuilt(snapshot)).generation, snapshot.report.generation);
 });
 
 test("a full record wins over a statistics row, and the later of two equal records wins", async () => {
@@ -229,14 +241,16 @@ test("colliding handles are resolved, and each reference keeps its meaning", asy
 });
 
 test("what the mirror cannot answer is redirected, but never to itself", async () => {
-  const snapshot = await build(fixture("iana.xml"), fixture("bootstrap.json"), fixture("arin_db.txt"));
+  // The mirror has ARIN's data, and recognises ARIN's service only by its real host.
+  const bootstrap = readFileSync(fixture("bootstrap.json"), "utf8").replaceAll("arin.example", "arin.net");
+  const snapshot = await build(fixture("iana.xml"), file(bootstrap), fixture("arin_db.txt"));
   const client = await serve(snapshot, { BASE_URL: "https://mirror.example" });
   for (const [path, expected] of Object.entries({
     "ip/203.0.113.9/24": "https://rdap.apnic.example/ip/203.0.113.0/24",
     "ip/203.0.0.0/8": "https://rdap.apnic.example/ip/203.0.0.0/8",
     "ip/3FFF::1": "https://rdap.apnic.example/ip/3fff::1",
     "domain/113.0.203.in-addr.arpa.": "https://rdap.apnic.example/domain/113.0.203.in-addr.arpa",
-    "autnum/AS64511": "https://rdap.arin.example/registry/autnum/64511",
+    "autnum/AS64511": "https://rdap.arin.net/registry/autnum/64511",
     "autnum/64496": 200,
     "ip/192.0.2.1": 200,
     "ip/10.0.0.1": 200,
