@@ -4,8 +4,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { rpsl } from "./support/data.js";
-import { build, file, serve } from "./support/harness.js";
+import { build, cli, file, serve, succeeds } from "./support/harness.js";
 import { native } from "./support/native.js";
+import { risTable } from "./support/open-data.js";
 
 const hoursAgo = (hours) => new Date(Date.now() - hours * 3_600_000).toISOString();
 const undated = { "aut-num": "AS3", source: "UNDATED" };
@@ -46,4 +47,26 @@ for (const start of [serve, native]) {
 test("a mirror without any date is never fresh", async () => {
   const client = await serve(await build(file(rpsl(undated))));
   assert.deepEqual((await client.send("health?max_age=1000d")).body.stale, ["UNDATED"]);
+});
+
+test("a stale IPv6 table is not hidden by a fresh IPv4 table of the same source", async () => {
+  const [fresh, stale] = [2, 24 * 20].map((hours) => hoursAgo(hours).replace(/\.\d+/, ""));
+  const tables = [risTable(fresh, "64496 192.0.2.0/24"), risTable(stale, "64496 2001:db8::/32")];
+  const parts = [
+    { family: "IPv4", date: fresh },
+    { family: "IPv6", date: stale },
+  ];
+  for (const inputs of [tables, tables.toReversed()]) {
+    const built = await build(...inputs);
+    const client = await serve(built);
+    for (const query of ["max_age=2d", "max_age=2d&source=RIS+BGP+table"]) {
+      const { status, body } = await client.send(`health?${query}`);
+      assert.deepEqual([status, body.stale], [503, ["RIS BGP table"]], query);
+    }
+    const health = await client.get("health?max_age=21d");
+    assert.deepEqual(health.sources, [{ name: "RIS BGP table", date: stale, kind: "bgp-table", parts }]);
+    const inspect = (...flags) => succeeds(cli(["inspect", built.directory, ...flags]));
+    assert.deepEqual(JSON.parse(await inspect("--json")).source_details, health.sources);
+    assert.match(await inspect(), new RegExp(`IPv4 +${fresh}\n +IPv6 +${stale}\n`));
+  }
 });
