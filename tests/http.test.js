@@ -79,7 +79,7 @@ for (const [name, start] of Object.entries({ "the Worker": serve, serve: native 
       assert.deepEqual([health.generation, health.counts], [snapshot.report.generation, snapshot.report.objects]);
       assert.deepEqual(
         health.sources.find((it) => it.name.startsWith("DEMO")),
-        { name: "DEMO statistics", date: "2026-12-01T00:00:00Z" },
+        { name: "DEMO statistics", date: "2026-12-01T00:00:00Z", kind: "statistics" },
       );
     });
 

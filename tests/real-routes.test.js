@@ -20,12 +20,16 @@ const unpacked = (tool, path) => succeeds(exec(tool, ["-dc", path]));
 describe("real routes", needsRealData, () => {
   test("every route of the RIS table has the state that brute force gives", async () => {
     const judge = oracle(JSON.parse(await unpacked("bzip2", RPKI[0])).roas);
-    const rows = [...(await unpacked("gzip", RIS)).matchAll(/^(\d+)\t(\S+)\t(\d+)$/gm)].filter(
-      (it) => it[2] !== "::/0",
-    );
+    // An AS set of one member is that AS. Where the table also has the plain route, the higher count of peers is kept.
+    const peers = new Map();
+    for (const [, asn, prefix, count] of (await unpacked("gzip", RIS)).matchAll(/^\{?(\d+)\}?\t(\S+)\t(\d+)$/gm)) {
+      const route = `${asn}\t${prefix}`;
+      if (prefix !== "::/0") peers.set(route, Math.max(Number(count), peers.get(route) ?? 0));
+    }
+    const rows = [...peers].map((row) => row.join("\t"));
     const client = await batchWorker(await build(RIS, RPKI[0], "--strict", "--min-peers=1"), { PAGE_SIZE: "1000" });
     const routes = await client.routes("::/0");
-    assert.deepEqual(routes.map((it) => `${it.asn}\t${it.prefix}\t${it.peers}`).sort(), rows.map((it) => it[0]).sort());
+    assert.deepEqual(routes.map((it) => `${it.asn}\t${it.prefix}\t${it.peers}`).sort(), rows.sort());
 
     const kinds = { AS0: 0, "too long": 0, "several origins": 0, "far up": 0, "not found": 0 };
     const length = (it) => Number(it.prefix.split("/")[1]);
