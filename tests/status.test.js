@@ -2,7 +2,7 @@
 
 import { describe, test } from "node:test";
 
-import { rpsl } from "./support/data.js";
+import { rpsl, times } from "./support/data.js";
 import { file, needsRealData, real } from "./support/harness.js";
 import {
   assertBuildsTo,
@@ -47,6 +47,14 @@ describe("status", () => {
       "203.0.112.0/23": { status: null },
       "203.0.114.0": { status: null },
     }));
+
+  test("the exports keep as many free ranges as a real statistics file has", () => {
+    const free = times(30_000, (n) => `ZZ|ipv6|2001:db8:${(2 * n).toString(16)}::|48||available|`);
+    return assertBuildsTo([statistics("lacnic", "2026-12-01", "UY|asn|64496|1|20100101|allocated|1", ...free)], {
+      "2001:db8:2::1": { status: "unallocated" },
+      "2001:db8:3::1": { status: null },
+    });
+  });
 
   test("space that is free at IANA is unallocated", () => {
     const numbers = ianaRegistry(
