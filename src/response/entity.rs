@@ -3,7 +3,6 @@
 
 use super::escape::escape;
 use super::json::Json;
-use super::remarks::inferred_remark;
 use super::writer::Truncation;
 use super::{Writer, marks};
 use crate::record::{Card, Class, Contact, Entity, Kind};
@@ -52,7 +51,11 @@ impl Writer<'_> {
             if let Some(card) = card.as_ref().filter(|_| !self.is_bulk) {
                 self.jcard(card);
                 self.json.strings("status", card.is_redacted().then_some("removed"));
-                self.json.array("remarks", card.named_after, inferred_remark);
+                if let Some(number) = card.named_after {
+                    self.json.open_array(Some("remarks"));
+                    self.inferred_remark(&contact.handle, number);
+                    self.json.close_array();
+                }
             }
             // The NRO profile requires an abuse contact to have an e-mail address.
             if contact.is_abuse() && card.as_ref().is_none_or(|card| card.emails.is_empty()) {

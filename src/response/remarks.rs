@@ -6,6 +6,7 @@ use super::marks::BULK_OTHER_SOURCES;
 use super::provenance::{Provenance, THIN_REMARK, WITHHELD_REMARK};
 use super::writer::Truncation;
 use crate::query::FieldSet;
+use crate::record::Class;
 use crate::snapshot::Object;
 
 /// The title of the remark that says where an object came from.
@@ -16,15 +17,6 @@ const WITHHELD: &str =
 
 /// The title of the remark that says which AS a statistics holder is named after.
 pub const INFERRED_REMARK: &str = "Inferred name";
-
-/// Writes the remark that says that a holder's name is that of the AS with this number.
-pub(super) fn inferred_remark(json: &mut Json, number: u32) {
-    let line = format!(
-        "The name is that of AS{number}, which the registry's statistics give to the same holder. \
-         The registry may call the holder otherwise."
-    );
-    remark(json, INFERRED_REMARK, None, &[line]);
-}
 
 fn remark(json: &mut Json, title: &str, kind: Option<&str>, lines: &[impl AsRef<str>]) {
     json.open_object(None);
@@ -42,13 +34,14 @@ impl Writer<'_> {
         provenance: Option<Provenance>,
         truncations: &[Truncation],
     ) {
-        let (json, record) = (&mut self.json, &object.record);
-        json.open_array(Some("remarks"));
+        let record = &object.record;
+        self.json.open_array(Some("remarks"));
         if self.field_set == FieldSet::Full {
-            record.remarks.iter().for_each(|own| remark(json, &own.title, None, &own.lines));
+            record.remarks.iter().for_each(|own| remark(&mut self.json, &own.title, None, &own.lines));
             if let Some(number) = record.card().and_then(|card| card.named_after) {
-                inferred_remark(json, number);
+                self.inferred_remark(&record.handle(), number);
             }
+            let json = &mut self.json;
             let nested = object.cards.iter().flatten().filter(|_| !self.is_bulk);
             if record.is_withheld || record.card().into_iter().chain(nested).any(|card| card.is_withheld) {
                 remark(json, WITHHELD_REMARK, None, &[WITHHELD]);
@@ -60,6 +53,7 @@ impl Writer<'_> {
             }
             remark(json, SOURCE_REMARK, None, &[&record.source]);
         }
+        let json = &mut self.json;
         truncations
             .iter()
             .for_each(|Truncation { title, lines }| remark(json, title, Some(TRUNCATED), lines));
@@ -67,5 +61,24 @@ impl Writer<'_> {
         if self.is_bulk {
             json.strings(BULK_OTHER_SOURCES, &record.other_sources);
         }
+    }
+
+    /// Writes the remark that says that the entity with this handle has the name of the AS with this number.
+    /// Programs take the AS from the remark's link. An export has a member of the entity for that instead.
+    pub(super) fn inferred_remark(&mut self, handle: &str, number: u32) {
+        let line = format!(
+            "The name is that of AS{number}, which the registry's statistics give to the same holder. \
+             The registry may call the holder otherwise."
+        );
+        self.json.open_object(None);
+        self.json.string("title", INFERRED_REMARK);
+        self.json.strings("description", [line]);
+        if !self.is_bulk {
+            let autnum = self.range_url(Class::Autnum, &number.to_string(), None);
+            self.json.open_array(Some("links"));
+            self.link(&self.named_url(Class::Entity, handle), "related", &[&autnum]);
+            self.json.close_array();
+        }
+        self.json.close_object();
     }
 }

@@ -167,7 +167,7 @@ fn add_remarks(object: &Value, record: &mut Record) {
                 None => record.is_withheld = true,
             },
             title if title == INFERRED_REMARK && record.card().is_some() => {
-                record.card_mut().into_iter().for_each(|card| inferred::mark(card, object, &lines))
+                record.card_mut().into_iter().for_each(|card| inferred::mark(card, object, remark))
             }
             title if title == THIN_REMARK || lines.is_empty() => {}
             title => record.remarks.push(Remark { title, lines }),
