@@ -28,7 +28,10 @@ describe("the explorer on open data", needsRealData, () => {
       await page.getByRole("heading", { name: `Summary of ${address}` }).waitFor();
       await page.shows(await page.locator("h1").textContent());
       const holder = await page.fact("Holder").innerText();
-      assert.ok(summary.holder ? holder.startsWith(summary.holder) : holder.startsWith("This mirror has"), holder);
+      assert.ok(
+        summary.holder ? holder.startsWith(summary.holder) : /^(This mirror has|It is delegated)/.test(holder),
+        holder,
+      );
       assert.ok(!summary.holder_handle || !holder.includes(summary.holder_handle), holder);
       assert.equal(/Inferred from the name of AS\d/.test(holder), summary.holder_basis === "autnum");
       assert.match(await page.fact("Origin").innerText(), new RegExp(`^AS${summary.asn}\\b`));
@@ -40,7 +43,7 @@ describe("the explorer on open data", needsRealData, () => {
     }
     await page.ask("10.1.2.3");
     await page.shows("10.0.0.0/8");
-    assert.match(await page.fact("Holder").innerText(), /reserved/);
+    assert.match(await page.fact("Status").innerText(), /^Special-purpose/);
   });
 
   test("a large AS shows only a few rows at first, on a phone in dark mode", async () => {

@@ -6,11 +6,12 @@ import { test } from "node:test";
 import { extract } from "../web/extract.js";
 import { PHONE, open } from "./support/browser.js";
 import { ipv4, ipv4Value, rpsl, times } from "./support/data.js";
-import { build, file, sample, serve } from "./support/harness.js";
+import { build, cli, file, sample, serve, succeeds } from "./support/harness.js";
 
 const NAMES = ["=cmd|' /C calc'!A0", "+1 Telecom", "-2+3", "@SUM(A1)", "\uff1d1+1", 'Quote "and", comma; too'];
 const formulas = file(rpsl(...NAMES.map((descr, n) => ({ inetnum: `10.${n}.0.0/16`, netname: descr, descr }))));
-const demo = await serve(await build(sample, formulas));
+const snapshot = await build(sample, formulas);
+const demo = await serve(snapshot);
 
 test("a log gives its addresses, and not its times, versions or ports", () => {
   for (const [line, expected] of [
@@ -120,6 +121,15 @@ test("a log of 2,000 addresses is answered with progress, sorted and downloaded,
   const holders = (await page.csv()).map((it) => it.holder.toLowerCase());
   assert.deepEqual(holders, [...holders.filter(Boolean).sort(), ...holders.filter((it) => !it)]);
   assert.deepEqual(page.faults, []);
+});
+
+test("the download has the command's columns in the command's order, and the count after the first", async () => {
+  const page = await open(demo.url);
+  await page.ask("192.0.2.130\nAS64496");
+  await page.answered(2);
+  const csv = await succeeds(cli(["lookup", snapshot.directory, "--format", "csv"], { input: "192.0.2.130\n" }));
+  const columns = csv.split(/\r?\n/)[0].split(",");
+  assert.deepEqual(Object.keys((await page.csv())[0]), columns.toSpliced(1, 0, "count"));
 });
 
 test("no cell of the download is a formula", async () => {

@@ -1,12 +1,15 @@
 // Tests the explorer's page for one value, in Chromium against the Worker.
 
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { test } from "node:test";
 
+import { root } from "../scripts/workerd.js";
 import { PHONE, open } from "./support/browser.js";
 import { Cloudflare } from "./support/cloudflare.js";
 import { rpsl, times } from "./support/data.js";
 import { build, file, fixture, sample, serve } from "./support/harness.js";
+import { withRole } from "./support/rdap.js";
 
 const MARKUP = "<img src=x onerror=alert(1)><script>alert(1)</script>";
 const hostile = file(
@@ -24,6 +27,7 @@ const routes = file(times(130, (n) => `10.2.${n}.0/24 64999\n`).join(""));
 const snapshot = await build(sample, hostile, routes, fixture("bootstrap.json"));
 const demo = await serve(snapshot);
 const visit = (query, options) => open(demo.url, `?q=${encodeURIComponent(query)}`, options);
+const cases = (...names) => names.map((name) => join(root, "tests/cases/summaries", name));
 
 test("the summary comes first, as one card, and its mailbox is copied by keyboard", async () => {
   const page = await visit("192.0.2.130", { permissions: ["clipboard-read", "clipboard-write"] });
@@ -79,7 +83,7 @@ test("a name says what it is inferred from, and what the mirror lacks is not sai
   const bare = await open((await serve(await build(hostile))).url, "?q=10.2.0.1");
   await bare.shows("10.2.0.0/16");
   assert.match(await bare.fact("Origin").innerText(), /route object.*cannot tell who announces/);
-  assert.match(await bare.fact("RPKI").innerText(), /cannot tell: it has no ROAs/);
+  assert.match(await bare.fact("RPKI").innerText(), /cannot tell: it lacks the RPKI data for this route/);
   assert.match(await bare.part("RPKI").innerText(), /cannot tell: it has no ROAs/);
 });
 
@@ -94,12 +98,160 @@ test("reserved space, several route objects and a nameless range of AS numbers a
   const routes = rpsl(...["AS200000", "AS200001"].map((origin) => ({ route: "45.0.0.0/24", origin, source: "RIPE" })));
   const page = await open((await serve(await build(statistics, file(routes)))).url, "?q=45.0.0.1");
   await page.shows("45.0.0.0/24");
-  assert.equal(await page.fact("Holder").innerText(), "Listed as reserved in RIPE statistics.");
-  assert.match(await page.fact("Abuse mailbox").innerText(), /^This mirror has no abuse mailbox/);
+  assert.match(await page.fact("Status").innerText(), /^Reserved\s+Its registry holds it back/);
   assert.match(await page.fact("Origin").innerText(), /So does AS200001\. This mirror cannot tell who announces it\.$/);
   await page.ask("AS200000 - AS200003");
   await page.getByText("This mirror has only an id for the holder").waitFor();
   assert.doesNotMatch(await page.part("Holder").innerText(), /0a1b2c3d/i);
+});
+
+test("a value that is not delegated says so, and not that the mirror lacks its holder or mailbox", async () => {
+  const special = file(`<?xml version="1.0"?>
+    <registry xmlns="http://www.iana.org/assignments" id="iana-ipv4-special-registry">
+      <record><address>192.168.0.0/16</address><name>Private-Use</name><global>False</global></record>
+    </registry>`);
+  const inputs = cases("unallocated.stats", "private-space-route.dat");
+  const page = await open((await serve(await build(...inputs, special, fixture("iana.xml")))).url);
+  for (const [query, title, status] of [
+    ["198.51.100.1", "198.51.100.0/24", "Reserved"],
+    ["203.0.113.1", "203.0.113.1", "Unallocated"],
+    ["AS64500", "AS64500", "Unallocated"],
+    ["192.168.1.7", "192.168.0.0/16", "Special-purpose"],
+  ]) {
+    await page.ask(query);
+    await page.shows(title);
+    assert.equal(await page.fact("Status").locator(".lead").innerText(), status);
+    assert.doesNotMatch(await page.locator(".summary").innerText(), /This mirror has no|Ask the registry/);
+  }
+  // The table has a leaked route for the private address, so the card must not say that there is none.
+  assert.equal(await page.fact("Origin").count(), 0);
+  await page.ask("192.0.2.1");
+  await page.shows("192.0.2.0/24");
+  assert.match(await page.fact("As of").innerText(), /^2026-12-01, the date of the oldest source/);
+  assert.equal(await page.fact("Status").count(), 0);
+  // A snapshot from an earlier release has IANA's block, and no status for it.
+  await page.route("**/summary/10.1.2.3", async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ response, json: { ...(await response.json()), status: null } });
+  });
+  await page.ask("10.1.2.3");
+  await page.shows("10.0.0.0/8");
+  assert.match(await page.locator(".summary").innerText(), /Listed as reserved in IANA/);
+
+  await page.ask("198.51.100.1\n203.0.113.1\n192.168.1.7\n8.8.8.8");
+  await page.answered(4);
+  for (const column of [3, 4])
+    assert.deepEqual(await page.column(column), ["Reserved", "Unallocated", "Special-purpose", "not known"]);
+});
+
+test("the AS behind an inferred name comes from a link, and an AS's own name is not said to be another's", async () => {
+  const client = await serve(await build(...cases("which-as.stats", "which-as.names", "which-as.ris")));
+  const [registrant] = withRole(await client.get("ip/192.0.2.1"), "registrant");
+  const value = `${client.url}/entity/${registrant.handle}`;
+  for (const entity of [registrant, await client.get(`entity/${registrant.handle}`)])
+    assert.deepEqual(entity.remarks.find((it) => it.title === "Inferred name").links, [
+      { value, rel: "related", href: `${client.url}/autnum/64497`, type: "application/rdap+json" },
+    ]);
+
+  const page = await open(client.url);
+  await page.route(/\/(ip|autnum)\/[\d./]+$/, async (route) => {
+    const json = await client.get(route.request().url());
+    for (const part of [...json.notices, ...json.entities.flatMap((it) => it.remarks)]) part.description = ["AS1"];
+    await route.fulfill({ json });
+  });
+  for (const [query, title, expected] of [
+    ["192.0.2.1", "192.0.2.0/24", /^DELTA-TELECOM\s+Inferred from the name of AS64497, which/],
+    ["AS64496", "AS64496", /^NILE-IX\s+Inferred from the name of this AS\.$/],
+    ["AS64497", "AS64497", /^DELTA-TELECOM\s+Inferred from the name of this AS\.$/],
+  ]) {
+    await page.ask(query);
+    await page.shows(title);
+    assert.match(await page.fact("Holder").innerText(), expected);
+    assert.match(await page.locator(".age").innerText(), /^Data from AFRINIC statistics as of 2026-12-01, /);
+  }
+});
+
+test("a network with a pooled id is delegated to a holder that the mirror cannot tell", async () => {
+  const client = await serve(await build(...cases("shared-id.stats", "shared-id.names")));
+  const page = await open(client.url, "?q=192.0.2.1");
+  await page.shows("192.0.2.0/24");
+  assert.match(await page.fact("Holder").innerText(), /^It is delegated, but this mirror cannot tell to whom\./);
+  await page.ask("AS64500");
+  await page.shows("AS64496 – AS64511");
+  assert.match(await page.fact("Holder").innerText(), /^Elm KK\s+Inferred from the name of this AS\.$/);
+});
+
+test("the kinds and dates of sources come from one request for health, whatever the sources are called", async () => {
+  const health = await demo.get("health");
+  const table = health.sources.find((it) => it.name === "RIS BGP table");
+  table.name = "Collector";
+  table.parts.find((it) => it.family === "IPv6").date = "2026-11-28T00:00:00Z";
+  health.sources.find((it) => it.kind === "rpki").name = "Validator";
+  health.sources.find((it) => it.name === "EXAMPLE").kind = "statistics";
+  const page = await open(demo.url);
+  let requests = 0;
+  await page.route("**/health", (route) => (requests++, route.fulfill({ json: health })));
+  await page.ask("AS64496");
+  await page.shows("AS64496");
+  await page.ask("192.0.2.130");
+  await page.shows("192.0.2.128/26");
+  assert.match(
+    await page.part("Routes").locator(".note").innerText(),
+    /Collector \(IPv4\), as of 2026-12-01; Collector \(IPv6\), as of 2026-11-28/,
+  );
+  assert.match(await page.part("RPKI").innerText(), /From Validator/);
+  assert.match(await page.fact("Holder").innerText(), /to a customer/);
+  assert.equal(requests, 1);
+});
+
+test("a page is whole without health, calls no source undated, and the next page asks again", async () => {
+  const page = await open(demo.url);
+  await page.route("**/health", (route) => route.fulfill({ status: 503, json: {} }));
+  await page.ask("192.0.2.130");
+  await page.shows("192.0.2.128/26");
+  assert.equal(await page.fact("Holder").innerText(), "Café Lumière");
+  assert.equal(await page.locator(".age").innerText(), "Data from EXAMPLE");
+  assert.deepEqual((await page.locator(".problem").allInnerTexts()).filter(Boolean), []);
+  await page.unrouteAll();
+  await page.ask("AS64496");
+  await page.shows("AS64496");
+  assert.match(await page.locator(".age").innerText(), /^Data from EXAMPLE as of 2026-11-03/);
+});
+
+test("a route outside the mirror's trust anchors is not explained by a lack of all ROAs", async () => {
+  const roas = [{ asn: 64496, prefix: "198.51.100.0/24", maxLength: 24, ta: "apnic" }];
+  const apnic = file("2|apnic|1|1|19900101|20261201|+0000\napnic|AU|ipv4|198.51.100.0|256|20100405|allocated|A1\n");
+  const inputs = [...cases("which-as.stats", "which-as.ris"), apnic, file(JSON.stringify({ roas }))];
+  const page = await open((await serve(await build(...inputs))).url, "?q=192.0.2.1");
+  await page.shows("192.0.2.0/24");
+  assert.match(await page.fact("RPKI").innerText(), /^This mirror cannot tell: it lacks the RPKI data for this route/);
+  assert.match(await page.part("RPKI").innerText(), /lacks the trust anchor/);
+});
+
+test("a value that stands for an IPv4 address leads to its page, and a large AS number to the AS's", async () => {
+  // 3221225985 is 192.0.2.1 as an integer.
+  const objects = rpsl(
+    { inetnum: "192.0.2.0/24", netname: "FOUR", descr: "The network" },
+    { inet6num: "2002:c000:200::/40", netname: "SIX", descr: "The tunnel" },
+    { "aut-num": "AS3221225985", "as-name": "LARGE", descr: "The AS" },
+  );
+  const client = await serve(await build(file(objects)));
+  for (const [query, title, value, holder] of [
+    ["2002:c000:201::1", "192.0.2.0/24", "192.0.2.1", "The network"],
+    ["64:ff9b::192.0.2.1", "192.0.2.0/24", "192.0.2.1", "The network"],
+    ["3221225985", "192.0.2.0/24", "192.0.2.1", "The network"],
+    ["AS3221225985", "AS3221225985", "AS3221225985", "The AS"],
+    ["autnum/3221225985", "AS3221225985", "AS3221225985", "The AS"],
+  ]) {
+    const page = await open(client.url, `?q=${query}`);
+    await page.shows(title);
+    assert.equal(await page.locator("h2").first().textContent(), `Summary of ${value}`);
+    assert.equal(await page.fact("Holder").locator(".lead").innerText(), holder);
+    await page.close();
+  }
+  const tunnel = await open(client.url, "?q=ip/2002:c000:200::/40");
+  await tunnel.shows("2002:c000:200::/40");
+  assert.doesNotMatch(await tunnel.locator("main").innerText(), /The network/);
 });
 
 test("a parent on its child's range does not show the child's holder", async () => {

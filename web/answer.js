@@ -8,7 +8,7 @@ import { details, rawSection } from "./details.js";
 import { element, halfWidth, mailLink, notInMirror, section, whenLoaded } from "./dom.js";
 import { childrenSection, pathSection } from "./hierarchy.js";
 import { linkTo, titledLists } from "./lists.js";
-import { caption, cardValues, contacts, isStatistics, label, orEmpty, rangeOf, registryUrl, remark } from "./rdap.js";
+import { caption, cardValues, contacts, isStatistics, label, rangeOf, registryUrl, remark, sourceOf } from "./rdap.js";
 import { routesSection, rpkiSection } from "./routing.js";
 import { summaryCard } from "./summary.js";
 
@@ -71,16 +71,21 @@ function contactSections(object, holder) {
   const missingNote = (/** @type {string} */ what) =>
     notInMirror(`This mirror has no ${what} for it.`, registryUrl(object));
   const abuse = abuseCards(object);
-  const isOnlyAnId =
-    holder && isStatistics(object) && [undefined, "", holder.handle].includes(cardValues(holder, "fn")[0]);
-  const unnamed = notInMirror("This mirror has only an id for the holder, and no name.", registryUrl(object));
   return [
-    section(
-      holder === object ? "Contact" : "Holder",
-      isOnlyAnId ? unnamed : holder ? holderCard(holder) : missingNote("holder"),
-    ),
+    section(holder === object ? "Contact" : "Holder", holder ? holderOrNote(holder, object) : missingNote("holder")),
     section("Abuse contact", abuse.length > 0 ? abuse : missingNote("abuse contact")),
   ].map(halfWidth);
+}
+
+/**
+ * Builds the holder's card, or a note if the holder is only an opaque id from statistics, which helps no reader.
+ * @param {RdapObject} holder
+ * @param {RdapObject} object
+ */
+function holderOrNote(holder, object) {
+  if (![undefined, "", holder.handle].includes(cardValues(holder, "fn")[0])) return holderCard(holder);
+  const note = notInMirror("This mirror has only an id for the holder, and no name.", registryUrl(object));
+  return whenLoaded(isStatistics(object).then((isOnlyAnId) => (isOnlyAnId ? note : holderCard(holder))));
 }
 
 /** @param {RdapObject} object */
@@ -98,25 +103,29 @@ function heading(object) {
 }
 
 /**
- * Says which source the object comes from, and how old that source is. The date is read from the line "SOURCE, as of
- * DATE" in the answer's notices.
+ * Says which source the object comes from, and adds how old that is once the list of sources has arrived.
  * @param {RdapObject} object
  */
 function ageNote(object) {
-  const source = remark(object, "Source");
-  const start = `${source}, as of `;
-  const date = orEmpty(object.notices)
-    .flatMap((notice) => notice.description)
-    .find((line) => line.startsWith(start))
-    ?.slice(start.length);
-  if (!date) return element("span.muted.age", `Data from ${source}, undated`);
+  const note = element("span.muted.age.loading", `Data from ${remark(object, "Source")}`);
+  sourceOf(object).then((source) => {
+    if (source) note.append(source.date ? ` as of ${source.date.slice(0, 10)}, ${ago(source.date)}` : ", undated");
+    note.classList.remove("loading");
+  });
+  return note;
+}
+
+/**
+ * Says how long ago a time was, as in "3 days ago".
+ * @param {string} date
+ */
+function ago(date) {
   const hours = (Date.parse(date) - Date.now()) / 3_600_000;
   const words = new Intl.RelativeTimeFormat("en");
   /** @type {[number, Intl.RelativeTimeFormatUnit]} */
   const [count, unit] =
     hours > -48 ? [hours, "hour"] : hours > -48 * 365 ? [hours / 24, "day"] : [hours / 24 / 365, "year"];
-  const ago = words.format(Math.round(count), unit);
-  return element("span.muted.age", `Data from ${source} as of ${date.slice(0, 10)}, ${ago}`);
+  return words.format(Math.round(count), unit);
 }
 
 /** @param {RdapObject} entity */

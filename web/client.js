@@ -58,6 +58,34 @@ export const ignoring =
 export const get = (path) => send(path).then(({ body }) => body, ignoring(404));
 
 /**
+ * A source of the mirror's data, as `health` lists it. What is undated has no `date`.
+ * @typedef {{name: string, kind: string, date?: string, parts?: SourcePart[]}} Source
+ * @typedef {{family?: string, trust_anchor?: string, date?: string}} SourcePart
+ */
+
+/** A tab may stay open while the mirror's data is refreshed, so the list of sources is not kept for longer. */
+const SOURCES_LIFETIME_MILLISECONDS = 600_000;
+/** @type {{list: Promise<Source[]>, expires: number} | undefined} */
+let cachedSources;
+
+/**
+ * Returns the mirror's sources. If they cannot be fetched, the list is empty, and the next call tries again.
+ * @returns {Promise<Source[]>}
+ */
+export function sources() {
+  if (cachedSources && Date.now() < cachedSources.expires) return cachedSources.list;
+  const list = send("health").then(
+    ({ body }) => body.sources ?? [],
+    () => {
+      cachedSources = undefined;
+      return [];
+    },
+  );
+  cachedSources = { list, expires: Date.now() + SOURCES_LIFETIME_MILLISECONDS };
+  return list;
+}
+
+/**
  * Returns the path, relative to `base`, of a URL that the server made. The host is dropped, because the server may have
  * used another of its host names.
  * @param {string} href

@@ -50,10 +50,13 @@ export function childrenSection(object) {
   if (!search || (range && range.first === range.last)) return false;
   const diagram = range && new ChildrenDiagram(object, range);
   const list = objectList(search, { onPage: (children, hasMore) => diagram?.add(children, hasMore) });
-  const text = isStatistics(object)
-    ? "This mirror has only statistics for it, and they leave out customers' networks."
-    : "This mirror has nothing more specific.";
-  const content = list.then((rows) => (rows ? [diagram?.node, rows] : notInMirror(text, registryUrl(object))));
+  const whyEmpty = async () =>
+    (await isStatistics(object))
+      ? "This mirror has only statistics for it, and they leave out customers' networks."
+      : "This mirror has nothing more specific.";
+  const content = list.then(async (rows) =>
+    rows ? [diagram?.node, rows] : notInMirror(await whyEmpty(), registryUrl(object)),
+  );
   return section("Inside it", whenLoaded(content));
 }
 

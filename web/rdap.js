@@ -1,6 +1,6 @@
 // Reads links, contacts, remarks and labels from RDAP objects.
 
-import { pathOf } from "./client.js";
+import { pathOf, sources } from "./client.js";
 
 /**
  * An RDAP object or answer, or a part of one, as parsed from JSON.
@@ -53,16 +53,21 @@ export const cardValues = (entity, property) =>
     .map((line) => line[1].label ?? line[3]);
 
 /**
+ * Returns a network's range as a prefix, or undefined if it is not one.
+ * @param {RdapObject} network
+ */
+function prefixOf(network) {
+  const [block, more] = orEmpty(network.cidr0_cidrs);
+  return block && !more ? `${block.v4prefix ?? block.v6prefix}/${block.length}` : undefined;
+}
+
+/**
  * Returns the text that identifies an object to people: its range, its name, or else its handle.
  * @param {RdapObject} object
  * @returns {string}
  */
 export function label(object) {
-  const [block, more] = orEmpty(object.cidr0_cidrs);
-  if (block)
-    return more
-      ? `${object.startAddress} – ${object.endAddress}`
-      : `${block.v4prefix ?? block.v6prefix}/${block.length}`;
+  if (object.startAddress) return prefixOf(object) ?? `${object.startAddress} – ${object.endAddress}`;
   if (object.startAutnum !== undefined)
     return `AS${object.startAutnum}` + (object.endAutnum > object.startAutnum ? ` – AS${object.endAutnum}` : "");
   if (object.roaIps)
@@ -88,20 +93,38 @@ export function caption(object) {
 }
 
 /**
- * Returns the first line of the last remark with this title. A source may use the same title, but the mirror's own
- * remarks come last.
+ * Returns the last remark with this title. A source may use the same title, but the mirror's own remarks come last.
+ * @param {RdapObject | undefined} object
+ * @param {string} title
+ */
+const lastRemark = (object, title) => orEmpty(object?.remarks).findLast((candidate) => candidate.title === title);
+
+/**
+ * Returns the first line of the last remark with this title.
  * @param {RdapObject | undefined} object
  * @param {string} title
  * @returns {string | undefined} Undefined if there is no such remark.
  */
-export const remark = (object, title) =>
-  orEmpty(object?.remarks).findLast((candidate) => candidate.title === title)?.description[0];
+export const remark = (object, title) => lastRemark(object, title)?.description[0];
 
 /**
- * Tells whether an object was made from a statistics row, going by the name of its source.
+ * Returns the number of the AS that an entity's name is inferred from, or undefined if the name is its own.
+ * @param {RdapObject | undefined} entity
+ */
+export const namedAfter = (entity) => linkPaths(lastRemark(entity, "Inferred name"), "related")[0]?.split("/")[1];
+
+/**
+ * Finds the source of an object, whose name is all that the object's `Source` remark holds.
+ * @param {RdapObject} object
+ * @returns {Promise<import("./client.js").Source | undefined>} Undefined if the sources cannot be fetched.
+ */
+export const sourceOf = async (object) => (await sources()).find(({ name }) => name === remark(object, "Source"));
+
+/**
+ * Tells whether an object is known to be made from a statistics row.
  * @param {RdapObject} object
  */
-export const isStatistics = (object) => Boolean(remark(object, "Source")?.endsWith(" statistics"));
+export const isStatistics = async (object) => (await sourceOf(object))?.kind === "statistics";
 
 /**
  * Returns the URL of the same object at its registry's RDAP server, if the mirror knows it.
@@ -117,7 +140,7 @@ export const registryUrl = (object) =>
  * @param {RdapObject} object
  */
 export function rangeOf(object) {
-  if (object.startAddress) return label(object).replace(" – ", "-");
+  if (object.startAddress) return prefixOf(object) ?? `${object.startAddress}-${object.endAddress}`;
   if (object.startAutnum === undefined) return undefined;
   return [...new Set([object.startAutnum, object.endAutnum])].join("-");
 }

@@ -1,7 +1,7 @@
 // Builds the sections on routing: the routes of a value, and the ROAs, ASPAs and certificates that concern it.
 
 import { covers, displayed, isAsn, prefixAround } from "./addresses.js";
-import { Problem, get, pathOf } from "./client.js";
+import { Problem, get, pathOf, sources } from "./client.js";
 import { element, explorerLink, section, whenLoaded } from "./dom.js";
 import { fetchedList, linkTo, objectList, shortList, titledLists } from "./lists.js";
 import { label, linkPaths, orEmpty, rangeOf } from "./rdap.js";
@@ -29,14 +29,22 @@ function explainMissingData(error) {
 }
 
 /**
- * Builds a note with the dates of the sources whose names match. Routes and ROAs come from other sources than the
- * object, so its date does not apply to them.
- * @param {RegExp} names
+ * Says how old a source is: in one phrase, or in one for each part if their days differ.
+ * @param {import("./client.js").Source} source
  */
-async function sourceDatesNote(names) {
-  const health = await get("health").catch(() => undefined);
-  const sources = orEmpty(health?.sources).filter((source) => names.test(source.name));
-  const phrases = sources.map(({ name, date }) => `${name}, ${date ? `as of ${date.slice(0, 10)}` : "undated"}`);
+function datePhrases({ name, date, parts = [] }) {
+  const age = (/** @type {string | undefined} */ time) => (time ? `as of ${time.slice(0, 10)}` : "undated");
+  if (parts.every((part) => age(part.date) === age(date))) return [`${name}, ${age(date)}`];
+  return parts.map((part) => `${name} (${part.family ?? part.trust_anchor}), ${age(part.date)}`);
+}
+
+/**
+ * Builds a note with the dates of the sources of one kind. Routes and ROAs come from other sources than the
+ * object, so its date does not apply to them.
+ * @param {string} kind
+ */
+async function sourceDatesNote(kind) {
+  const phrases = (await sources()).filter((source) => source.kind === kind).flatMap(datePhrases);
   return phrases.length > 0 && element("p.muted.note", `From ${phrases.join("; ")}.`);
 }
 
@@ -64,7 +72,7 @@ export function routesSection(value) {
   return section(
     isAsn(value) ? "Prefixes that it announces or registers" : "Routes",
     whenLoaded(content),
-    whenLoaded(sourceDatesNote(/BGP table$/)),
+    whenLoaded(sourceDatesNote("bgp-table")),
   );
 }
 
@@ -149,6 +157,6 @@ export function rpkiSection(value, object) {
   return section(
     "RPKI",
     whenLoaded(lists.then((found) => (found.length ? found : none))),
-    whenLoaded(sourceDatesNote(/^RPKI$/)),
+    whenLoaded(sourceDatesNote("rpki")),
   );
 }

@@ -12,16 +12,18 @@ import {
   mailLink,
   notInMirror,
   section,
+  whenLoaded,
   withAttributes,
 } from "./dom.js";
-import { contacts, isStatistics, rangeOf, remark } from "./rdap.js";
+import { cardValues, contacts, isStatistics, namedAfter, rangeOf, remark } from "./rdap.js";
 
 /** @typedef {import("./rdap.js").RdapObject} RdapObject */
 
 /**
  * The name of a member of the summary whose value is text.
  * @typedef {"error" | "network" | "name" | "country" | "registry" | "allocated" | "holder" | "holder_handle"
- *   | "holder_basis" | "abuse" | "prefix" | "origin_basis" | "as_name" | "rpki" | "authority"} TextMember
+ *   | "holder_basis" | "abuse" | "prefix" | "origin_basis" | "as_name" | "rpki" | "authority" | "status"
+ *   | "as_of"} TextMember
  */
 
 /**
@@ -45,9 +47,19 @@ const HOLDER_BASES = {
     tag: "from description",
     why: "From the record's description: this mirror has no name of an organisation for it.",
   },
-  autnum: { tag: "inferred", why: "Inferred from an AS that the registry's statistics give to the same holder." },
+  autnum: { tag: "inferred", why: "Inferred from the name of one of the holder's AS numbers." },
   maintainer: { tag: "maintainer", why: "Inferred: this is the record's maintainer. This mirror has no better name." },
   ancestor: { tag: "from above", why: "Inferred from a larger block around it, which is often the holder's ISP." },
+};
+
+/** @type {Record<string, {words: string, why: string}>} How to explain each `status` other than `delegated`. */
+const UNDELEGATED = {
+  unallocated: { words: "Unallocated", why: "No registry has given it to a holder." },
+  reserved: { words: "Reserved", why: "Its registry holds it back, so it has no holder." },
+  "special-purpose": {
+    words: "Special-purpose",
+    why: "It is set aside for private use, documentation, multicast or the like.",
+  },
 };
 
 /** @type {Record<string, {words: string, why: string}>} */
@@ -66,7 +78,9 @@ const RPKI_STATES = {
 export async function summaryOf(text) {
   const { body, headers } = await send(SUMMARY_PATH + encodeURIComponent(text.toWellFormed()));
   const location = headers.get("Content-Location");
-  return { summary: body, value: location ? pathOf(location).slice(SUMMARY_PATH.length) : text };
+  const value = location ? pathOf(location).slice(SUMMARY_PATH.length) : text;
+  // The server writes `AS` before a number that could pass for an IPv4 address.
+  return { summary: body, value: value.replace(/^AS/, "") };
 }
 
 /**
@@ -85,31 +99,25 @@ export function basisTag({ holder_basis }) {
 }
 
 /**
+ * Says why a value has no holder. Returns undefined unless the value is known not to be delegated.
+ * @param {Summary} summary
+ * @returns {string | undefined}
+ */
+export const undelegatedWords = ({ status }) => UNDELEGATED[status ?? ""]?.words;
+
+/**
  * Builds the card for a summary.
  * @param {Summarised} summarised
  * @param {RdapObject | undefined} object The object that the RDAP lookup of the value gave, if any.
  */
 export function summaryCard({ value, summary }, object) {
-  const isReserved = Boolean(object?.status?.includes("reserved"));
-  const reserved = element("p.muted", `Listed as reserved in ${remark(object, "Source") ?? "this mirror's data"}.`);
-  const isPartOfStatisticsRow =
-    object && isStatistics(object) && summary.holder && !isAsn(value) && rangeOf(object) !== value;
-  const customers = element(
-    "p.muted",
-    `It holds all of ${summary.network}, and may have given this part to a customer.`,
-  );
   const card = section(
     `Summary of ${displayed(value)}`,
     facts([
-      [
-        "Holder",
-        isReserved
-          ? [...(summary.holder ? holder(summary, object) : []), reserved]
-          : [...holder(summary, object), isPartOfStatisticsRow && customers],
-      ],
-      ["Abuse mailbox", mailbox(summary)],
+      ...holderRows({ value, summary }, object),
       ...(isAsn(value) ? asRows(summary) : routeRows(summary)),
       ["Registration", registration(summary)],
+      ["As of", summary.as_of && [summary.as_of, element("span.muted", ", the date of the oldest source behind this")]],
     ]),
   );
   card.classList.add("summary");
@@ -117,31 +125,73 @@ export function summaryCard({ value, summary }, object) {
 }
 
 /**
+ * Returns the rows for the holder and the abuse mailbox. A value that is not delegated has neither.
+ * @param {Summarised} summarised
+ * @param {RdapObject | undefined} object
+ * @returns {Parameters<typeof facts>[0]}
+ */
+function holderRows({ value, summary }, object) {
+  const undelegated = UNDELEGATED[summary.status ?? ""];
+  if (undelegated) return [["Status", [element("p.lead", undelegated.words), element("p.muted", undelegated.why)]]];
+  const isPartOfNetwork = object && summary.holder && !isAsn(value) && rangeOf(object) !== value;
+  return [
+    ["Holder", [...holder({ value, summary }, object), isPartOfNetwork && customersNote(summary, object)]],
+    ["Abuse mailbox", mailbox(summary)],
+  ];
+}
+
+/**
+ * Warns that a part of a network may be a customer's, if the network is from statistics, which list no customers.
  * @param {Summary} summary
+ * @param {RdapObject} object
+ */
+function customersNote({ network }, object) {
+  const note = element("p.muted", `It holds all of ${network}, and may have given this part to a customer.`);
+  return whenLoaded(isStatistics(object).then((isNeeded) => isNeeded && note));
+}
+
+/**
+ * @param {Summarised} summarised
  * @param {RdapObject | undefined} object
  */
-function holder({ holder, holder_basis, holder_handle, network, authority }, object) {
-  if (!holder) {
-    const has = holder_handle
-      ? "only an id for the holder, and no name"
-      : `no record of ${network ? "its holder" : "it"}`;
-    return [notInMirror(`This mirror has ${has}.`, authority)];
-  }
+function holder({ value, summary }, object) {
+  const { holder, holder_basis, holder_handle, authority } = summary;
+  if (!holder) return [notInMirror(whyNoHolder(summary, object), authority)];
   const entity = contacts(object ?? {}, "registrant").find((registrant) => registrant.handle === holder_handle);
-  const [source] = remark(entity, "Inferred name")?.match(/AS\d+/) ?? [];
-  const why =
-    holder_basis === "autnum" && source
-      ? [
-          "Inferred from the name of ",
-          explorerLink(source, source),
-          ", which has the same holder in the registry's statistics.",
-        ]
-      : HOLDER_BASES[holder_basis ?? ""]?.why;
+  const inferredFrom = holder_basis === "autnum" && inference({ value, summary }, entity);
+  const why = inferredFrom || HOLDER_BASES[holder_basis ?? ""]?.why;
   const isLinked = entity && ["registrant", "autnum"].includes(holder_basis ?? "");
   return [
     element("p.lead", isLinked ? explorerLink(`entity/${encodeURIComponent(entity.handle)}`, holder) : holder),
     why && element("p.muted", why),
   ];
+}
+
+/**
+ * @param {Summary} summary
+ * @param {RdapObject | undefined} object
+ */
+function whyNoHolder({ holder_handle, network, status }, object) {
+  // A snapshot from an earlier release gives no status for a block that IANA calls reserved.
+  if (object?.status?.includes("reserved")) return `Listed as reserved in ${remark(object, "Source")}.`;
+  if (holder_handle) return "This mirror has only an id for the holder, and no name.";
+  if (status === "delegated") return "It is delegated, but this mirror cannot tell to whom.";
+  return `This mirror has no record of ${network ? "its holder" : "it"}.`;
+}
+
+/**
+ * Says which AS an inferred name is from, if that is known. An AS takes its own name if it has one, and its registrant
+ * may be named after another.
+ * @param {Summarised} summarised
+ * @param {RdapObject | undefined} entity The registrant.
+ */
+function inference({ value, summary }, entity) {
+  const number = namedAfter(entity);
+  const isNotRegistrantsName = entity ? cardValues(entity, "fn")[0] !== summary.holder : !summary.holder_handle;
+  if (isAsn(value) && (number === value || isNotRegistrantsName)) return "Inferred from the name of this AS.";
+  if (!number) return undefined;
+  const link = explorerLink(`AS${number}`, `AS${number}`);
+  return ["Inferred from the name of ", link, ", which has the same holder in the registry's statistics."];
 }
 
 /** @param {Summary} summary */
@@ -167,14 +217,19 @@ function mailbox({ abuse, authority }) {
  * @param {Summary} summary
  * @returns {Parameters<typeof facts>[0]}
  */
-const asRows = ({ as_name }) => [["AS name", as_name ?? element("p.muted", "This mirror has no name for it.")]];
+function asRows(summary) {
+  const unknown = !undelegatedWords(summary) && element("p.muted", "This mirror has no name for it.");
+  return [["AS name", summary.as_name ?? unknown]];
+}
 
 /**
  * @param {Summary} summary
  * @returns {Parameters<typeof facts>[0]}
  */
-function routeRows({ prefix, asn, as_name, other_asns, origin_basis, rpki }) {
-  if (!prefix) return [["Origin", element("p.muted", "This mirror knows of no announcement that covers it.")]];
+function routeRows({ prefix, asn, as_name, other_asns, origin_basis, rpki, status }) {
+  // The summary passes over routes to private space, so a missing origin does not mean that there is no route.
+  if (!prefix && status === "special-purpose") return [];
+  if (!prefix) return [["Origin", element("p.muted", "This mirror knows of no route that gives it an origin.")]];
   const link = (/** @type {number | null} */ number) => explorerLink(`AS${number}`, `AS${number}`);
   const others = (other_asns ?? []).slice(0, SHOWN_ORIGINS).flatMap((number, at) => [at > 0 && ", ", link(number)]);
   const origin = [
@@ -188,7 +243,7 @@ function routeRows({ prefix, asn, as_name, other_asns, origin_basis, rpki }) {
   ];
   const state = rpki
     ? element("p", stateTag(rpki), " ", element("span.muted", RPKI_STATES[rpki].why))
-    : element("p.muted", "This mirror cannot tell: it has no ROAs, or too many for this route.");
+    : element("p.muted", "This mirror cannot tell: it lacks the RPKI data for this route, or too many ROAs cover it.");
   return [
     ["Origin", origin],
     ["RPKI", state],

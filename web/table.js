@@ -5,7 +5,7 @@ import { bitsOf, boundsOf, isAsn } from "./addresses.js";
 import { summarise } from "./batch.js";
 import { download } from "./csv.js";
 import { button, element, explorerLink, externalLink, mailLink, withAttributes } from "./dom.js";
-import { basisTag, stateTag } from "./summary.js";
+import { basisTag, stateTag, undelegatedWords } from "./summary.js";
 
 /** @typedef {import("./summary.js").Summary} Summary */
 
@@ -28,7 +28,7 @@ const NOT_A_VALUE = "This is no address, prefix or AS number, and was not sent. 
 /** The members of the summary that the CSV has after its `query` and `count` columns. */
 const MEMBERS = /** @type {(keyof Summary)[]} */ (
   `error network name country registry allocated holder holder_handle holder_basis abuse
-  prefix asn other_asns origin_basis as_name rpki authority`.split(/\s+/)
+  prefix asn other_asns origin_basis as_name rpki authority status as_of`.split(/\s+/)
 );
 
 /**
@@ -38,8 +38,10 @@ const MEMBERS = /** @type {(keyof Summary)[]} */ (
 const sortKeyOf = (range) => (BigInt(isAsn(range) ? 256 : bitsOf(range)) << 128n) + boundsOf(range).first;
 
 /** @param {Summary} summary */
-const unknownCell = ({ authority }) =>
-  element("span.muted", authority ? externalLink(authority, "ask registry") : "not known");
+function emptyCell(summary) {
+  const unknown = summary.authority ? externalLink(summary.authority, "ask registry") : "not known";
+  return element("span.muted", undelegatedWords(summary) ?? unknown);
+}
 
 /** @type {Column[]} */
 const COLUMNS = [
@@ -48,12 +50,12 @@ const COLUMNS = [
   {
     title: "Holder",
     key: (row) => row.summary?.holder,
-    show: (summary) => (summary.holder ? [summary.holder, " ", basisTag(summary)] : unknownCell(summary)),
+    show: (summary) => (summary.holder ? [summary.holder, " ", basisTag(summary)] : emptyCell(summary)),
   },
   {
     title: "Abuse mailbox",
     key: (row) => row.summary?.abuse,
-    show: (summary) => (summary.abuse ? mailLink(summary.abuse) : unknownCell(summary)),
+    show: (summary) => (summary.abuse ? mailLink(summary.abuse) : emptyCell(summary)),
   },
   {
     title: "Origin",

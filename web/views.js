@@ -4,7 +4,7 @@
 // reverse zone, then as a value, and last as a handle or a name. Values are parsed by the server's summary route, so
 // the explorer and the API cannot disagree about them.
 
-import { isAsn } from "./addresses.js";
+import { bitsOf, displayed, isAsn } from "./addresses.js";
 import { objectPage, valuePage } from "./answer.js";
 import { Problem, base, get, ignoring } from "./client.js";
 import { anchor, element, explorerLink, section, whenLoaded } from "./dom.js";
@@ -84,12 +84,23 @@ async function pathView(path, query) {
   const object = await get(path);
   if (!object?.objectClassName) return [nothingFound(query)];
   const range = rangeOf(object);
-  const summarised = range ? await summaryOf(range).catch(ignoring(400)) : undefined;
+  const summarised = range ? await summaryOfRange(range) : undefined;
   // If a parent has the same range as its child, the range's summary is the child's, and would name the wrong holder.
   const isOwnSummary =
     !path.includes("?handle=") ||
     ((await get(path.split("?")[0]).catch(ignoring(302))) ?? object).handle === object.handle;
   return objectPage(object, path, isOwnSummary ? summarised : undefined);
+}
+
+/**
+ * Fetches the summary of an object's own range, if the range has one.
+ * @param {string} range
+ */
+async function summaryOfRange(range) {
+  // Without its `AS`, a large AS number would be read as an IPv4 address.
+  const summarised = await summaryOf(isAsn(range) ? displayed(range) : range).catch(ignoring(400));
+  // The summary of a 6to4 network is that of the IPv4 addresses inside it, which another object describes.
+  return summarised && bitsOf(summarised.value) === bitsOf(range) ? summarised : undefined;
 }
 
 /**
