@@ -25,7 +25,7 @@ pub struct Arguments {
     /// Replace this file in one step, and not write to standard output
     #[arg(long, value_name = "FILE", required_if_eq("format", "mmdb"))]
     out: Option<PathBuf>,
-    /// In MMDB, name the member `network` `registered_network`. MaxMind's geoip2 has a `network` of its own
+    /// Write MMDB for software that expects GeoLite2-ASN: give it that type, and name the member `network` `registered_network`
     #[arg(long)]
     for_geoip2: bool,
 }
@@ -79,7 +79,8 @@ impl Arguments {
             Format::Bulk => bulk::run(directory, &base_url()?, out),
             Format::Routes => routes::run(directory, out),
             Format::Mmdb => {
-                let ranges = mmdb::write(directory, self.for_geoip2, tempfile::tempfile_in(scratch)?, out)?;
+                let layout = if self.for_geoip2 { mmdb::Layout::Geoip2 } else { mmdb::Layout::General };
+                let ranges = mmdb::write(directory, layout, tempfile::tempfile_in(scratch)?, out)?;
                 if ranges > 0 {
                     terminal::say(format!(
                         "note: in {} records `network` is a range and no prefix, on which MaxMind's geoip2 fails. \

@@ -1,158 +1,145 @@
-//! Encodes values in the MaxMind DB format, and writes its data section.
+//! Writes the data section of a MaxMind database, in which what repeats is stored only once.
 //!
-//! A value is a head, which gives its type and size, and then its contents. The contents of a map or array
-//! are the values that follow. A pointer can take the place of any value, so [`Data`] writes what repeats
-//! only once.
+//! Go's verifier refuses a value at the top of the section that the tree does not lead to. So the section holds
+//! only records. A key or a text stands inside the first record that uses it, and later records point there.
 
 use std::io::Write;
 
 use anyhow::{Context, Result};
 use foldhash::HashMap;
+use rdap_edge::summary::Member;
 
-/// The type of a value, by its number in the specification.
-#[derive(Clone, Copy)]
-pub enum Kind {
-    /// A UTF-8 string.
-    Text = 2,
-    /// An unsigned integer of up to 16 bits.
-    U16 = 5,
-    /// An unsigned integer of up to 32 bits.
-    U32 = 6,
-    /// Pairs of a key and a value.
-    Map = 7,
-    /// An unsigned integer of up to 64 bits.
-    U64 = 9,
-    /// A list of values.
-    Array = 11,
-}
+use super::encoding::{Kind, put_head, put_number, put_pointer, put_text};
 
-/// The type bits of a pointer's first byte.
-const POINTER: u8 = 1 << 5;
-/// The most values whose offsets are kept, which bounds memory. Past it all are forgotten, and that only
-/// costs some repeats in the file.
+/// The error for a database whose offsets do not fit 32 bits.
+pub const TOO_LARGE: &str = "the snapshot needs more than the 4 GiB that a MaxMind database can address";
+/// The most texts and records whose offsets are kept, which bounds memory. Past it all are forgotten, and that
+/// only costs some repeats in the file.
 const MAX_KNOWN_VALUES: usize = 1 << 21;
-
-/// Appends the head of a value. `size` counts its bytes, pairs or elements, and must be within the format's
-/// limit of about 16 million.
-pub fn put_head(out: &mut Vec<u8>, kind: Kind, size: usize) {
-    let (short, rest, rest_bytes) = match size {
-        ..29 => (size as u8, 0, 0),
-        29..285 => (29, size - 29, 1),
-        285..65_821 => (30, size - 285, 2),
-        _ => (31, size - 65_821, 3),
-    };
-    match kind as u8 {
-        number @ ..8 => out.push(number << 5 | short),
-        number => out.extend([short, number - 7]),
-    }
-    out.extend(&(rest as u32).to_be_bytes()[4 - rest_bytes..]);
-}
-
-/// Appends a string.
-pub fn put_text(out: &mut Vec<u8>, text: &str) {
-    put_head(out, Kind::Text, text.len());
-    out.extend(text.as_bytes());
-}
-
-/// Appends an unsigned integer, without its leading zero bytes.
-pub fn put_number(out: &mut Vec<u8>, kind: Kind, number: u64) {
-    let bytes = &number.to_be_bytes()[number.leading_zeros() as usize / 8..];
-    put_head(out, kind, bytes.len());
-    out.extend(bytes);
-}
-
-/// Appends a pointer to an offset in the data section, in the shortest of the four sizes that reaches it.
-pub fn put_pointer(out: &mut Vec<u8>, offset: u32) {
-    let (size, value) = match offset {
-        ..2048 => (0, offset),
-        2048..526_336 => (1, offset - 2048),
-        526_336..134_744_064 => (2, offset - 526_336),
-        _ => (3, offset),
-    };
-    let high = value.checked_shr(8 * (u32::from(size) + 1)).unwrap_or(0) as u8;
-    out.push(POINTER | size << 3 | high);
-    out.extend(&value.to_be_bytes()[3 - usize::from(size)..]);
-}
+/// The longest text that is repeated in every record, since a pointer to it would be no shorter.
+const MAX_UNSHARED_BYTES: usize = 4;
 
 /// A data section, which is written out as it grows.
 pub struct Data<W> {
     /// The destination of the section's bytes.
     pub out: W,
-    /// The bytes written so far, which is also the offset of the next value.
+    /// The bytes written so far, which is also the offset of the next record.
     pub length: u32,
-    /// The offsets of values that have been written, by their encoding.
+    /// The offsets of the keys. These are never forgotten, since pointers to the start of the section are the
+    /// shortest.
+    keys: HashMap<&'static str, u32>,
+    /// The offsets of texts and records, by their encoding. That of a record is its [`Self::identity`].
     offsets: HashMap<Box<[u8]>, u32>,
+    /// The current record as it is written, with the keys and texts that it is the first to use.
+    record: Vec<u8>,
+    /// The current record with pointers for those too, which is how an equal record will be encoded later.
+    identity: Vec<u8>,
 }
 
 impl<W: Write> Data<W> {
     /// Starts an empty section.
     pub fn new(out: W) -> Data<W> {
-        Data { out, length: 0, offsets: HashMap::default() }
+        let (keys, offsets) = Default::default();
+        Data { out, length: 0, keys, offsets, record: Vec::new(), identity: Vec::new() }
     }
 
-    /// Returns the offset of an encoded value, after writing it unless an earlier copy is known.
-    pub fn offset(&mut self, value: &[u8]) -> Result<u32> {
-        if let Some(&known) = self.offsets.get(value) {
-            return Ok(known);
+    /// Returns the offset of the record with these members, after writing it unless an equal one is known.
+    /// The format has no null, so unknown members are left out, and without a known one there is no record.
+    pub fn store(&mut self, members: &[(&'static str, Member)]) -> Result<Option<u32>> {
+        let known = || members.iter().filter(|(_, member)| !matches!(member, Member::Unknown));
+        let pairs = known().count();
+        if pairs == 0 {
+            return Ok(None);
         }
-        if self.offsets.len() == MAX_KNOWN_VALUES {
+        if self.offsets.len() >= MAX_KNOWN_VALUES - members.len() {
             self.offsets.clear();
         }
+        self.record.clear();
+        self.identity.clear();
+        self.put(|out| put_head(out, Kind::Map, pairs));
+        for &(key, member) in known() {
+            let here = self.next_offset()?;
+            let offset = *self.keys.entry(key).or_insert(here);
+            self.put_shared(key, offset, here);
+            self.put_member(member)?;
+        }
+        // A record that is the first to use a key or a text points into itself, so it equals no earlier one.
+        if let Some(&offset) = self.offsets.get(&self.identity[..]) {
+            return Ok(Some(offset));
+        }
         let offset = self.length;
-        self.length = offset.checked_add(value.len() as u32).context(TOO_LARGE)?;
-        self.out.write_all(value)?;
-        self.offsets.insert(value.into(), offset);
-        Ok(offset)
+        self.length = self.next_offset()?;
+        self.out.write_all(&self.record)?;
+        self.offsets.insert(self.identity[..].into(), offset);
+        Ok(Some(offset))
     }
 
-    /// Appends a text to a record. A text of more than four bytes goes into the section, where records can
-    /// share it, and the record gets a pointer.
-    pub fn put_shared(&mut self, record: &mut Vec<u8>, text: &str) -> Result<()> {
-        let start = record.len();
-        put_text(record, text);
-        if text.len() > 4 {
-            let offset = self.offset(&record[start..])?;
-            record.truncate(start);
-            put_pointer(record, offset);
+    /// Returns the offset that the current record's next byte will have.
+    fn next_offset(&self) -> Result<u32> {
+        self.length.checked_add(self.record.len() as u32).context(TOO_LARGE)
+    }
+
+    /// Appends a member's value to the current record.
+    fn put_member(&mut self, member: Member) -> Result<()> {
+        match member {
+            Member::Text(text) if text.len() > MAX_UNSHARED_BYTES => {
+                let here = self.next_offset()?;
+                let offset = self.text_offset(text, here);
+                self.put_shared(text, offset, here);
+            }
+            Member::Text(text) => self.put(|out| put_text(out, text)),
+            Member::Number(number) => self.put(|out| put_number(out, Kind::U32, number.into())),
+            Member::Numbers(numbers) => self.put(|out| {
+                put_head(out, Kind::Array, numbers.len());
+                numbers.iter().for_each(|&number| put_number(out, Kind::U32, number.into()));
+            }),
+            Member::Unknown => {}
         }
         Ok(())
     }
-}
 
-/// The error for a database whose offsets do not fit 32 bits.
-pub const TOO_LARGE: &str = "the snapshot needs more than the 4 GiB that a MaxMind database can address";
+    /// Returns the offset of a text's earlier copy. If none is known, the text is noted as standing `here`.
+    fn text_offset(&mut self, text: &str, here: u32) -> u32 {
+        // The end of the record serves as a buffer, which saves an allocation for every known text.
+        let start = self.record.len();
+        put_text(&mut self.record, text);
+        let encoded = &self.record[start..];
+        let known = self.offsets.get(encoded).copied();
+        if known.is_none() {
+            self.offsets.insert(encoded.into(), here);
+        }
+        self.record.truncate(start);
+        known.unwrap_or(here)
+    }
+
+    /// Appends a key or a text whose place is `offset`: the text itself if that is `here`, or else a pointer.
+    fn put_shared(&mut self, text: &str, offset: u32, here: u32) {
+        if offset == here {
+            put_text(&mut self.record, text);
+            put_pointer(&mut self.identity, offset);
+        } else {
+            self.put(|out| put_pointer(out, offset));
+        }
+    }
+
+    /// Appends the same bytes to the record and to its identity.
+    fn put(&mut self, encode: impl Fn(&mut Vec<u8>)) {
+        encode(&mut self.record);
+        encode(&mut self.identity);
+    }
+}
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn sizes_are_those_of_the_specifications_examples() {
-        for (size, expected) in [
-            (28, &[0b0101_1100][..]),
-            (80, &[0b0101_1101, 0b0011_0011]),
-            (13_392, &[0b0101_1110, 0b0011_0011, 0b0011_0011]),
-            (3_421_264, &[0b0101_1111, 0b0011_0011, 0b0011_0011, 0b0011_0011]),
-        ] {
-            let mut head = Vec::new();
-            put_head(&mut head, Kind::Text, size);
-            assert_eq!(head, expected);
-        }
-    }
-
-    #[test]
-    fn each_size_of_pointer_starts_and_ends_where_the_specification_says() {
-        for (offset, expected) in [
-            (2047, &[0x27, 0xff][..]),
-            (2048, &[0x28, 0, 0]),
-            (526_335, &[0x2f, 0xff, 0xff]),
-            (526_336, &[0x30, 0, 0, 0]),
-            (526_336 + (1 << 27) - 1, &[0x37, 0xff, 0xff, 0xff]),
-            (526_336 + (1 << 27), &[0x38, 0x08, 0x08, 0x08, 0]),
-        ] {
-            let mut pointer = Vec::new();
-            put_pointer(&mut pointer, offset);
-            assert_eq!(pointer, expected);
-        }
+    fn keys_and_texts_stand_inside_the_first_record_that_uses_them() {
+        let mut data = Data::new(Vec::new());
+        let first = [("a", Member::Text("Alder")), ("b", Member::Text("Alder"))];
+        let second = [("a", Member::Unknown), ("b", Member::Text("Alder"))];
+        let offsets = [&first[..], &first, &second, &second[..1]].map(|members| data.store(members).unwrap());
+        assert_eq!(offsets, [Some(0), Some(0), Some(13), None]);
+        assert_eq!(data.out, b"\xe2\x41a\x45Alder\x41b\x20\x03\xe1\x20\x09\x20\x03");
     }
 }

@@ -10,24 +10,17 @@ use std::io::{BufWriter, Seek, Write};
 use anyhow::Result;
 use rdap_edge::resource::{Point, Range, Space};
 use rdap_edge::snapshot::{Cache, Catalog, Reader};
-use rdap_edge::summary::{Member, Summariser, Summary};
+use rdap_edge::summary::{EMBEDDINGS, Summariser, Summary, TEREDO, TEREDO_LENGTH};
 
-use super::data::{Data, Kind, put_head, put_number, put_pointer, put_text};
+use super::data::Data;
+use super::encoding::{Kind, put_head, put_number, put_text};
+use super::layout::Layout;
 use super::tree::{Branch, Tree};
 use crate::store::Directory;
 use crate::store::walk::block_on;
 use crate::terminal;
 
-/// The name that the member `network` has in an export for MaxMind's `geoip2` library. That takes a member
-/// `network` for the prefix of its tree, and fails on a range.
-pub const GEOIP2_NETWORK: &str = "registered_network";
-/// Two members that are stored a second time, each with the name that GeoLite2-ASN has for it.
-const ALIASES: [(&str, &str); 2] =
-    [("asn", "autonomous_system_number"), ("as_name", "autonomous_system_organization")];
-/// The type in the metadata. `geoip2` reads AS data only from a database whose type contains `GeoLite2-ASN`.
-const DATABASE_TYPE: &str = "rdap-edge (compat=GeoLite2-ASN)";
 const METADATA_MARKER: &[u8] = b"\xab\xcd\xefMaxMind.com";
-const IPV4_MAPPED: u128 = 0xffff << 32;
 const CACHE_BYTES: usize = 64 << 20;
 
 /// A run of addresses with the same record, whose end has not been reached yet.
@@ -41,34 +34,29 @@ struct Run {
 struct Database {
     tree: Tree,
     data: Data<BufWriter<File>>,
-    /// For each of [`Summary::members`], the encoded pointers to its keys: its name, and perhaps an alias.
-    keys: Vec<Vec<Vec<u8>>>,
-    /// The buffer in which each record is encoded.
-    record: Vec<u8>,
+    layout: Layout,
     /// The number of records whose `network` is a range, `FIRST - LAST`.
     non_prefix_records: u64,
 }
 
 /// Writes the live generation's summaries to `out`, and returns the number of records that `geoip2` would
-/// fail on. With `is_for_geoip2` there are none, since `network` is then named [`GEOIP2_NETWORK`].
+/// fail on. With [`Layout::Geoip2`] there are none, since `network` then has another name.
 ///
 /// `scratch` holds the data section until the tree, which comes before it in the file, is complete.
-pub fn write(directory: &Directory, is_for_geoip2: bool, scratch: File, out: &mut impl Write) -> Result<u64> {
+pub fn write(directory: &Directory, layout: Layout, scratch: File, out: &mut impl Write) -> Result<u64> {
     let (_, catalog) = directory.live()?;
     let cache = Cache::new(CACHE_BYTES);
     let reader = Reader::new(directory, &cache, &catalog, u32::MAX);
     let mut summariser = Summariser::new(&reader);
-    let mut database = Database::new(scratch, is_for_geoip2)?;
+    let mut database = Database {
+        tree: Tree::new(),
+        data: Data::new(BufWriter::new(scratch)),
+        layout,
+        non_prefix_records: 0,
+    };
     let progress = terminal::open_progress("Exporting");
 
-    // Two parts of IPv6 are left out: the format keeps IPv4 in `::/96`, and a summary takes an address in
-    // `::ffff:0:0/96` for IPv4, so that prefix is pointed at the same nodes afterwards.
-    let swept = [
-        (Space::V4, 0, u32::MAX.into()),
-        (Space::V6, 1 << 32, IPV4_MAPPED - 1),
-        (Space::V6, IPV4_MAPPED + (1 << 32), u128::MAX),
-    ];
-    for (space, first, last) in swept {
+    for (space, first, last) in swept_ranges() {
         let mut point = Some(Point { space, value: first });
         let mut run = Run { first, offset: None };
         while let Some(at) = point.filter(|point| point.value <= last) {
@@ -82,68 +70,43 @@ pub fn write(directory: &Directory, is_for_geoip2: bool, scratch: File, out: &mu
         }
         database.insert(Range::new(space, run.first, last), run.offset);
     }
-    database.tree.insert(IPV4_MAPPED, 96, database.tree.ipv4());
-    let failing_records = if is_for_geoip2 { 0 } else { database.non_prefix_records };
+    let ipv4 = database.tree.ipv4();
+    for embedding in EMBEDDINGS {
+        database.tree.insert(embedding.first.into(), embedding.length.into(), ipv4);
+    }
+    let failing_records = if layout == Layout::Geoip2 { 0 } else { database.non_prefix_records };
     database.finish(&catalog, out)?;
     Ok(failing_records)
 }
 
-impl Database {
-    /// Starts a database. The keys come first in the data section, where pointers to them are shortest.
-    fn new(scratch: File, is_for_geoip2: bool) -> Result<Database> {
-        let mut data = Data::new(BufWriter::new(scratch));
-        let mut pointer_to = |key: &str| {
-            let (mut text, mut pointer) = (Vec::new(), Vec::new());
-            put_text(&mut text, key);
-            put_pointer(&mut pointer, data.offset(&text)?);
-            Ok(pointer)
-        };
-        let keys_of = |(name, _): (&str, Member)| {
-            let own = if name == "network" && is_for_geoip2 { GEOIP2_NETWORK } else { name };
-            let alias = ALIASES.iter().find(|(member, _)| *member == name).map(|(_, alias)| *alias);
-            [own].into_iter().chain(alias).map(&mut pointer_to).collect()
-        };
-        let keys = Summary::default().members().into_iter().map(keys_of).collect::<Result<_>>()?;
-        Ok(Database { tree: Tree::new(), data, keys, record: Vec::new(), non_prefix_records: 0 })
+/// Returns the family, first address and last address of each range that has records of its own, in order.
+///
+/// Some IPv6 prefixes have none. The format keeps IPv4 in `::/96`, and the [`EMBEDDINGS`] lead there too. A
+/// Teredo address has its client in its last bits, which would take a copy of the IPv4 tree for each of 2^64
+/// prefixes. It gets no record, since that of the relay would name the wrong holder.
+fn swept_ranges() -> Vec<(Space, u128, u128)> {
+    let mut left_out = EMBEDDINGS.map(|embedding| (embedding.first, embedding.length)).to_vec();
+    left_out.push((TEREDO, TEREDO_LENGTH));
+    left_out.sort_unstable();
+    let mut ranges = vec![(Space::V4, 0, u32::MAX.into())];
+    let mut next = 1 << 32;
+    for (first, length) in left_out {
+        ranges.push((Space::V6, next, first.to_bits() - 1));
+        next = first.to_bits() + (1 << (128 - length));
     }
+    ranges.push((Space::V6, next, u128::MAX));
+    ranges
+}
 
-    /// Stores a summary's record, and returns its offset. The format has no null, so an unknown member is
-    /// left out, and a summary without any known member has no record.
+impl Database {
+    /// Stores a summary's record, and returns its offset. A summary without any known member has no record.
     fn store(&mut self, summary: &Summary) -> Result<Option<u32>> {
-        let known = || {
-            summary
-                .members()
-                .into_iter()
-                .zip(&self.keys)
-                .filter(|((_, member), _)| *member != Member::Unknown)
-        };
-        let pairs: usize = known().map(|(_, keys)| keys.len()).sum();
-        if pairs == 0 {
-            return Ok(None);
-        }
-        let record = &mut self.record;
-        record.clear();
-        put_head(record, Kind::Map, pairs);
-        for ((_, member), keys) in known() {
-            for key in keys {
-                record.extend(key);
-                match member {
-                    Member::Text(text) => self.data.put_shared(record, text)?,
-                    Member::Number(number) => put_number(record, Kind::U32, number.into()),
-                    Member::Numbers(numbers) => {
-                        put_head(record, Kind::Array, numbers.len());
-                        numbers.iter().for_each(|&number| put_number(record, Kind::U32, number.into()));
-                    }
-                    Member::Unknown => {}
-                }
-            }
-        }
         let length = self.data.length;
-        let offset = self.data.offset(record)?;
-        let is_new = offset >= length;
+        let offset = self.data.store(&self.layout.members(summary))?;
+        let is_new = self.data.length > length;
         let is_range = summary.registration.network.as_ref().is_some_and(|network| network.contains(' '));
         self.non_prefix_records += u64::from(is_new && is_range);
-        Ok(Some(offset))
+        Ok(offset)
     }
 
     /// Makes a range lead to the record at `offset`, if there are both.
@@ -178,7 +141,9 @@ impl Database {
             put_text(&mut metadata, name);
             put_number(&mut metadata, kind, number);
         }
-        ["database_type", DATABASE_TYPE, "languages"].iter().for_each(|text| put_text(&mut metadata, text));
+        ["database_type", self.layout.database_type(), "languages"]
+            .iter()
+            .for_each(|text| put_text(&mut metadata, text));
         put_head(&mut metadata, Kind::Array, 1);
         ["en", "description"].iter().for_each(|text| put_text(&mut metadata, text));
         put_head(&mut metadata, Kind::Map, 1);
