@@ -5,7 +5,7 @@ import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { build, file } from "./support/harness.js";
+import { build, cli, fails, file, fixture } from "./support/harness.js";
 import { whoisCells } from "./support/interfaces.js";
 import { native, open } from "./support/native.js";
 
@@ -40,6 +40,49 @@ test("a single query has a heading, and what is unknown is NA", async () => {
   ]);
   assert.equal(await whois("example.net\n"), "Error: no ASN or IP match on line 1.\n");
   assert.match(await whois("-h\n"), /-u {2}notruncate/);
+});
+
+test("an unknown country or date is empty, since NA is Namibia, and an unknown registry is other", async () => {
+  assert.equal(
+    await whois("-vf 8.8.8.8\n"),
+    "NA      | 8.8.8.8          | NA                  |    | other    |            | NA\n",
+  );
+  assert.deepEqual(whoisCells(await whois("-f AS1\n")), [["1", "", "other", "", "NA"]]);
+  assert.deepEqual(whoisCells(await whois("-fco 8.8.8.8\n")), [["NA", "8.8.8.8", ""]]);
+});
+
+test("an AS is shown with its handle and its organisation, but with neither twice", async () => {
+  const names = [
+    fixture("../cases/summaries/names-2026.names"),
+    file("64502 GUM-AS Gum Ltd, GB\n64503 SUNOAK, GB\n"),
+    file("asn,name,class,cc\nAS64502,Gum Ltd,Unknown,GB\nAS64503,OAK,Unknown,GB\nAS64504,Ivy Oy,Unknown,FI\n"),
+  ];
+  const server = await native(await build(...inputs.slice(0, 1), ...names));
+  const expected = [
+    [64496, "ALDERNET - Alder Networks, Inc., US"],
+    [64497, "BIRCH-01 -03 - Birch Telecom - Lisbon Branch, PT"],
+    [64498, "CEDAR-AS, DE"],
+    [64499, "DOGWOOD HOSTING LLC, US"],
+    [64501, "FIR-GROUP, US"],
+    [64502, "GUM-AS Gum Ltd, GB"],
+    [64503, "SUNOAK - OAK, GB"],
+    [64504, "Ivy Oy, FI"],
+  ];
+  for (const [number, name] of expected)
+    assert.deepEqual(whoisCells(await server.whois(`-fd AS${number}\n`)), [[String(number), name]]);
+});
+
+test("the banner's host name is a setting, which cannot break the line", async () => {
+  const host = async (...settings) =>
+    /^Bulk mode; (\S+) \[.*\]\n$/.exec(await (await native(snapshot, ...settings)).whois("begin\nend\n"))[1];
+  assert.equal(await host({}), "rdap-edge");
+  assert.equal(await host({ WHOIS_BANNER_HOST: "" }), "rdap-edge");
+  assert.equal(await host({ WHOIS_BANNER_HOST: "a.example" }), "a.example");
+  assert.equal(await host({ WHOIS_BANNER_HOST: "a.example" }, "--whois-banner-host=b.example"), "b.example");
+  for (const name of ["a\nb", "a\r", "a b", "a|b", "a[", "a\u2028", "a".repeat(254)]) {
+    const args = ["serve", snapshot.directory, "--listen=127.0.0.1:0", "--whois-banner-host", name];
+    await fails(cli(args, { timeout: 10_000 }), /expected a host name/);
+  }
 });
 
 test("each option is a flag or a word, in any case and shortened", async () => {

@@ -9,6 +9,7 @@ use anyhow::Result;
 use clap::value_parser;
 use rdap_edge::{Service, Settings};
 
+use crate::serve::whois::BannerHost;
 use crate::serve::{self, Server};
 use crate::store::Directory;
 
@@ -27,6 +28,9 @@ pub struct Arguments {
     /// Also answer Team Cymru's whois protocol there. Its clients expect port 43
     #[arg(long, value_name = "ADDR", value_parser = parse_address)]
     whois: Option<SocketAddr>,
+    /// The host name in the first line of whois's bulk mode. Some scripts expect whois.cymru.com
+    #[arg(long, value_name = "NAME", env = "WHOIS_BANNER_HOST", default_value = BannerHost::DEFAULT)]
+    whois_banner_host: BannerHost,
     /// A TLS proxy on another host, whose X-Forwarded-Proto is believed as loopback's is
     #[arg(long, value_name = "IP")]
     trust_proxy: Vec<IpAddr>,
@@ -57,6 +61,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         proxies: arguments.trust_proxy,
         max_connections: arguments.max_connections,
         idle_timeout: Duration::from_secs(arguments.idle_seconds),
+        banner_host: arguments.whois_banner_host,
     };
     serve::run(server, arguments.listen, arguments.whois)
 }

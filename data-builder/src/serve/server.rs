@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rdap_edge::Service;
 
+use super::whois::BannerHost;
 use crate::store::Directory;
 
 /// The engine, the snapshot and the options of one `rdap-edge serve`.
@@ -19,4 +20,6 @@ pub struct Server {
     pub max_connections: u32,
     /// How long a client may take to send a request, or go without reading.
     pub idle_timeout: Duration,
+    /// The host name in the banner of whois's bulk mode.
+    pub banner_host: BannerHost,
 }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! AS      | IP               | AS Name
-//! 64496   | 192.0.2.1        | EXAMPLE-AS, NL
+//! 64496   | 192.0.2.1        | EXAMPLE-AS - Example B.V., NL
 //! ```
 
 use std::fmt::Write;
@@ -13,6 +13,7 @@ use rdap_edge::summary::{Day, RoutingFields, Summary};
 use super::options::Options;
 use crate::terminal::is_steering;
 
+/// The text of an unknown cell, in the columns that have no other word for it.
 const UNKNOWN: &str = "NA";
 /// The characters at which an AS name is cut, not counting its country, unless `notruncate` is given.
 const TRUNCATED_NAME: usize = 80;
@@ -42,12 +43,26 @@ struct Column<'a> {
     width: usize,
     /// The cell's text, or `None` if it is unknown.
     text: Option<&'a str>,
+    /// What an unknown cell shows.
+    unknown: &'static str,
 }
 
-/// Returns the name of the AS, followed by its country if that is known.
+/// Returns whether a name already says its organisation, as the whole of it or as its last words.
+fn includes_organisation(name: &str, organisation: &str) -> bool {
+    name.eq_ignore_ascii_case(organisation)
+        || name.strip_suffix(organisation).is_some_and(|start| !start.ends_with(char::is_alphanumeric))
+}
+
+/// Returns the name of the AS and its organisation, followed by its country if that is known.
 fn as_name(routing: &RoutingFields, options: Options) -> Option<String> {
     let limit = if options.truncates { TRUNCATED_NAME } else { usize::MAX };
-    let name: String = routing.as_name.as_ref()?.chars().take(limit).collect();
+    let whole = match (&routing.as_name, &routing.as_organisation) {
+        (Some(name), Some(organisation)) if !includes_organisation(name, organisation) => {
+            &format!("{name} - {organisation}")
+        }
+        (name, organisation) => name.as_ref().or(organisation.as_ref())?,
+    };
+    let name: String = whole.chars().take(limit).collect();
     Some(match &routing.as_country {
         Some(country) => format!("{}, {country}", name.trim_end()),
         None => name,
@@ -66,20 +81,21 @@ pub fn write(query: &Query, summary: &Summary, out: &mut String) {
         "RIPE" => "ripencc".into(),
         other => other.to_lowercase(),
     });
+    let (country, allocated) =
+        (registration.country.as_deref(), registration.allocated.as_ref().map(Day::as_str));
     let shows_all = !is_address && !options.has_chosen_registration();
-    let column = |is_shown, title, width, text| Column { is_shown, title, width, text };
+    let column = |is_shown, title, width, text| Column { is_shown, title, width, text, unknown: UNKNOWN };
     let columns = [
         column(options.as_number, "AS", 7, asn.as_deref()),
         column(is_address, "IP", address_width, Some(&query.value)),
         column(is_address && options.prefix, "BGP Prefix", 19, routing.prefix.as_deref()),
-        column(options.country.unwrap_or(shows_all), "CC", 2, registration.country.as_deref()),
-        column(options.registry.unwrap_or(shows_all), "Registry", 8, registry.as_deref()),
-        column(
-            options.allocated.unwrap_or(shows_all),
-            "Allocated",
-            10,
-            registration.allocated.as_ref().map(Day::as_str),
-        ),
+        // `NA` would be Namibia.
+        Column { unknown: "", ..column(options.country.unwrap_or(shows_all), "CC", 2, country) },
+        Column {
+            unknown: "other",
+            ..column(options.registry.unwrap_or(shows_all), "Registry", 8, registry.as_deref())
+        },
+        Column { unknown: "", ..column(options.allocated.unwrap_or(shows_all), "Allocated", 10, allocated) },
         column(!query.info.is_empty(), "Info", 15, Some(&query.info)),
         column(options.as_name, "AS Name", 0, as_name.as_deref()),
     ];
@@ -89,7 +105,7 @@ pub fn write(query: &Query, summary: &Summary, out: &mut String) {
     write_line(&columns, |column| sanitise(column.text.unwrap_or_default()), out);
 }
 
-/// Appends a line with the text that `cell` gives for each column that is shown. An empty one becomes `NA`.
+/// Appends a line with the text that `cell` gives for each column that is shown. An empty one is unknown.
 fn write_line(columns: &[Column], cell: impl Fn(&Column) -> String, out: &mut String) {
     let start = out.len();
     for (at, column) in columns.iter().filter(|column| column.is_shown).enumerate() {
@@ -98,7 +114,7 @@ fn write_line(columns: &[Column], cell: impl Fn(&Column) -> String, out: &mut St
             out,
             "{}{:width$}",
             if at > 0 { " | " } else { "" },
-            if text.is_empty() { UNKNOWN } else { &text }
+            if text.is_empty() { column.unknown } else { &text }
         );
     }
     out.truncate(start + out[start..].trim_end().len());

@@ -25,7 +25,7 @@ pub async fn connection(server: Arc<Server>, mut stream: IdleTimeout) {
 }
 
 async fn converse(server: &Server, stream: &mut IdleTimeout) -> io::Result<()> {
-    let (mut dialogue, mut bytes) = (Dialogue::default(), vec![0; 4096]);
+    let (mut dialogue, mut bytes) = (Dialogue::new(server.banner_host.clone()), vec![0; 4096]);
     let mut deadline = Instant::now() + server.idle_timeout;
     while !dialogue.is_over() {
         let Ok(read) = timeout_at(deadline, stream.read(&mut bytes)).await else {

@@ -17,6 +17,7 @@ use rdap_edge::resource::Range;
 use rdap_edge::summary::parse_value;
 use rdap_edge::{Host, Service};
 
+use super::banner::BannerHost;
 use super::columns::{self, Query};
 use super::options::Options;
 use crate::store::walk::block_on;
@@ -44,6 +45,7 @@ enum Reply {
 /// The state of the exchange with one client.
 #[derive(Default)]
 pub struct Dialogue {
+    banner_host: BannerHost,
     mode: Mode,
     options: Options,
     has_shown_heading: bool,
@@ -54,6 +56,11 @@ pub struct Dialogue {
 }
 
 impl Dialogue {
+    /// Starts the exchange with a client that has sent nothing yet.
+    pub fn new(banner_host: BannerHost) -> Dialogue {
+        Dialogue { banner_host, ..Dialogue::default() }
+    }
+
     /// Returns whether the connection should be closed, once the last answer has been sent.
     pub fn is_over(&self) -> bool {
         self.mode == Mode::Over
@@ -118,7 +125,7 @@ impl Dialogue {
             let (word, after) = split_words(rest, 1);
             rest = after;
             if word.eq_ignore_ascii_case("begin") {
-                replies.extend((self.mode == Mode::Single).then(banner));
+                replies.extend((self.mode == Mode::Single).then(|| Reply::Text(self.banner_host.banner())));
                 self.mode = Mode::Bulk;
             } else if word.eq_ignore_ascii_case("end") && self.mode == Mode::Bulk && rest.is_empty() {
                 self.mode = Mode::Over;
@@ -197,8 +204,4 @@ fn leading_value(text: &str) -> Option<LeadingValue<'_>> {
         let (given, info) = split_words(text, count);
         Some(LeadingValue { given, value: parse_value(given).ok()?, info })
     })
-}
-
-fn banner() -> Reply {
-    Reply::Text(format!("Bulk mode; rdap-edge [{}]\n", jiff::Timestamp::now().strftime("%F %T +0000")))
 }

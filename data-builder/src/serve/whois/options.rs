@@ -108,7 +108,8 @@ impl Options {
     pub fn help() -> String {
         let mut text = String::from(
             "Send an address, a prefix or ASnnn on one line, or many between the lines 'begin' and 'end'.\n\
-             Options go before a value, as flags or as words. What is unknown is NA.\n\n",
+             Options go before a value, as flags or as words. What is unknown is NA,\n\
+             but an unknown country or date is empty, and an unknown registry is 'other'.\n\n",
         );
         SWITCHES.iter().for_each(|Switch { flag, word, .. }| text.push_str(&format!("  -{flag}  {word}\n")));
         text
