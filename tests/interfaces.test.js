@@ -13,6 +13,7 @@ import {
   exec,
   fails,
   file,
+  fixture,
   needsRealData,
   real,
   sample,
@@ -20,7 +21,7 @@ import {
   serve,
   succeeds,
 } from "./support/harness.js";
-import { csvRows, lookedUp, mmdb, whoisCells } from "./support/interfaces.js";
+import { asNames, csvRows, lookedUp, mmdb, mmdbRecord, whoisCells } from "./support/interfaces.js";
 import { native } from "./support/native.js";
 import { bits } from "./support/rfc6811.js";
 
@@ -46,9 +47,19 @@ function edges(text) {
   return [start - 1n, start, end, end + 1n].filter((it) => it >= 1n << 32n && it < 1n << 128n).map(ipv6);
 }
 
+/** Returns an AS's name as whois should show it, without its country. */
+function whoisName(name, organisation) {
+  if (!name) return "NA";
+  const isRepeated =
+    !organisation ||
+    name.toLowerCase() === organisation.toLowerCase() ||
+    (name.endsWith(organisation) && !/[\p{L}\p{N}]$/u.test(name.slice(0, -organisation.length)));
+  return (isRepeated ? name : `${name} - ${organisation}`).replaceAll("|", "/");
+}
+
 /**
- * Compares the interfaces on the seeds, and on the edges of their networks and routes. Returns the Worker's client and
- * the summaries.
+ * Compares the interfaces on the seeds, and on the edges of their networks and routes. Returns the Worker's client,
+ * the summaries and the reader of the MMDB export.
  */
 async function assertInterfacesAgree(snapshot, seeds) {
   const client = await serve(snapshot);
@@ -67,34 +78,31 @@ async function assertInterfacesAgree(snapshot, seeds) {
       .replace(/^[-=+@]/, "'$&");
   assert.deepEqual([heading, rows], [Object.keys(expected[0]), expected.map((it) => Object.values(it).map(asCell))]);
 
-  const database = await mmdb(snapshot);
+  const [database, listed] = [await mmdb(snapshot), await asNames(snapshot)];
   const server = await native(snapshot);
   const lines = whoisCells(await server.whois(`begin\nverbose\n${values.join("\n")}\nend\n`)).slice(1);
   assert.equal(lines.length, values.length);
-  for (const [at, { query, error, authority, ...members }] of expected.entries()) {
-    const all = { ...members, autonomous_system_number: members.asn, autonomous_system_organization: members.as_name };
-    const known = Object.fromEntries(Object.entries(all).filter(([, member]) => member !== null));
-    assert.deepEqual(database.get(query) ?? {}, known, query);
+  for (const [at, summary] of expected.entries()) {
+    const { query, asn, prefix, country, allocated } = summary;
+    assert.deepEqual(database.get(query), mmdbRecord(summary, listed), query);
 
-    const registry = members.registry?.toLowerCase().replace(/^ripe$/, "ripencc");
-    const cells = [members.asn, query, members.prefix, members.country, registry, members.allocated, members.as_name];
-    const shown = lines[at].with(6, lines[at][6].replace(/, [A-Z]{2}$/, ""));
-    const names = [shown[6], lines[at][6]];
-    assert.deepEqual(
-      shown.slice(0, 6),
-      cells.slice(0, 6).map((it) => String(it ?? "NA")),
-    );
-    assert.ok(names.includes((cells[6] ?? "NA").replaceAll("|", "/")), `${query}: ${names}`);
+    const registry = summary.registry?.toLowerCase().replace(/^ripe$/, "ripencc");
+    const cells = [String(asn ?? "NA"), query, prefix ?? "NA", country ?? "", registry ?? "other", allocated ?? ""];
+    assert.deepEqual(lines[at].slice(0, 6), cells);
+    const names = [lines[at][6].replace(/, [A-Z]{2}$/, ""), lines[at][6]];
+    assert.ok(names.includes(whoisName(summary.as_name, listed.get(asn)?.organisation)), `${query}: ${names}`);
   }
   server.running.child.kill();
-  return { client, summaries: expected };
+  return { client, summaries: expected, database };
 }
 
 /**
  * Asserts that each summary follows from the RDAP lookup and the routes of its value, by the rules of docs/summary.md.
  */
 async function assertTrue(client, summaries) {
-  for (const summary of summaries) {
+  // These addresses stand for IPv4 ones, whose summaries they have.
+  const embedded = /^(2002:|2001:0?:|64:ff9b::|::ffff:)/;
+  for (const summary of summaries.filter((it) => !embedded.test(it.query))) {
     const { status, body } = await client.send(`ip/${summary.query}`);
     if (status !== 302) {
       const [cidr, ...more] = body.cidr0_cidrs ?? [];
@@ -104,11 +112,16 @@ async function assertTrue(client, summaries) {
       const allocated = body.events?.find((it) => it.eventAction === "registration")?.eventDate.slice(0, 10);
       assert.deepEqual(
         Object.values(only(summary, "network", "name", "country", "allocated")),
-        [network, body.name, body.country, allocated].map((it) => it ?? null),
+        [network, body.name, body.country, summary.status === "delegated" ? allocated : null].map((it) => it ?? null),
       );
     }
-    const announced = (await client.routes(summary.query)).filter((it) => it.bgp);
     const length = (route) => route.prefix.split("/")[1];
+    const isLocal = summary.status === "special-purpose" && summary.authority === null;
+    const usable = (await client.routes(summary.query)).filter(
+      (it) => it.bgp && !isLocal && length(it) >= (it.prefix.includes(":") ? 12 : 8) && ![0, 23456].includes(it.asn),
+    );
+    const isPublic = ({ asn }) => asn < 64512 || (asn > 65534 && asn < 4_200_000_000);
+    const announced = usable.some(isPublic) ? usable.filter(isPublic) : usable;
     const [best, ...others] = announced.sort((a, b) => length(b) - length(a) || b.peers - a.peers || a.asn - b.asn);
     const other_asns =
       best &&
@@ -157,6 +170,65 @@ for (const seed of [1, 2, 3]) {
   });
 }
 
+const summaryCase = (name) => (name.startsWith("iana/") ? real(name) : fixture(`../cases/summaries/${name}`));
+const DOCUMENTATION = ["192.0.2.1", "198.51.100.1", "203.0.113.1", "2001:db8::1", "2001:db8:1::1", "3fff::1"];
+
+for (const [names, address, expected] of [
+  [["shared-id.stats", "shared-id.names"], "198.51.100.1", { holder: "Wren Pty Ltd", status: "delegated" }],
+  [["which-as.stats", "which-as.names", "which-as.ris"], "192.0.2.1", { holder: "DELTA-TELECOM" }],
+  [["unallocated.stats"], "198.51.100.1", { status: "reserved", as_of: "2026-12-01", allocated: undefined }],
+  [["unallocated.stats", "iana/registries/ipv4-address-space.xml"], "203.0.113.1", { status: "unallocated" }],
+  [["transfer.new.stats", "transfer.old.stats"], "198.51.100.1", { registry: "RIPE" }],
+  [["old-table.ris", "old-table.dat", "old-table.csv"], "2001:db8::1", { prefix: "2001:db8::/44", rpki: "valid" }],
+  [["dashes.db", "dashes.stats"], "192.0.2.1", { status: "delegated" }],
+  [
+    ["private-space-route.dat", "iana/registries/iana-ipv4-special-registry.xml"],
+    "192.168.1.7",
+    { status: "special-purpose", asn: undefined },
+  ],
+  [["too-large-route.dat"], "203.0.113.5", { asn: undefined }],
+  [["private-origin.ris"], "198.51.100.1", { asn: 64497 }],
+  [["as-set-origin.ris"], "3fff::1", { asn: 64500 }],
+  [["first-origin.pfx2as"], "192.0.2.1", { asn: 64511 }],
+  [["relay-routes.ris"], "2002:c000:201::1", { asn: 64496 }],
+]) {
+  const options = names.some((name) => name.startsWith("iana/")) ? needsRealData : {};
+  test(`the interfaces agree on ${names.join(", ")}`, options, async () => {
+    const snapshot = await build(...names.map(summaryCase));
+    const { database } = await assertInterfacesAgree(snapshot, [address, ...DOCUMENTATION]);
+    for (const [name, value] of Object.entries(expected)) assert.equal(database.get(address)?.[name], value, name);
+  });
+}
+
+test("MMDB has an AS's organisation where GeoLite2-ASN has it, or else its name", async () => {
+  const routes = file("192.0.2.0/24 64496\n198.51.100.0/24 64498\n203.0.113.0/24 64501\n");
+  const snapshot = await build(summaryCase("names-2026.stats"), summaryCase("names-2026.names"), routes);
+  const { database } = await assertInterfacesAgree(snapshot, DOCUMENTATION);
+  assert.deepEqual(
+    DOCUMENTATION.slice(0, 3).map((it) => [database.get(it).as_name, database.get(it).autonomous_system_organization]),
+    [
+      ["ALDERNET", "Alder Networks, Inc."],
+      ["CEDAR-AS", "CEDAR-AS"],
+      ["FIR-GROUP", "FIR-GROUP"],
+    ],
+  );
+});
+
+test("in MMDB, 6to4 and NAT64 lead to IPv4 and Teredo to nothing, and their neighbours keep their records", async () => {
+  const around = file(rpsl({ inet6num: "::/1", netname: "AROUND" }, { inetnum: "0.0.0.0/1", netname: "LOW" }));
+  const snapshot = await build(summaryCase("relay-routes.ris"), around);
+  const prefixes = ["::ffff:0:0/96", "64:ff9b::/96", "2001::/32", "2002::/16"];
+  const inside = ["::ffff:c000:201", "64:ff9b::c000:201", "2002:c000:201::1", "2002:c000:2ff:ffff::"];
+  const teredo = "2001:0:c633:6401::3fff:fdfe";
+  const { client, database } = await assertInterfacesAgree(snapshot, [...prefixes.flatMap(edges), ...inside, teredo]);
+  for (const address of inside) assert.equal(database.get(address).asn, 64496, address);
+  assert.deepEqual([(await client.summaries([teredo]))[0].asn, database.get(teredo)], [64496, null]);
+  assert.deepEqual(
+    prefixes.map((prefix) => edges(prefix).map((address) => database.get(address)?.name)),
+    ["LOW", "LOW", undefined, "LOW"].map((first) => ["AROUND", first, undefined, "AROUND"]),
+  );
+});
+
 test("MMDB answers for IPv4-mapped addresses, and can leave `network` to geoip2", async () => {
   const snapshot = await build(sample);
   const [plain, renamed] = [await mmdb(snapshot), await mmdb(snapshot, "--for-geoip2")];
@@ -164,7 +236,8 @@ test("MMDB answers for IPv4-mapped addresses, and can leave `network` to geoip2"
   assert.equal(network, "198.51.100.10 - 198.51.100.59");
   assert.deepEqual(plain.get("::ffff:c633:6414"), { network, ...rest });
   assert.deepEqual(renamed.get("198.51.100.20"), { registered_network: network, ...rest });
-  assert.match(plain.metadata.databaseType, /GeoLite2-ASN/);
+  assert.equal(plain.metadata.databaseType, "rdap-edge (compat=GeoLite2-ASN)");
+  assert.equal(renamed.metadata.databaseType, "GeoLite2-ASN");
   assert.equal((await mmdb(await build(file("aut-num: AS1\n")))).get("192.0.2.1"), null);
 });
 
@@ -191,7 +264,8 @@ describe("the real open data", needsRealData, () => {
       .filter((it) => /allocated|assigned/.test(it[6]));
 
   test("all four interfaces agree, at range edges too", async () => {
-    const snapshot = await build(real("stats"), real("iana"), real("bgp"), real("rpki/global-1001.json.bz2"));
+    const organisations = "holders/bgptools-asns-20260531.csv.gz";
+    const snapshot = await build(...["stats", "iana", "bgp", "rpki/global-1001.json.bz2", organisations].map(real));
     const { below, pick } = random(14);
     const starts = (await Promise.all(readdirSync(real("stats")).map(rowsOf))).flat().filter((it) => it[2] !== "asn");
     const odd = starts.filter((it) => it[2] === "ipv4" && Math.log2(it[4]) % 1);
@@ -200,7 +274,12 @@ describe("the real open data", needsRealData, () => {
       ...times(700, () => pick(starts)[3]),
       ...times(100, () => pick(odd)[3]),
     ];
-    const { client, summaries } = await assertInterfacesAgree(snapshot, seeds);
+    const { client, summaries, database } = await assertInterfacesAgree(snapshot, seeds);
+    const listed = new Map(await csvRows(await text(organisations)));
+    for (const address of ["8.8.8.8", "193.0.6.139", "2002:808:808::1"]) {
+      const record = database.get(address);
+      assert.equal(record.autonomous_system_organization, listed.get(`AS${record.asn}`));
+    }
     await assertTrue(
       client,
       summaries.filter((_, at) => at % 5 === 0),
@@ -209,6 +288,8 @@ describe("the real open data", needsRealData, () => {
       (it) => it.network?.includes(" - "),
       (it) => it.other_asns?.length,
       (it) => it.rpki === "invalid",
+      (it) => it.as_of,
+      ...["delegated", "unallocated", "reserved", "special-purpose"].map((status) => (it) => it.status === status),
       (it) => it.holder && it.prefix?.includes(":"),
     ])
       assert.ok(summaries.some(isKind), String(isKind));
@@ -228,16 +309,28 @@ describe("the real open data", needsRealData, () => {
       const numbers = rows
         .filter((it) => it[2] === "asn")
         .flatMap((it) => times(Number(it[4]), (n) => [it[7], Number(it[3]) + n]));
-      const lowest = new Map(numbers.filter(([, number]) => names.has(number)).sort((a, b) => b[1] - a[1]));
+      // Without routes, a holder takes the name that most of its AS numbers have, and then that of the lowest.
+      const named = numbers.filter(([, number]) => names.has(number)).sort((a, b) => a[1] - b[1]);
+      const namesById = Map.groupBy(named, ([id]) => id);
+      const namesOf = (id) => (namesById.get(id) ?? []).map(([, number]) => names.get(number));
+      const commonest = (all) => [...Map.groupBy(all, String).values()].sort((a, b) => b.length - a.length)[0]?.[0];
 
       const client = await serve(await build(real(`stats/${name}`), real(list)));
       const found = await client.summaries(rows.map((it) => it[3]));
       // The list mixes encodings, which this test does not tell apart.
       const letters = (name) => name?.replace(/[^!-~]/g, "");
-      assert.deepEqual(
-        found.map((it) => [letters(it.holder), it.holder_basis]),
-        rows.map((row) => [letters(names.get(lowest.get(row[7]))), lowest.has(row[7]) ? "autnum" : null]),
-      );
+      for (const [at, row] of rows.entries()) {
+        const { holder, holder_basis, holder_handle } = found[at];
+        // An id may be taken for many organisations' only if its AS numbers have many names.
+        if (holder_handle === null) assert.ok(new Set(namesOf(row[7])).size >= 8, row.join("|"));
+        const own = row[2] === "asn" ? names.get(Number(row[3])) : undefined;
+        const expected = own ?? (holder_handle === null ? undefined : commonest(namesOf(row[7])));
+        assert.deepEqual(
+          [letters(holder), holder_basis],
+          [letters(expected), expected ? "autnum" : null],
+          row.join("|"),
+        );
+      }
       const shares = [() => true, (it) => !it.network.startsWith("AS")].map((isCounted) => {
         const counted = found.filter(isCounted);
         return counted.filter((it) => it.holder).length / counted.length;

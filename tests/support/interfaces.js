@@ -14,6 +14,24 @@ export async function mmdb({ directory }, ...flags) {
   return new Reader(readFileSync(path));
 }
 
+/** Returns a snapshot's AS names by number, each with the `organisation` and `country` that no summary shows. */
+export async function asNames({ directory }) {
+  const exported = await succeeds(cli(["export", directory, "--format", "routes"]));
+  const rows = exported.split("\n").filter((line) => line.includes('"name":'));
+  return new Map(rows.map((line) => JSON.parse(line)).map((row) => [row.asn, row]));
+}
+
+/** Returns the MMDB record that goes with an HTTP summary, given the result of `asNames`. Teredo has none. */
+export function mmdbRecord({ query, error, authority, ...members }, names) {
+  const all = {
+    ...members,
+    autonomous_system_number: members.asn,
+    autonomous_system_organization: names.get(members.asn)?.organisation || members.as_name,
+  };
+  const known = Object.entries(all).filter(([, member]) => member !== null);
+  return known.length > 0 && !/^2001:0?:/.test(query) ? Object.fromEntries(known) : null;
+}
+
 /** Returns the summaries that `rdap-edge lookup` gives for the values. */
 export const lookedUp = async ({ directory }, values) =>
   jsonLines(await succeeds(cli(["lookup", directory], { input: values.join("\n") })));
