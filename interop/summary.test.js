@@ -18,6 +18,7 @@ import {
   serve,
   succeeds,
 } from "../tests/support/harness.js";
+import { asNames, mmdbRecord } from "../tests/support/interfaces.js";
 import { native } from "../tests/support/native.js";
 
 const snapshot = await build(
@@ -37,26 +38,56 @@ const python = (...args) =>
   exec(process.env.PYTHON, [join(import.meta.dirname, "summary_clients.py"), ...args.map(String)]);
 const answers = async (...args) => JSON.parse(await succeeds(python(...args)));
 
-async function assertMaxminddb(snapshot, values) {
-  const expected = (await (await serve(snapshot)).summaries(values)).map(({ query, error, authority, ...members }) => {
-    const all = { ...members, autonomous_system_number: members.asn, autonomous_system_organization: members.as_name };
-    const known = Object.entries(all).filter(([, member]) => member !== null);
-    return known.length > 0 ? Object.fromEntries(known) : null;
-  });
-  assert.deepEqual(await answers("maxminddb", await exported(snapshot), ...values), [expected, expected]);
+const go = async (...args) => JSON.parse(await succeeds(exec(process.env.GO_READERS, args)));
+
+/** Returns the MMDB records that go with the Worker's summaries of the values. */
+async function expectedRecords(snapshot, values) {
+  const names = await asNames(snapshot);
+  return (await (await serve(snapshot)).summaries(values)).map((summary) => mmdbRecord(summary, names));
 }
 
-test("maxminddb, in C and in Python", () =>
-  assertMaxminddb(snapshot, ["192.0.2.130", "198.51.100.20", "2001:db8::1", "::ffff:192.0.2.1", "8.8.8.8"]));
+const { below } = random(1);
+const OPEN_DATA = ["stats", "iana", "bgp", "rpki/global-1001.json.bz2", "holders/bgptools-asns-20260531.csv.gz"];
+for (const { name, options, built, values } of [
+  {
+    name: "the sample",
+    options: {},
+    built: () => snapshot,
+    values: ["192.0.2.130", "198.51.100.20", "2001:db8::1", "::ffff:192.0.2.1", "2002:c000:201::1", "8.8.8.8"],
+  },
+  {
+    name: "the real open data",
+    options: needsRealData,
+    built: () => build(...OPEN_DATA.map(real)),
+    values: [
+      ...times(2000, () => ipv4(below(2 ** 32))),
+      ...times(1000, () => `2a0${below(8)}:${below(9999)}::1`),
+      ...times(100, () => `64:ff9b::${ipv4(below(2 ** 32))}`),
+      ...times(100, () => `2002:${below(9999)}:${below(9999)}::1`),
+    ],
+  },
+]) {
+  test(`MaxMind's readers, on ${name}`, options, async (t) => {
+    const snapshot = await built();
+    const [plain, forGeoip2] = [await exported(snapshot), await exported(snapshot, "--for-geoip2")];
+    const expected = await expectedRecords(snapshot, values);
 
-test("maxminddb, on the real open data", needsRealData, async () => {
-  const { below } = random(1);
-  const open = await build(real("stats"), real("iana"), real("bgp"), real("rpki/global-1001.json.bz2"));
-  await assertMaxminddb(open, [
-    ...times(2000, () => ipv4(below(2 ** 32))),
-    ...times(1000, () => `2a0${below(8)}:${below(9999)}::1`),
-  ]);
-});
+    await t.test("maxminddb, in C and in Python", async () => {
+      assert.deepEqual(await answers("maxminddb", plain, ...values), [expected, expected]);
+    });
+    await t.test("Go's maxminddb verifies both kinds of export", async () => {
+      assert.equal(await go("verify", plain), "rdap-edge (compat=GeoLite2-ASN)");
+      assert.equal(await go("verify", forGeoip2), "GeoLite2-ASN");
+    });
+    await t.test("Go's geoip2 reads the export for it", async () => {
+      assert.ok(expected.some((it) => it?.autonomous_system_organization));
+      assert.deepEqual(
+        await go("asn", forGeoip2, ...values),
+        expected.map((it) => [it?.asn ?? 0, it?.autonomous_system_organization ?? ""]),
+      );
+    });
+  });
+}
 
 test("geoip2, which needs --for-geoip2 for a range that is no prefix", async () => {
   const plain = await exported(snapshot);
@@ -84,9 +115,9 @@ test("cymruwhois reads answers in bulk", async () => {
     await answers("cymruwhois", whoisPort, "198.18.0.1", "AS64496", "nonsense", "2001:db8::1", "8.8.8.8"),
     [
       ["64496", "198.18.0.0/15", "NL", "ACME-AS, NL"],
-      ["64496", null, null, "ACME-AS, NL"],
+      ["64496", null, "", "ACME-AS, NL"],
       ["64496", "2001:db8::/48", "NL", "ACME-AS, NL"],
-      ["NA", "NA", "NA", "NA"],
+      ["NA", "NA", "", "NA"],
     ],
   );
 });

@@ -7,6 +7,14 @@ cd "$ROOT"
 
 need whois whois
 need mmdblookup mmdb-bin
+need go golang-go
+# Debian keeps the sources of Go libraries here, so the readers build without a network.
+gocode=/usr/share/gocode
+for library in maxminddb-golang geoip2-golang; do
+  [ -d "$gocode/src/github.com/oschwald/$library" ] || apt_install "golang-github-oschwald-$library-dev"
+done
+export GO_READERS=$CACHE/peers/bin/go_readers
+GO111MODULE=off GOPATH=$gocode GOCACHE=$CACHE/go CGO_ENABLED=0 go build -o "$GO_READERS" interop/go_readers.go
 install_peer icann-rdap-cli rdap-test --debug
 install_peer routinator@0.15.1 routinator --debug --no-default-features
 export PYTHON=$CACHE/python/bin/python
