@@ -24,7 +24,7 @@ use crate::limits;
 /// forty times its bytes.
 const LARGE_BYTES: usize = 64 << 10;
 /// The names of the arrays and objects that a reader looks into, and that may be large.
-const READ_MEMBERS: [&str; 30] = [
+const READ_MEMBERS: [&str; 32] = [
     "autnums",
     "description",
     "digests",
@@ -43,6 +43,7 @@ const READ_MEMBERS: [&str; 30] = [
     "providerAutnums",
     "providers",
     "publicIds",
+    "ranges",
     BULK_EXTRAS,
     "redacted",
     "remarks",
@@ -52,6 +53,7 @@ const READ_MEMBERS: [&str; 30] = [
     "services",
     "source",
     "sources",
+    "undelegated",
     "v4",
     "v6",
     "vcardArray",
