@@ -79,14 +79,22 @@ impl Registrations<'_> {
         let (mut own, mut from_iana) = (BTreeMap::<_, Vec<Range>>::new(), BTreeMap::<_, Vec<Range>>::new());
         for staged in self.networks {
             let Some(range) = staged.range() else { continue };
-            if staged.rank == Rank::Iana && staged.is_administrative {
-                let name =
-                    staged.record()?.registration().map(|block| block.name.clone()).unwrap_or_default();
-                Registry::named_in(&name)
-                    .into_iter()
-                    .for_each(|registry| from_iana.entry(registry).or_default().push(range));
-            } else if staged.rank >= Rank::Statistics && !staged.is_administrative {
-                own.entry(staged.publisher.registry()).or_default().push(range);
+            match staged.publisher.registry() {
+                _ if staged.rank == Rank::RoutingRegistry => {}
+                // IANA's records are told by their source, since an export does not keep their rank.
+                None if staged.is_administrative => {
+                    let block = staged.record()?;
+                    let is_ianas =
+                        sources.iter().any(|source| source.name == block.source && source.is_ianas());
+                    let registry = block.registration().and_then(|block| Registry::named_in(&block.name));
+                    if let Some(registry) = registry.filter(|_| is_ianas) {
+                        from_iana.entry(registry).or_default().push(range);
+                    }
+                }
+                registry if staged.is_active || registry.is_some() && !staged.is_administrative => {
+                    own.entry(registry).or_default().push(range);
+                }
+                _ => {}
             }
         }
         for Undelegated { range, source, .. } in
