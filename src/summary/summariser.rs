@@ -39,6 +39,8 @@ pub struct Summariser<'a, S> {
 /// undelegated range.
 #[derive(Default)]
 struct CachedRegistration {
+    /// Whether the fields are those of an AS number, which no address may reuse.
+    is_of_an_as: bool,
     /// The range of the network or autnum, or `None` if none covers the value.
     range: Option<Range>,
     /// The undelegated range that covers the value.
@@ -169,7 +171,10 @@ impl<'a, S: Store> Summariser<'a, S> {
         let range = smallest_covering(&self.networks, value).map(|(range, _)| *range);
         let listed = listing(&self.undelegated, value)?;
         let cached = &self.last_registration;
-        if range != cached.range || listed.as_ref().map(|listed| listed.range) != cached.listed_range {
+        if cached.is_of_an_as
+            || range != cached.range
+            || listed.as_ref().map(|listed| listed.range) != cached.listed_range
+        {
             (self.last_registration, _) = self.registration_of(value, listed).await?;
         }
 
@@ -245,6 +250,7 @@ impl<'a, S: Store> Summariser<'a, S> {
         let is_local = status == Some(Status::SpecialPurpose)
             && listed.as_ref().is_some_and(|listed| listed.reason == UndelegatedReason::LocalUse);
         let registration = CachedRegistration {
+            is_of_an_as: class == Class::Autnum,
             range: found.map(|(range, _)| *range),
             listed_range: listed.as_ref().map(|listed| listed.range),
             fields: Arc::new(fields),
