@@ -21,9 +21,11 @@ pub struct AsName {
     pub country: String,
     /// The organisation that holds the AS, if a list names it.
     pub organisation: String,
+    /// Whether no list has the AS, so that the age of the lists says nothing about this name.
+    pub is_unlisted: bool,
 }
 
-message!(AsName { 1: name, 2: country, 3: organisation });
+message!(AsName { 1: name, 2: country, 3: organisation, 4: is_unlisted });
 
 impl AsName {
     /// Chooses the name of an AS: that of `autnum`, the object that a lookup finds, if it is active and has
@@ -37,12 +39,14 @@ impl AsName {
         else {
             return listed;
         };
+        let is_unlisted = listed.is_none();
         let AsName { country, organisation, .. } = listed.unwrap_or_default();
         Some(AsName {
             number,
             name: registered.name.clone(),
             country: if country.is_empty() { registered.country.clone() } else { country },
             organisation,
+            is_unlisted,
         })
     }
 

@@ -118,12 +118,13 @@ impl RegistrationFields {
     /// Names the holder of a delegated AS after the AS itself, unless its registry names one. The holder's other
     /// AS numbers say less about this one than its own name does. If the mirror lacks the AS's registry, only a
     /// list's word for its organisation counts.
-    pub(super) fn prefer_own_name(&mut self, name: &AsName, days: &SharedDays) {
+    pub(super) fn prefer_own_name(&mut self, name: &AsName) {
         let is_inferred = matches!(self.holder_basis, None | Some(HolderBasis::Autnum));
         let has_holder =
             self.status.map_or(!name.organisation.is_empty(), |status| status == Status::Delegated);
         if let Some(text) = name.holder().filter(|_| is_inferred && has_holder) {
-            self.set_holder(HolderName { text, basis: HolderBasis::Autnum }, HolderBasis::Autnum, days);
+            // The routing fields have the date of this name.
+            (self.holder, self.holder_basis) = (member_text(text), Some(HolderBasis::Autnum));
         }
     }
 

@@ -88,7 +88,7 @@ pub(super) async fn longest_routes<S: Store>(
 impl RoutingFields {
     /// Returns the fields that describe an AS itself, without a route.
     pub(super) fn of_as(number: u32, name: Option<AsName>, days: &SharedDays) -> RoutingFields {
-        let as_of = days.as_names.filter(|_| name.is_some());
+        let as_of = days.as_names.filter(|_| name.as_ref().is_some_and(|name| !name.is_unlisted));
         let AsName { name, country, organisation, .. } = name.unwrap_or_default();
         RoutingFields {
             asn: Some(number),

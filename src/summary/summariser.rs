@@ -220,7 +220,7 @@ impl<'a, S: Store> Summariser<'a, S> {
             self.registration_of(value, listing(&self.undelegated, value)?).await?;
         let name = AsName::choose(number, autnum.as_ref(), listed_name);
         if let Some((fields, name)) = Arc::get_mut(&mut registration.fields).zip(name.as_ref()) {
-            fields.prefer_own_name(name, &self.days);
+            fields.prefer_own_name(name);
         }
         self.last_registration = registration;
         Ok(RoutingFields::of_as(number, name, &self.days))

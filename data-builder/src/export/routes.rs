@@ -36,7 +36,7 @@ fn route_line(row: &Row, text: &mut Vec<u8>) -> Result<()> {
 }
 
 fn as_name_line(row: &Row, text: &mut Vec<u8>) -> Result<()> {
-    let AsName { number, name, country, organisation } = row.as_name()?;
+    let AsName { number, name, country, organisation, .. } = row.as_name()?;
     let mut line = json!({ "asn": number, "name": name, "country": country });
     if !organisation.is_empty() {
         line["organisation"] = organisation.into();

@@ -72,6 +72,7 @@ fn row(row: &Value, sink: &mut dyn Sink) -> Parsed {
             name,
             country: value::country(&text(&row["country"])),
             organisation: text(&row["organisation"]),
+            is_unlisted: false,
         });
     }
     let prefix = parse::prefix(&text(&row["prefix"]))?;

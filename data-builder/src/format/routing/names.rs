@@ -100,6 +100,7 @@ fn row(line: &str, layout: Layout, sink: &mut dyn Sink) -> Parsed {
         name: handle.trim().to_owned(),
         country: value::country(country),
         organisation,
+        is_unlisted: false,
     })
 }
 

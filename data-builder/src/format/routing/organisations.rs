@@ -78,7 +78,7 @@ fn row(fields: &[String], header: &Header, sink: &mut dyn Sink) -> Parsed {
         return Err(Skip::Unserved("AS numbers that a list has no name for".into()));
     }
     let country = header.country.map(|at| value::country(&fields[at])).unwrap_or_default();
-    sink.keep_as_name(AsName { number, name: String::new(), country, organisation })
+    sink.keep_as_name(AsName { number, name: String::new(), country, organisation, is_unlisted: false })
 }
 
 #[cfg(test)]
