@@ -45,6 +45,9 @@ fn is_row(line: &str) -> bool {
 /// What stands between a handle and its organisation.
 const SEPARATOR: &str = " - ";
 
+/// What follows the separator in many Brazilian names. A short list of those can pass for the newer layout.
+const LEGAL_FORMS: [&str; 4] = ["ME", "EPP", "EIRELI", "LTDA"];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
     NameOnly,
@@ -66,7 +69,11 @@ fn handle_and_organisation(name: &str) -> (&str, &str) {
     let halves =
         name.split_at_checked(middle).and_then(|(first, rest)| Some((first, rest.strip_prefix(SEPARATOR)?)));
     let repeated = halves.filter(|(first, second)| first.eq_ignore_ascii_case(second));
-    repeated.or(name.split_once(SEPARATOR)).unwrap_or((name, ""))
+    let is_organisation =
+        |(_, second): &(&str, &str)| !LEGAL_FORMS.iter().any(|form| form.eq_ignore_ascii_case(second));
+    // A word processor turns the separator's hyphen into a dash.
+    let first_split = name.split_once(SEPARATOR).or_else(|| name.split_once(" \u{2013} "));
+    repeated.or(first_split.filter(is_organisation)).unwrap_or((name, ""))
 }
 
 /// Returns the name of an organisation as a list gives it, or nothing if that is a tax number or a note of the
@@ -125,5 +132,18 @@ mod tests {
         let found = read("64496 -Reserved AS-, ZZ\n64497 Acme, Inc.\n");
         assert_eq!(found.unserved, ["AS numbers that a list has no name for"]);
         assert_eq!(found.bad, ["2: the line is not NUMBER NAME, CC"]);
+    }
+
+    #[test]
+    fn a_dash_parts_a_handle_from_an_organisation_only_in_the_newer_layout() {
+        let first = |text: &str| {
+            let AsName { name, organisation, .. } = read(text).as_names.remove(0);
+            [name, organisation]
+        };
+        assert_eq!(first("1 ALDERNET - Alder, Inc., US\n"), ["ALDERNET", "Alder, Inc."]);
+        assert_eq!(first("1 ELM \u{2013} Elm KK, JP\n2 A - B, JP\n3 C - D, JP\n"), ["ELM", "Elm KK"]);
+        assert_eq!(first("1 FIR - NET - Fir - Net, BR\n"), ["FIR - NET", "Fir - Net"]);
+        assert_eq!(first("1 ALDER LTDA - ME, BR\n"), ["ALDER LTDA - ME", ""]);
+        assert_eq!(first("1 OAK - Lisbon, PT\n2 BIRCH, PT\n3 CEDAR, PT\n"), ["OAK - Lisbon", ""]);
     }
 }
