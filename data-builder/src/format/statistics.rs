@@ -153,8 +153,11 @@ fn row(fields: &[&str], file_date: Option<i64>, seen: &mut Seen, sink: &mut dyn 
         "reserved" if !is_iana => Statuses::RESERVED,
         "reserved" | "ietf" => {
             // The file does not say what is reachable. Nearly nothing is, and IANA's own registries, if they
-            // are read too, list the exceptions.
-            sink.note_undelegated(range, UndelegatedReason::LocalUse, &source);
+            // are read too, list the exceptions. In IPv6, most of this space is only kept for future use, and
+            // the file does not say which.
+            if range.space() != Space::V6 {
+                sink.note_undelegated(range, UndelegatedReason::LocalUse, &source);
+            }
             Statuses::RESERVED
         }
         // IANA's own file names the registry that it delegated to.
