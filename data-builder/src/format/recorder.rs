@@ -172,7 +172,9 @@ impl Sink for Recorder {
         self.declare_source(source, time);
     }
 
-    fn note_trust_anchor(&mut self, _name: &str) {}
+    fn keep_exported_roa(&mut self, record: Record, _trust_anchor: &str) -> Parsed {
+        self.keep_rpki(record, Provenance::ExportedWithUri, Source::rpki())
+    }
 
     fn end_editions(&mut self) {}
 

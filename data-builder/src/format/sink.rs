@@ -49,6 +49,9 @@ pub trait Sink: Send {
     fn keep(&mut self, record: Record, rank: Rank, source: &Source) -> Parsed;
     /// Keeps a ROA, ASPA or resource certificate.
     fn keep_rpki(&mut self, record: Record, provenance: Provenance, source: &Source) -> Parsed;
+    /// Keeps a row of an export that names its ROA, as a ROA of that one prefix. `trust_anchor` is empty if the
+    /// export names none.
+    fn keep_exported_roa(&mut self, record: Record, trust_anchor: &str) -> Parsed;
     /// Keeps a validated ROA payload that names no signed object.
     fn keep_payload(&mut self, payload: Payload);
     /// Keeps an entry of an RPKI metadata file, which the linking stage applies to the object that it
@@ -76,8 +79,6 @@ pub trait Sink: Send {
     /// RPKI export, a BGP table or a list of AS names. `time` is the date in its content, if it has one. A
     /// reader may call this before or after it keeps the records.
     fn declare_edition(&mut self, source: &Source, time: Option<i64>);
-    /// Notes a trust anchor that the current RPKI export has payloads of.
-    fn note_trust_anchor(&mut self, name: &str);
     /// Ends the editions that have been declared. This happens at the end of each file, and a reader calls it
     /// where files that were joined end to end meet.
     fn end_editions(&mut self);

@@ -67,6 +67,11 @@ impl Contents {
         self.count() == 0 && self.undelegated.is_empty()
     }
 
+    /// Returns whether a statistics file has opaque ids.
+    pub fn has_holders(&self) -> bool {
+        self.rows.iter().any(|(class, _)| *class == Class::Entity)
+    }
+
     /// Returns whether the edition has any ROA payloads, with or without the objects that they are from.
     pub fn has_roas(&self) -> bool {
         !self.payloads.is_empty()
@@ -124,7 +129,7 @@ impl OpenEditions {
     /// Notes a trust anchor of the RPKI export, within the limits on what a catalog lists.
     pub fn note_trust_anchor(&mut self, name: &str) {
         let fits = self.trust_anchors.len() < limits::TRUST_ANCHORS && name.len() <= limits::SOURCE_BYTES;
-        if fits && !self.trust_anchors.contains(name) {
+        if !name.is_empty() && fits && !self.trust_anchors.contains(name) {
             self.trust_anchors.insert(name.to_owned());
         }
     }
@@ -149,6 +154,12 @@ impl OpenEditions {
                     (contents.payloads, contents.rpki_objects) =
                         (take(&mut others.payloads), take(&mut others.rpki_objects));
                     scopes.extend(trust_anchors.iter().map(|name| trust_anchor_scope(name)));
+                    if scopes.is_empty() && contents.has_roas() {
+                        // The RIPE NCC's archive has a directory for each trust anchor, such as `arin.tal`.
+                        let directory =
+                            place.file.rsplit('/').find_map(|segment| segment.strip_suffix(".tal"));
+                        scopes.extend(directory.map(trust_anchor_scope));
+                    }
                 }
                 SourceKind::BgpTable => {
                     contents.announced = take(&mut others.announced);

@@ -183,11 +183,27 @@ impl Sink for Intake {
         } else {
             &mut self.rpki.objects
         };
-        objects.push(RpkiObject { record, provenance, lineage: source.lineage, place: self.place.clone() });
+        objects.push(RpkiObject {
+            record,
+            provenance,
+            lineage: source.lineage,
+            trust_anchor: Box::default(),
+            place: self.place.clone(),
+        });
+        Ok(())
+    }
+
+    fn keep_exported_roa(&mut self, record: Record, trust_anchor: &str) -> Parsed {
+        self.keep_rpki(record, Provenance::ExportedWithUri, Source::rpki())?;
+        self.open_editions.note_trust_anchor(trust_anchor);
+        if let Some(kept) = self.open_editions.others.rpki_objects.last_mut() {
+            kept.trust_anchor = trust_anchor.into();
+        }
         Ok(())
     }
 
     fn keep_payload(&mut self, payload: Payload) {
+        self.open_editions.note_trust_anchor(&payload.trust_anchor);
         self.open_editions.others.payloads.push(payload);
     }
 
@@ -238,10 +254,6 @@ impl Sink for Intake {
 
     fn declare_edition(&mut self, source: &Source, time: Option<i64>) {
         self.open_editions.declare(source, time);
-    }
-
-    fn note_trust_anchor(&mut self, name: &str) {
-        self.open_editions.note_trust_anchor(name);
     }
 
     fn end_editions(&mut self) {

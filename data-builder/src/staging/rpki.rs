@@ -40,6 +40,8 @@ pub struct RpkiObject {
     pub provenance: Provenance,
     /// Who publishes it. An RIR publishes the objects that came from its RDAP server.
     pub lineage: Lineage,
+    /// The trust anchor as an export spells it, or empty if the input names none.
+    pub trust_anchor: Box<str>,
     /// Where it was read. The rows of an export are joined only within one file.
     pub place: Place,
 }

@@ -4,7 +4,7 @@ use rdap_edge::record::{Body, Publication, Record, Roa, RoaPrefix};
 use rdap_edge::resource::Range;
 use rdap_edge::text::quote;
 
-use super::found::{Payload, Provenance};
+use super::found::Payload;
 use crate::format::sink::Sink;
 use crate::format::skip::{Parsed, bad};
 use crate::format::value::handle_of;
@@ -44,20 +44,13 @@ pub fn keep_payload(
     sink: &mut dyn Sink,
 ) -> Parsed {
     let trust_anchor = if trust_anchor.eq_ignore_ascii_case("n/a") { "" } else { trust_anchor };
-    if !trust_anchor.is_empty() {
-        sink.note_trust_anchor(trust_anchor);
-    }
     if publication.uri.is_empty() {
         sink.keep_payload(Payload { prefix, origin, trust_anchor: trust_anchor.into() });
         return Ok(());
     }
     let handle = handle_of(publication.uri.as_bytes());
     let body = Body::Roa(Roa { publication, origin, prefixes: vec![prefix] });
-    sink.keep_rpki(
-        Record::new(body, &Source::rpki().name).with_handle(handle),
-        Provenance::ExportedWithUri,
-        Source::rpki(),
-    )
+    sink.keep_exported_roa(Record::new(body, &Source::rpki().name).with_handle(handle), trust_anchor)
 }
 
 #[cfg(test)]
