@@ -148,3 +148,94 @@ test("a host that only resembles an RIR's is not that RIR", async () => {
     await assertBuildsTo([answer("COPY", host)], { "192.0.2.1": { name: "COPY", authority: null } });
   }
 });
+
+const FIVE = ["afrinic", "apnic", "arin", "lacnic", "ripe"];
+/** Writes a file in the layout of the RIPE NCC's archive, which has no column for the trust anchor. */
+const archived = (path, origin, prefix) =>
+  file(
+    lines(
+      "URI,ASN,IP Prefix,Max Length,Not Before,Not After",
+      `rsync://example.net/${origin}.roa,AS${origin},${prefix},24,,`,
+    ),
+    path,
+  );
+const twoRoutes = () => risTable(`${NEW}T00:00:00Z`, "64496 192.0.2.0/24", "64497 198.51.100.0/24");
+const bothValid = { "192.0.2.1": { rpki: "valid" }, "198.51.100.1": { rpki: "valid" } };
+
+test("the files of two trust anchors do not replace each other, although neither names its own inside", async () => {
+  for (const [one, other] of [
+    ["arin.tal/2026/11/30/roas.csv", "ripencc.tal/2026/12/01/roas.csv"],
+    ["arin-20261130.csv", "ripe-20261201.csv"],
+  ])
+    await assertBuildsTo(
+      [archived(one, 64496, "192.0.2.0/24"), archived(other, 64497, "198.51.100.0/24"), twoRoutes()],
+      bothValid,
+    );
+});
+
+test("a newer export of ASPAs alone replaces no ROAs", () => {
+  const aspas = { metadata: { buildtime: `${NEW}T00:00:00Z` }, aspas: [{ customer_asid: 64496, providers: [64497] }] };
+  const roas = rpkiExport(OLD, "64496 192.0.2.0/24", "64497 198.51.100.0/24");
+  return assertBuildsTo([roas, file(JSON.stringify(aspas)), twoRoutes()], bothValid);
+});
+
+test("an outdated payload is left out even if it names its ROA", () => {
+  const roa = (asn, prefix, tal) => ({
+    asn,
+    prefix,
+    maxLength: 24,
+    source: [{ tal, uri: `rsync://example.net/${asn}.roa` }],
+  });
+  const roas = [roa(64496, "192.0.2.0/24", "ripe"), roa(64497, "198.51.100.0/24", "arin")];
+  const older = file(JSON.stringify({ metadata: { generatedTime: `${OLD}T00:00:00Z` }, roas }));
+  return assertBuildsTo([older, rpkiExport(NEW, "64511 192.0.2.0/24 ripe"), twoRoutes()], {
+    "192.0.2.1": { rpki: "invalid" },
+    "198.51.100.1": { rpki: "valid" },
+  });
+});
+
+test("an export of all five trust anchors replaces an older one that names none", () => {
+  const whole = rpkiExport(NEW, ...FIVE.map((anchor, at) => `${65536 + at} 192.0.2.0/24 ${anchor}`));
+  return assertBuildsTo([rpkiExport(OLD, "64496 192.0.2.0/24"), whole, twoRoutes()], {
+    "192.0.2.1": { rpki: "invalid" },
+  });
+});
+
+test("a range is free if the newer of two RIRs' files says so, and delegated if only the older one does", () => {
+  const [held, free] = ["20100101|allocated|holder", "|available|"];
+  const older = statistics("arin", OLD, `US|ipv4|192.0.2.0|256|${held}`, `ZZ|ipv4|198.51.100.0|256|${free}`);
+  const newer = statistics("lacnic", NEW, `ZZ|ipv4|192.0.2.0|256|${free}`, `BR|ipv4|198.51.100.0|256|${held}`);
+  return assertBuildsTo([older, newer], {
+    "192.0.2.1": { status: "unallocated", holder_handle: null },
+    "198.51.100.1": { status: "delegated", holder_handle: "holder-LACNIC" },
+  });
+});
+
+test("two RIRs' files of one day give the same snapshot in either order", async () => {
+  const files = ["arin", "ripencc"].map((rir) => statistics(rir, NEW, "US|ipv4|192.0.2.0|256|20100101|allocated|a"));
+  const [one, other] = [await build(...files), await build(...files.toReversed())];
+  assert.equal(one.report.generation, other.report.generation);
+});
+
+test("the report says when a newer plain file costs the holders of an extended one", async () => {
+  const row = "US|ipv4|192.0.2.0|256|20100101|allocated";
+  const snapshot = await build(statistics("arin", OLD, `${row}|holder`), statistics("arin", NEW, row));
+  assert.equal(warnings(snapshot, /left out.*no opaque ids/).length, 1);
+});
+
+test("a list of AS names does not date an AS that it lacks", () => {
+  const autnum = "aut-num: AS64496\nas-name: ALDER\nlast-modified: 2026-12-01T00:00:00Z\nsource: RIPE\n";
+  return assertBuildsTo([file(autnum), file("64497 BIRCH, NL\n", "asn-20200101.txt")], {
+    AS64496: { as_name: "ALDER", as_of: NEW },
+    AS64497: { as_name: "BIRCH", as_of: "2020-01-01" },
+  });
+});
+
+test("IANA's statistics make private IPv4 space special, and claim nothing for the IPv6 space that it keeps", () =>
+  assertBuildsTo(
+    [statistics("iana", NEW, "ZZ|ipv4|10.0.0.0|16777216|19940301|ietf", "ZZ|ipv6|4000::|3|19960801|ietf")],
+    {
+      "10.0.0.1": { status: "special-purpose", as_of: null },
+      "4000::1": { status: null },
+    },
+  ));
