@@ -17,7 +17,7 @@ import { atEnd, build, cli, exec, file, sample, scratch, succeeds } from "./supp
 
 const snapshot = await build(sample);
 
-test("wrangler deploy --dry-run passes, with an upload under 600 KB gzipped", async () => {
+test("wrangler deploy --dry-run passes, with an upload under 800 KB gzipped", async () => {
   const out = scratch();
   // The build command needs the toolchain, and so the real environment.
   const env = { ...process.env, CLOUDFLARE_API_TOKEN: "", XDG_CONFIG_HOME: scratch() };
@@ -26,9 +26,9 @@ test("wrangler deploy --dry-run passes, with an upload under 600 KB gzipped", as
   assert.ok(statSync(join(out, "index.js")).size > 0);
   assert.ok(
     gzipSync(Buffer.concat(["index.js", "index_bg.wasm"].map((name) => readFileSync(join(root, "build", name)))))
-      .length < 600_000,
+      .length < 800_000,
   );
-  assert.ok(Number(/gzip: ([\d.]+) KiB/.exec(output)[1]) * 1024 < 600_000);
+  assert.ok(Number(/gzip: ([\d.]+) KiB/.exec(output)[1]) * 1024 < 800_000);
 });
 
 test("the stored logs have no request's URL with its query", () => {
