@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::parts::PIECE_BYTES;
 use super::{
-    Aspa, Card, Certificate, Class, ClassSet, Contact, Domain, Entity, Event, Handle, Holding, Host, Link,
-    Publication, Remark, Roa, Roles, Statuses,
+    Action, Aspa, Card, Certificate, Class, ClassSet, Contact, Domain, Entity, Event, Handle, Holding, Host,
+    Link, Publication, Remark, Roa, Roles, Statuses,
 };
 use crate::resource::{Range, Space};
 use crate::text::clip;
@@ -304,6 +304,11 @@ impl Record {
     /// descriptions start with a rule of dashes or asterisks, or have nothing else.
     pub fn description(&self) -> Option<&str> {
         self.description_lines().iter().map(String::as_str).find(|line| line.contains(char::is_alphanumeric))
+    }
+
+    /// Returns the time of the first registration event, in seconds since 1970.
+    pub fn registration_time(&self) -> Option<i64> {
+        self.events.iter().find(|event| event.action == Action::Registration).map(|event| event.time)
     }
 
     /// Returns the card of an entity, or `None` for any other class.

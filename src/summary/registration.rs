@@ -7,7 +7,7 @@
 use super::age::{Day, SharedDays, day_of_record, day_of_source, oldest};
 use super::holder::{HolderBasis, HolderName, abuse_mailbox, holder};
 use super::status::{Status, has_no_holder};
-use crate::record::{Action, AsName, Class, Record, Undelegated};
+use crate::record::{AsName, Class, Record, Undelegated};
 use crate::resource::{Range, Space};
 use crate::snapshot::{Catalog, Error, Object, Reader, Row, SourceKind, Store};
 use crate::text::clip;
@@ -59,10 +59,6 @@ fn is_statistics(record: &Record, catalog: &Catalog) -> bool {
     catalog.source(&record.source).is_some_and(|source| source.kind == SourceKind::Statistics)
 }
 
-fn registration_date(record: &Record) -> Option<Day> {
-    Day::of(record.events.iter().find(|event| event.action == Action::Registration)?.time)
-}
-
 impl RegistrationFields {
     /// Returns the fields that need no object: the status, and the date of the source that lists the value as
     /// undelegated, if that is what decided it.
@@ -101,7 +97,7 @@ impl RegistrationFields {
         if self.status != Some(Status::Delegated) {
             return Ok(());
         }
-        self.allocated = registration_date(record);
+        self.allocated = record.registration_time().and_then(Day::of);
         self.abuse = abuse_mailbox(object, reader.format()).and_then(member_text);
         let own = holder(object, reader.format());
         self.holder_handle = own.handle.and_then(member_text);

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use foldhash::HashMap;
 use rayon::prelude::*;
-use rdap_edge::record::{Action, AsName, ByClass, Class, Record};
+use rdap_edge::record::{AsName, ByClass, Class, Record};
 use rdap_edge::resource::{Range, Space};
 use sha2::{Digest, Sha256};
 
@@ -102,10 +102,8 @@ fn group_rows(by_class: &ByClass<Vec<Staged>>) -> Result<Vec<Holder>> {
         rows.par_sort_by(|&a, &b| records[a].compare(&records[b]));
         let holder_and_date = |&at: &usize| {
             let record = records[at].record()?;
-            let registered = record.events.iter().find(|event| event.action == Action::Registration);
-            Ok(record
-                .holder()
-                .map(|holder| (holder.handle.clone(), registered.map_or(i64::MAX, |event| event.time))))
+            let registered = record.registration_time().unwrap_or(i64::MAX);
+            Ok(record.holder().map(|holder| (holder.handle.clone(), registered)))
         };
         let decoded = rows.par_iter().map(holder_and_date).collect::<Result<Vec<_>>>()?;
         for (position, (&at, found)) in rows.iter().zip(decoded).enumerate() {
