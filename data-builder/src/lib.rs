@@ -40,6 +40,10 @@ mod export;
 
 pub mod lookup;
 
+mod mirror;
+
+mod ask;
+
 mod publish;
 
 pub mod serve;

@@ -102,10 +102,14 @@ pub fn retry<T>(what: &str, attempts: u32, mut call: impl FnMut() -> Result<T, F
 
 /// Returns an HTTP client that takes no status for an error. `timeout` bounds each call from start to end.
 pub fn agent(timeout: Duration) -> ureq::Agent {
-    let config = ureq::Agent::config_builder()
+    client_settings(timeout).build().into()
+}
+
+/// Returns the settings of [`agent`], for a caller that has more of its own.
+pub fn client_settings(timeout: Duration) -> ureq::config::ConfigBuilder<ureq::typestate::AgentScope> {
+    ureq::Agent::config_builder()
         .http_status_as_error(false)
         .user_agent(concat!("rdap-edge/", env!("CARGO_PKG_VERSION")))
         .timeout_connect(Some(Duration::from_secs(30)))
-        .timeout_global(Some(timeout));
-    config.build().into()
+        .timeout_global(Some(timeout))
 }

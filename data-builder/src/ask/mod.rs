@@ -1,0 +1,1 @@
+//! Asks the registries' own RDAP servers for what a snapshot lacks.
