@@ -6,7 +6,7 @@ use anyhow::Result;
 use encoding_rs::Encoding;
 
 use crate::input::{self, Config, Input, charset};
-use crate::link::PersonalData;
+use crate::link::{PersonalData, Withheld};
 use crate::{build, compile, staging, terminal};
 
 /// The arguments of `build`.
@@ -40,6 +40,9 @@ pub struct Rules {
     /// Leave out the names of individuals too. Without this they are published, and can be searched
     #[arg(long, conflicts_with = "keep_personal_data")]
     drop_personal_names: bool,
+    /// Leave out the names and contact details of this handle, AS number or prefix. May be repeated
+    #[arg(long, value_name = "ENTRY")]
+    withhold: Vec<Withheld>,
     /// The encoding of text that is not UTF-8, such as latin1, gbk or koi8-r
     #[arg(long, value_parser = charset::named)]
     encoding: Option<&'static Encoding>,
@@ -77,6 +80,7 @@ impl Rules {
                     (_, true) => PersonalData::Nothing,
                     _ => PersonalData::Names,
                 },
+                withhold: self.withhold.clone(),
                 block_bytes: self.block_bytes as usize,
             },
         };

@@ -12,7 +12,7 @@ use super::routing::{RoutingTables, write_routing_tables};
 use super::tables::write_tables;
 use super::trust_anchors::{Registrations, outside_trust_anchors};
 use crate::format::Rank;
-use crate::link::{self, AsNames, Linker, PersonalData, Routes};
+use crate::link::{self, AsNames, Linker, PersonalData, Routes, Withheld};
 use crate::registry::Registry;
 use crate::staging::Intake;
 use crate::terminal;
@@ -23,6 +23,8 @@ pub struct Options {
     pub strict: bool,
     /// How much the snapshot keeps of an individual.
     pub personal_data: PersonalData,
+    /// The handles and resources whose names and contact details are left out.
+    pub withhold: Vec<Withheld>,
     /// The size that a leaf aims for, before compression.
     pub block_bytes: usize,
 }
@@ -30,7 +32,12 @@ pub struct Options {
 impl Default for Options {
     /// Returns the command's defaults. `docs/performance.md` compares other sizes of block.
     fn default() -> Options {
-        Options { strict: false, personal_data: PersonalData::default(), block_bytes: 24 << 10 }
+        Options {
+            strict: false,
+            personal_data: PersonalData::default(),
+            withhold: Vec::new(),
+            block_bytes: 24 << 10,
+        }
     }
 }
 

@@ -75,6 +75,6 @@ mod tests;
 
 pub use linker::{Linked, Linker};
 pub use merged::merge_inputs;
-pub use privacy::PersonalData;
+pub use privacy::{PersonalData, Withheld};
 pub use routing::as_names::AsNames;
 pub use routing::routes::Routes;

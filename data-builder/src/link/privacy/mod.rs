@@ -13,5 +13,7 @@
 mod details;
 mod emails;
 mod people;
+mod withheld;
 
 pub use people::{People, PersonalData};
+pub use withheld::Withheld;
