@@ -198,9 +198,9 @@ pub fn check_lookup(bytes: &[u8]) -> bool {
             column: column.map(Into::into),
         };
         let (mut out, progress) = (Vec::new(), terminal::open_progress(""));
-        let mirror = lookup::Mirror { service: &SERVICE, host: &*SAMPLE, networks: 0 };
+        let mirror = lookup::Snapshot { service: &*SERVICE, host: &*SAMPLE, networks: 0 };
         let options = lookup::OutputOptions { format: lookup::Format::Jsonl, is_terminal: false };
-        let counts = lookup::run(mirror, source, options, &mut out, &progress).ok()?;
+        let counts = lookup::run(&mirror, source, options, &mut out, &progress).ok()?;
         let objects = str::from_utf8(&out).unwrap().lines().map(serde_json::from_str::<serde_json::Value>);
         assert_eq!(objects.collect::<Result<Vec<_>, _>>().unwrap().len() as u64, counts.values);
         Some(())

@@ -14,7 +14,7 @@
 use std::cmp::Reverse;
 
 use anyhow::{Result, bail};
-use rdap_edge::summary::{member_names, parse_value};
+use rdap_edge::summary::parse_value;
 use rdap_edge::text::{fold, quote};
 
 use super::rows::RowParser;
@@ -124,7 +124,12 @@ impl Candidate<'_> {
 impl CsvLayout {
     /// Finds the layout in which the file that starts with `bytes` has a column called `name`. Returns `None`
     /// if more input is needed to tell. If there is no such column, the error lists the likeliest heading.
-    pub fn find(bytes: &[u8], has_ended: bool, name: &str) -> Result<Option<CsvLayout>> {
+    pub fn find(
+        bytes: &[u8],
+        has_ended: bool,
+        name: &str,
+        members: &[&'static str],
+    ) -> Result<Option<CsvLayout>> {
         let readings = DELIMITERS.map(|delimiter| Reading::new(bytes, has_ended, delimiter));
         let candidates = || readings.iter().flat_map(Reading::candidates);
         let with_column = candidates().filter_map(|row| row.column(name).map(|column| (row, column)));
@@ -134,7 +139,7 @@ impl CsvLayout {
                 titles: heading.titles.to_vec(),
                 heading: heading.cells.to_vec(),
                 column,
-                added: added_columns(heading.cells),
+                added: added_columns(heading.cells, members),
             }));
         }
         if !has_ended && readings.iter().all(|reading| reading.rows.len() <= MAX_TITLE_ROWS) {
@@ -152,7 +157,7 @@ impl CsvLayout {
     }
 }
 
-fn added_columns(heading: &[String]) -> Vec<AddedColumn> {
+fn added_columns(heading: &[String], members: &[&'static str]) -> Vec<AddedColumn> {
     let unused_name = |member: &str| {
         let mut name = member.to_owned();
         while heading.iter().any(|taken| is_same_name(taken, &name)) {
@@ -160,5 +165,5 @@ fn added_columns(heading: &[String]) -> Vec<AddedColumn> {
         }
         name
     };
-    member_names().into_iter().map(|member| AddedColumn { member, name: unused_name(member) }).collect()
+    members.iter().map(|&member| AddedColumn { member, name: unused_name(member) }).collect()
 }

@@ -10,6 +10,7 @@
 //! | `lines.rs`, `rows.rs` | Split it into lines, or into rows of CSV. |
 //! | `layout.rs` | Finds a CSV file's delimiter and heading. |
 //! | `run.rs` | Gathers the batches and looks them up. |
+//! | `summaries.rs` | Defines where the answers come from. |
 //! | `output.rs`, `cell.rs` | Write the answers, and escape cells of CSV. |
 //!
 //! `docs/summary.md` describes the command for its users.
@@ -21,6 +22,8 @@ mod output;
 mod read_ahead;
 mod rows;
 mod run;
+mod summaries;
 
 pub use output::{Format, OutputOptions};
-pub use run::{Counts, Mirror, Source, run};
+pub use run::{Counts, Source, run};
+pub use summaries::{Answer, Asked, Snapshot, Summaries};

@@ -5,10 +5,13 @@
 //! [`Output::render_summaries`], while the values are still sorted: neighbours then often share their
 //! members, which are rendered only once. [`Output::row`] later joins the parts, in the order of the input.
 
+use std::collections::BTreeMap;
+
 use rdap_edge::summary::{Member, Summary, leading_members, member_names};
 
 use super::cell::{write_untrusted, write_verbatim};
 use super::layout::CsvLayout;
+use super::summaries::{Answer, Asked};
 use crate::terminal::{is_steering, printable, printable_json};
 
 /// The members that the text format shows even when they are unknown, so that nobody takes silence for
@@ -39,6 +42,7 @@ pub struct OutputOptions {
 pub struct Output {
     format: Format,
     is_terminal: bool,
+    has_asked: bool,
     /// The layout of the input, if that is CSV.
     pub layout: Option<CsvLayout>,
     /// Whether the input is CSV with a byte-order mark. CSV output then keeps the mark, which a spreadsheet
@@ -51,12 +55,26 @@ pub struct RenderedSummaries {
     bytes: Vec<u8>,
     /// A zero, and then the offset at which each summary ends.
     ends: Vec<usize>,
+    /// The errors of the answers that have no summary, by position.
+    errors: BTreeMap<usize, String>,
+}
+
+/// One answer of [`RenderedSummaries`].
+#[derive(Clone, Copy, Default)]
+pub struct Rendered<'a> {
+    /// Why the value has no summary. It is empty if it has one.
+    pub error: &'a str,
+    /// The members that follow `error`.
+    pub members: &'a [u8],
 }
 
 impl RenderedSummaries {
-    /// Returns the bytes of each summary, in order.
-    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        self.ends.windows(2).map(|span| &self.bytes[span[0]..span[1]])
+    /// Returns each answer, in order.
+    pub fn iter(&self) -> impl Iterator<Item = Rendered<'_>> {
+        self.ends.windows(2).enumerate().map(|(at, span)| Rendered {
+            error: self.errors.get(&at).map_or("", String::as_str),
+            members: &self.bytes[span[0]..span[1]],
+        })
     }
 }
 
@@ -74,8 +92,13 @@ fn write_json_text(text: &str, out: &mut Vec<u8>) {
 
 impl Output {
     /// Returns a renderer for input that has no columns of its own.
-    pub fn new(OutputOptions { format, is_terminal }: OutputOptions) -> Output {
-        Output { format, is_terminal, layout: None, has_byte_order_mark: false }
+    pub fn new(OutputOptions { format, is_terminal }: OutputOptions, has_asked: bool) -> Output {
+        Output { format, is_terminal, has_asked, layout: None, has_byte_order_mark: false }
+    }
+
+    /// Returns the names of the members that each answer has, in their order.
+    pub fn member_names(&self) -> Vec<&'static str> {
+        member_names().into_iter().chain(self.has_asked.then_some(Asked::MEMBER)).collect()
     }
 
     fn delimiter(&self) -> u8 {
@@ -87,7 +110,7 @@ impl Output {
     pub fn heading(&self) -> Vec<u8> {
         let mut out = Vec::new();
         match (self.format, &self.layout) {
-            (Format::Csv, None) => out.extend([member_names().join(","), "\n".into()].concat().bytes()),
+            (Format::Csv, None) => out.extend([self.member_names().join(","), "\n".into()].concat().bytes()),
             (Format::Csv, Some(layout)) => {
                 out.extend("\u{feff}".bytes().filter(|_| self.has_byte_order_mark));
                 layout.titles.iter().for_each(|title| self.own_row(title, &mut out));
@@ -100,10 +123,17 @@ impl Output {
     }
 
     /// Renders the members that follow `error`, for each of these summaries.
-    pub fn render_summaries(&self, sorted: &[Summary]) -> RenderedSummaries {
-        let mut rendered = RenderedSummaries { bytes: Vec::with_capacity(sorted.len() * 200), ends: vec![0] };
+    pub fn render_summaries(&self, sorted: &[Answer]) -> RenderedSummaries {
+        let mut rendered = RenderedSummaries {
+            bytes: Vec::with_capacity(sorted.len() * 200),
+            ends: vec![0],
+            errors: BTreeMap::new(),
+        };
         let (mut shared, mut trailing, mut last) = (Vec::new(), Vec::new(), None);
-        for summary in sorted {
+        let blank = Summary::default();
+        for (at, Answer { summary, asked }) in sorted.iter().enumerate() {
+            rendered.errors.extend(summary.as_ref().err().map(|error| (at, error.clone())));
+            let summary = summary.as_ref().unwrap_or(&blank);
             if !last.replace(summary).is_some_and(|last| last.shares_members_with(summary)) {
                 shared.clear();
                 summary
@@ -119,6 +149,10 @@ impl Output {
             rendered.bytes.extend_from_slice(&shared);
             summary.with_authority(|name, member| self.member(name, member, &mut rendered.bytes));
             rendered.bytes.extend_from_slice(&trailing);
+            if self.has_asked {
+                let asked = asked.map_or(Member::Unknown, |asked| Member::Text(asked.name()));
+                self.member(Asked::MEMBER, asked, &mut rendered.bytes);
+            }
             rendered.ends.push(rendered.bytes.len());
         }
         rendered

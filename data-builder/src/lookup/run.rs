@@ -5,7 +5,6 @@
 
 use std::borrow::Cow;
 use std::io::{Read, Write};
-use std::ops::RangeInclusive;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
 use anyhow::{Context, Result, ensure};
@@ -14,35 +13,21 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 use rdap_edge::resource::Range;
 use rdap_edge::summary::{Summary, parse_value};
-use rdap_edge::{Host, Service};
 
 use super::layout::CsvLayout;
 use super::lines::{Line, LineSplitter};
-use super::output::{Output, OutputOptions, RenderedSummaries};
+use super::output::{Output, OutputOptions, Rendered, RenderedSummaries};
 use super::read_ahead::ReadAhead;
 use super::rows::{Row, RowParser, decode};
+use super::summaries::{Answer, Summaries};
 use crate::limits;
-use crate::store::walk::block_on;
 
-/// The bounds on the size of a full batch, which is otherwise the snapshot's number of networks. A batch
-/// makes one pass over the tables, so large tables need large batches, which take more memory.
-const BATCH_ROWS: RangeInclusive<u64> = 1 << 17..=1 << 19;
 /// How many bytes of input to take for each row of a full batch. Longer rows make the batch smaller.
 const ROW_BYTES: usize = 16;
 /// How many rows one thread takes at a time.
 const PART_ROWS: usize = 1 << 12;
 /// How many rendered parts may wait for the writing thread.
 const PARTS_UNWRITTEN: usize = 16;
-
-/// The snapshot that values are looked up in.
-pub struct Mirror<'a, H> {
-    /// The engine, with its cache of blocks.
-    pub service: &'a Service,
-    /// The store that holds the snapshot.
-    pub host: &'a H,
-    /// How many networks the snapshot has. This only decides the size of a batch.
-    pub networks: u64,
-}
 
 /// Where the values come from.
 pub enum Source {
@@ -87,9 +72,8 @@ struct Parsed {
 }
 
 /// The state of one run.
-struct Lookup<'a, H> {
-    service: &'a Service,
-    host: &'a H,
+struct Lookup<'a> {
+    summaries: &'a dyn Summaries,
     output: Output,
     /// The channel to the thread that writes, so that the next batch need not wait for the output.
     texts: SyncSender<Vec<u8>>,
@@ -101,20 +85,20 @@ struct Lookup<'a, H> {
 /// Writes an answer to `out` for each value of `source`, in the same order. A value that cannot be read is
 /// answered with its error, and does not make the run fail.
 pub fn run(
-    Mirror { service, host, networks }: Mirror<impl Host + Sync>,
+    summaries: &dyn Summaries,
     source: Source,
     options: OutputOptions,
     mut out: impl Write + Send,
     progress: &ProgressBar,
 ) -> Result<Counts> {
-    let output = Output::new(options);
-    let batch_rows = networks.clamp(*BATCH_ROWS.start(), *BATCH_ROWS.end()) as usize;
+    let output = Output::new(options, summaries.asks_registries());
+    let batch_rows = summaries.batch_rows();
     let (texts, unwritten) = sync_channel::<Vec<u8>>(PARTS_UNWRITTEN);
     std::thread::scope(|scope| {
         let writer = scope.spawn(move || {
             unwritten.iter().try_for_each(|text| out.write_all(&text).and_then(|()| out.flush()))
         });
-        let counts = Lookup { service, host, output, texts, progress, batch_rows, counts: Counts::default() }
+        let counts = Lookup { summaries, output, texts, progress, batch_rows, counts: Counts::default() }
             .answer_all(source);
         // If writing failed, the lookup saw only a closed channel, so the writer's error comes first.
         writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
@@ -135,7 +119,7 @@ fn wait_for_input(input: &mut ReadAhead, name: &str) -> Result<()> {
     wait().with_context(|| format!("cannot read {name}"))
 }
 
-impl<H: Host + Sync> Lookup<'_, H> {
+impl Lookup<'_> {
     fn answer_all(mut self, source: Source) -> Result<Counts> {
         match source {
             Source::Values(values) => {
@@ -189,7 +173,8 @@ impl<H: Host + Sync> Lookup<'_, H> {
             wait_for_input(&mut input, name)?;
             input.take_available(self.batch_bytes());
             let found =
-                CsvLayout::find(input.pending(), input.has_ended, column).with_context(|| name.to_owned())?;
+                CsvLayout::find(input.pending(), input.has_ended, column, &self.output.member_names())
+                    .with_context(|| name.to_owned())?;
             if let Some(layout) = found {
                 break layout;
             }
@@ -231,12 +216,12 @@ impl<H: Host + Sync> Lookup<'_, H> {
             entries.par_iter().with_min_len(PART_ROWS).enumerate().filter_map(parse).collect();
         sorted.par_sort_unstable_by_key(|parsed| parsed.value.first());
 
-        let (service, host, output) = (self.service, self.host, &self.output);
+        let (source, output) = (self.summaries, &self.output);
         let look_up = |part: &[Parsed]| {
             let values: Vec<Range> = part.iter().map(|parsed| parsed.value).collect();
-            block_on(service.summarise(&values, host)).map(|summaries| output.render_summaries(&summaries))
+            source.answer(&values).map(|answers| output.render_summaries(&answers))
         };
-        let parts = sorted.par_chunks(PART_ROWS).map(look_up).collect::<Result<Vec<_>, _>>()?;
+        let parts = sorted.par_chunks(source.part_values()).map(look_up).collect::<Result<Vec<_>, _>>()?;
         // An entry that could not be read is left with `None`.
         let mut summaries = vec![None; entries.len()];
         sorted
@@ -244,13 +229,13 @@ impl<H: Host + Sync> Lookup<'_, H> {
             .zip(parts.iter().flat_map(RenderedSummaries::iter))
             .for_each(|(parsed, summary)| summaries[parsed.at] = Some(summary));
 
-        let blank = output.render_summaries(&[Summary::default()]);
-        let render = |(entries, summaries): (&[Entry], &[Option<&[u8]>])| {
+        let blank = output.render_summaries(&[Answer { summary: Ok(Summary::default()), asked: None }]);
+        let render = |(entries, summaries): (&[Entry], &[Option<Rendered>])| {
             let mut text = Vec::with_capacity(entries.len() * 256);
             for (Entry { query, cells }, summary) in entries.iter().zip(summaries) {
-                let error = if summary.is_none() { parse_value(query).err() } else { None };
-                let summary = summary.or(blank.iter().next()).unwrap_or_default();
-                output.row(cells, query, &error.unwrap_or_default(), summary, &mut text);
+                let unreadable = if summary.is_none() { parse_value(query).err() } else { None };
+                let Rendered { error, members } = summary.or(blank.iter().next()).unwrap_or_default();
+                output.row(cells, query, unreadable.as_deref().unwrap_or(error), members, &mut text);
             }
             output.finished(text)
         };
