@@ -51,7 +51,7 @@ fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
 
 /// Checks the settings and that the snapshot can be opened, and then serves it.
 pub fn run(arguments: Arguments) -> Result<()> {
-    let directory = Directory::open(&arguments.dir)?;
+    let directory = Directory::follow(&arguments.dir)?;
     let service =
         Service::with_cache(Settings::from_variables(|name| std::env::var(name).ok())?, CACHE_BYTES);
     directory.live()?;

@@ -3,7 +3,7 @@
 //! Blocks are named by their content, so a new generation can be written beside the old one without
 //! disturbing it. [`Draft::commit`] then renames the new manifest into place, which switches generations
 //! in one step, and only then removes the old blocks. A [`Draft`] that is dropped before that removes the
-//! files that it created.
+//! files that it created. Builds into one directory take turns, by a lock on the directory.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -11,15 +11,25 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use rdap_edge::snapshot::{BlockId, BlockSink, Catalog, MANIFEST_KEY, Manifest};
 
 use super::deflate::compress_block;
+use super::files::{is_locked_by_another, wait_until};
+use super::sweep::Replaced;
+use crate::terminal;
 
 /// The start of the name of a temporary file, which is renamed once it is complete.
 const PARTIAL_PREFIX: &str = ".partial-";
+/// How long a build waits for another. It is bounded, so that scheduled builds do not pile up behind one
+/// that is stuck.
+const WAIT_FOR_BUILD: Duration = Duration::from_secs(15 * 60);
+/// How long a build waits for the readers of the generation that it replaced. That is enough for a request,
+/// but not for an export.
+const WAIT_FOR_READERS: Duration = Duration::from_secs(1);
 
 /// A snapshot being written beside the previous one, which stays whole until [`Draft::commit`].
 pub struct Draft {
@@ -68,13 +78,16 @@ impl Draft {
         Ok(())
     }
 
-    /// Creates the directory if it is missing, and locks it. Fails if another build has the lock.
+    /// Creates the directory if it is missing, and locks it. Waits if another build has the lock.
     pub fn start(path: &Path) -> Result<Draft> {
         let context = || format!("cannot write to {}", path.display());
         fs::create_dir_all(path).with_context(context)?;
         let handle = File::open(path).with_context(context)?;
-        if let Err(fs::TryLockError::WouldBlock) = handle.try_lock() {
-            bail!("another build is writing to {}", path.display());
+        if is_locked_by_another(&handle) {
+            terminal::say(format!("note: waiting for another build that is writing to {}", path.display()));
+            if !wait_until(WAIT_FOR_BUILD, || !is_locked_by_another(&handle)) {
+                bail!("another build is writing to {}", path.display());
+            }
         }
         Ok(Draft {
             path: path.to_owned(),
@@ -142,12 +155,19 @@ impl Draft {
         let sizes = self.sizes.get_mut().unwrap_or_else(PoisonError::into_inner);
         for entry in fs::read_dir(&self.path)? {
             let name = entry?.file_name().to_string_lossy().into_owned();
-            if is_written_by_a_build(&name)
-                && BlockId::from_key(&name).is_none_or(|id| !sizes.contains_key(&id))
-            {
+            if name.starts_with(PARTIAL_PREFIX) {
                 fs::remove_file(self.path.join(name))?;
             }
         }
+        let mut replaced = Replaced::find(&self.path, |id| sizes.contains_key(id))?;
+        if !replaced.wait_for_readers(WAIT_FOR_READERS) {
+            terminal::say(format!(
+                "note: a running command still reads replaced blocks in {}. They are removed when it \
+                 finishes, or else by the next build",
+                self.path.display()
+            ));
+        }
+        replaced.remove(|_| true)?;
         Ok(Written {
             generation,
             blocks: sizes.len() as u64,

@@ -1,5 +1,7 @@
 //! Visits every block of a generation, for the commands that need all of it.
 
+use std::any::Any;
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -7,13 +9,26 @@ use futures_util::FutureExt;
 use rdap_edge::Store;
 use rdap_edge::snapshot::{Block, BlockId, Catalog, Error, Format, Location, Section, Table};
 
+thread_local! {
+    /// What the calls of [`block_on`] that are running on this thread must drop when they end.
+    static KEPT: RefCell<Vec<Box<dyn Any>>> = RefCell::default();
+}
+
+/// Keeps a guard until the innermost running [`block_on`] ends. The engine does not tell a store when a
+/// request is over, but each request is one such call.
+pub(super) fn keep_for_request(guard: impl Any) {
+    KEPT.with_borrow_mut(|kept| kept.push(Box::new(guard)));
+}
+
 /// Runs one of the engine's futures to its end. There is no runtime, so the future must read from a store
 /// that blocks the thread rather than return `Pending`, as all of this crate's stores do.
 pub fn block_on<T>(future: impl Future<Output = T>) -> T {
     let mut future = std::pin::pin!(future);
+    let kept_before = KEPT.with_borrow(Vec::len);
     loop {
         // Joining many futures may yield once in a while, to be fair to a runtime that is not there.
         if let Some(output) = future.as_mut().now_or_never() {
+            drop(KEPT.with_borrow_mut(|kept| kept.split_off(kept_before)));
             return output;
         }
     }

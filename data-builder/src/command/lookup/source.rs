@@ -33,7 +33,7 @@ pub struct Opened {
 impl SourceArguments {
     /// Opens the snapshot.
     pub fn open(self) -> Result<Opened> {
-        let directory = Directory::open(&self.dir)?;
+        let directory = Directory::follow(&self.dir)?;
         let networks = directory.live().map(|(_, catalog)| catalog.count(Class::Network))?;
         let service = Box::new(Service::with_cache(Settings::default(), CACHE_BYTES));
         let summaries = Box::new(Snapshot { service, host: Box::new(directory), networks });
