@@ -32,6 +32,13 @@ impl Day {
         ]))
     }
 
+    /// Reads a day from the text that [`Day::as_str`] gives.
+    pub(super) fn parse(text: &str) -> Option<Day> {
+        let midnight = text.parse::<jiff::civil::Date>().ok()?.to_datetime(jiff::civil::Time::midnight());
+        Day::of(jiff::tz::Offset::UTC.to_timestamp(midnight).ok()?.as_second())
+            .filter(|day| day.as_str() == text)
+    }
+
     /// Returns the day as text.
     pub fn as_str(&self) -> &str {
         str::from_utf8(&self.0).unwrap_or_default()

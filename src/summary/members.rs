@@ -5,7 +5,8 @@
 //! Neighbouring values share the second and the last group. So the groups are also offered apart, for a long
 //! list to render those two once, and for the MMDB export to store them alone.
 //!
-//! The order is that of the released CSV columns, so a new member goes at the very end.
+//! The order is that of the released CSV columns, so a new member goes at the very end. `from_json.rs` reads
+//! the members back.
 
 use std::sync::Arc;
 
