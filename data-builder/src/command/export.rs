@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use indicatif::HumanCount;
 use rdap_edge::base_url::BaseUrl;
 
+use super::location::SnapshotArgument;
 use crate::export::{bulk, mmdb, routes};
 use crate::store::Directory;
 use crate::terminal;
@@ -17,8 +18,8 @@ use crate::terminal;
 /// The arguments of `export`.
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The snapshot. Links start with the variable BASE_URL, or else http://localhost
-    dir: PathBuf,
+    #[command(flatten)]
+    snapshot: SnapshotArgument,
     /// What to write. `build` reads bulk and routes, and the two together give the same snapshot
     #[arg(long, value_enum, default_value_t = Format::Bulk)]
     format: Format,
@@ -32,7 +33,7 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
-    /// RDAP objects, as Bulk RDAP
+    /// RDAP objects, as Bulk RDAP. Links start with the variable BASE_URL, or else http://localhost
     Bulk,
     /// Routes and AS names, as JSON Lines
     Routes,
@@ -44,7 +45,7 @@ impl Arguments {
     /// Writes the export to `--out`, or else to standard output.
     pub fn run(&self) -> Result<()> {
         ensure!(!self.for_geoip2 || self.format == Format::Mmdb, "--for-geoip2 needs --format mmdb");
-        let directory = Directory::open(&self.dir)?;
+        let directory = Directory::open(&self.snapshot.path()?)?;
         match &self.out {
             None if std::io::stdout().is_terminal() => {
                 self.write(&directory, &std::env::temp_dir(), &mut PrintableStdout)

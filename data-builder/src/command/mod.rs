@@ -8,12 +8,13 @@ mod deploy;
 mod export;
 mod inspect;
 mod kv;
+mod location;
 mod lookup;
 mod query;
 mod serve;
+mod staleness;
 
 use std::io::Write;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -53,20 +54,18 @@ enum Command {
     )]
     Query(query::Arguments),
 
-    /// Serve a snapshot over HTTP and whois, with the Worker's variables from the environment
+    /// Serve a snapshot over HTTP and whois, with the Worker's variables from the environment. A rebuilt
+    /// one is picked up
     #[command(after_help = "Example:\n  PAGE_SIZE=100 rdap-edge serve snapshot --listen 127.0.0.1:8080")]
     Serve(serve::Arguments),
 
     /// Describe a snapshot: its sources, objects and tables
-    #[command(after_help = "Example:\n  rdap-edge inspect snapshot")]
+    #[command(after_help = "Example:\n  rdap-edge inspect snapshot", mut_arg("dir", location::with_default))]
     Inspect(inspect::Arguments),
 
     /// Check every block of a snapshot
     #[command(after_help = "Example:\n  rdap-edge verify snapshot")]
-    Verify {
-        /// The snapshot
-        dir: PathBuf,
-    },
+    Verify(location::SnapshotArgument),
 
     /// Write a snapshot as Bulk RDAP, as routes, or as a MaxMind database
     #[command(after_help = "Example:\n  rdap-edge export snapshot | gzip > mirror.jsonseq.gz")]
@@ -111,10 +110,10 @@ impl Cli {
             Command::Lookup(arguments) => return lookup::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Serve(arguments) => return serve::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Inspect(arguments) => inspect::run(&arguments)?,
-            Command::Verify { dir } => {
+            Command::Verify(snapshot) => {
                 format!(
                     "All {} blocks are sound.",
-                    HumanCount(verify::verify(&Directory::open(&dir)?)?.len() as u64)
+                    HumanCount(verify::verify(&Directory::open(&snapshot.path()?)?)?.len() as u64)
                 )
             }
             Command::Export(arguments) => return arguments.run().map(|()| ExitCode::SUCCESS),

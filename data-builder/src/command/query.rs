@@ -6,12 +6,13 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use rdap_edge::base_url::BaseUrl;
 use rdap_edge::snapshot::{BlockId, MANIFEST_KEY};
 use rdap_edge::{Host, Service, Settings, Store};
 
+use super::location;
 use crate::store::Directory;
 use crate::store::walk::{self, block_on};
 use crate::terminal;
@@ -21,11 +22,13 @@ const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(
 
 /// The arguments of `query`.
 #[derive(clap::Args)]
+#[command(override_usage = "rdap-edge query [OPTIONS] [DIR] <PATH>", arg_required_else_help = true)]
 pub struct Arguments {
-    /// The snapshot
-    dir: PathBuf,
+    // The parser fills this first, so a lone PATH arrives here.
+    #[arg(help = location::DIR_HELP)]
+    dir: Option<PathBuf>,
     /// An RDAP path such as ip/192.0.2.1, or a link from an earlier answer
-    path: String,
+    path: Option<String>,
     /// List the blocks read, on standard error
     #[arg(long)]
     explain: bool,
@@ -65,12 +68,19 @@ impl Host for RecordingHost {
 
 /// Prints the body of the answer, and returns success only if its status is 200.
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let host = RecordingHost { directory: Directory::open(&arguments.dir)?, reads: RefCell::default() };
+    let (dir, path) = match (&arguments.dir, &arguments.path) {
+        (Some(dir), Some(path)) => (dir.clone(), path.clone()),
+        (Some(path), None) if !Directory::is_snapshot(path) => {
+            (location::default_snapshot()?, path.to_string_lossy().into_owned())
+        }
+        _ => bail!("query needs a PATH after the snapshot, such as ip/192.0.2.1"),
+    };
+    let host = RecordingHost { directory: Directory::open(&dir)?, reads: RefCell::default() };
     // Whoever can read the snapshot needs no token to search it.
     let variable =
         |name: &str| std::env::var(name).ok().or_else(|| (name == "REVERSE_SEARCH").then(|| "public".into()));
     let settings = Settings::from_variables(variable)?;
-    let path = utf8_percent_encode(&arguments.path, UNSAFE).to_string();
+    let path = utf8_percent_encode(&path, UNSAFE).to_string();
     let target = match path.strip_prefix("http://").or(path.strip_prefix("https://")) {
         Some(rest) => rest[rest.find('/').unwrap_or(rest.len())..].to_owned(),
         None => {

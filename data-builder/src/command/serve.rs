@@ -2,13 +2,13 @@
 //! environment.
 
 use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
 use clap::value_parser;
 use rdap_edge::{Service, Settings};
 
+use super::location::SnapshotArgument;
 use crate::serve::whois::BannerHost;
 use crate::serve::{self, Server};
 use crate::store::Directory;
@@ -20,8 +20,8 @@ const CACHE_BYTES: usize = 256 << 20;
 /// The arguments of `serve`.
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The snapshot. A rebuilt one is picked up while serving
-    dir: PathBuf,
+    #[command(flatten)]
+    snapshot: SnapshotArgument,
     /// The address and port to listen on
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080", value_parser = parse_address)]
     listen: SocketAddr,
@@ -51,7 +51,7 @@ fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
 
 /// Checks the settings and that the snapshot can be opened, and then serves it.
 pub fn run(arguments: Arguments) -> Result<()> {
-    let directory = Directory::follow(&arguments.dir)?;
+    let directory = Directory::follow(&arguments.snapshot.path()?)?;
     let service =
         Service::with_cache(Settings::from_variables(|name| std::env::var(name).ok())?, CACHE_BYTES);
     directory.live()?;
