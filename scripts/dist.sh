@@ -16,8 +16,12 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 home=$work/$name
 
-mkdir -p "$home/build" "$home/scripts"
+mkdir -p "$home/build" "$home/scripts" "$home/completions" "$home/man/man1"
 cp target/release/rdap-edge README.md LICENSE-* rdap-edge.toml package-lock.json "$home/"
+target/release/rdap-edge man >"$home/man/man1/rdap-edge.1"
+target/release/rdap-edge completions bash >"$home/completions/rdap-edge.bash"
+target/release/rdap-edge completions zsh >"$home/completions/_rdap-edge"
+target/release/rdap-edge completions fish >"$home/completions/rdap-edge.fish"
 cp -R deploy docs sample "$home/"
 cp build/index.js build/index_bg.wasm "$home/build/"
 cp scripts/serve.js scripts/workerd.js "$home/scripts/"

@@ -5,6 +5,7 @@ import { readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
+import { root } from "../scripts/workerd.js";
 import { times } from "./support/data.js";
 import { binary, build, cli, exec, fails, file, fixture, sample, scratch, succeeds } from "./support/harness.js";
 
@@ -74,10 +75,30 @@ test("every subcommand has help with an example, and completions know it", async
     "prune",
     "purge",
     "completions",
+    "man",
   ]) {
     assert.match(await succeeds(cli([name, "--help"])), new RegExp(`Example:\\n.*rdap-edge ${name}`));
     assert.ok(completions.includes(name));
   }
+});
+
+const needsGroff = { skip: (await exec("groff", ["-man", "-z"])).code !== 0 && "needs groff" };
+
+test("the man page is sound roff, with every subcommand, flag and variable", needsGroff, async () => {
+  const input = await succeeds(cli(["man"]));
+  const { stdout: page, stderr } = await exec("groff", ["-man", "-ww", "-Tascii", "-P-cbou", "-rLL=300n"], { input });
+  assert.equal(stderr, "");
+  const names = [...(await succeeds(cli(["--help"]))).matchAll(/^ {2}(?!help|rdap-edge)([a-z]+) /gm)];
+  assert.ok(names.length > 13);
+  for (const [, name] of names) {
+    const section = page.split(/^ {0,3}(?=\S)/m).find((text) => text.startsWith(`${name}\n`));
+    const help = await succeeds(cli([name, "--help"]));
+    for (const [word] of help.matchAll(/--[a-z][\w-]+|(?<=Usage: ).*/g)) assert.ok(section.includes(word), word);
+  }
+  const tables = ["configuration", "command"].map((name) => readFileSync(join(root, `docs/${name}.md`), "utf8"));
+  const variables = [...tables.join("").matchAll(/(?<=^\| (`\w+`, )*`)[A-Z]+_[A-Z_]+(?=`)/gm)];
+  assert.ok(variables.length > 9);
+  for (const [name] of variables) assert.ok(page.split("\nENVIRONMENT\n")[1].includes(name), name);
 });
 
 const onTerminal = (args, env) =>
@@ -126,6 +147,7 @@ test("a closed pipe ends a command quietly", async () => {
     ["query", directory, "help"],
     ["inspect", directory],
     ["completions", "zsh"],
+    ["man"],
   ]) {
     const running = cli(args);
     running.child.stdout.destroy();

@@ -32,6 +32,20 @@ const options = {
 
 test("the command builds, looks up and serves", () => buildsLooksUpAndServes("./rdap-edge", options));
 
+test("the archive has the command's own man page and completions", async () => {
+  for (const [path, args] of Object.entries({
+    "man/man1/rdap-edge.1": ["man"],
+    "completions/rdap-edge.bash": ["completions", "bash"],
+    "completions/_rdap-edge": ["completions", "zsh"],
+    "completions/rdap-edge.fish": ["completions", "fish"],
+  }))
+    assert.equal(readFileSync(join(cwd, path), "utf8"), await succeeds(exec("./rdap-edge", args, options)), path);
+  const complete =
+    ". completions/rdap-edge.bash; COMP_WORDS=(rdap-edge lookup --mi); COMP_CWORD=2; " +
+    '$(complete -p rdap-edge | sed -E "s/.*-F ([^ ]+).*/\\1/") rdap-edge --mi lookup; echo "${COMPREPLY[@]}"';
+  assert.equal(await succeeds(exec("bash", ["-c", complete], { cwd })), "--mirror\n");
+});
+
 test("deploy installs wrangler, at the version that was tested, and needs nothing else", async () => {
   const account = await Account.start();
   writeFileSync(join(cwd, "deploy/open-data.toml"), 'sources = ["../sample"]');

@@ -10,6 +10,7 @@ mod inspect;
 mod kv;
 mod location;
 mod lookup;
+mod man;
 mod query;
 mod serve;
 mod staleness;
@@ -99,6 +100,10 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+
+    /// Print the man page
+    #[command(after_help = "Example:\n  rdap-edge man | man -l -")]
+    Man,
 }
 
 impl Cli {
@@ -128,6 +133,7 @@ impl Cli {
                 clap_complete::generate(shell, &mut Cli::command(), "rdap-edge", &mut script);
                 String::from_utf8(script)?
             }
+            Command::Man => man::page(Cli::command())?,
         };
         writeln!(std::io::stdout(), "{line}")?;
         Ok(ExitCode::SUCCESS)
