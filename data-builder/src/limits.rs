@@ -43,5 +43,7 @@ pub const AS_NAME_BYTES: usize = 1024;
 pub const REGISTRY_NAME_BYTES: usize = 64;
 /// The most distinct sources of route objects. A route lists every source that has it.
 pub const ROUTING_REGISTRIES: usize = 250;
+/// The most announced routes around one address. This leaves room under the limit on depth for route objects.
+pub const ANNOUNCED_AROUND_ONE_ADDRESS: usize = 9500;
 /// The trust anchors of one RPKI export that the catalog lists by name.
 pub const TRUST_ANCHORS: usize = 32;

@@ -3,6 +3,8 @@
 //! A route is stored twice with the same value: under its prefix and then its origin, and the other way
 //! round. The value leaves out both.
 
+use std::cmp::Reverse;
+
 use crate::resource::{Range, Space};
 use crate::wire::{self, message};
 
@@ -58,6 +60,12 @@ impl Route {
     /// (RFC 7300). On the Internet, such an origin has leaked from inside a network.
     pub fn has_private_origin(&self) -> bool {
         matches!(self.origin, 64_512..=65_535 | 4_200_000_000..)
+    }
+
+    /// Returns the key by which the origins of one prefix are ranked. The lowest is the main origin: the one
+    /// that most peers saw or that its table puts first, and then the lowest AS number.
+    pub fn rank(&self) -> impl Ord + use<> {
+        (Reverse(self.peers), self.is_lesser_origin, self.origin)
     }
 
     /// Returns the route's key in the table `routes`.

@@ -34,6 +34,11 @@ impl PrefixOrigin {
         if self.address.is_ipv4() { Space::V4 } else { Space::V6 }
     }
 
+    /// Returns whether both have the same prefix.
+    pub fn shares_prefix(self, other: PrefixOrigin) -> bool {
+        self.address == other.address && self.length == other.length
+    }
+
     /// Returns the prefix as a range.
     pub fn prefix(self) -> Range {
         Range::prefix(self.address, self.length).unwrap_or_else(|| self.address.into())

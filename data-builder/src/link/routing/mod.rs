@@ -5,4 +5,5 @@
 //! comes before a list's.
 
 pub mod as_names;
+mod crowding;
 pub mod routes;

@@ -8,8 +8,11 @@ use std::mem::take;
 
 use rayon::prelude::*;
 use rdap_edge::record::Route;
+use rdap_edge::snapshot::MAX_OPEN_ROWS;
 
-use crate::limits::ROUTING_REGISTRIES;
+use super::crowding::{PrefixRoutes, crowded};
+use crate::limits::{ANNOUNCED_AROUND_ONE_ADDRESS, ROUTING_REGISTRIES};
+use crate::link::index::positions::remove_at;
 use crate::staging::{Announcement, PrefixOrigin, Report, RoutingIntake};
 
 /// Where a route was seen. The derived order puts the tables first, and then the registries by name.
@@ -59,8 +62,27 @@ fn drop_rare_registries(intake: &mut RoutingIntake, report: &mut Report) {
     intake.registered = by_size.into_iter().collect();
 }
 
+/// Reports a route that is over a limit on the routes around one address.
+fn report_crowded(route: &Route, report: &mut Report) {
+    let Route { prefix, origin, .. } = route;
+    if route.is_announced {
+        report.skip_bad(
+            format_args!("the route {prefix} from AS{origin}"),
+            format_args!(
+                "over {ANNOUNCED_AROUND_ONE_ADDRESS} announced routes hold one address, which is the limit"
+            ),
+        );
+    } else {
+        report.skip_bad(
+            format_args!("the route {prefix} from AS{origin} of {}", route.registries.join(", ")),
+            format_args!("over {MAX_OPEN_ROWS} routes hold one address, which is the limit"),
+        );
+    }
+}
+
 impl Routes {
-    /// Takes the routes out of `intake`, and sorts them by prefix and then by origin.
+    /// Takes the routes out of `intake`, and sorts them by prefix and then by origin. Those that are over the
+    /// limits are reported as bad records.
     pub fn merge(intake: &mut RoutingIntake, report: &mut Report) -> Routes {
         drop_rare_registries(intake, report);
         let announced = take(&mut intake.announced).into_iter();
@@ -81,7 +103,53 @@ impl Routes {
         let repeats = observations.windows(2).filter(|two| two[0].pair == two[1].pair).count();
         report.merged.add("routes that another table or route object has too", repeats as u64);
         observations.dedup();
-        Routes { observations, registries }
+        let mut routes = Routes { observations, registries };
+        routes.drop_crowded(report);
+        routes
+    }
+
+    /// Counts the routes of each prefix. The routes must be sorted by prefix.
+    fn prefixes(&self) -> impl Iterator<Item = PrefixRoutes> {
+        let mut end = 0;
+        self.observations.chunk_by(|a, b| a.pair.shares_prefix(b.pair)).map(move |same| {
+            let routes = || same.chunk_by(|a, b| a.pair == b.pair);
+            let registered = routes().filter(|route| matches!(route[0].seen, Seen::Registry(_))).count();
+            end += same.len();
+            PrefixRoutes {
+                prefix: same[0].pair.prefix(),
+                positions: end - same.len()..end,
+                announced: routes().count() - registered,
+                registered,
+            }
+        })
+    }
+
+    /// Drops and reports the routes for which a prefix has [no room](crowded). A prefix keeps the routes that
+    /// a summary would show first.
+    fn drop_crowded(&mut self, report: &mut Report) {
+        let mut dropped = Vec::new();
+        for PrefixRoutes { positions, mut announced, mut registered, .. } in crowded(self.prefixes()) {
+            let mut routes: Vec<Route> = self.merged(&self.observations[positions.clone()]).collect();
+            routes.sort_by_key(|route| {
+                (!Route::is_plausible(route.prefix, route.origin), route.has_private_origin(), route.rank())
+            });
+            let mut origins = Vec::new();
+            for route in routes {
+                let room = if route.is_announced { &mut announced } else { &mut registered };
+                match room.checked_sub(1) {
+                    Some(left) => *room = left,
+                    None => {
+                        report_crowded(&route, report);
+                        origins.push(route.origin);
+                    }
+                }
+            }
+            origins.sort_unstable();
+            dropped.extend(
+                positions.filter(|&at| origins.binary_search(&self.observations[at].pair.origin).is_ok()),
+            );
+        }
+        remove_at(&mut self.observations, &dropped);
     }
 
     /// Sorts the routes by origin and then by prefix.
@@ -91,7 +159,12 @@ impl Routes {
 
     /// Returns one route for each prefix and origin, in the current order.
     pub fn iter(&self) -> impl Iterator<Item = Route> {
-        self.observations.chunk_by(|a, b| a.pair == b.pair).map(|same| {
+        self.merged(&self.observations)
+    }
+
+    /// Makes a route of each run of observations that have the same prefix and origin.
+    fn merged(&self, observations: &[Observation]) -> impl Iterator<Item = Route> {
+        observations.chunk_by(|a, b| a.pair == b.pair).map(|same| {
             let pair = same[0].pair;
             let mut route = Route { prefix: pair.prefix(), origin: pair.origin, ..Route::default() };
             for &Observation { seen, .. } in same {
