@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use anyhow::Result;
 use foldhash::HashMap;
-use rdap_edge::record::AsName;
+use rdap_edge::record::{AsName, Route};
 use rdap_edge::snapshot::{BlockSink, Mask, NewRow, RoutingCounts, Table, TableId, TableWriter};
 
 use crate::link::{AsNames, Routes};
@@ -46,8 +46,8 @@ pub fn write_routing_tables(
     Ok(RoutingTables { tables: vec![by_prefix, by_origin, names], counts })
 }
 
-/// Writes the routes by prefix. Each leaf carries, as cards, the names of the origins that a summary can
-/// show, which spares the summary a round trip.
+/// Writes the routes by prefix. Each leaf carries, as cards, the names of the main origins,
+/// which spares the summary a round trip.
 fn write_by_prefix(
     routes: &Routes,
     names: &AsNames,
@@ -62,15 +62,36 @@ fn write_by_prefix(
         }
     }
     let mut writer = TableWriter::new(sink, block_bytes);
-    for route in routes.iter() {
-        let card = counts.may_be_origin(&route).then(|| cards.get(&route.origin)?.as_ref()).flatten();
-        let card = card.map(|(key, name)| (&key[..], &name[..]));
-        writer.push(NewRow {
-            key: &route.key(),
-            mask: Mask::VISIBLE,
-            value: &route.encode(),
-            cards: card.as_slice(),
-        })?;
+    let (mut routes, mut same_prefix) = (routes.iter().peekable(), Vec::new());
+    while let Some(prefix) = routes.peek().map(|route| route.prefix) {
+        same_prefix.extend(std::iter::from_fn(|| routes.next_if(|route| route.prefix == prefix)));
+        let main_origins = main_origins(&same_prefix, counts);
+        for route in same_prefix.drain(..) {
+            let (mask, card) = if main_origins.contains(&Some(route.origin)) {
+                (Mask::VISIBLE, cards.get(&route.origin).and_then(Option::as_ref))
+            } else if counts.may_be_origin(&route) {
+                (Mask::VISIBLE | Mask::OTHER_ORIGIN, None)
+            } else {
+                (Mask::VISIBLE | Mask::NO_ORIGIN, None)
+            };
+            let card = card.map(|(key, name)| (&key[..], &name[..]));
+            writer.push(NewRow {
+                key: &route.key(),
+                mask,
+                value: &route.encode(),
+                cards: card.as_slice(),
+            })?;
+        }
     }
     Ok(writer.finish(TableId::Routes, true)?)
+}
+
+/// Returns the origins that a summary can show for the routes of one prefix: the first of the public ones,
+/// and the first of those for private use.
+fn main_origins(routes: &[Route], counts: &RoutingCounts) -> [Option<u32>; 2] {
+    [false, true].map(|is_private| {
+        let of_kind = routes.iter().filter(|route| route.has_private_origin() == is_private);
+        let main = of_kind.filter(|route| counts.may_be_origin(route)).min_by_key(|route| route.rank());
+        main.map(|route| route.origin)
+    })
 }

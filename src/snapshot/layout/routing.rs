@@ -1,8 +1,19 @@
-//! The counts of a generation's routes and AS names, as its catalog stores them.
+//! The counts of a generation's routes and AS names, as its catalog stores them, and the flags of routes.
 
+use super::mask::Mask;
 use crate::record::Route;
 use crate::resource::Space;
 use crate::wire::message;
+
+/// The flags of the table `routes`. An open row keeps them even if it loses its value, so a summary reads the
+/// value of only one route. Earlier releases set neither, so a row without them must be read.
+impl Mask {
+    /// Marks a route that [cannot give an address its origin](RoutingCounts::may_be_origin).
+    pub const NO_ORIGIN: Mask = Mask(4);
+    /// Marks a route that can, but [ranks](Route::rank) below another origin of its prefix. Public and
+    /// private-use origins are ranked separately.
+    pub const OTHER_ORIGIN: Mask = Mask(8);
+}
 
 /// The amount of routing data in a generation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,11 +64,16 @@ impl RoutingCounts {
         }
     }
 
+    /// Returns whether a BGP table has any route of this address family.
+    pub fn has_announced(&self, space: Space) -> bool {
+        (if space == Space::V6 { self.v6 } else { self.v4 }).announced > 0
+    }
+
     /// Returns whether a route can give an address its origin. It must be plausible, and a route that is only
     /// registered counts only if the generation has no BGP table for its address family.
     pub fn may_be_origin(&self, route: &Route) -> bool {
-        let family = if route.prefix.space() == Space::V6 { self.v6 } else { self.v4 };
-        (route.is_announced || family.announced == 0) && Route::is_plausible(route.prefix, route.origin)
+        (route.is_announced || !self.has_announced(route.prefix.space()))
+            && Route::is_plausible(route.prefix, route.origin)
     }
 
     /// Returns a label and a count for each kind of input. They are kept apart because one input may fail
