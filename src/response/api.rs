@@ -182,7 +182,8 @@ pub(crate) fn summaries(queries: &[String], summaries: &[Result<Summary, NoSumma
     json.open_array(None);
     for (query, summary) in queries.iter().zip(summaries) {
         json.open_object(None);
-        summary_members(&mut json, query, summary.as_ref().map_err(NoSummary::message));
+        let found = summary.as_ref().map_err(NoSummary::message);
+        summary_members(&mut json, query, found.as_ref().copied().map_err(AsRef::as_ref));
         if matches!(summary, Err(NoSummary::OverBudget)) {
             json.raw(Some("retry"), "true");
         }

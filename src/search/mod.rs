@@ -42,7 +42,7 @@ mod validity;
 #[cfg(test)]
 mod tests;
 
-pub use failure::Failure;
+pub use failure::{Failure, ReadError, Unread};
 pub use lookup::{lookup, referral};
 pub use page::Page;
 pub use routes::{RoutePage, routes, whole_route};

@@ -3,7 +3,7 @@
 //! Only the ROAs with the longest covering prefix compete. Among those, the first with the best [`Fit`]
 //! wins.
 
-use super::authorizations::Authorizations;
+use super::authorizations::{decoded, stated};
 use crate::record::{Authorization, Class};
 use crate::resource::Range;
 use crate::snapshot::{Error, Object, Reader, Row, Store};
@@ -32,14 +32,13 @@ pub(super) async fn covering<S: Store>(
     };
     rows.retain(|&(prefix, _)| prefix == longest);
     let length = value.prefix_length().unwrap_or(value.space().bits() as u8);
-    let mut authorizations = Authorizations::new(reader);
     let mut best: Option<(Fit, &Row)> = None;
     for (_, row) in &rows {
-        let widest = authorizations
-            .of(row, longest)
-            .await?
-            .into_iter()
-            .max_by_key(|authorization| authorization.max_length);
+        let authorizations = match stated(reader, row, longest)? {
+            Some(stated) => stated,
+            None => decoded(reader, row, longest).await?,
+        };
+        let widest = authorizations.into_iter().max_by_key(|authorization| authorization.max_length);
         let fit =
             match widest.ok_or_else(|| row.block.inconsistent("a ROA that lists the prefix in its key"))? {
                 Authorization { origin: 0, .. } => Fit::Forbids,

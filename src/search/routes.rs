@@ -3,13 +3,13 @@
 //! A page is made in two steps: [`page_rows`] takes the rows from one of the two route tables, and
 //! [`validate_rows`] works out the RPKI state of each. Either step may spend the budget and end the page.
 
-use super::failure::Failure;
+use super::failure::{Failure, ReadError};
 use super::position::{NextKey, resume, start_key};
 use super::validity::{State, Validator};
 use crate::query::{Keys, RouteSearch};
-use crate::record::{Route, asn_key};
+use crate::record::{Class, Route, asn_key};
 use crate::resource::{Range, Space};
-use crate::snapshot::{Error, Reader, Row, Scan, Step, Store, TableId};
+use crate::snapshot::{Error, Reader, Row, Scan, Step, Store, Sweep, TableId};
 
 /// The number of routes whose ROA leaves are read at once. The leaves must still be cached when each
 /// route's turn comes.
@@ -22,6 +22,26 @@ pub struct RoutePage {
     pub routes: Vec<(Route, Option<State>)>,
     /// Where the next page starts, or `None` at the end of the results.
     pub next: Option<Keys>,
+}
+
+/// A row that a page has taken. It is a copy, because a [`Row`] would keep its whole leaf in memory, and the
+/// leaves of a prefix with many origins are large.
+struct Taken {
+    key: Vec<u8>,
+    /// The route, which has only its prefix and origin if `open` is set.
+    route: Route,
+    /// The row itself, if it is an open row without a value. All such rows of a page are in one leaf.
+    open: Option<Row>,
+}
+
+impl Taken {
+    fn of(row: Row) -> Result<Taken, Error> {
+        Ok(Taken {
+            key: row.key().to_vec(),
+            route: row.route()?,
+            open: row.value().is_empty().then_some(row),
+        })
+    }
 }
 
 /// Returns the page of routes that starts at the search's cursor. Refuses with 501 if the snapshot has no
@@ -55,7 +75,7 @@ async fn page_rows<S: Store>(
     value: Range,
     from: Option<NextKey>,
     page_size: usize,
-) -> Result<(Vec<Row>, Option<NextKey>), Error> {
+) -> Result<(Vec<Taken>, Option<NextKey>), Error> {
     let mut rows = Vec::new();
     let (table, start, end) = if value.space() == Space::Asn {
         let end = [asn_key(value.last().value as u32), vec![0xff]].concat();
@@ -68,48 +88,54 @@ async fn page_rows<S: Store>(
         if resumed < &start[..] {
             let around = reader.covering_in(&TableId::Routes, value.first().address().into()).await?;
             let is_due = |row: &Row| (resumed..&start[..]).contains(&row.key());
-            rows.extend(around.into_iter().map(|(_, row)| row).filter(is_due).take(page_size + 1));
+            let due = around.into_iter().map(|(_, row)| row).filter(is_due).take(page_size + 1);
+            rows = due.map(Taken::of).collect::<Result<_, _>>()?;
         }
         (TableId::Routes, start, value.last().key_after())
     };
     let mut scan = Scan::new(reader, &table, start_key(start, from), end)?;
-    // One row more than fits tells where the next page starts.
-    while rows.len() <= page_size {
+    // One row more than fits tells where the next page starts. Half of the budget is left for the ROAs.
+    while rows.len() <= page_size && (rows.len() < 2 || !reader.has_spent_half()) {
         match scan.next(|_| true).await? {
-            Step::Row(row) => rows.push(row),
+            Step::Row(row) => rows.push(Taken::of(row)?),
             Step::End => return Ok((rows, None)),
             Step::Paused(key) => return Ok((rows, Some(NextKey(key)))),
         }
     }
-    let next = rows.pop().map(|row| NextKey(row.key().to_vec()));
+    let next = rows.pop().map(|row| NextKey(row.key));
     Ok((rows, next))
 }
 
 /// Adds each row's route to `routes`, with its state. If the budget ends first, returns where the next page
-/// starts.
+/// starts. It fails only if the budget is too small for the first route.
 async fn validate_rows<S: Store>(
     reader: &Reader<'_, S>,
-    rows: &[Row],
+    rows: &[Taken],
     routes: &mut Vec<(Route, Option<State>)>,
-) -> Result<Option<NextKey>, Failure> {
-    let mut validator = Validator::new(reader);
+) -> Result<Option<NextKey>, ReadError> {
+    let (mut validator, mut roas) = (Validator::new(reader), Sweep::new(TableId::Records(Class::Roa)));
     for batch in rows.chunks(VALIDATED_TOGETHER) {
         if let Some(validator) = validator.as_ref().filter(|_| !reader.is_out_of_budget()) {
-            let prefixes = batch.iter().filter_map(|row| Some(Route::decode(row.key(), &[])?.prefix));
-            validator.prefetch(prefixes).await?;
+            validator.prefetch(batch.iter().map(|row| row.route.prefix)).await?;
         }
-        for row in batch {
+        for Taken { key, route, open } in batch {
             if reader.is_out_of_budget() && !routes.is_empty() {
-                return Ok(Some(NextKey(row.key().to_vec())));
+                return Ok(Some(NextKey(key.clone())));
             }
-            let (route, _) = whole_route(reader, row).await?;
-            let state = match &mut validator {
-                Some(validator) => {
-                    validator.validate(route.origin, route.prefix).await?.map(|validity| validity.state())
-                }
-                None => None,
+            let route = match open {
+                Some(row) => whole_route(reader, row).await?.0,
+                None => route.clone(),
             };
-            routes.push((route, state));
+            let mut state = Ok(None);
+            if let Some(validator) = &mut validator {
+                roas.enter(reader, route.prefix.first()).await?;
+                roas.advance(route.prefix.first())?;
+                state = validator.state(&roas, route.origin, route.prefix).await;
+            }
+            match state {
+                Err(ReadError::OverBudget(_)) if !routes.is_empty() => return Ok(Some(NextKey(key.clone()))),
+                state => routes.push((route, state?)),
+            }
         }
     }
     Ok(None)

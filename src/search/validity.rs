@@ -14,20 +14,16 @@
 //! | 2001:db8::/48 from any AS | `TooLong` | `Invalid` |
 //! | 2001:db8::/31 from any AS | none | `NotFound` |
 //!
-//! A [`Validator`] gives each covering payload its verdict, and returns them as a [`Validity`]. This is
-//! done for each request and never stored, so that a new RPKI export leaves the route tables as they are.
+//! [`validity`] gives each covering payload its verdict, and a [`Validator`] finds only the states of many
+//! routes. Neither is stored, so that a new RPKI export leaves the route tables as they are.
 
 use std::cmp::Reverse;
 
-use super::authorizations::Authorizations;
-use super::failure::Failure;
-use crate::query::Refusal;
+use super::authorizations::{decoded, stated};
+use super::failure::{Failure, ReadError, Unread};
 use crate::record::{Authorization, Class};
 use crate::resource::Range;
-use crate::snapshot::{Error, Location, Reader, Row, Store, TableId};
-
-/// The blocks that the ROAs of one route may take beyond the read budget. A validation cannot pause.
-const MAX_BLOCKS_OVER_BUDGET: u32 = 20;
+use crate::snapshot::{Error, Location, Reader, Row, Store, Sweep, TableId};
 
 /// The validation state of a route (RFC 6811, 2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +57,20 @@ pub enum Verdict {
     OtherOrigin,
     /// The route is longer than the payload's maximum length.
     TooLong,
+}
+
+impl Verdict {
+    /// Judges a route of this origin and prefix length by a payload that covers it.
+    fn of(authorization: Authorization, origin: u32, length: u8) -> Verdict {
+        if authorization.max_length < length {
+            Verdict::TooLong
+        } else if authorization.origin != origin || origin == 0 {
+            // RFC 6811, 2: no route matches a payload for AS0.
+            Verdict::OtherOrigin
+        } else {
+            Verdict::Matched
+        }
+    }
 }
 
 /// A payload that covers a route.
@@ -97,10 +107,28 @@ impl Validity {
     }
 }
 
-/// A validator of routes against one generation's ROAs. Reusing it saves decoding a ROA again.
+/// All that the ROAs authorise on one prefix.
+struct Authorised {
+    prefix: Range,
+    /// The authorizations, sorted by origin and then from the greatest maximum length down.
+    authorizations: Vec<Authorization>,
+}
+
+impl Authorised {
+    /// Returns whether any of the payloads matches a route inside the prefix.
+    fn matches(&self, origin: u32, length: u8) -> bool {
+        let widest =
+            self.authorizations.get(self.authorizations.partition_point(|other| other.origin < origin));
+        widest.is_some_and(|&widest| Verdict::of(widest, origin, length) == Verdict::Matched)
+    }
+}
+
+/// A validator of many routes against one generation's ROAs. If the routes come in order, it reads each
+/// ROA once, however many routes that covers.
 pub struct Validator<'a, S> {
     reader: &'a Reader<'a, S>,
-    authorizations: Authorizations<'a, S>,
+    /// The prefixes around or inside the last route whose ROAs have been read.
+    known: Vec<Authorised>,
     /// Whether the snapshot is known to lack some trust anchors.
     is_partial: bool,
 }
@@ -111,7 +139,7 @@ impl<'a, S: Store> Validator<'a, S> {
     pub fn new(reader: &'a Reader<'a, S>) -> Option<Self> {
         (reader.catalog.count(Class::Roa) > 0).then(|| Validator {
             reader,
-            authorizations: Authorizations::new(reader),
+            known: Vec::new(),
             is_partial: reader.catalog.has_rows_in(&TableId::OutsideTrustAnchors),
         })
     }
@@ -122,71 +150,92 @@ impl<'a, S: Store> Validator<'a, S> {
         self.reader.prefetch(&TableId::Records(Class::Roa), &keys).await
     }
 
-    /// Finds the payloads that cover a route, and validates it against them.
-    pub(super) async fn validate(&mut self, origin: u32, route: Range) -> Result<Option<Validity>, Failure> {
-        self.validate_by(self.reader.covering(Class::Roa, route).await?.iter(), origin, route).await
-    }
-
-    /// Validates a route against `rows`, which must be all rows of the ROA table that cover it. Refuses
-    /// with 422 if their ROAs take more blocks than a request may read.
+    /// Finds the state of a route. `roas` must be a sweep of the ROA table, at an address inside the route.
     ///
     /// Returns `None` if no payload covers the route, but its ROAs would be below a trust anchor that the
     /// snapshot lacks.
-    pub async fn validate_by(
+    pub async fn state(
         &mut self,
-        rows: impl Iterator<Item = &(Range, Row)>,
+        roas: &Sweep,
         origin: u32,
         route: Range,
-    ) -> Result<Option<Validity>, Failure> {
-        let length = route.prefix_length().ok_or_else(|| {
-            Error::inconsistent(Location::Root(TableId::Routes), "a prefix in the key of each route")
-        })?;
-        let mut covering = Vec::new();
+    ) -> Result<Option<State>, ReadError> {
+        let length = length_of(route)?;
+        self.known.retain(|known| known.prefix.covers(route) || route.covers(known.prefix));
+        let mut is_covered = false;
+        for (prefix, rows) in roas.covering_by_range(route).rev() {
+            let at = match self.known.iter().rposition(|known| known.prefix == prefix) {
+                Some(at) => at,
+                None => {
+                    let mut authorizations = self.authorizations(rows, route).await?;
+                    authorizations.sort_unstable_by_key(|each| (each.origin, Reverse(each.max_length)));
+                    self.known.push(Authorised { prefix, authorizations });
+                    self.known.len() - 1
+                }
+            };
+            if self.known[at].matches(origin, length) {
+                return Ok(Some(State::Valid));
+            }
+            is_covered |= !self.known[at].authorizations.is_empty();
+        }
+        if is_covered {
+            return Ok(Some(State::Invalid));
+        }
+        Ok((!self.lacks_trust_anchor(route).await?).then_some(State::NotFound))
+    }
+
+    /// Reads the authorizations of rows that cover `route`. It fails rather than leave some out, since a
+    /// verdict from the others could be the wrong one.
+    async fn authorizations(
+        &self,
+        rows: &[(Range, Row)],
+        route: Range,
+    ) -> Result<Vec<Authorization>, ReadError> {
+        let mut all = Vec::new();
         for &(prefix, ref row) in rows {
-            // A verdict from some of the payloads could be the wrong one.
-            if self.reader.blocks_over_budget() > MAX_BLOCKS_OVER_BUDGET {
-                let reason = format!("The ROAs that cover {route} are more than one request can read.");
-                return Err(Failure::Refused(Refusal::unprocessable(reason)));
-            }
-            for authorization in self.authorizations.of(row, prefix).await? {
-                let verdict = match authorization {
-                    Authorization { max_length, .. } if max_length < length => Verdict::TooLong,
-                    // RFC 6811, 2: no route matches a payload for AS0.
-                    _ if authorization.origin != origin || origin == 0 => Verdict::OtherOrigin,
-                    _ => Verdict::Matched,
-                };
-                covering.push(CoveringPayload { prefix, authorization, verdict });
-            }
+            all.extend(match stated(self.reader, row, prefix)? {
+                Some(stated) => stated,
+                None if self.reader.is_far_over_budget() => return Err(Unread::Roas(route).into()),
+                None => decoded(self.reader, row, prefix).await?,
+            });
         }
-        let outside = &TableId::OutsideTrustAnchors;
-        if covering.is_empty()
-            && self.is_partial
-            && !self.reader.covering_in(outside, route).await?.is_empty()
-        {
-            return Ok(None);
-        }
-        covering.sort_by_key(|payload| {
-            (
-                Reverse(payload.prefix.prefix_length()),
-                payload.authorization.max_length,
-                payload.authorization.origin,
-            )
-        });
-        covering.dedup();
-        Ok(Some(Validity { payloads: covering }))
+        Ok(all)
+    }
+
+    async fn lacks_trust_anchor(&self, route: Range) -> Result<bool, Error> {
+        Ok(self.is_partial
+            && !self.reader.covering_in(&TableId::OutsideTrustAnchors, route).await?.is_empty())
     }
 }
 
+fn length_of(route: Range) -> Result<u8, Error> {
+    let inconsistent =
+        || Error::inconsistent(Location::Root(TableId::Routes), "a prefix in the key of each route");
+    route.prefix_length().ok_or_else(inconsistent)
+}
+
 /// Validates one route, whether or not it is announced. Refuses with 501 if the snapshot has no ROAs, or
-/// none from the route's trust anchor.
+/// none from the route's trust anchor, and with 422 if its ROAs take more blocks than a request may read.
 pub async fn validity<S: Store>(
     reader: &Reader<'_, S>,
     origin: u32,
     route: Range,
 ) -> Result<Validity, Failure> {
-    let mut validator = Validator::new(reader).ok_or_else(|| Failure::cannot_tell("it has no ROAs"))?;
-    let validity = validator.validate(origin, route).await?;
-    validity.ok_or_else(|| {
-        Failure::cannot_tell(format_args!("it lacks the trust anchor that {route} lies below"))
-    })
+    let validator = Validator::new(reader).ok_or_else(|| Failure::cannot_tell("it has no ROAs"))?;
+    let length = length_of(route)?;
+    let mut payloads = Vec::new();
+    for rows in reader.covering(Class::Roa, route).await?.chunk_by(|(a, _), (b, _)| a == b) {
+        let (prefix, _) = rows[0];
+        payloads.extend(validator.authorizations(rows, route).await?.into_iter().map(|authorization| {
+            CoveringPayload { prefix, authorization, verdict: Verdict::of(authorization, origin, length) }
+        }));
+    }
+    if payloads.is_empty() && validator.lacks_trust_anchor(route).await? {
+        return Err(Failure::cannot_tell(format_args!("it lacks the trust anchor that {route} lies below")));
+    }
+    payloads.sort_by_key(|CoveringPayload { prefix, authorization, .. }| {
+        (Reverse(prefix.prefix_length()), authorization.max_length, authorization.origin)
+    });
+    payloads.dedup();
+    Ok(Validity { payloads })
 }

@@ -1,31 +1,38 @@
 //! Answers a batch: the values of one `POST /api/v1/summary`, which share a budget of reads.
 //!
 //! The values are looked up in sorted order, so that neighbours use the same leaves. When the budget runs
-//! out, the rest are put off for the client to ask again. At least one value is always answered, so a client
+//! out, the rest are put off for the client to ask again. The first value is never put off, so a client
 //! that keeps asking comes to an end.
+
+use std::borrow::Cow;
 
 use super::members::Summary;
 use super::summariser::Summariser;
 use super::value::parse_value;
 use crate::resource::Range;
+use crate::search::{ReadError, Unread};
 use crate::snapshot::{Error, PARALLEL_READS, Reader, Store};
 
 /// The reason why a query of a batch has no summary.
+#[derive(Clone)]
 pub(crate) enum NoSummary {
     /// The query is no address, prefix or AS number. The text says so to the client.
     Unreadable(String),
-    /// The request ran out of reads before it came to this value. Asking again can succeed.
+    /// The request ran out of reads before it had finished this value. Asking again can succeed.
     OverBudget,
+    /// The value needs more reads than a whole batch has, so asking again does not help.
+    TooLarge(Unread),
 }
 
 impl NoSummary {
     /// Returns the text of the summary's `error` member.
-    pub fn message(&self) -> &str {
+    pub fn message(&self) -> Cow<'_, str> {
         match self {
-            NoSummary::Unreadable(message) => message,
+            NoSummary::Unreadable(message) => message.into(),
             NoSummary::OverBudget => {
-                "The batch needs more reads than a request has. Ask for this value again."
+                "The batch needs more reads than a request has. Ask for this value again.".into()
             }
+            NoSummary::TooLarge(unread) => unread.to_string().into(),
         }
     }
 }
@@ -54,11 +61,17 @@ pub(crate) async fn batch<S: Store>(
             if reader.blocks_over_budget() > 0 && !found.is_empty() {
                 break;
             }
-            found.push(summariser.summary(value).await?);
+            found.push(match summariser.summary(value).await {
+                Ok(summary) => Ok(summary),
+                Err(ReadError::OverBudget(unread)) if found.is_empty() => Err(NoSummary::TooLarge(unread)),
+                Err(ReadError::OverBudget(_)) => Err(NoSummary::OverBudget),
+                Err(ReadError::Snapshot(error)) => return Err(error),
+            });
         }
     }
     let summary_of = |value: Range| {
-        found.iter().find(|summary| summary.value == value).cloned().ok_or(NoSummary::OverBudget)
+        let at = values.partition_point(|&other| other < value);
+        found.get(at).cloned().unwrap_or(Err(NoSummary::OverBudget))
     };
     Ok(parsed.into_iter().map(|value| value.map_err(NoSummary::Unreadable).and_then(summary_of)).collect())
 }

@@ -8,6 +8,7 @@
 //! apart, unless it has a fixed layout as whois does. It lists them as named [`Member`]s.
 
 mod age;
+mod ancestors;
 mod authority;
 mod batch;
 mod embedded;
@@ -15,6 +16,7 @@ mod from_json;
 mod holder;
 mod members;
 mod registration;
+mod registration_finder;
 mod routing;
 mod status;
 mod summariser;

@@ -4,15 +4,18 @@
 //! origin](crate::snapshot::RoutingCounts::may_be_origin). A private-use origin counts only if no public one
 //! covers the value, as in a network like DN42. The prefix may have several origins: the summary shows the one
 //! that most peers saw, or the lowest if they tie, and lists the others.
+//!
+//! A prefix may have thousands of routes, and thousands of networks and longer prefixes inside it. So a
+//! [`RouteFinder`] reads the routes of a prefix once, and keeps the result until it has left that prefix.
 
-use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::age::{Day, SharedDays, oldest};
 use super::registration::member_text;
 use crate::record::{AsName, Route};
-use crate::resource::{Range, Space};
-use crate::search::{Failure, State, Validator, whole_route};
-use crate::snapshot::{Error, Reader, Row, Store, Sweep};
+use crate::resource::Range;
+use crate::search::{ReadError, State, Unread, Validator, whole_route};
+use crate::snapshot::{Mask, Reader, Row, Store, Sweep};
 
 /// The most other origins that a summary lists. Anyone may register any number of them for a prefix.
 const MAX_ORIGINS: usize = 100;
@@ -56,33 +59,10 @@ pub struct RoutingFields {
     /// The country of `asn`. It is no member of a summary, but whois shows it after the name.
     pub as_country: Option<String>,
     /// The validity of the route from `asn` to `prefix`. It is unknown if the snapshot lacks the ROAs of the
-    /// prefix's trust anchor, or too many cover the prefix.
+    /// prefix's trust anchor.
     pub rpki: Option<State>,
     /// The day of the oldest source behind these fields.
     pub as_of: Option<Day>,
-}
-
-/// Finds the routes of the longest prefix that covers a value and can give it an origin, from the highest
-/// origin down. Each comes with its row, whose block has the origin's name.
-pub(super) async fn longest_routes<S: Store>(
-    reader: &Reader<'_, S>,
-    routes: &Sweep,
-    value: Range,
-) -> Result<Vec<(Route, Row)>, Error> {
-    let (mut public, mut private) = (Vec::new(), Vec::new());
-    let is_complete =
-        |found: &[(Route, Row)], prefix| found.first().is_some_and(|(route, _)| route.prefix != prefix);
-    for (prefix, row) in routes.covering(value).rev() {
-        if is_complete(&public, *prefix) {
-            break;
-        }
-        let (route, row) = whole_route(reader, row).await?;
-        let found = if route.has_private_origin() { &mut private } else { &mut public };
-        if reader.catalog.routing.may_be_origin(&route) && !is_complete(found, *prefix) {
-            found.push((route, row));
-        }
-    }
-    Ok(if public.is_empty() { private } else { public })
 }
 
 impl RoutingFields {
@@ -99,51 +79,138 @@ impl RoutingFields {
             ..RoutingFields::default()
         }
     }
+}
 
-    /// Takes the fields from the result of [`longest_routes`]. The sweep `roas` must be at an address inside
-    /// the routes' prefix, so that it has every ROA that covers them.
-    pub(super) async fn of<S: Store>(
-        reader: &Reader<'_, S>,
-        space: Space,
-        routes: &[(Route, Row)],
+/// The two kinds of origin, which are ranked separately.
+#[derive(Clone, Copy, PartialEq)]
+enum OriginKind {
+    Public,
+    PrivateUse,
+}
+
+/// What the origins of one kind make of a prefix.
+struct Examined {
+    prefix: Range,
+    kind: OriginKind,
+    /// This is `None` if none of those routes can give an address its origin.
+    fields: Option<Arc<RoutingFields>>,
+}
+
+/// The origins of one kind that a prefix has.
+struct Origins<'r> {
+    /// The row of the main origin's route.
+    main: &'r Row,
+    /// The lowest origins, in order. The main one may be among them.
+    lowest: Vec<u32>,
+}
+
+/// Finds the routing fields of one range of addresses after another.
+pub(super) struct RouteFinder<'a, S> {
+    reader: &'a Reader<'a, S>,
+    validator: Option<Validator<'a, S>>,
+    /// The prefixes that hold the first address of the last value, as far as they have been needed.
+    examined: Vec<Examined>,
+}
+
+impl<'a, S: Store> RouteFinder<'a, S> {
+    /// Creates a finder that has read nothing yet.
+    pub fn new(reader: &'a Reader<'a, S>) -> Self {
+        RouteFinder { reader, validator: Validator::new(reader), examined: Vec::new() }
+    }
+
+    /// Returns the fields of a value's route, or `None` if it has none. Both sweeps must
+    /// [reach](Sweep::reaches) the value's first address.
+    pub async fn find(
+        &mut self,
+        value: Range,
+        routes: &mut Sweep,
+        roas: &mut Sweep,
+        days: &SharedDays,
+    ) -> Result<Option<Arc<RoutingFields>>, ReadError> {
+        let point = value.first();
+        routes.advance(point)?;
+        self.examined.retain(|known| known.prefix.first() <= point && point <= known.prefix.last());
+        for kind in [OriginKind::Public, OriginKind::PrivateUse] {
+            for (prefix, rows) in routes.covering_by_range(value).rev() {
+                let known = self.examined.iter().rfind(|known| known.prefix == prefix && known.kind == kind);
+                let mut fields = known.and_then(|known| known.fields.clone());
+                if known.is_none() {
+                    if let Some(origins) = self.origins(rows, kind).await? {
+                        // A ROA that covers the route covers this address too. That is why the ROAs' leaf
+                        // could be read in the same round trip as the route's.
+                        roas.advance(point)?;
+                        fields = Some(Arc::new(self.fields(origins, roas, days).await?));
+                    }
+                    self.examined.push(Examined { prefix, kind, fields: fields.clone() });
+                }
+                if fields.is_some() {
+                    return Ok(fields);
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Ranks the routes of one prefix whose origins are of one kind. It keeps no leaf that it reads.
+    async fn origins<'r>(
+        &self,
+        rows: &'r [(Range, Row)],
+        kind: OriginKind,
+    ) -> Result<Option<Origins<'r>>, ReadError> {
+        let counts = &self.reader.catalog.routing;
+        let (mut main, mut lowest) = (None::<(Route, &Row)>, Vec::new());
+        for (prefix, row) in rows.iter().filter(|(_, row)| !row.mask().meets(Mask::NO_ORIGIN)) {
+            let mut route = row.route()?;
+            if route.has_private_origin() != (kind == OriginKind::PrivateUse) {
+                continue;
+            }
+            let is_other = row.mask().meets(Mask::OTHER_ORIGIN);
+            // Without a BGP table, a route's key says all that decides its rank.
+            if !is_other && row.value().is_empty() && counts.has_announced(prefix.space()) {
+                if self.reader.is_far_over_budget() {
+                    return Err(Unread::Routes(*prefix).into());
+                }
+                (route, _) = whole_route(self.reader, row).await?;
+            }
+            if !is_other && !counts.may_be_origin(&route) {
+                continue;
+            }
+            if lowest.len() <= MAX_ORIGINS {
+                lowest.push(route.origin);
+            }
+            if !is_other && main.as_ref().is_none_or(|(main, _)| route.rank() < main.rank()) {
+                main = Some((route, row));
+            }
+        }
+        Ok(main.map(|(_, main)| Origins { main, lowest }))
+    }
+
+    /// Makes the fields of a prefix. The sweep `roas` must be at an address inside it.
+    async fn fields(
+        &mut self,
+        Origins { main, lowest: mut other_asns }: Origins<'_>,
         roas: &Sweep,
         days: &SharedDays,
-    ) -> Result<RoutingFields, Error> {
-        let Some((route, row)) = routes
-            .iter()
-            .min_by_key(|(route, _)| (Reverse(route.peers), route.is_lesser_origin, route.origin))
-        else {
-            return Ok(RoutingFields { as_of: days.tables(space), ..RoutingFields::default() });
+    ) -> Result<RoutingFields, ReadError> {
+        let (route, row) = whole_route(self.reader, main).await?;
+        other_asns.retain(|&other| other != route.origin);
+        other_asns.truncate(MAX_ORIGINS);
+        let rpki = match &mut self.validator {
+            Some(validator) => validator.state(roas, route.origin, route.prefix).await?,
+            None => None,
         };
-        let others =
-            routes.iter().rev().map(|(other, _)| other.origin).filter(|&other| other != route.origin);
-        let rpki = rpki_state(reader, route, roas).await?;
         let of_as = RoutingFields::of_as(route.origin, row.origin_name(route.origin)?, days);
         Ok(RoutingFields {
             prefix: Some(route.prefix.prefix_text()),
-            other_asns: others.take(MAX_ORIGINS).collect(),
+            other_asns,
             origin_basis: Some(if route.is_announced { OriginBasis::Bgp } else { OriginBasis::Irr }),
             rpki,
             as_of: oldest([
-                days.route(route, reader.catalog),
+                days.route(&route, self.reader.catalog),
                 days.rpki.filter(|_| rpki.is_some()),
                 of_as.as_of,
             ]),
             ..of_as
         })
-    }
-}
-
-async fn rpki_state<S: Store>(
-    reader: &Reader<'_, S>,
-    route: &Route,
-    roas: &Sweep,
-) -> Result<Option<State>, Error> {
-    let Some(mut validator) = Validator::new(reader) else { return Ok(None) };
-    match validator.validate_by(roas.covering(route.prefix), route.origin, route.prefix).await {
-        Ok(validity) => Ok(validity.map(|validity| validity.state())),
-        // More ROAs cover the route than a request may read. The rest of the summary is still true.
-        Err(Failure::Refused(_)) => Ok(None),
-        Err(Failure::Snapshot(error)) => Err(error),
     }
 }

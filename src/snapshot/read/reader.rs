@@ -12,7 +12,8 @@
 //! The reader itself never refuses a read, so a single lookup always finishes. It is up to work of
 //! unbounded length to ask [`Reader::is_out_of_budget`], and to stop at a point from which a later
 //! request can go on. A search then returns a short page with a cursor. Such work always takes its first
-//! step, or the client would get the same cursor for ever.
+//! step, or the client would get the same cursor for ever. Work that cannot stop halfway, such as validating
+//! one route, fails instead once it is [far over the budget](Reader::is_far_over_budget).
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -29,6 +30,9 @@ use crate::snapshot::{
 
 /// The number of KV reads that one request can have in flight, and so the reads of one round trip.
 pub(crate) const PARALLEL_READS: usize = 6;
+
+/// The blocks beyond the budget that work may take if it cannot pause.
+const SPARE_BLOCKS: u32 = 20;
 
 /// A reference from an index block to a block below it, which may not have been read yet.
 #[derive(Clone, PartialEq)]
@@ -76,6 +80,16 @@ impl<'a, S: Store> Reader<'a, S> {
     /// Returns how many blocks were touched beyond the budget.
     pub fn blocks_over_budget(&self) -> u32 {
         self.spent.get().saturating_sub(self.budget)
+    }
+
+    /// Returns whether half of the budget is spent, so that the first of two steps should leave the rest.
+    pub fn has_spent_half(&self) -> bool {
+        self.spent.get() >= self.budget / 2
+    }
+
+    /// Returns whether even work that cannot pause must read no more.
+    pub fn is_far_over_budget(&self) -> bool {
+        self.blocks_over_budget() > SPARE_BLOCKS
     }
 
     /// Returns the format of the generation, which decodes its rows.

@@ -13,13 +13,14 @@
 //! 192.0.2.130   192.0.2.0/24, 192.0.2.128/25    192.0.2.255
 //! ```
 //!
-//! A step costs only the rows that it passes, so a sorted list of values reads each leaf once. If the
-//! point moves backward or into another leaf, the sweep starts again from the open rows of the point's
-//! leaf.
+//! A step costs only the rows that it passes and the distinct ranges that hold the point, however many rows
+//! share a range. A sorted list of values reads each leaf once. If the point moves backward or into another
+//! leaf, the sweep starts again from the open rows of the point's leaf.
 //!
 //! Moving takes two calls. [`Sweep::enter`] may read, and is needed only if [`Sweep::reaches`] is false.
 //! [`Sweep::advance`] never reads.
 
+use std::ops::Range as Span;
 use std::sync::Arc;
 
 use crate::resource::{Point, Range};
@@ -30,9 +31,44 @@ pub struct Sweep {
     table: TableId,
     /// This is `None` until a leaf has been entered.
     position: Option<Position>,
-    /// The rows that hold the point, with their ranges. They are in key order, so each comes after those
-    /// that contain it.
-    holding: Vec<(Range, Row)>,
+    holding: Holding,
+}
+
+/// The rows that hold the point.
+#[derive(Default)]
+struct Holding {
+    /// The rows with their ranges. They are in key order, so each comes after those that contain it.
+    rows: Vec<(Range, Row)>,
+    /// One entry for each distinct range, in the same order.
+    groups: Vec<Group>,
+}
+
+/// The rows that share a range, such as the routes of one prefix.
+struct Group {
+    range: Range,
+    /// Their positions in [`Holding::rows`].
+    rows: Span<usize>,
+}
+
+impl Holding {
+    fn push(&mut self, range: Range, row: Row) {
+        let at = self.rows.len();
+        match self.groups.last_mut().filter(|group| group.range == range) {
+            Some(group) => group.rows.end = at + 1,
+            None => self.groups.push(Group { range, rows: at..at + 1 }),
+        }
+        self.rows.push((range, row));
+    }
+
+    /// Drops the rows that end before `point`, without visiting those that sort before them.
+    fn drop_ended(&mut self, point: Point) {
+        let Some(first) = self.groups.iter().position(|group| group.range.last() < point) else { return };
+        let later = self.rows.drain(self.groups[first].rows.start..);
+        // Only a range that partly overlaps an earlier one can outlast it.
+        let lasting: Vec<_> = later.filter(|(range, _)| range.last() >= point).collect();
+        self.groups.truncate(first);
+        lasting.into_iter().for_each(|(range, row)| self.push(range, row));
+    }
 }
 
 struct Position {
@@ -47,7 +83,7 @@ struct Position {
 impl Sweep {
     /// Makes a sweep that is at no point yet. The keys of the table must be ranges.
     pub fn new(table: TableId) -> Sweep {
-        Sweep { table, position: None, holding: Vec::new() }
+        Sweep { table, position: None, holding: Holding::default() }
     }
 
     /// Returns the table that is being swept.
@@ -71,10 +107,11 @@ impl Sweep {
         let found = reader.find_leaf(&self.table, &point.key_after()).await?;
         let next_leaf_start = found.as_ref().and_then(|leaf| leaf.next_leaf_start);
         let leaf = found.map(|leaf| leaf.block).unwrap_or_default();
-        self.holding.clear();
+        self.holding.rows.clear();
+        self.holding.groups.clear();
         for at in leaf.section(Section::Open) {
             let row = Row { block: leaf.clone(), at };
-            self.holding.push((row.range()?, row));
+            self.holding.push(row.range()?, row);
         }
         self.position = Some(Position { point, leaf, next_row: 0, next_leaf_start });
         Ok(())
@@ -84,14 +121,14 @@ impl Sweep {
     pub fn advance(&mut self, point: Point) -> Result<(), Error> {
         let Some(position) = &mut self.position else { return Ok(()) };
         position.point = point;
-        self.holding.retain(|(range, _)| range.last() >= point);
+        self.holding.drop_ended(point);
         while position.next_row < position.leaf.section(Section::Rows).end {
             let range = position.leaf.range(position.next_row)?;
             if range.first() > point {
                 break;
             }
             if range.last() >= point {
-                self.holding.push((range, Row { block: position.leaf.clone(), at: position.next_row }));
+                self.holding.push(range, Row { block: position.leaf.clone(), at: position.next_row });
             }
             position.next_row += 1;
         }
@@ -101,7 +138,16 @@ impl Sweep {
     /// Returns the rows that cover `range`, with their ranges, in key order. `range` must hold the
     /// current point.
     pub fn covering(&self, range: Range) -> impl DoubleEndedIterator<Item = &(Range, Row)> {
-        self.holding.iter().filter(move |(found, _)| found.covers(range))
+        self.holding.rows.iter().filter(move |(found, _)| found.covers(range))
+    }
+
+    /// Returns each distinct range among the rows of [`Sweep::covering`], with the rows that have it.
+    pub fn covering_by_range(
+        &self,
+        range: Range,
+    ) -> impl DoubleEndedIterator<Item = (Range, &[(Range, Row)])> {
+        let groups = self.holding.groups.iter().filter(move |group| group.range.covers(range));
+        groups.map(|group| (group.range, &self.holding.rows[group.rows.clone()]))
     }
 
     /// Returns the last point up to which the same rows hold every point: where one of them ends, or just
@@ -112,6 +158,6 @@ impl Sweep {
         let is_in_leaf = *next_row < leaf.section(Section::Rows).end;
         let start = if is_in_leaf { Point::from_key(leaf.key(*next_row)) } else { *next_leaf_start };
         let before_start = start.filter(|start| start.space == point.space).and_then(Point::previous);
-        self.holding.iter().map(|(range, _)| range.last()).chain(before_start).min()
+        self.holding.groups.iter().map(|group| group.range.last()).chain(before_start).min()
     }
 }
