@@ -7,8 +7,8 @@ import { test } from "node:test";
 
 import { root } from "../scripts/workerd.js";
 import { rpsl, times } from "./support/data.js";
-import { binary, build, cli, exec, fails, file, sample, scratch, serve, succeeds } from "./support/harness.js";
-import { shape } from "./support/shapes.js";
+import { build, cli, fails, file, sample, scratch, serve, succeeds } from "./support/harness.js";
+import { capped, shape } from "./support/shapes.js";
 
 /**
  * For each shape, the size to build first, and the message expected at ten times that size if it then passes a limit.
@@ -42,11 +42,6 @@ const SHAPES = {
   jsonarray: [2_500_000],
 };
 const good = file(rpsl({ "aut-num": "AS1", "as-name": "GOOD" }));
-
-const capped = (limits, args) =>
-  exec("bash", ["-c", `trap "" XFSZ; ulimit ${limits}; exec "$0" "$@"`, binary, ...args], {
-    env: { RAYON_NUM_THREADS: "2" },
-  });
 
 test("every shape is tried", () => {
   const defined = readFileSync(join(root, "tests/cases/limits/shapes.py"), "utf8").match(/(?<=^def )\w+(?=\(n\))/gm);
