@@ -11,9 +11,11 @@ import { atEnd, build, file, sample, serve, succeeds, worker } from "./support/h
 
 const snapshot = await build(sample, "--block-bytes", "100");
 const variables = { BASE_URL: "https://rdap.example", REVERSE_SEARCH: "public", PAGE_SIZE: "3" };
-/** A module that sets the Worker's clock from each request's `now` header. */
+/** A module that sets the Worker's clock from each request's `now` header, and lets no read become overdue. */
 const CLOCK = {
   "clock.js": `import Worker from "./index.js";
+    const startTimer = setTimeout;
+    globalThis.setTimeout = (callback, ms) => startTimer(callback, ms >= 900 ? 3_600_000 : ms);
     export default { fetch(request, env, context) {
       Date.now = () => Number(request.headers.get("now"));
       return Worker.fetch(request, env, context);

@@ -92,12 +92,17 @@ test("the largest objects that a build keeps are served in 64 MiB, many at once,
   await assertMemory(context, client);
 });
 
-/** A module that counts the requests that have arrived, and lets a test move the Worker's clock forward. */
+/**
+ * A module that counts the requests that have arrived, and lets a test move the Worker's clock forward. It stops the
+ * timer by which a read becomes overdue, as cancelling a request may, so that stuck reads keep their places.
+ */
 const OBSERVED = {
   "observed.js": `import Worker from "./index.js";
     const now = Date.now;
     let [arrived, ahead] = [0, 0];
     Date.now = () => now() + ahead;
+    const startTimer = setTimeout;
+    globalThis.setTimeout = (callback, ms) => startTimer(callback, ms === 1000 ? 3_600_000 : ms);
     export default { fetch(request, env, context) {
       const [, control, ms] = /\\/(control)\\/(\\d+)$/.exec(request.url) ?? [];
       if (control) return Response.json({ arrived, ahead: (ahead += Number(ms)) });

@@ -11,6 +11,7 @@ use std::task::{Context, Poll, Wake, Waker};
 
 use futures_util::future::LocalBoxFuture;
 use wasm_bindgen::prelude::*;
+use worker::js_sys;
 
 use super::operations::Operations;
 
@@ -30,6 +31,10 @@ extern "C" {
     /// Returns how many turns the queue has given the request.
     #[wasm_bindgen(method, getter)]
     pub fn turns(this: &RequestState) -> u32;
+
+    /// Returns the deadline of each key whose read was deferred, or `None` if no read was.
+    #[wasm_bindgen(method, getter)]
+    pub fn deadlines(this: &RequestState) -> Option<js_sys::Map>;
 }
 
 /// How an attempt ended: with a `Response` or a [`Need`]. An error is thrown in JavaScript.
@@ -74,6 +79,13 @@ pub enum Need {
     },
     /// A turn at one of the lane's places.
     Turn(Lane),
+    /// An overdue key, which another request is reading.
+    Key {
+        /// The key whose read was deferred.
+        key: String,
+        /// When the request stops waiting for it, in milliseconds since 1970.
+        deadline_ms: f64,
+    },
 }
 
 /// Makes the pair that `modules.d.ts` calls `Need`.
@@ -83,8 +95,11 @@ impl From<Need> for JsValue {
             Need::Limiter { client } => ("limiter", client.into()),
             Need::Body { limit } => ("body", limit.into()),
             Need::Turn(lane) => ("turn", lane.is_search().into()),
+            Need::Key { key, deadline_ms } => {
+                ("key", js_sys::Array::of2(&key.into(), &deadline_ms.into()).into())
+            }
         };
-        worker::js_sys::Array::of2(&kind.into(), &detail).into()
+        js_sys::Array::of2(&kind.into(), &detail).into()
     }
 }
 

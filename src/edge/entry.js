@@ -6,6 +6,7 @@
 import { fetch } from "./fetch.js";
 import { dropService, initSync } from "./index.js";
 import module from "./index_bg.wasm";
+import { enableDeadlines } from "./overdue.js";
 import snapshot from "./warm-up.js";
 
 /**
@@ -31,5 +32,6 @@ async function warmUp() {
 
 initSync({ module });
 await warmUp();
+enableDeadlines();
 
 export default { fetch };

@@ -12,6 +12,7 @@ use worker::{js_sys, web_sys};
 
 use super::attempt::{AttemptState, Lane, Need, RequestState};
 use super::in_flight;
+use super::operations::Read;
 use crate::snapshot::MANIFEST_KEY;
 use crate::{Host, Store};
 
@@ -22,6 +23,18 @@ const LIMITER_BINDING: &str = "SEARCH_LIMITER";
 const BRIEF_CACHE_SECONDS: u32 = 30;
 /// How long KV may cache a block. Blocks never change.
 const BLOCK_CACHE_SECONDS: u32 = 30 * 86_400;
+/// How long a request waits for a value that it can do without. This ends just before `overdue.js` would
+/// defer the read.
+const OPTIONAL_READ_MS: u64 = 900;
+
+#[wasm_bindgen(raw_module = "./overdue.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = isOverdue)]
+    fn is_overdue(key: &str) -> bool;
+
+    #[wasm_bindgen(js_name = markOverdue)]
+    fn mark_overdue(key: &str);
+}
 
 #[wasm_bindgen(raw_module = "./queue.js")]
 extern "C" {
@@ -67,6 +80,18 @@ impl WorkerHost {
             || !is_any_waiting(lane.is_search());
         is_next && in_flight::free_places(lane, now_ms()) > 0
     }
+
+    /// Reads a key from KV, or ends the attempt if the read is deferred.
+    async fn read(&self, key: &str, cache_seconds: u32) -> io::Result<Option<Vec<u8>>> {
+        let deadlines = self.request_state.as_ref().and_then(RequestState::deadlines);
+        let deadline_ms = deadlines.and_then(|deadlines| deadlines.get(&key.into()).as_f64());
+        match self.attempt.operations.read(key, cache_seconds, deadline_ms).await {
+            Read::Ended(result) => result,
+            Read::Deferred { deadline_ms } => {
+                self.attempt.end_with(Need::Key { key: key.into(), deadline_ms }).await
+            }
+        }
+    }
 }
 
 impl Store for WorkerHost {
@@ -76,7 +101,7 @@ impl Store for WorkerHost {
             return self.attempt.end_with(Need::Turn(lane)).await;
         }
         let seconds = if key == MANIFEST_KEY { BRIEF_CACHE_SECONDS } else { BLOCK_CACHE_SECONDS };
-        self.attempt.operations.read(key, seconds).await
+        self.read(key, seconds).await
     }
 }
 
@@ -94,7 +119,18 @@ impl Host for WorkerHost {
     }
 
     fn get_again(&self, key: &str) -> Option<impl Future<Output = io::Result<Option<Vec<u8>>>>> {
-        (key != MANIFEST_KEY).then(|| self.attempt.operations.read(key, BRIEF_CACHE_SECONDS))
+        (key != MANIFEST_KEY).then(|| self.read(key, BRIEF_CACHE_SECONDS))
+    }
+
+    fn is_worth_retrying(&self, error: &io::Error) -> bool {
+        error.kind() != io::ErrorKind::TimedOut
+    }
+
+    async fn until_overdue(&self, key: &str) {
+        if !is_overdue(key) {
+            self.pause(OPTIONAL_READ_MS).await;
+            mark_overdue(key);
+        }
     }
 
     fn refreshes_later(&self) -> bool {

@@ -31,7 +31,7 @@
 //! - **In flight.** The future waits for KV reads, or for the pause before a retry, and is kept as an
 //!   [`InFlight`]. Each [`Lane`] has a fixed number of *places* for such attempts.
 //! - **Waiting in JavaScript.** The future has been dropped. `fetch.js` awaits the rate limiter, the body
-//!   (`body.js`), or a *turn* at a place (`queue.js`). It notes the result in the request's
+//!   (`body.js`), a *turn* at a place (`queue.js`), or an overdue key. It notes the result in the request's
 //!   [`RequestState`], so that the next attempt gets further. The request gets 503 instead if the queue is
 //!   full, if it has queued for a minute, or if too many bytes of bodies are arriving at once.
 //!
@@ -56,8 +56,15 @@
 //! Nobody wakes a queued request: it polls [`free_places`] on a timer of its own. A turn reserves no place,
 //! so the next attempt checks again at its first read, and may have to queue again.
 //!
-//! An attempt whose reads do not end has no timeout of its own. Another request evicts it on finding no place
-//! or no memory, and resolves its promise with [`Need::Turn`]. Only then does one request wake another.
+//! # When KV does not answer
+//!
+//! `overdue.js` gives each read a deadline, after which it fails and is not retried. Before that, a key whose
+//! read has gone unanswered for a second becomes *overdue*. One attempt a second may then read it. The others
+//! end with [`Need::Key`], and so leave their places to requests that need other keys. They start over when
+//! the key has been answered, when it is their turn to read it, or at their deadline, to report the failure.
+//!
+//! The timers of a cancelled request may never run. Another request evicts its attempt on finding no place or
+//! no memory, and resolves its promise with [`Need::Turn`]. Only then does one request wake another.
 //!
 //! # When a request does not fit in memory
 //!
@@ -74,8 +81,8 @@
 //! cancelled request without telling it. Whoever awaited that request's read would hang. Therefore:
 //!
 //! - Requests share finished values: the [`Service`] with its settings, manifest, catalogs, blocks and
-//!   cached responses. They also share the lists that account for places, the queue and arriving bodies,
-//!   whose entries expire in case their request was cancelled.
+//!   cached responses. They also share the lists that account for places, the queues, overdue keys and
+//!   arriving bodies, whose entries expire in case their request was cancelled.
 //! - Requests never share a pending read, a future or an I/O object, and never await each other's
 //!   promises. Two that miss the same block both read it. A future is polled only from its own request.
 //! - No borrow or lock of shared state is held across an `await`.

@@ -5,7 +5,10 @@ declare module "*/index.js" {
   export function initSync(options: { module: WebAssembly.Module }): void;
   /** What a request must wait for before its next attempt, as `attempt.rs` encodes it. */
   export type Need =
-    [kind: "limiter", client: string] | [kind: "body", limit: number] | [kind: "turn", isSearch: boolean];
+    | [kind: "limiter", client: string]
+    | [kind: "body", limit: number]
+    | [kind: "turn", isSearch: boolean]
+    | [kind: "key", deferred: [key: string, deadline: number]];
   /** How an attempt ended. */
   export type Outcome = Response | Need;
   export function attempt(request: Request, env: object, context: object, state?: object): Outcome | Promise<Outcome>;

@@ -5,6 +5,7 @@
 // cancelled request's read never ends.
 
 import { refresh, resume } from "./index.js";
+import { readInTime } from "./overdue.js";
 import { sleep } from "./queue.js";
 
 /**
@@ -12,6 +13,9 @@ import { sleep } from "./queue.js";
  * @typedef {{RDAP_DATA?: {get?(key: string, options: object): Promise<ArrayBuffer | null>}}} Env
  * @typedef {{waitUntil(promise: Promise<unknown>): void}} Context
  */
+
+/** How many reads Cloudflare lets a request have in flight. A read that hangs cannot be cancelled, so it counts. */
+const MAX_READS_IN_FLIGHT = 6;
 
 /** Attempts are numbered here, so that the WASM instance that follows a panic uses no number twice. */
 let lastAttemptNumber = 0;
@@ -24,6 +28,8 @@ export class Operations {
    * @type {{resolve(outcome: Outcome): void, reject(error: unknown): void, isSearch: boolean} | undefined}
    */
   #inFlight;
+  /** How many calls to KV have not been answered. */
+  #unanswered = 0;
 
   /**
    * @param {Env} env
@@ -39,19 +45,30 @@ export class Operations {
    * @param {number} operation
    * @param {string} key
    * @param {number} cacheTtl
+   * @param {number} [deadline] The deadline that the key got when the request's last read of it was deferred.
    */
-  async read(operation, key, cacheTtl) {
-    let value;
+  async read(operation, key, cacheTtl, deadline) {
+    const reads = { start: () => this.#get(key, cacheTtl), hasRoom: () => this.#unanswered < MAX_READS_IN_FLIGHT };
+    // Even if the result is known at once, awaiting it lets the WASM return before it is resumed.
+    this.#end(operation, await readInTime(key, reads, deadline));
+  }
+
+  /**
+   * Makes one call to KV. Gives the bytes, null if there are none, or the text of an error.
+   * @param {string} key
+   * @param {number} cacheTtl
+   */
+  async #get(key, cacheTtl) {
+    this.#unanswered++;
     try {
-      const kv = this.env.RDAP_DATA;
-      const bytes = await (kv?.get?.(key, { type: "arrayBuffer", cacheTtl }) ??
+      const bytes = await (this.env.RDAP_DATA?.get?.(key, { type: "arrayBuffer", cacheTtl }) ??
         Promise.reject("the Worker has no KV binding RDAP_DATA"));
-      value = bytes && new Uint8Array(bytes);
+      return bytes && new Uint8Array(bytes);
     } catch (error) {
-      // If the binding threw at once, the WASM is still running. Awaiting lets it return before it is resumed.
-      value = await Promise.resolve(String(error));
+      return String(error);
+    } finally {
+      this.#unanswered--;
     }
-    this.#end(operation, value);
   }
 
   /**
@@ -85,7 +102,7 @@ export class Operations {
   /**
    * Resumes the attempt with an operation's result, and delivers its outcome if it then ends.
    * @param {number} operation
-   * @param {Uint8Array | null | string} value The bytes, null if there are none, or the text of an error.
+   * @param {import("./overdue.js").Result} value
    */
   #end(operation, value) {
     const inFlight = this.#inFlight;

@@ -26,7 +26,7 @@ extern "C" {
     fn attempt_number(this: &JsOperations) -> f64;
 
     #[wasm_bindgen(method)]
-    fn read(this: &JsOperations, operation: u32, key: &str, cache_seconds: u32);
+    fn read(this: &JsOperations, operation: u32, key: &str, cache_seconds: u32, deadline_ms: Option<f64>);
 
     #[wasm_bindgen(method)]
     fn pause(this: &JsOperations, operation: u32, ms: f64);
@@ -53,6 +53,17 @@ pub struct Operations {
     outstanding: RefCell<BTreeMap<u32, Operation>>,
     /// The number that the next operation gets.
     next_number: Cell<u32>,
+}
+
+/// What became of a read.
+pub enum Read {
+    /// KV gave the value, had none, failed, or did not answer by the deadline.
+    Ended(io::Result<Option<Vec<u8>>>),
+    /// The key is overdue and another request is reading it, so this one must wait without a place.
+    Deferred {
+        /// When the request stops waiting, in milliseconds since 1970.
+        deadline_ms: f64,
+    },
 }
 
 /// The state of one read or timer.
@@ -90,14 +101,22 @@ impl Operations {
         self.js().abandon();
     }
 
-    /// Reads a key from KV, which may cache the value or its absence for `cache_seconds`.
-    pub async fn read(&self, key: &str, cache_seconds: u32) -> io::Result<Option<Vec<u8>>> {
-        // The result is the bytes, `null` for an absent key, or the text of an error.
-        let value = self.run(&|operation| self.js().read(operation, key, cache_seconds)).await;
-        match value.as_string() {
-            Some(error) => Err(io::Error::other(error)),
-            None => Ok((!value.is_null()).then(|| value.unchecked_ref::<Uint8Array>().to_vec())),
-        }
+    /// Reads a key from KV, which may cache the value or its absence for `cache_seconds`. `deadline_ms` is
+    /// that of an earlier read of the key that was deferred.
+    pub async fn read(&self, key: &str, cache_seconds: u32, deadline_ms: Option<f64>) -> Read {
+        // `overdue.js` lists the results.
+        let value = self.run(&|operation| self.js().read(operation, key, cache_seconds, deadline_ms)).await;
+        Read::Ended(if let Some(bytes) = value.dyn_ref::<Uint8Array>() {
+            Ok(Some(bytes.to_vec()))
+        } else if value.is_null() {
+            Ok(None)
+        } else if let Some(error) = value.as_string() {
+            Err(io::Error::other(error))
+        } else if let Some(deadline_ms) = value.as_f64() {
+            return Read::Deferred { deadline_ms };
+        } else {
+            Err(io::Error::new(io::ErrorKind::TimedOut, "KV did not answer in time"))
+        })
     }
 
     /// Waits for `ms` milliseconds.

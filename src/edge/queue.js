@@ -1,4 +1,5 @@
-// The queues in which requests wait for a turn to read KV, without holding any WASM memory. Each lane has one.
+// The queues in which requests wait for a turn to read KV, without holding any WASM memory. Each lane has one,
+// and a third is for the requests whose reads were deferred.
 //
 // Requests must not share promises, and a cancelled one just stops. So nobody wakes a waiting request: each polls on
 // its own timer, and leaves when its position is less than the number of free places. One that stops polling is
@@ -82,6 +83,8 @@ export const sleep = (/** @type {number} */ ms) => new Promise((resolve) => setT
 
 const lookups = new Queue(5000);
 const searches = new Queue(2000);
+/** The requests that wait for an overdue key. Each leaves when its own key can be read, whatever its position. */
+export const deferred = new Queue(5000);
 
 /** Returns a lane's queue. */
 export const queueOf = (/** @type {boolean} */ isSearch) => (isSearch ? searches : lookups);

@@ -8,18 +8,22 @@
 //!   host cannot, this one request reads the manifest, while the others go on with the known one.
 //! - After that, it reads the manifest and waits, as does every other request until one read has ended.
 //!
-//! If a read fails, the known manifest serves on for a grace period.
+//! If a read fails, the known manifest serves on for a grace period. Within that period, a request also stops
+//! waiting for a read that the host finds overdue, and leaves the manifest to a refresh in the background.
 //!
 //! Only finished values are kept here, because a Worker's requests must not share a pending read. Several
 //! reads of the manifest may therefore overlap, and they are numbered so that a slow one does not undo a
 //! later one.
 
 use std::mem::replace;
+use std::pin::pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use futures_util::future::{Either, select};
 
 use super::host::Host;
 use super::metered::Metered;
-use crate::snapshot::{BlockId, Catalog, Error, Manifest, Store};
+use crate::snapshot::{BlockId, Catalog, Error, MANIFEST_KEY, Manifest, Store};
 
 /// How many catalogs are kept: the live one, one to fall back on, and one more across a change of manifest.
 const OPEN_CATALOGS: usize = 3;
@@ -54,6 +58,8 @@ pub(super) enum ManifestRead {
     IfDue,
     /// However recent the known one is.
     Now,
+    /// However recent the known one is, and however long the read takes, since no client is waiting.
+    Background,
 }
 
 /// What a service knows of the published generations.
@@ -123,8 +129,10 @@ impl Generations {
         let known = |state: &State| {
             state.published.filter(|_| now.abs_diff(state.confirmed_ms) < refresh_ms.saturating_add(GRACE_MS))
         };
+        let fallback;
         let mut pending = {
             let mut state = self.lock();
+            fallback = known(&state).filter(|_| when != ManifestRead::Background);
             let age = now.abs_diff(state.checked_ms);
             let usable =
                 known(&state).filter(|_| age < refresh_ms.saturating_add(refresh_ms.min(MAX_OVERDUE_MS)));
@@ -142,7 +150,7 @@ impl Generations {
             let checked_before = usable.map(|_| replace(&mut state.checked_ms, now));
             PendingRead { generations: self, number: state.reads_begun, checked_before }
         };
-        let read = Manifest::fetch(store).await;
+        let read = read_manifest(store, fallback).await;
         let had_no_usable = pending.checked_before.take().is_none();
         let mut state = self.lock();
         if let Some(newer) = state.published.filter(|_| state.applied_read > pending.number) {
@@ -152,7 +160,11 @@ impl Generations {
             state.checked_ms = store.host.now_ms();
         }
         match read {
-            Ok(manifest) => {
+            Ok(Fetched::Overdue(fallback)) => {
+                store.host.refreshes_later();
+                Ok(state.published.unwrap_or(fallback))
+            }
+            Ok(Fetched::Manifest(manifest)) => {
                 (state.confirmed_ms, state.applied_read) = (now, pending.number);
                 Ok(state.apply(&manifest))
             }
@@ -175,6 +187,31 @@ impl Generations {
         let mut state = self.lock();
         // Another request may have opened it during the read.
         Ok(state.opened(id).unwrap_or_else(|| state.keep_open(Generation { id, catalog })))
+    }
+}
+
+/// What [`read_manifest`] gives if it does not fail.
+enum Fetched {
+    /// The store answered.
+    Manifest(Manifest),
+    /// The read was given up in favour of the generations that were known before it.
+    Overdue(Published),
+}
+
+/// Reads the manifest. If there is a `fallback`, this gives up when the host finds the read overdue.
+async fn read_manifest<H: Host>(
+    store: &Metered<'_, H>,
+    fallback: Option<Published>,
+) -> Result<Fetched, Error> {
+    let overdue = async {
+        let Some(fallback) = fallback else { return std::future::pending().await };
+        store.host.until_overdue(MANIFEST_KEY).await;
+        fallback
+    };
+    // The host is asked first, so that no read starts if the manifest is overdue already.
+    match select(pin!(overdue), pin!(Manifest::fetch(store))).await {
+        Either::Left((fallback, _)) => Ok(Fetched::Overdue(fallback)),
+        Either::Right((read, _)) => read.map(Fetched::Manifest),
     }
 }
 

@@ -35,6 +35,24 @@ pub trait Host: Store {
         async {}
     }
 
+    /// Returns whether a read that failed with this error should be retried. The default retries every one.
+    ///
+    /// A host that gives its reads a deadline can decline here, so that a request waits for it only once.
+    fn is_worth_retrying(&self, error: &io::Error) -> bool {
+        let _ = error;
+        true
+    }
+
+    /// Waits for as long as a request should wait for a key that it can do without.
+    ///
+    /// The service runs this beside a read of the manifest when it has an earlier one. If this ends first,
+    /// the read is dropped, the request goes on with the earlier manifest, and the service calls
+    /// [`refreshes_later`](Host::refreshes_later). The default never ends.
+    fn until_overdue(&self, key: &str) -> impl Future<Output = ()> {
+        let _ = key;
+        std::future::pending()
+    }
+
     /// Returns a read of a key that bypasses the store's cache, for a value that was absent or damaged.
     ///
     /// The default returns `None`, which means that there is no such cache. The read must not start until

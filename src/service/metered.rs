@@ -1,7 +1,8 @@
 //! Wraps a host's store for one request, to count its reads and to retry those that fail or miss.
 //!
-//! A read that fails is retried twice, after a pause. A key that is absent is read once more, past the
-//! store's cache if it has one, because that cache may remember a miss from before the block arrived.
+//! A read that fails is retried twice, after a pause, unless the host declines. A key that is absent is read
+//! once more, past the store's cache if it has one, because that cache may remember a miss from before the
+//! block arrived.
 
 use std::cell::Cell;
 use std::io;
@@ -70,6 +71,7 @@ impl<H: Host> Store for Metered<'_, H> {
                     bypasses_cache = true
                 }
                 Ok(value) => return Ok(value),
+                Err(error) if !self.host.is_worth_retrying(&error) => return Err(error),
                 Err(error) => self.host.pause(pauses.next().filter(|_| self.may_retry()).ok_or(error)?).await,
             }
         }

@@ -77,7 +77,7 @@ impl Mirror {
     /// Reads the manifest now.
     pub async fn refresh<H: Host>(&self, store: &Metered<'_, H>) {
         // A request that needs the manifest reports the failure.
-        let _ = self.generations.published(store, self.refresh_ms, ManifestRead::Now).await;
+        let _ = self.generations.published(store, self.refresh_ms, ManifestRead::Background).await;
     }
 
     /// Runs `answer` on one generation after another, until one has all the blocks that it needs.
