@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { readdirSync, rmSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { test } from "node:test";
 
@@ -167,4 +168,41 @@ test("data that cannot be read is an error, and not NA", async () => {
   for (const name of readdirSync(damaged.directory).filter((it) => it !== "current"))
     rmSync(join(damaged.directory, name));
   assert.equal(await server.whois("192.0.2.1\n"), "Error: the mirror's data cannot be read.\n");
+});
+
+/** Sends SIGTERM, and waits until the server has stopped listening, which shows that the signal has arrived. */
+async function terminate({ running, whoisPort }) {
+  running.child.kill("SIGTERM");
+  const listens = () =>
+    new Promise((resolve) => {
+      const socket = connect(whoisPort, "127.0.0.1", () => (socket.destroy(), resolve(true)));
+      socket.on("error", () => resolve(false));
+    });
+  while (await listens());
+}
+
+test("on SIGTERM, clients in mid-query and mid-answer are finished, and one that has sent nothing is told", async () => {
+  const server = await native(snapshot);
+  const [silent, single] = [open(server.whoisPort), open(server.whoisPort).say("-f 192.0.")];
+  const bulk = open(server.whoisPort).say("begin\n");
+  // Connections are accepted in order, so this shows that all three were.
+  await bulk.until(/Bulk/);
+  bulk.say("192.0.2.129\n".repeat(20_000)).socket.pause();
+  await terminate(server);
+  assert.deepEqual(whoisCells(await single.say("2.129\n").closed), [["64496", "192.0.2.129", "EXAMPLE-AS, DE"]]);
+  bulk.say("AS64496\nend\n").socket.resume();
+  const rows = whoisCells(await bulk.closed);
+  assert.deepEqual([rows.length, rows.at(-1)], [20_002, ["64496", "DE", "ripencc", "2001-02-03", "EXAMPLE-AS, DE"]]);
+  assert.equal(await silent.closed, "Error: the server is shutting down.\n");
+  assert.equal((await server.running).code, 0);
+});
+
+test("on SIGTERM, a client that never ends gets an error line, and one that never reads does not keep the server", async () => {
+  const server = await native(snapshot, {}, "--idle-seconds=3600");
+  const [endless, deaf] = [open(server.whoisPort).say("begin\nAS64496\n"), open(server.whoisPort).say("begin\n")];
+  await Promise.all([endless.until(/DE\n/), deaf.until(/Bulk/)]);
+  deaf.say("-v 203.0.113.1\n".repeat(200_000)).socket.pause();
+  await terminate(server);
+  assert.match(await endless.closed, /EXAMPLE-AS, DE\nError: the server is shutting down.\n$/);
+  assert.equal((await server.running).code, 0);
 });

@@ -13,13 +13,11 @@ use tokio::sync::Semaphore;
 
 use super::idle_timeout::IdleTimeout;
 use super::server::Server;
+use super::shutdown::{DRAIN_TIMEOUT, Shutdown};
 use super::{http, whois};
 use crate::terminal;
 
-/// How long HTTP requests under way may take to finish after a signal.
-const DRAIN_TIMEOUT: Duration = Duration::from_secs(10);
-
-/// Serves HTTP, and whois if it has an address, and returns after a signal.
+/// Serves HTTP, and whois if it has an address, until a signal comes and the clients have finished.
 pub fn run(server: Server, http: SocketAddr, whois: Option<SocketAddr>) -> Result<()> {
     tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(listen(
         Arc::new(server),
@@ -50,14 +48,16 @@ async fn listen(
         terminal::say(format!("Serving whois on {}", listener.local_addr()?));
     }
 
-    let requests = GracefulShutdown::new();
+    let (requests, dialogues) = (GracefulShutdown::new(), Shutdown::default());
     let serve_http = accept(http_listener, &server, http::busy(), |stream, peer| {
         http::connection(server.clone(), stream, peer, requests.watcher())
     });
     let serve_whois = async {
         let Some(listener) = whois_listener else { return std::future::pending().await };
-        accept(listener, &server, whois::BUSY.into(), |stream, _| whois::connection(server.clone(), stream))
-            .await
+        accept(listener, &server, whois::BUSY.into(), |stream, _| {
+            whois::connection(server.clone(), stream, dialogues.watcher())
+        })
+        .await
     };
     tokio::select! {
         () = serve_http => {}
@@ -65,7 +65,8 @@ async fn listen(
         _ = terminate.recv() => {}
         _ = interrupt.recv() => {}
     }
-    let _ = tokio::time::timeout(DRAIN_TIMEOUT, requests.shutdown()).await;
+    let drained = async { tokio::join!(requests.shutdown(), dialogues.finish()) };
+    let _ = tokio::time::timeout(DRAIN_TIMEOUT, drained).await;
     Ok(())
 }
 

@@ -11,6 +11,7 @@ mod http;
 mod idle_timeout;
 mod listen;
 mod server;
+mod shutdown;
 pub mod whois;
 
 pub use listen::run;
