@@ -30,14 +30,29 @@ export function project() {
 export class Account extends Cloudflare {
   /** The account's namespaces. Only `namespace1` can hold keys. */
   namespaces = [];
-  /** What the token may do with each product: "edit", "read" or "none". */
-  permissions = { storage: "edit", workers: "edit" };
+  /**
+   * What the token may do with each product: "edit", "read" or "none". For Workers, "edit" is the role Admin or the
+   * legacy permission, and "editor" is the role that can do everything but create a Worker.
+   */
+  permissions = { storage: "edit", workers: "edit", subscriptions: "none" };
+  /** The account's name on workers.dev. A new account has none. */
+  subdomain = "example";
+  /** The ids of the plans that the account subscribes to. */
+  plans = ["workers_paid"];
+  /** Whether Browser Integrity Check stands before the Worker, as it always does on workers.dev. */
+  checksBrowsers = true;
+  /** The `User-Agent` of each request to `url`. */
+  agents = [];
   /** The metadata of each upload. */
   uploads = [];
 
   static async start() {
     const account = await super.start();
     const front = await listen(async (request, response) => {
+      const agent = request.headers["user-agent"] ?? "";
+      account.agents.push(agent);
+      if (account.checksBrowsers && agent.startsWith("Python-urllib"))
+        return response.writeHead(403).end("error code: 1010");
       const answer = await account.running?.send(request.url.slice(1));
       response.writeHead(answer?.status ?? 404).end(answer?.bytes);
     });
@@ -46,16 +61,19 @@ export class Account extends Cloudflare {
     return account;
   }
 
-  /** Returns the calls so far that could have changed something. */
+  /** Returns the calls so far that could have changed something. A request for a Worker without a name cannot. */
   changes() {
-    return this.calls.filter((call) => call.method !== "GET");
+    return this.calls.filter((call) => call.method !== "GET" && String(call.body) !== "{}");
   }
 
   perform(call) {
     const path = call.url.pathname.startsWith(ACCOUNT) ? call.url.pathname.slice(ACCOUNT.length) : "/";
     const allowed = call.headers.authorization === "Bearer token1" && this.permissions[path.split("/")[1]];
-    if (allowed !== "edit" && !(allowed === "read" && call.method === "GET"))
+    const route = `${call.method} ${path}`;
+    const creates = route === "POST /workers/workers" || (route === "PUT /workers/scripts/rdap-edge" && !this.running);
+    if (!{ edit: true, editor: !creates, read: call.method === "GET" }[allowed])
       return error(403, 10000, "Authentication error");
+    if (route === "GET /subscriptions") return success(this.plans.map((id) => ({ rate_plan: { id } })));
     if (path.startsWith("/workers/")) return this.workers(`${call.method} ${path.slice("/workers".length)}`, call);
     if (path === "/storage/kv/namespaces") return this.listOrCreate(call);
     const exists = this.namespaces.some(({ id }) => path.startsWith(`/storage/kv/namespaces/${id}/`));
@@ -76,8 +94,12 @@ export class Account extends Cloudflare {
   /** Answers the calls that wrangler makes to the Workers API. */
   async workers(route, call) {
     const subdomain = { enabled: true, previews_enabled: true, url: WORKERS_DEV };
-    if (route === "GET /scripts") return success([]);
-    if (route === "GET /subdomain") return success({ subdomain: "example" });
+    if (route === "GET /scripts") return success(this.running ? [{ id: "rdap-edge" }] : []);
+    if (route === "GET /subdomain")
+      return this.subdomain
+        ? success({ subdomain: this.subdomain })
+        : error(404, 10007, "You do not have a workers.dev subdomain.");
+    if (route === "POST /workers" && !JSON.parse(call.body).name) return error(400, 10021, "A Worker needs a name.");
     if (route === "PUT /scripts/rdap-edge") return this.upload(call);
     if (!this.running) return error(404, 10007, "This Worker does not exist on your account.");
     if (route === "POST /scripts/rdap-edge/versions") return this.upload(call);

@@ -16,6 +16,8 @@ export const error = (status, code, message) => [
 /** Returns the status and the body of a successful API call. */
 export const success = (result, more) => [200, { success: true, result, errors: [], messages: [], ...more }];
 
+const OVER_QUOTA = error(429, 10048, "your account has reached the free usage limit for this operation for today");
+
 /** A fake KV API with one namespace, `namespace1`. A test changes its behaviour by replacing the fields. */
 export class Cloudflare {
   /** Each key's writes and deletes, with the time from which each can be seen. */
@@ -33,6 +35,8 @@ export class Cloudflare {
   /** Tells whether a bulk call fails for this key. */
   refuses = () => false;
   pageSize = 1000;
+  /** How many more keys may be written, and listings made, today. The free plan starts each day with 1,000 of each. */
+  quota = { writes: Infinity, lists: Infinity };
 
   /** Starts the API on loopback. The result's `env` has the variables that point the command at it. */
   static async start() {
@@ -95,6 +99,7 @@ export class Cloudflare {
       return value ? [200, value] : error(404, 10009, "get: 'key not found'");
     }
     if (route === "GET /keys") {
+      if (this.quota.lists-- <= 0) return OVER_QUOTA;
       const after = Buffer.from(url.searchParams.get("cursor") ?? "", "base64").toString();
       const rest = [...this.history.keys()]
         .filter((key) => key.startsWith(url.searchParams.get("prefix") ?? "") && key > after)
@@ -114,6 +119,7 @@ export class Cloudflare {
     if (items.length > 10_000 || body.length > 100e6) return error(413, 10012, "too large");
     const failed = [];
     for (const item of items) {
+      if (method === "PUT" && this.quota.writes-- <= 0) return OVER_QUOTA;
       if (this.refuses(item.key ?? item)) failed.push(item.key ?? item);
       else if (method === "PUT")
         this.write(item.key, Buffer.from(item.value, item.base64 ? "base64" : "utf8"), item.metadata);

@@ -1,11 +1,11 @@
-//! The calls that concern a whole account: checking the token's permissions, and finding or creating a
-//! Worker's namespace.
+//! The calls that concern a whole account: checking that the token and the account allow a deployment, and
+//! finding or creating a Worker's namespace.
 
 use anyhow::{Context, Result, bail};
 use http::Method;
 use serde_json::{Value, json};
 
-use super::api::{ATTEMPTS, Api, KV_PERMISSION, NAMESPACES_PATH, WORKERS_PERMISSION, check_id};
+use super::api::{ATTEMPTS, Access, Api, NAMESPACES_PATH, check_id, has_error};
 use super::wrangler::BINDING;
 use crate::retry::retry;
 
@@ -14,6 +14,16 @@ const PAGE_SIZE: usize = 100;
 const MOST_PAGES: usize = 100;
 const REFUSED: [u16; 2] = [401, 403];
 const ABSENT: u16 = 404;
+/// The API's code for an account without a name on `workers.dev`.
+const NO_SUBDOMAIN: u64 = 10007;
+
+/// Returns what to tell a user whose token may not create the Worker.
+pub(super) fn cannot_create_worker() -> String {
+    format!(
+        "the token may not create a Worker, for which Editor is not enough; {}",
+        Access::CreateWorker.advice()
+    )
+}
 
 /// Returns the title that `wrangler deploy` would give this Worker's namespace, such as
 /// `rdap-edge-rdap-data`.
@@ -30,19 +40,62 @@ impl Api {
         })
     }
 
-    /// Fails if the token may not read Workers or KV. A token that may read but not write is found out only
-    /// at its first write.
-    pub(super) fn check_permissions(&self) -> Result<()> {
-        let refuses = |path| anyhow::Ok(self.result_unless("checking the token", path, &REFUSED)?.is_none());
-        match (refuses("/workers/scripts")?, refuses(NAMESPACES_PATH)?) {
-            (false, false) => Ok(()),
-            (true, false) => bail!("CLOUDFLARE_API_TOKEN lacks the permission \"{WORKERS_PERMISSION}\""),
-            (false, true) => bail!("CLOUDFLARE_API_TOKEN lacks the permission \"{KV_PERMISSION}\""),
-            (true, true) => bail!(
-                "Cloudflare refuses CLOUDFLARE_API_TOKEN. It is wrong or has expired, is for another account than \
-                 CLOUDFLARE_ACCOUNT_ID, or lacks the permissions \"{WORKERS_PERMISSION}\" and \"{KV_PERMISSION}\""
+    /// Fails if the token may not read Workers or KV, and returns the access that deploying `worker` needs.
+    pub(super) fn check_permissions(&self, worker: &str) -> Result<Access> {
+        let list = |path| self.result_unless("checking the token", path, &REFUSED);
+        let (kv, create) = (Access::Kv, Access::CreateWorker);
+        match (list("/workers/scripts")?, list(NAMESPACES_PATH)?) {
+            (Some(workers), Some(_)) if find_item(&workers, "id", worker).is_some() => {
+                Ok(Access::UpdateWorker)
+            }
+            (Some(_), Some(_)) => Ok(create),
+            (None, Some(_)) => bail!("CLOUDFLARE_API_TOKEN lacks {create}"),
+            (Some(_), None) => bail!("CLOUDFLARE_API_TOKEN lacks {kv}"),
+            (None, None) => bail!(
+                "Cloudflare refuses CLOUDFLARE_API_TOKEN. It is wrong or has expired, is for another account \
+                 than CLOUDFLARE_ACCOUNT_ID, or lacks {create} and {kv}"
             ),
         }
+    }
+
+    /// Fails if the token may not create a Worker.
+    ///
+    /// A token cannot read its own roles. So this asks for a Worker without a name, which cannot be created,
+    /// and looks at whether the token or the request is refused. Any other outcome leaves it to the upload.
+    pub(super) fn check_may_create_worker(&self) -> Result<()> {
+        let reply = self.send(Method::POST, "/workers/workers", Some(b"{}".into()));
+        if reply.is_ok_and(|reply| REFUSED.contains(&reply.status().as_u16())) {
+            bail!("nothing at Cloudflare was changed, since {}", cannot_create_worker());
+        }
+        Ok(())
+    }
+
+    /// Fails if the account is known to have no name on `workers.dev`. Not every token may ask.
+    pub(super) fn check_subdomain(&self) -> Result<()> {
+        let reply = self.send(Method::GET, "/workers/subdomain", None).ok();
+        let envelope = reply.and_then(|reply| serde_json::from_slice(reply.body()).ok()).unwrap_or_default();
+        if has_error(&envelope, NO_SUBDOMAIN) {
+            bail!(
+                "the account has no name on workers.dev yet (error {NO_SUBDOMAIN}). Open Workers & Pages in \
+                 Cloudflare's dashboard to choose one, or give the Worker a custom domain in wrangler.toml, \
+                 and run this again"
+            );
+        }
+        Ok(())
+    }
+
+    /// Returns whether the account is known to be on the free plan, because it pays for nothing. Any other
+    /// subscription might include Workers. Only a token with the permission "Billing: Read" can tell.
+    pub(super) fn is_on_free_plan(&self) -> bool {
+        let is_free = |subscription: &Value| {
+            subscription["rate_plan"]["id"].as_str().is_some_and(|id| id.to_lowercase().ends_with("free"))
+        };
+        self.envelope(Method::GET, "/subscriptions", None).is_ok_and(|reply| {
+            reply["result"].as_array().is_some_and(|listed| {
+                let total = reply["result_info"]["total_count"].as_u64().unwrap_or_default();
+                total <= listed.len() as u64 && listed.iter().all(is_free)
+            })
+        })
     }
 
     /// Returns the id of the namespace that the deployed Worker reads, or else of the one that is named after

@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
-use http::{Method, Request, StatusCode, header};
+use http::{Method, Request, Response, StatusCode, header};
 use serde_json::Value;
 
 use crate::retry::{Failure, agent};
@@ -21,10 +21,40 @@ const KEY_NOT_FOUND: u64 = 10009;
 
 /// The path of an account's KV namespaces, below the account's URL.
 pub(super) const NAMESPACES_PATH: &str = "/storage/kv/namespaces";
-/// The permission that publishing needs, as the dashboard's form for a token names value.
-pub(super) const KV_PERMISSION: &str = "Workers KV Storage: Edit";
-/// The permission that deploying needs as well.
-pub(super) const WORKERS_PERMISSION: &str = "Workers Scripts: Edit";
+/// The API's code for a call beyond the free plan's daily quota.
+pub(super) const QUOTA_USED_UP: u64 = 10048;
+/// What to tell a user whose call got that code.
+pub(super) const QUOTA_ADVICE: &str = "The free plan's daily quota is used up (error 10048). Choose the \
+    Workers Paid plan, or wait until 00:00 UTC, and run this again: the blocks that were uploaded are kept";
+
+/// Something that a token must be allowed to do. It is displayed as the dashboard's name for the permission.
+#[derive(Clone, Copy)]
+pub(super) enum Access {
+    /// Reading and writing KV, which every command needs.
+    Kv,
+    /// Deploying a Worker that does not exist yet.
+    CreateWorker,
+    /// Deploying a Worker again.
+    UpdateWorker,
+}
+
+impl Access {
+    /// Returns what to tell a user whose call was refused for want of this access.
+    pub fn advice(self) -> String {
+        format!("check CLOUDFLARE_API_TOKEN: on this account, it needs {self}")
+    }
+}
+
+impl std::fmt::Display for Access {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let role = match self {
+            Access::Kv => return out.write_str("the permission \"Workers KV Storage: Edit\""),
+            Access::CreateWorker => "Admin for all Workers",
+            Access::UpdateWorker => "Editor for this Worker",
+        };
+        write!(out, "the role {role} (or the legacy permission \"Workers Scripts: Edit\")")
+    }
+}
 
 /// A client for one account, with its token.
 pub(super) struct Api {
@@ -42,11 +72,6 @@ pub(super) fn check_id(what: &str, id: &str) -> Result<()> {
     Ok(())
 }
 
-/// Returns what to tell a user whose call was refused for want of this permission.
-pub(super) fn permission_advice(permission: &str) -> String {
-    format!("check CLOUDFLARE_API_TOKEN: it needs the permission \"{permission}\" on this account")
-}
-
 impl Api {
     /// Takes the token, the account and the API's address from the environment variables that wrangler reads.
     /// `configured_account` applies if they name no account, and `timeout` bounds each call.
@@ -55,7 +80,11 @@ impl Api {
             std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
         };
         let token = variable("CLOUDFLARE_API_TOKEN").with_context(|| {
-            format!("set CLOUDFLARE_API_TOKEN to a token with \"{KV_PERMISSION}\", and to deploy, \"{WORKERS_PERMISSION}\"")
+            format!(
+                "set CLOUDFLARE_API_TOKEN to a token with {}, and to deploy, {}",
+                Access::Kv,
+                Access::CreateWorker
+            )
         })?;
         let account =
             variable("CLOUDFLARE_ACCOUNT_ID").or(configured_account).context("set CLOUDFLARE_ACCOUNT_ID")?;
@@ -71,14 +100,13 @@ impl Api {
         })
     }
 
-    /// Makes one call to a path below the account, and returns the reply's body. Returns `None` if the call
-    /// reads a key that has no value.
-    pub fn call(
+    /// Makes one call to a path below the account, and returns the reply whatever its status.
+    pub fn send(
         &self,
         method: Method,
         path: &str,
         body: Option<Vec<u8>>,
-    ) -> Result<Option<Vec<u8>>, Failure> {
+    ) -> Result<Response<Vec<u8>>, Failure> {
         let request = Request::builder()
             .method(method)
             .uri(format!("{}{path}", self.url))
@@ -91,10 +119,23 @@ impl Api {
             None => self.agent.run(request.body(()).map_err(malformed)?),
         }?;
         let bytes = response.body_mut().with_config().limit(MAX_REPLY_BYTES).read_to_vec()?;
+        Ok(response.map(|_| bytes))
+    }
+
+    /// Makes one call, and returns the body of a successful reply. Returns `None` if the call reads a key
+    /// that has no value.
+    pub fn call(
+        &self,
+        method: Method,
+        path: &str,
+        body: Option<Vec<u8>>,
+    ) -> Result<Option<Vec<u8>>, Failure> {
+        let response = self.send(method, path, body)?;
         if response.status().is_success() {
-            return Ok(Some(bytes));
+            return Ok(Some(response.into_body()));
         }
-        let envelope: Value = serde_json::from_slice(&bytes).unwrap_or_default();
+        let envelope: Value = serde_json::from_slice(response.body()).unwrap_or_default();
+        check_quota(&envelope)?;
         let code = envelope["errors"][0]["code"].as_u64();
         match response.status() {
             StatusCode::NOT_FOUND
@@ -103,12 +144,9 @@ impl Api {
                 Ok(None)
             }
             StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => {
-                let needed =
-                    if path.starts_with(NAMESPACES_PATH) { KV_PERMISSION } else { WORKERS_PERMISSION };
-                Err(Failure::of(
-                    &response,
-                    &format!("{}; {}", messages(&envelope), permission_advice(needed)),
-                ))
+                let access =
+                    if path.starts_with(NAMESPACES_PATH) { Access::Kv } else { Access::UpdateWorker };
+                Err(Failure::of(&response, &format!("{}; {}", messages(&envelope), access.advice())))
             }
             _ => Err(Failure::of(&response, &messages(&envelope))),
         }
@@ -117,11 +155,28 @@ impl Api {
     /// Makes one call, and returns its whole envelope if that reports success.
     pub fn envelope(&self, method: Method, path: &str, body: Option<Vec<u8>>) -> Result<Value, Failure> {
         let envelope: Value = serde_json::from_slice(&self.call(method, path, body)?.unwrap_or_default())?;
+        check_quota(&envelope)?;
         match envelope["success"].as_bool() {
             Some(true) => Ok(envelope),
             _ => Err(Failure::Transient(anyhow!("the API reported no success{}", messages(&envelope)))),
         }
     }
+}
+
+/// Returns whether one of the envelope's errors has this code.
+pub(super) fn has_error(envelope: &Value, code: u64) -> bool {
+    envelope["errors"].as_array().into_iter().flatten().any(|error| error["code"] == code)
+}
+
+/// Fails for good if the free plan's quota is used up. That comes with status 429, but lasts for the day.
+fn check_quota(envelope: &Value) -> Result<(), Failure> {
+    if has_error(envelope, QUOTA_USED_UP) {
+        return Err(Failure::Final(anyhow!(
+            "Cloudflare refused the call{}. {QUOTA_ADVICE}",
+            messages(envelope)
+        )));
+    }
+    Ok(())
 }
 
 /// Returns the envelope's error messages, each after a colon, to be appended to a sentence.

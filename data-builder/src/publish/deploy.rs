@@ -4,6 +4,7 @@
 //! the changes afterwards. Each step reuses what an earlier run left, so an interrupted deployment can be run
 //! again.
 
+use std::collections::BTreeSet;
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -12,7 +13,7 @@ use anyhow::{Context, Result, bail};
 use indicatif::HumanCount;
 
 use super::account::namespace_title;
-use super::api::Api;
+use super::api::{Access, Api};
 use super::target::{Location, Target, USUAL_LEASE, longest_call};
 use super::upload::{Flags, cost};
 use super::wrangler::Configuration;
@@ -22,6 +23,8 @@ use crate::terminal;
 
 const PAID_PLAN_NOTICE: &str = "A global mirror needs Cloudflare's Workers Paid plan: the free one allows 1,000 KV writes a \
     day, and the open data takes over eight times as many. Writes cost $5 a million at list price.";
+/// How many writes to KV the free plan allows in a day.
+const FREE_DAILY_WRITES: usize = 1000;
 const LEAST_HEALTH_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What the command line asks of a deployment.
@@ -46,6 +49,8 @@ pub struct Deployment {
     api: Api,
     /// The Worker's name.
     worker: String,
+    /// What the token needs in order to deploy the Worker, which depends on whether that exists.
+    access: Access,
     /// The id of the namespace to publish to, or `None` if one has to be created.
     namespace: Option<String>,
     /// The id of the namespace that the deployed Worker reads, if that is another one.
@@ -73,7 +78,10 @@ impl Deployment {
         }
         terminal::say(PAID_PLAN_NOTICE);
         let api = Api::new(configuration.account_id.clone(), longest_call(USUAL_LEASE))?;
-        api.check_permissions()?;
+        let access = api.check_permissions(&worker)?;
+        if configuration.uses_workers_dev() {
+            api.check_subdomain()?;
+        }
         let (namespace, replaced_namespace) =
             match options.namespace_id.as_deref().or(configuration.namespace_id()) {
                 Some(id) => (Some(id.to_owned()), api.bound_namespace(&worker)?.filter(|bound| bound != id)),
@@ -83,7 +91,7 @@ impl Deployment {
         if !options.flags.dry_run {
             worker::ensure_wrangler(&options.wrangler_config)?;
         }
-        Ok(Deployment { options, api, worker, namespace, replaced_namespace, custom_domains })
+        Ok(Deployment { options, api, worker, access, namespace, replaced_namespace, custom_domains })
     }
 
     /// Deploys the Worker, publishes the snapshot in `directory`, and waits until the mirror answers from it.
@@ -91,12 +99,18 @@ impl Deployment {
     pub fn carry_out(self, directory: &Directory) -> Result<String> {
         let DeployOptions { flags, wrangler_config, propagation, .. } = &self.options;
         let plan = self.describe_plan(directory)?;
+        if !flags.force {
+            self.check_free_plan(directory)?;
+        }
         if flags.dry_run {
             return Ok(plan);
         }
         terminal::say(plan.replace("Would ", "Will "));
         if !self.options.is_confirmed {
             confirm()?;
+        }
+        if matches!(self.access, Access::CreateWorker) {
+            self.api.check_may_create_worker()?;
         }
 
         let namespace = self.namespace.clone().map_or_else(|| self.api.create_namespace(&self.worker), Ok)?;
@@ -108,7 +122,7 @@ impl Deployment {
         if self.replaced_namespace.is_some() {
             publish()?;
         }
-        let targets = worker::upload(wrangler_config, &namespace)?;
+        let targets = worker::upload(wrangler_config, &namespace, self.access)?;
         if self.replaced_namespace.is_none() {
             publish()?;
         }
@@ -126,6 +140,29 @@ impl Deployment {
         health::wait_for(url, &generation.to_string(), LEAST_HEALTH_TIMEOUT.max(*propagation * 3))
             .with_context(|| format!("the mirror is published, but {url}/health does not show it yet"))?;
         Ok(format!("The mirror is live at {url}/"))
+    }
+
+    /// Fails if the account is known to be on the free plan, and a whole day's writes would not be enough.
+    fn check_free_plan(&self, directory: &Directory) -> Result<()> {
+        if !self.api.is_on_free_plan() {
+            return Ok(());
+        }
+        let stored = match &self.namespace {
+            Some(namespace) if !self.options.flags.repair => self.target(namespace)?.stored_blocks()?,
+            _ => BTreeSet::new(),
+        };
+        let missing = verify::verify(directory)?.iter().filter(|id| !stored.contains(id)).count();
+        // The manifest takes a write too.
+        if missing >= FREE_DAILY_WRITES {
+            bail!(
+                "the account is on the free plan, which allows {} writes to KV a day, and {} blocks are to \
+                 be uploaded. Choose the Workers Paid plan, or pass --force to upload a part each day. \
+                 Nothing at Cloudflare was changed",
+                HumanCount(FREE_DAILY_WRITES as u64),
+                HumanCount(missing as u64)
+            );
+        }
+        Ok(())
     }
 
     fn describe_plan(&self, directory: &Directory) -> Result<String> {

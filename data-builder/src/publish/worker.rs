@@ -7,7 +7,8 @@ use std::process::Command;
 use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
-use super::api::{WORKERS_PERMISSION, permission_advice};
+use super::account::cannot_create_worker;
+use super::api::{Access, QUOTA_ADVICE, QUOTA_USED_UP};
 use super::wrangler::{self, BINDING, CANNOT_RUN};
 use crate::input::charset::decode_document;
 use crate::terminal;
@@ -42,8 +43,8 @@ pub(super) fn ensure_wrangler(configuration: &Path) -> Result<()> {
 }
 
 /// Deploys the Worker, bound to the namespace with this id. Returns wrangler's deployment targets: the URLs,
-/// route patterns and schedules at which the Worker runs.
-pub(super) fn upload(configuration: &Path, namespace: &str) -> Result<Vec<String>> {
+/// route patterns and schedules at which the Worker runs. `access` is what the token needs for this.
+pub(super) fn upload(configuration: &Path, namespace: &str, access: Access) -> Result<Vec<String>> {
     let configuration = std::path::absolute(configuration)?;
     let project = configuration.parent().context("the configuration is no file")?;
     // The id goes in a copy, so that the owner's file stays as it is. The copy is beside the original,
@@ -62,8 +63,13 @@ pub(super) fn upload(configuration: &Path, namespace: &str) -> Result<Vec<String
     let lines = std::fs::read_to_string(output_log.path())?;
     let last: Value =
         lines.lines().rev().find_map(|line| serde_json::from_str(line).ok()).unwrap_or_default();
-    if last["code"].as_u64().is_some_and(|code| REFUSED.contains(&code)) {
-        bail!("Cloudflare refused the Worker; {}", permission_advice(WORKERS_PERMISSION));
+    match (last["code"].as_u64(), access) {
+        (Some(code), Access::CreateWorker) if REFUSED.contains(&code) => bail!(cannot_create_worker()),
+        (Some(code), _) if REFUSED.contains(&code) => {
+            bail!("Cloudflare refused the Worker; {}", access.advice())
+        }
+        (Some(QUOTA_USED_UP), _) => bail!("Cloudflare refused the Worker. {QUOTA_ADVICE}"),
+        _ => {}
     }
     if !succeeded {
         bail!("wrangler could not deploy the Worker, for the reason that it gave above");

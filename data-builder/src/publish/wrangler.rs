@@ -23,6 +23,7 @@ pub struct Configuration {
     kv_namespaces: Vec<Binding>,
     route: Option<toml::Value>,
     routes: Vec<toml::Value>,
+    workers_dev: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -59,6 +60,11 @@ impl Configuration {
         let domains =
             routes.filter(|route| route.get("custom_domain").and_then(toml::Value::as_bool) == Some(true));
         domains.filter_map(|route| route.get("pattern")?.as_str()).collect()
+    }
+
+    /// Returns whether wrangler would serve the Worker on `workers.dev`, the default without routes.
+    pub fn uses_workers_dev(&self) -> bool {
+        self.workers_dev.unwrap_or(self.route.is_none() && self.routes.is_empty())
     }
 
     /// Returns the Worker's variable `BASE_URL`, unless it is absent or blank.
