@@ -10,7 +10,7 @@ import { Reader } from "mmdb-lib";
 
 import { MEMORY_PROBE, readKey, serveKv } from "../scripts/kv-server.js";
 import { root } from "../scripts/workerd.js";
-import { jsonLines, only, times } from "./support/data.js";
+import { ipv4, jsonLines, only, random, rpsl, times } from "./support/data.js";
 import { atEnd, file, scratch, succeeds, worker } from "./support/harness.js";
 import { capped, routingShape } from "./support/shapes.js";
 
@@ -39,12 +39,14 @@ const SHAPES = {
   longnames: { size: 9000, excess: (size) => size - 10_000, members: () => lowestOrigin },
 };
 
-/** Runs the command with 1 GB and a few seconds of CPU, which work in the square of the size exceeds many times. */
-const run = (...args) => succeeds(capped(`-d ${1_000_000} -t ${5 * SCALE}`, args));
+/** Runs the command with 1 GB and 2 s of CPU. Quadratic work takes 10 s or more on these sizes. */
+const run = (...args) => succeeds(capped(`-d 1000000 -t ${2 * SCALE}`, args));
 
+/** Builds a snapshot with 1 GB and 10 s of CPU. */
 async function build(...inputs) {
   const directory = scratch();
-  return { directory, report: JSON.parse(await run("build", ...inputs, "--out", directory, "--json")) };
+  const args = ["build", ...inputs, "--out", directory, "--json"];
+  return { directory, report: JSON.parse(await succeeds(capped(`-d 1000000 -t ${10 * SCALE}`, args))) };
 }
 
 /** Checks that `lookup` and the MMDB export give each of the networks these members. */
@@ -143,4 +145,20 @@ test("a large block of AS numbers is decoded once for all of them", async () => 
   const input = file(times(50_000, (n) => `AS${FIRST_AS + n}\n`).join(""));
   const found = jsonLines(await run("lookup", directory, "--input", input));
   assert.equal(found.filter(({ network }) => /100000.*199999/.test(network)).length, 50_000);
+});
+
+test("long remarks change no summary, whichever of the nested networks have them", async () => {
+  const { below, pick } = random(1);
+  const networks = times(400, (n) => {
+    const [first, holder] = [below(4000), pick([{}, {}, {}, {}, { descr: `Holder ${n}` }, { org: `ORG-${n}` }])];
+    const inetnum = `${ipv4((11 << 24) + first)} - ${ipv4((11 << 24) + first + below(1 << below(10)))}`;
+    return { inetnum, netname: `N${n}`, ...holder, source: pick(["RIPE", "RIPE", "RIPE", "APNIC", "EXAMPLE"]) };
+  });
+  const input = file(times(4500, (n) => `${ipv4((11 << 24) + n)}\n`).join(""));
+  const summaries = async (objects) =>
+    jsonLines(await run("lookup", (await build(file(rpsl(...objects)))).directory, "--input", input));
+  const expected = await summaries(networks);
+  assert.ok(expected.filter(({ holder_basis }) => holder_basis === "ancestor").length > 200);
+  const remarks = "policy ".repeat(500);
+  assert.deepEqual(await summaries(networks.map((each) => (below(3) ? each : { ...each, remarks }))), expected);
 });
