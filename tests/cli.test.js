@@ -10,6 +10,7 @@ import { times } from "./support/data.js";
 import { binary, build, cli, exec, fails, file, fixture, sample, scratch, succeeds } from "./support/harness.js";
 
 const { directory, report } = await build(sample);
+const needsGroff = { skip: (await exec("groff", ["-man", "-z"])).code !== 0 && "needs groff" };
 
 test("the same inputs give the same bytes, on any number of threads", async () => {
   const big = file(
@@ -81,8 +82,6 @@ test("every subcommand has help with an example, and completions know it", async
     assert.ok(completions.includes(name));
   }
 });
-
-const needsGroff = { skip: (await exec("groff", ["-man", "-z"])).code !== 0 && "needs groff" };
 
 test("the man page is sound roff, with every subcommand, flag and variable", needsGroff, async () => {
   const input = await succeeds(cli(["man"]));
