@@ -131,7 +131,9 @@ impl Cli {
                 // The script goes to memory first, because the generator panics on a closed pipe.
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "rdap-edge", &mut script);
-                String::from_utf8(script)?
+                // The generator for bash spells a name with a hyphen in two ways, so that no subcommand's
+                // case would ever match.
+                String::from_utf8(script)?.replace("rdap__subcmd__edge", "rdap__edge")
             }
             Command::Man => man::page(Cli::command())?,
         };
