@@ -1,17 +1,34 @@
-//! Repeats HTTP calls whose failure may be temporary, for downloads and for Cloudflare's API.
+//! Sets up every HTTP client, and repeats calls whose failure may be temporary.
 //!
 //! The caller gives [`retry`] a closure that makes one attempt, and whose [`Failure`] says whether to make
 //! another. `?` makes any standard error a transient failure, and [`Failure::of`] classifies an HTTP status.
+//! Downloads classify their failures in the same way, but are repeated for a time rather than a number of
+//! attempts.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use anyhow::{Error, Result};
 use http::{Response, StatusCode, header};
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use crate::terminal;
 
 /// The longest `Retry-After` that is obeyed in full.
 const LONGEST_WAIT: Duration = Duration::from_secs(330);
+
+/// The certificate authorities that every client trusts: the compiled-in ones, and the platform's. As in
+/// OpenSSL, `SSL_CERT_FILE` and `SSL_CERT_DIR` say where the platform's are.
+static AUTHORITIES: LazyLock<RootCerts> = LazyLock::new(|| {
+    let platform = rustls_native_certs::load_native_certs();
+    if platform.certs.is_empty() && std::env::var_os("SSL_CERT_FILE").is_some_and(|file| !file.is_empty()) {
+        let cause =
+            platform.errors.first().map_or("it has no PEM certificate".to_owned(), ToString::to_string);
+        terminal::say(format!("warning: SSL_CERT_FILE is ignored: {cause}"));
+    }
+    let all = webpki_root_certs::TLS_SERVER_ROOT_CERTS.iter().chain(&platform.certs);
+    all.map(|certificate| Certificate::from_der(certificate).to_owned()).into()
+});
 
 /// Why one attempt failed, and whether to make another.
 pub enum Failure {
@@ -109,6 +126,7 @@ pub fn agent(timeout: Duration) -> ureq::Agent {
 pub fn client_settings(timeout: Duration) -> ureq::config::ConfigBuilder<ureq::typestate::AgentScope> {
     ureq::Agent::config_builder()
         .http_status_as_error(false)
+        .tls_config(TlsConfig::builder().root_certs(AUTHORITIES.clone()).build())
         .user_agent(concat!("rdap-edge/", env!("CARGO_PKG_VERSION")))
         .timeout_connect(Some(Duration::from_secs(30)))
         .timeout_global(Some(timeout))
