@@ -4,7 +4,8 @@ use super::json::Json;
 use crate::snapshot::Source;
 use crate::time::format_time;
 
-/// Writes the member `sources`, with the name, date, kind and parts of each. What is undated has no `date`.
+/// Writes the member `sources`, with the name, date, kind and parts of each. What is undated has no `date`,
+/// and only a source whose download failed has `stale_since`.
 pub(super) fn write_sources<'a>(json: &mut Json, sources: impl IntoIterator<Item = &'a Source>) {
     let date = |time: Option<i64>| time.and_then(format_time).unwrap_or_default();
     json.objects("sources", sources, |json, source| {
@@ -16,6 +17,7 @@ pub(super) fn write_sources<'a>(json: &mut Json, sources: impl IntoIterator<Item
             json.string(member, value);
             json.string("date", &date(part.time));
         });
+        json.string("stale_since", &date(source.stale_since));
     });
 }
 

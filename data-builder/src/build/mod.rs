@@ -1,40 +1,36 @@
 //! Runs a whole build: reads the inputs, writes a snapshot, and returns the report.
 //!
-//! [`format`](mod@format) reads each input into an [`Intake`]. [`compile`](mod@compile) links the records
-//! and writes them to a [`Draft`], which replaces the previous snapshot only once it is whole.
+//! A [`Config`] has the [`Source`]s and the [`Options`]. The URLs among the sources are fetched first. Each
+//! source is then read into an [`Intake`], and `downloaded` decides which copy of a URL that is.
+//! [`compile`](mod@compile) links the records and writes them to a [`Draft`], which replaces the previous
+//! snapshot only once it is whole.
+
+mod config;
+mod downloaded;
+mod options;
+mod setting;
+mod source;
 
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 
-use crate::input::{self, Input};
+pub use self::config::Config;
+use self::downloaded::Downloaded;
+pub use self::options::Options;
+pub use self::source::Source;
+use crate::input::{Address, Cache, Download, Downloader, Request};
 use crate::staging::{Intake, Report};
 use crate::store::Draft;
-use crate::{compile, format, terminal};
+use crate::{compile, terminal};
 
-/// The choices of one build.
-pub struct Options {
-    /// How inputs are opened and decoded.
-    pub input: input::Options,
-    /// The fewest peers that must have seen an announced route for it to be kept.
-    pub min_peers: u32,
-    /// How the records become a snapshot.
-    pub compile: compile::Options,
-}
-
-/// Builds a snapshot of `inputs` in the directory `out`. Of two equal records, the one from the newer edition
+/// Builds a snapshot of `sources` in the directory `out`. Of two equal records, the one from the newer edition
 /// wins, or else the one from the later input. A build that fails leaves the previous snapshot whole.
-pub fn build(inputs: &[Input], out: &Path, options: &Options) -> Result<Report> {
+pub fn build(sources: &[Source], out: &Path, options: &Options) -> Result<Report> {
     let start = Instant::now();
     Draft::check_target(out)?;
-    let mut intake = Intake::new(options.min_peers);
-    for input in inputs {
-        format::read(input, &options.input, &mut intake)?;
-        if options.compile.strict {
-            intake.report.ensure_no_bad_records()?;
-        }
-    }
+    let mut intake = read_all(sources, options)?;
     intake.choose_editions();
     if intake.is_empty() {
         return Err(nothing_to_serve(&intake.report));
@@ -52,6 +48,40 @@ pub fn build(inputs: &[Input], out: &Path, options: &Options) -> Result<Report> 
         (written.generation.to_string(), written.blocks, written.bytes);
     report.seconds = start.elapsed().as_secs_f64();
     Ok(report)
+}
+
+/// Downloads the sources that are URLs, and reads all sources in order.
+fn read_all(sources: &[Source], options: &Options) -> Result<Intake> {
+    let requests: Vec<_> = sources
+        .iter()
+        .filter_map(|source| match &source.address {
+            Address::Url(url) => Some(Request { url, max_stale: options.max_stale_of(source) }),
+            Address::Local(_) => None,
+        })
+        .collect();
+    let downloader = Downloader::new(options.timeouts);
+    let mut downloads = match requests.is_empty() {
+        true => Vec::new(),
+        false => downloader.fetch_all(&Cache::open(options.downloads.as_deref())?, &requests)?,
+    }
+    .into_iter();
+
+    let mut intake = Intake::new(options.min_peers);
+    for source in sources {
+        let part = match &source.address {
+            Address::Local(input) => source.read(input, &options.input, &intake)?,
+            Address::Url(url) => {
+                let Download { entry, answer } =
+                    downloads.next().with_context(|| format!("{url} was not fetched"))?;
+                Downloaded { source, entry, options, whole: &intake }.read(answer, &downloader)?
+            }
+        };
+        intake.absorb_input(part);
+        if options.compile.strict {
+            intake.report.ensure_no_bad_records()?;
+        }
+    }
+    Ok(intake)
 }
 
 /// Prints why the records were skipped, and returns the error for a build that kept none.

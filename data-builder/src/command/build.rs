@@ -1,13 +1,15 @@
-//! `rdap-edge build`, which turns its flags into the options of [`crate::build`], and prints the report.
+//! `rdap-edge build`, which lays its flags over the configuration, runs [`crate::build`], and prints the report.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use encoding_rs::Encoding;
 
-use crate::input::{self, Config, Input, charset};
+use crate::build::{self, Config, Options, Source};
+use crate::input::{Address, charset};
 use crate::link::{PersonalData, Withheld};
-use crate::{build, compile, staging, terminal};
+use crate::staging::{self, Report};
+use crate::terminal;
 
 /// The arguments of `build`.
 #[derive(clap::Args)]
@@ -16,9 +18,9 @@ pub struct Arguments {
     #[arg(value_name = "INPUT", required_unless_present = "config")]
     inputs: Vec<PathBuf>,
     /// The snapshot to write or replace
-    #[arg(long, short, value_name = "DIR")]
-    out: PathBuf,
-    /// A TOML file that lists sources, which are read before any INPUT
+    #[arg(long, short, value_name = "DIR", required_unless_present = "config")]
+    out: Option<PathBuf>,
+    /// A TOML file with sources, which are read before any INPUT, and a key for each flag. A flag wins
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     #[command(flatten)]
@@ -28,8 +30,8 @@ pub struct Arguments {
     json: bool,
 }
 
-/// The flags that `deploy` takes too.
-#[derive(clap::Args)]
+/// The flags that `deploy` takes too. Their default leaves a configuration as it is.
+#[derive(clap::Args, Default)]
 pub struct Rules {
     /// Fail on a bad record, rather than skip it
     #[arg(long)]
@@ -46,46 +48,67 @@ pub struct Rules {
     /// The encoding of text that is not UTF-8, such as latin1, gbk or koi8-r
     #[arg(long, value_parser = charset::named)]
     encoding: Option<&'static Encoding>,
-    /// Leave out the routes that fewer peers saw, where a BGP table counts them
-    #[arg(long, value_name = "N", default_value_t = staging::DEFAULT_MIN_PEERS)]
-    min_peers: u32,
+    #[arg(long, value_name = "N", help = format!(
+        "Leave out the routes that fewer peers saw, where a BGP table counts them [default: {}]",
+        staging::DEFAULT_MIN_PEERS
+    ))]
+    min_peers: Option<u32>,
+    /// Keep a download even if it is smaller or older than the last good copy, or has other data
+    #[arg(long)]
+    accept_changes: bool,
     /// For tests and benchmarks
-    #[arg(long, hide = true, default_value_t = compile::Options::default().block_bytes as u32, value_parser = clap::value_parser!(u32).range(2..=256 << 10))]
-    block_bytes: u32,
+    #[arg(long, hide = true, value_parser = clap::value_parser!(u32).range(Options::BLOCK_BYTES))]
+    block_bytes: Option<u32>,
 }
 
 /// Builds the snapshot, and returns the report as text or JSON.
 pub fn run(arguments: Arguments) -> Result<String> {
-    let report = arguments.rules.build(arguments.config.as_deref(), &arguments.inputs, &arguments.out)?;
-    Ok(if arguments.json { terminal::pretty_json(&report)? } else { report.to_string() })
+    let config = configuration(arguments.config.as_deref(), &arguments.inputs)?;
+    let out = arguments.out.or_else(|| config.out.clone());
+    let out = out.context("name the snapshot to write, with --out or with `out` in the configuration")?;
+    let is_json = arguments.json || config.json;
+    let report = arguments.rules.build(config, &out)?;
+    Ok(if is_json { terminal::pretty_json(&report)? } else { report.to_string() })
+}
+
+/// Loads the configuration `file`, if there is one, and adds the `named` inputs after its sources.
+pub fn configuration(file: Option<&Path>, named: &[PathBuf]) -> Result<Config> {
+    let mut config = file.map(Config::load).transpose()?.unwrap_or_default();
+    for argument in named {
+        config.sources.push(Source::at(Address::of_argument(argument)?));
+    }
+    Ok(config)
 }
 
 impl Rules {
-    /// Builds a snapshot in `out`, from the sources in the file `config` and then the `named` inputs. Prints
-    /// the report's warnings, and returns the report.
-    pub fn build(&self, config: Option<&Path>, named: &[PathBuf], out: &Path) -> Result<staging::Report> {
-        let Config { mut inputs, downloads } = config.map(Config::load).transpose()?.unwrap_or_default();
-        inputs.extend(named.iter().map(|input| Input::parse(input, Path::new(""))));
-        let options = build::Options {
-            input: input::Options {
-                encoding: self.encoding,
-                downloads,
-                skip_directory: Some(out.to_owned()),
-            },
-            min_peers: self.min_peers,
-            compile: compile::Options {
-                strict: self.strict,
-                personal_data: match (self.keep_personal_data, self.drop_personal_names) {
-                    (true, _) => PersonalData::All,
-                    (_, true) => PersonalData::Nothing,
-                    _ => PersonalData::Names,
-                },
-                withhold: self.withhold.clone(),
-                block_bytes: self.block_bytes as usize,
-            },
-        };
-        let report = build::build(&inputs, out, &options)?;
+    /// Builds a snapshot of a configuration in `out`. Prints the report's warnings, and returns the report.
+    pub fn build(&self, config: Config, out: &Path) -> Result<Report> {
+        let Config { sources, mut options, .. } = config;
+        ensure!(
+            !sources.is_empty(),
+            "there is nothing to read: name an INPUT, or list `sources` in the configuration"
+        );
+        self.apply(&mut options);
+        options.input.skip_directory = Some(out.to_owned());
+        let report = build::build(&sources, out, &options)?;
         report.messages().into_iter().for_each(terminal::say);
         Ok(report)
+    }
+
+    /// Overrides the configuration with each flag that was given. The lists to withhold add up, so that no
+    /// flag can undo a removal.
+    fn apply(&self, options: &mut Options) {
+        options.input.encoding = self.encoding.or(options.input.encoding);
+        options.min_peers = self.min_peers.unwrap_or(options.min_peers);
+        options.accept_changes |= self.accept_changes;
+        let compile = &mut options.compile;
+        compile.strict |= self.strict;
+        if self.keep_personal_data {
+            compile.personal_data = PersonalData::All;
+        } else if self.drop_personal_names {
+            compile.personal_data = PersonalData::Nothing;
+        }
+        compile.withhold.extend(self.withhold.iter().cloned());
+        compile.block_bytes = self.block_bytes.map_or(compile.block_bytes, |bytes| bytes as usize);
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::build::Rules;
+use super::build::{Rules, configuration};
 use super::kv::seconds;
 use crate::publish::{DeployOptions, Deployment, Flags};
 use crate::store::Directory;
@@ -23,10 +23,10 @@ pub struct Arguments {
     /// What to publish, as `build` takes it [default: the sources in deploy/open-data.toml]
     #[arg(value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// A TOML file that lists sources, which are read before any INPUT
+    /// A TOML file with sources, which are read before any INPUT, and the keys that `build` takes
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Where to keep the snapshot [default: .wrangler/snapshot]
+    /// Where to keep the snapshot [default: `out` in the configuration, or else .wrangler/snapshot]
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Do not ask before the first change
@@ -55,10 +55,14 @@ pub fn run(arguments: Arguments) -> Result<String> {
     let Arguments { inputs, config, out, yes, url, namespace_id, wrangler_config, wait, flags, rules } =
         arguments;
     let config = config.or_else(|| inputs.is_empty().then(|| wrangler_config.with_file_name(OPEN_DATA)));
-    let out = out.unwrap_or_else(|| wrangler_config.with_file_name(SNAPSHOT));
+    let default_out = wrangler_config.with_file_name(SNAPSHOT);
     let options =
         DeployOptions { namespace_id, wrangler_config, url, propagation: wait, flags, is_confirmed: yes };
     let deployment = Deployment::prepare(options)?;
-    rules.build(config.as_deref(), &inputs, &out)?.to_string().lines().for_each(terminal::say);
+    let config = configuration(config.as_deref(), &inputs)?;
+    let (out, is_json) = (out.or_else(|| config.out.clone()).unwrap_or(default_out), config.json);
+    let report = rules.build(config, &out)?;
+    let report = if is_json { terminal::pretty_json(&report)? } else { report.to_string() };
+    report.lines().for_each(terminal::say);
     Ok(terminal::printable(&deployment.carry_out(&Directory::open(&out)?)?))
 }

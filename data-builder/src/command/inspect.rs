@@ -106,7 +106,8 @@ fn describe(description: &Description, sources: &[Source]) -> Result<String, std
     text.push_str("\nSources\n");
     let date = |time: Option<i64>| time.and_then(format_time).unwrap_or_else(|| "undated".to_owned());
     for source in sources {
-        writeln!(text, "  {:40}{}", printable(&source.name), date(source.time))?;
+        let stale = source.stale_since.and_then(format_time).map(|since| format!(", stale since {since}"));
+        writeln!(text, "  {:40}{}{}", printable(&source.name), date(source.time), stale.unwrap_or_default())?;
         for part in &source.parts {
             let (_, scope) = part.scope.member();
             writeln!(text, "    {:38}{}", printable(scope), date(part.time))?;

@@ -35,7 +35,8 @@ mod skip;
 mod statistics;
 mod value;
 
-pub use inputs::{read, read_bytes};
+pub use detect::Formats;
+pub use inputs::{read, read_as, read_bytes};
 pub use rank::Rank;
 pub use routing::export::ROUTES_HEADER;
 pub use routing::found::{ObservedRoute, SeenIn};

@@ -18,6 +18,7 @@ use super::rank::Rank;
 use super::routing::found::ObservedRoute;
 use super::rpki::found::{Annotation, Payload, Provenance};
 use super::skip::{Parsed, Skip};
+use crate::input::Ending;
 use crate::registry::Source;
 
 /// The receiver of a reader's records, warnings and counts.
@@ -29,6 +30,8 @@ pub trait Sink: Send {
     /// Says whether the next records of the file were written by `rdap-edge export` from a snapshot of
     /// the current format, and so have been through the linking stage before.
     fn set_exported(&mut self, is_exported: bool);
+    /// Says how the file ended, if its format is one of lines.
+    fn note_ending(&mut self, _ending: Ending) {}
     /// Counts a record as read, and notes its first line for messages. `line` is 0 in a file that has no
     /// lines. Readers call `record` instead.
     fn begin_record(&mut self, line: u64);

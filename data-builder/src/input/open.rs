@@ -1,46 +1,48 @@
 //! Opens what a user names, and hands each file that it finds to an [`Unpacker`].
 
 use std::fs::File;
+use std::io::Seek;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use indicatif::ProgressBar;
 use walkdir::{DirEntry, WalkDir};
 
 use super::container::Unpacker;
-use super::download;
 use super::stream::{Location, Visit, is_hidden};
 use crate::terminal;
 
-/// One input of a build, as the command line or a configuration names it.
-#[derive(Clone, Debug)]
+/// One input of a build that is on this machine.
+#[derive(Clone)]
 pub enum Input {
     /// Standard input, which is written `-`.
     Stdin,
     /// A file, or a directory that is read with its subdirectories.
     Path(PathBuf),
-    /// An http or https URL.
-    Url(String),
+    /// A file or a directory whose path is not for messages.
+    Masked {
+        /// The file or directory.
+        path: PathBuf,
+        /// What messages call it.
+        name: String,
+    },
+    /// A file that is open already, and is read from its start.
+    Opened {
+        /// The file.
+        file: Arc<File>,
+        /// What messages call it.
+        name: String,
+    },
 }
 
 impl Input {
-    /// Decides what kind of input `text` names. A relative path is taken from `directory`.
-    pub fn parse(text: &Path, directory: &Path) -> Input {
-        match text.to_str() {
-            Some("-") => Input::Stdin,
-            Some(url) if url.starts_with("http://") || url.starts_with("https://") => {
-                Input::Url(url.to_owned())
-            }
-            _ => Input::Path(directory.join(text)),
-        }
-    }
-
-    /// Returns the name that messages give the input. A URL loses the parts that may hold a secret.
+    /// Returns the name that messages give the input.
     pub fn name(&self) -> String {
         match self {
             Input::Stdin => "standard input".to_owned(),
-            Input::Url(url) => download::shown(url),
             Input::Path(path) => path.display().to_string(),
+            Input::Masked { name, .. } | Input::Opened { name, .. } => name.clone(),
         }
     }
 }
@@ -50,8 +52,6 @@ impl Input {
 pub struct Options {
     /// The encoding of text that is not UTF-8. Without it, Latin-1 and GBK are told apart by their bytes.
     pub encoding: Option<&'static encoding_rs::Encoding>,
-    /// The directory in which downloads are kept. `None` means the user's cache directory.
-    pub downloads: Option<PathBuf>,
     /// The snapshot being written, which is left out if it lies inside an input directory.
     pub skip_directory: Option<PathBuf>,
 }
@@ -64,8 +64,14 @@ pub fn read(input: &Input, options: &Options, visit: Visit) -> Result<()> {
             let progress = terminal::byte_progress("Reading", None);
             return Unpacker::new(&progress, visit).stream(&name, &mut std::io::stdin(), Location::Named);
         }
-        Input::Url(url) => download::fetch(url, options.downloads.as_deref())?,
-        Input::Path(path) => path.clone(),
+        Input::Opened { file, .. } => {
+            let mut file = file.try_clone()?;
+            file.rewind()?;
+            let progress = terminal::byte_progress("Reading", Some(file.metadata()?.len()));
+            progress.set_message(terminal::printable(&name));
+            return Unpacker::new(&progress, visit).file(&name, file, Location::Named);
+        }
+        Input::Path(path) | Input::Masked { path, .. } => path,
     };
     let metadata = path.metadata().with_context(|| format!("cannot read {name}"))?;
     let progress = terminal::byte_progress("Reading", metadata.is_file().then_some(metadata.len()));
@@ -75,11 +81,16 @@ pub fn read(input: &Input, options: &Options, visit: Visit) -> Result<()> {
         Unpacker::new(&progress, visit).file(name, file, location)
     };
     if !metadata.is_dir() {
-        return read_file(&name, &path, Location::Named);
+        return read_file(&name, path, Location::Named);
     }
-    files_in(&path, options).try_for_each(|file| {
-        let file = file?;
-        read_file(&file.display().to_string(), &file, Location::InDirectory)
+    let name_of = |file: &Path| Path::new(&name).join(file.strip_prefix(path).unwrap_or(file));
+    files_in(path, options).try_for_each(|file| {
+        let file = file.map_err(|error| {
+            let cause =
+                error.io_error().map_or("a symbolic link leads in a circle".to_owned(), ToString::to_string);
+            anyhow!("cannot read {}: {cause}", name_of(error.path().unwrap_or(path)).display())
+        })?;
+        read_file(&name_of(&file).display().to_string(), &file, Location::InDirectory)
     })
 }
 

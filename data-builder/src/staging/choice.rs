@@ -56,9 +56,7 @@ fn series_of(edition: &Edition) -> Vec<Series> {
         return edition.scopes.iter().cloned().map(Series::Scoped).collect();
     }
     vec![match edition.source.kind {
-        SourceKind::Rpki if edition.contents.has_roas() => {
-            Series::UnscopedRoas(edition.file.rsplit('/').next().and_then(Registry::named_in))
-        }
+        SourceKind::Rpki if edition.contents.has_roas() => Series::UnscopedRoas(edition.named_after),
         SourceKind::Rpki => Series::WithoutRoas,
         _ => Series::Named(edition.source.name.clone()),
     }]

@@ -13,6 +13,7 @@ use rdap_edge::record::{AsName, Class, Undelegated};
 use rdap_edge::resource::Space;
 use rdap_edge::snapshot::{Scope, SourceKind};
 
+use super::labels::Labels;
 use super::report::Place;
 use super::routing::Announcement;
 use super::rpki::RpkiObject;
@@ -27,6 +28,8 @@ pub struct Edition {
     pub source: Source,
     /// The name of its file, for messages.
     pub file: Arc<str>,
+    /// The RIR that its file is named after, if any.
+    pub named_after: Option<Registry>,
     /// The time in its content, or else in its file's name, in seconds since 1970.
     pub time: Option<i64>,
     /// The address families or trust anchors that it covers. A source that has no parts has none here.
@@ -145,8 +148,10 @@ impl OpenEditions {
     }
 
     /// Ends every edition, and returns those of the file at `place`.
-    pub fn end(&mut self, place: &Place) -> Vec<Edition> {
+    pub fn end(&mut self, place: &Place, labels: &Labels) -> Vec<Edition> {
         let OpenEditions { declared, mut statistics, mut others, trust_anchors } = take(self);
+        let path = labels.unmask(&place.file);
+        let named_after = path.rsplit('/').next().and_then(Registry::named_in);
         let edition = |(source, time): (Source, Option<i64>)| {
             let (mut contents, mut scopes) = (Contents::default(), BTreeSet::new());
             match source.kind {
@@ -156,8 +161,7 @@ impl OpenEditions {
                     scopes.extend(trust_anchors.iter().map(|name| trust_anchor_scope(name)));
                     if scopes.is_empty() && contents.has_roas() {
                         // The RIPE NCC's archive has a directory for each trust anchor, such as `arin.tal`.
-                        let directory =
-                            place.file.rsplit('/').find_map(|segment| segment.strip_suffix(".tal"));
+                        let directory = path.rsplit('/').find_map(|segment| segment.strip_suffix(".tal"));
                         scopes.extend(directory.map(trust_anchor_scope));
                     }
                 }
@@ -170,7 +174,14 @@ impl OpenEditions {
                 SourceKind::AsNames => contents.names = take(&mut others.names),
                 _ => contents = statistics.remove(&source).unwrap_or_default(),
             }
-            Edition { source, file: place.file.clone(), time: time.or(place.date), scopes, contents }
+            Edition {
+                source,
+                file: place.file.clone(),
+                named_after,
+                time: time.or(place.date),
+                scopes,
+                contents,
+            }
         };
         declared.into_iter().map(edition).collect()
     }

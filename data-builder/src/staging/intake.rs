@@ -4,24 +4,25 @@
 //! are joined in the order of the file, so the result does not depend on timing.
 
 use std::fmt::Display;
+use std::sync::Arc;
 
 use rayon::prelude::*;
-use rdap_edge::record::{
-    Action, AsName, Body, ByClass, Handle, MAX_TERM_BYTES, Record, Undelegated, UndelegatedReason,
-};
+use rdap_edge::record::{Action, AsName, Body, ByClass, Record, Undelegated, UndelegatedReason};
 use rdap_edge::resource::Range;
 use rdap_edge::snapshot::{BootstrapService, SourceKind, SourcePart};
-use rdap_edge::text::{fold, quote};
 
 use super::choice;
 use super::edition::{Edition, OpenEditions};
 use super::file_date::date_in;
+use super::labels::Labels;
 use super::report::{Place, Report};
 use super::routing::RoutingIntake;
 use super::rpki::{PlacedAnnotation, RpkiIntake, RpkiObject};
+use super::servable::check_servable;
 use super::sources::Sources;
 use super::staged::Staged;
 use crate::format::{Annotation, ObservedRoute, Parsed, Payload, Provenance, Rank, Sink, Skip, bad};
+use crate::input::Ending;
 use crate::limits;
 use crate::registry::Source;
 
@@ -43,11 +44,15 @@ pub struct Intake {
     /// The account of every record.
     pub report: Report,
     /// The editions that have been read, until they are chosen among.
-    editions: Vec<Edition>,
+    pub(super) editions: Vec<Edition>,
     /// The editions of the current file.
-    open_editions: OpenEditions,
+    pub(super) open_editions: OpenEditions,
     /// Where the reader stands in the inputs.
-    place: Place,
+    pub(super) place: Place,
+    /// What the user says about the input, if the intake is for one alone.
+    pub(super) labels: Arc<Labels>,
+    /// How the last file of lines ended.
+    pub(super) ending: Option<Ending>,
 }
 
 impl Intake {
@@ -60,7 +65,7 @@ impl Intake {
     /// This must follow the last input.
     pub fn choose_editions(&mut self) {
         let editions = choice::choose(std::mem::take(&mut self.editions), &mut self.report);
-        for Edition { source, file, time, scopes, contents } in &editions {
+        for Edition { source, file, time, scopes, contents, .. } in &editions {
             self.sources.note_edition(source, *time);
             // An export of ASPAs alone says nothing about which routes the RPKI covers.
             if !contents.is_empty() && (source.kind != SourceKind::Rpki || contents.has_roas()) {
@@ -94,12 +99,12 @@ impl Intake {
             && self.bootstrap_services.is_empty()
     }
 
-    /// Appends what another thread read from a later part of the file.
-    fn absorb(&mut self, part: Intake) {
+    /// Appends what another thread read from a later part of the file, or what a later input had.
+    pub(super) fn absorb(&mut self, part: Intake) {
         for (class, more) in part.records {
-            self.records[class].extend(more);
+            append(&mut self.records[class], more);
         }
-        self.rpki.objects.extend(part.rpki.objects);
+        append(&mut self.rpki.objects, part.rpki.objects);
         self.editions.extend(part.editions);
         self.open_editions.absorb(part.open_editions);
         self.rpki.annotations.extend(part.rpki.annotations);
@@ -114,7 +119,7 @@ impl Intake {
 impl Sink for Intake {
     fn enter_file(&mut self, name: &str) {
         self.place = Place {
-            date: date_in(name),
+            date: self.labels.date.or_else(|| date_in(&self.labels.unmask(name))),
             file: name.into(),
             file_number: self.place.file_number.wrapping_add(1),
             ..Place::default()
@@ -123,6 +128,10 @@ impl Sink for Intake {
 
     fn set_exported(&mut self, is_exported: bool) {
         self.place.is_exported = is_exported;
+    }
+
+    fn note_ending(&mut self, ending: Ending) {
+        self.ending = Some(ending);
     }
 
     fn begin_record(&mut self, line: u64) {
@@ -257,7 +266,7 @@ impl Sink for Intake {
     }
 
     fn end_editions(&mut self) {
-        self.editions.extend(self.open_editions.end(&self.place));
+        self.editions.extend(self.open_editions.end(&self.place, &self.labels));
     }
 
     fn in_parts(&mut self, count: usize, read: &(dyn Fn(usize, &mut dyn Sink) + Sync)) {
@@ -265,7 +274,11 @@ impl Sink for Intake {
             return read(0, self);
         }
         let read_apart = |number| {
-            let mut part = Intake { place: self.place.clone(), ..Intake::new(self.routing.min_peers) };
+            let mut part = Intake {
+                place: self.place.clone(),
+                labels: self.labels.clone(),
+                ..Intake::new(self.routing.min_peers)
+            };
             read(number, &mut part);
             part
         };
@@ -279,36 +292,4 @@ impl Sink for Intake {
 /// Appends a list without copying it if it is the first, as the one table or export of most builds is.
 fn append<T>(list: &mut Vec<T>, mut more: Vec<T>) {
     if list.is_empty() { *list = more } else { list.append(&mut more) }
-}
-
-/// Refuses a record that could not be found again by its handles, or whose source name or card is over its
-/// limit.
-fn check_servable(record: &Record) -> Parsed {
-    // Room is left for the suffix that a collision adds. URLs cannot hold "." or ".." as a segment.
-    let is_name = matches!(record.body, Body::Domain(_) | Body::Nameserver(_));
-    let longest = if is_name { MAX_TERM_BYTES } else { MAX_TERM_BYTES - 55 };
-    let is_unusable = |handle: &str| matches!(handle, "" | "." | "..") || handle.len() > longest;
-    let own = if let Handle::Own(handle) = &record.handle { Some(handle) } else { None };
-    let mut handles = record.contacts.iter().map(|contact| &contact.handle).chain(own);
-    if let Some(handle) =
-        handles.find(|handle| is_unusable(handle) || !handle.is_ascii() && is_unusable(&fold(handle)))
-    {
-        return Err(bad(format_args!(
-            "the handle {} is empty, a dot, or over {longest} bytes",
-            quote(handle)
-        )));
-    }
-    if record.source.len() > limits::SOURCE_BYTES {
-        return Err(bad(format_args!(
-            "the source's name is over the limit of {} bytes",
-            limits::SOURCE_BYTES
-        )));
-    }
-    if matches!(&record.body, Body::Entity(entity) if entity.card.text_bytes() > limits::CARD_BYTES) {
-        return Err(bad(format_args!(
-            "the contact details are over the limit of {} bytes",
-            limits::CARD_BYTES
-        )));
-    }
-    Ok(())
 }

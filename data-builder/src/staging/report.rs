@@ -3,14 +3,15 @@
 //! Every stage counts into one [`Report`]. The command prints it as text through `Display`, or serializes
 //! it for `--json`, so the names of its fields are part of the command's output.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use indicatif::{HumanBytes, HumanCount};
 use rdap_edge::record::Class;
-use serde::Serialize;
+use rdap_edge::response::format_time;
+use serde::{Serialize, Serializer};
 
 use crate::format::{Rank, Skip};
 use crate::terminal::printable;
@@ -56,6 +57,28 @@ pub struct Report {
     pub bytes: u64,
     /// The time that the build took.
     pub seconds: f64,
+    /// The downloads that failed, and for which the last good copy was used.
+    pub stale: Vec<Stale>,
+}
+
+/// A download for which the build used the last good copy.
+#[derive(Debug, Serialize)]
+pub struct Stale {
+    /// The URL, without its secrets.
+    pub url: String,
+    /// The name that the configuration gives it.
+    pub name: Option<String>,
+    /// The names of the sources that have data from it.
+    pub sources: BTreeSet<String>,
+    /// When the server last sent or confirmed the copy, in seconds since 1970.
+    #[serde(serialize_with = "as_date")]
+    pub since: i64,
+    /// Why the download failed or was refused.
+    pub cause: String,
+}
+
+fn as_date<S: Serializer>(time: &i64, serializer: S) -> Result<S::Ok, S::Error> {
+    format_time(*time).serialize(serializer)
 }
 
 /// Where a record stands in the inputs. It displays as `file:line`.
@@ -182,6 +205,7 @@ impl Report {
         self.malformed.absorb(later.malformed);
         self.warnings.absorb(later.warnings);
         self.renamed.absorb(later.renamed);
+        self.stale.extend(later.stale);
     }
 
     /// Returns the lines for standard error: the first messages of each kind, and how many more there are.
@@ -238,6 +262,11 @@ impl Display for Report {
                 "Removed the contact details of {} individuals.",
                 HumanCount(self.redacted_individuals)
             )?;
+        }
+        for Stale { url, name, sources, since, .. } in &self.stale {
+            let sources = sources.iter().map(String::as_str).collect::<Vec<_>>().join(", ");
+            let line = format!("{sources}, from {}", name.as_ref().unwrap_or(url));
+            writeln!(f, "Stale since {}: {}", format_time(*since).unwrap_or_default(), printable(&line))?;
         }
         let (size, blocks) = (HumanBytes(self.bytes), HumanCount(self.blocks));
         write!(f, "Wrote {size} in {blocks} blocks in {:.1} s: generation {}", self.seconds, self.generation)

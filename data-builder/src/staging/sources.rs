@@ -14,6 +14,8 @@ use crate::registry::Source;
 pub struct Sources {
     /// What is known of the date of each.
     dates: BTreeMap<Source, Dates>,
+    /// When the oldest stale download of a source was last confirmed, by the name of the source.
+    stale_since: BTreeMap<String, i64>,
 }
 
 /// All that can date a source. Times are in seconds since 1970.
@@ -104,8 +106,23 @@ impl Sources {
         });
     }
 
-    /// Adds the sources that another thread saw.
+    /// Gives every source and part the date that the user has set.
+    pub fn redate(&mut self, time: i64) {
+        for dates in self.dates.values_mut() {
+            dates.declared = Declared::Date(time);
+            dates.parts.values_mut().for_each(|part| *part = Some(time));
+        }
+    }
+
+    /// Notes that some of a source's data is from a copy that its server last confirmed at `since`.
+    pub fn note_stale(&mut self, name: &str, since: i64) {
+        let known = self.stale_since.entry(name.to_owned()).or_insert(since);
+        *known = since.min(*known);
+    }
+
+    /// Adds the sources that another thread saw, or that another input has.
     pub fn absorb(&mut self, other: Sources) {
+        other.stale_since.iter().for_each(|(name, &since)| self.note_stale(name, since));
         for (source, more) in other.dates {
             let dates = self.dates.entry(source).or_default();
             dates.oldest_edition = older(dates.oldest_edition, more.oldest_edition);
@@ -131,6 +148,7 @@ impl Sources {
                 kind: source.kind,
                 registry: source.authority().map(|registry| registry.name().to_owned()),
                 time: dates.time(),
+                stale_since: self.stale_since.get(&source.name).copied(),
                 parts: parts.map(|(scope, &time)| SourcePart { scope: scope.clone(), time }).collect(),
             }
         };

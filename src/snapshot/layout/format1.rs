@@ -161,6 +161,7 @@ impl<'a> Fields<'a> {
             registry: None,
             time: self.take()?,
             parts: Vec::new(),
+            stale_since: None,
         })
     }
 

@@ -21,6 +21,9 @@ pub struct Source {
     /// The address families of a BGP table, or the trust anchors of the RPKI, each of which may have come
     /// from an edition of its own. The list is empty if the inputs did not say what they cover.
     pub parts: Vec<SourcePart>,
+    /// If a download of the source failed and the build used the last good copy, this is when the server last
+    /// confirmed that copy, in seconds since 1970. Of several such copies, the oldest counts.
+    pub stale_since: Option<i64>,
 }
 
 /// The part of a source that has one address family or one trust anchor.
@@ -190,23 +193,34 @@ struct StoredSource {
     is_statistics: bool,
     is_routing: bool,
     parts: Vec<SourcePart>,
+    stale_since: Option<i64>,
 }
-message!(StoredSource { 1: name, 2: time, 3: registry, 4: is_statistics, 5: is_routing, 6: parts });
+message!(StoredSource {
+    1: name,
+    2: time,
+    3: registry,
+    4: is_statistics,
+    5: is_routing,
+    6: parts,
+    7: stale_since
+});
 
 impl Value for Source {
     fn write(&self, number: u64, out: &mut Vec<u8>) {
-        let Source { name, kind, registry, time, parts } = self.clone();
+        let Source { name, kind, registry, time, parts, stale_since } = self.clone();
         let (is_statistics, is_routing) = (kind == SourceKind::Statistics, kind.is_routing());
-        StoredSource { name, time, registry, is_statistics, is_routing, parts }.write(number, out);
+        StoredSource { name, time, registry, is_statistics, is_routing, parts, stale_since }
+            .write(number, out);
     }
 
     fn read(raw: Raw) -> Option<Source> {
-        let StoredSource { name, time, registry, is_routing, parts, .. } = StoredSource::read(raw)?;
+        let StoredSource { name, time, registry, is_routing, parts, stale_since, .. } =
+            StoredSource::read(raw)?;
         let kind = if is_routing {
             SourceKind::of_routing_named(&name)
         } else {
             SourceKind::of_objects_named(&name)
         };
-        Some(Source { name, kind, registry, time, parts })
+        Some(Source { name, kind, registry, time, parts, stale_since })
     }
 }

@@ -5,7 +5,7 @@
 
 use anyhow::{Result, bail};
 
-use super::formats::{FORMATS, Outcome, ambiguous};
+use super::formats::{Formats, Outcome, ambiguous};
 use crate::format::reader::{JsonRead, Overlap, Reader, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::bad;
@@ -25,7 +25,7 @@ struct Fault {
 
 /// Reads every top-level value. Once any has been recognised, each of the others is a bad record. If none is,
 /// the file is unrecognised, or an error if its JSON is malformed.
-pub fn read(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
+pub fn read(text: Text, formats: Formats, sink: &mut dyn Sink) -> Result<Outcome> {
     let charset = text.charset;
     let (mut frames, mut frame) = (Frames::new(text), Vec::new());
     let (mut sequence, mut is_recognised) = (None, false);
@@ -37,7 +37,7 @@ pub fn read(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
                 faults.push(Fault { line, cause: too_deep_message() });
                 first_error.get_or_insert_with(|| format!("line {line}: {}", too_deep_message()));
             }
-            Ok(document) if read_object(&document, &mut sequence, sink)? => is_recognised = true,
+            Ok(document) if read_object(&document, formats, &mut sequence, sink)? => is_recognised = true,
             Ok(_) => faults.push(Fault { line, cause: "the JSON object is not registry data".to_owned() }),
             Err(error) => {
                 faults.push(Fault { line, cause: format!("the JSON is malformed: {error}") });
@@ -67,10 +67,11 @@ pub fn read(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
 /// Reads one object, and replaces `sequence` if it is a header. Returns false if no reader knows the object.
 fn read_object(
     document: &Document,
+    formats: Formats,
     sequence: &mut Option<Box<dyn Sequence>>,
     sink: &mut dyn Sink,
 ) -> Result<bool> {
-    let mut claims = FORMATS.iter().filter_map(|format| match &format.reader {
+    let mut claims = formats.iter().filter_map(|format| match &format.reader {
         Reader::Json(reader) if (reader.recognises)(document) => Some((format, reader)),
         _ => None,
     });

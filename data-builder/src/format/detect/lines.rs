@@ -5,7 +5,7 @@
 
 use anyhow::{Result, bail};
 
-use super::formats::{FORMATS, Outcome, ambiguous, readers};
+use super::formats::{Formats, Outcome, ambiguous};
 use crate::format::reader::{Format, Reader, RowReader, is_comment};
 use crate::format::sink::Sink;
 use crate::syntax::lines::Text;
@@ -26,14 +26,14 @@ pub fn content_lines(head: &str) -> impl Iterator<Item = ContentLine<'_>> {
 }
 
 /// Reads a file with the reader that its first lines call for. `head` is a copy of the start of `text`.
-pub fn read(head: &str, text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
+pub fn read(head: &str, text: Text, formats: Formats, sink: &mut dyn Sink) -> Result<Outcome> {
     let rows: Vec<&str> =
         content_lines(head).map(|line| line.text).filter(|line| !is_comment(line)).collect();
-    if let Some(reader) = row_reader(&rows)? {
+    if let Some(reader) = row_reader(&rows, formats)? {
         return (reader.read)(text, sink).map(|()| Outcome::Read);
     }
     for line in content_lines(head) {
-        for reader in readers() {
+        for reader in formats.readers() {
             if let Reader::Lines(reader) = reader
                 && (reader.starts_at)(line.text)
             {
@@ -57,18 +57,18 @@ pub fn read(head: &str, text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
 /// README or a title may have such a line. So the candidate must claim half of all lines. Failing that, it
 /// must claim the very first line, and more lines than any format that a single line gives away. If another
 /// format then claims half as many lines as the candidate or more, the file is refused as ambiguous.
-fn row_reader(lines: &[&str]) -> Result<Option<&'static RowReader>> {
+fn row_reader(lines: &[&str], formats: Formats) -> Result<Option<&'static RowReader>> {
     let claimed = |format: &Format| lines.iter().filter(|line| format.claims(line)).count();
-    let first_claim = lines.iter().find_map(|line| FORMATS.iter().find(|format| format.claims(line)));
+    let first_claim = lines.iter().find_map(|line| formats.iter().find(|format| format.claims(line)));
     let Some(format @ Format { reader: Reader::Rows(reader), .. }) = first_claim else { return Ok(None) };
     let own = claimed(format);
     let is_likelier = |other: &Format| matches!(other.reader, Reader::Lines(_)) && claimed(other) >= own;
     let is_stray =
-        || !lines.first().is_some_and(|line| format.claims(line)) || FORMATS.iter().any(is_likelier);
+        || !lines.first().is_some_and(|line| format.claims(line)) || formats.iter().any(is_likelier);
     if own * 2 < lines.len() && is_stray() {
         return Ok(None);
     }
-    match FORMATS.iter().find(|other| other.name != format.name && claimed(other) * 2 >= own) {
+    match formats.iter().find(|other| other.name != format.name && claimed(other) * 2 >= own) {
         Some(other) => Err(ambiguous(format, other)),
         None => Ok(Some(reader)),
     }

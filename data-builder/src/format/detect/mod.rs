@@ -11,6 +11,7 @@
 //!
 //! [`formats`] lists the candidates.
 
+mod ending;
 mod formats;
 mod json;
 mod lines;
@@ -23,8 +24,8 @@ use std::io::{BufReader, Read};
 use anyhow::Result;
 use encoding_rs::Encoding;
 
-use self::formats::readers;
-pub use self::formats::{Outcome, expected_formats};
+use self::ending::Tail;
+pub use self::formats::{Formats, Outcome};
 use super::reader::Reader;
 use super::sink::Sink;
 use crate::input::Stream;
@@ -34,10 +35,18 @@ use crate::syntax::lines::Text;
 /// How much of a stream's start is looked at to tell formats apart.
 const HEAD_BYTES: usize = 64 << 10;
 
-/// Reads one stream into `sink`. `encoding` is the user's choice for text that is not UTF-8.
-pub fn read(stream: Stream, encoding: Option<&'static Encoding>, sink: &mut dyn Sink) -> Result<Outcome> {
+/// Reads one stream into `sink`, if it has one of `formats`. `encoding` is the user's choice for text that is
+/// not UTF-8.
+pub fn read(
+    stream: Stream,
+    formats: Formats,
+    encoding: Option<&'static Encoding>,
+    sink: &mut dyn Sink,
+) -> Result<Outcome> {
     let binary = || {
-        readers().filter_map(|reader| if let Reader::Binary(binary) = reader { Some(binary) } else { None })
+        formats
+            .readers()
+            .filter_map(|reader| if let Reader::Binary(binary) = reader { Some(binary) } else { None })
     };
     let raw_head = head(stream.bytes)?;
     let mut raw = raw_head.as_slice().chain(stream.bytes);
@@ -48,8 +57,22 @@ pub fn read(stream: Stream, encoding: Option<&'static Encoding>, sink: &mut dyn 
     let mut normalised = charset::normalise(&raw_head, &mut raw, encoding);
     let head = head(&mut normalised)?;
     let charset = Charset::new(encoding);
-    let mut bytes = BufReader::with_capacity(32 << 10, head.as_slice().chain(normalised));
-    let mut outcome = read_text(&head, Text { bytes: &mut bytes, charset: &charset, line: 0 }, sink)?;
+    let mut bytes = BufReader::with_capacity(32 << 10, Tail::new(head.as_slice().chain(normalised)));
+    let head = String::from_utf8_lossy(&head);
+    let is_blank = head.trim().is_empty() && head.len() < HEAD_BYTES;
+    let text = Text { bytes: &mut bytes, charset: &charset, line: 0 };
+    let mut outcome = match syntax_of(&head) {
+        _ if is_blank => Outcome::Empty,
+        Syntax::Xml { line } => xml::read(text.skip(line)?, formats, sink)?,
+        Syntax::Json { line } => json::read(text.skip(line)?, formats, sink)?,
+        Syntax::Lines => {
+            let outcome = lines::read(&head, text, formats, sink)?;
+            if let Outcome::Read = outcome {
+                sink.note_ending(bytes.get_ref().ending());
+            }
+            outcome
+        }
+    };
     if !matches!(outcome, Outcome::Read)
         && let Some(reader) = binary().find(|reader| (reader.has_file_name)(stream.name))
     {
@@ -68,22 +91,20 @@ fn head(stream: &mut dyn Read) -> std::io::Result<Vec<u8>> {
     Ok(head)
 }
 
-/// Chooses the syntax by the first line that is neither blank nor a comment. `head` is a copy of the start of
-/// `text`.
-fn read_text(head: &[u8], text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
-    let head = String::from_utf8_lossy(head);
-    if head.trim().is_empty() && head.len() < HEAD_BYTES {
-        return Ok(Outcome::Empty);
+/// The syntax of a text. `line` is the number of lines before its first tag, object or array.
+enum Syntax {
+    Xml { line: usize },
+    Json { line: usize },
+    Lines,
+}
+
+/// Chooses the syntax by the first line that is neither blank nor a comment.
+fn syntax_of(head: &str) -> Syntax {
+    let Some(first) = lines::content_lines(head).next() else { return Syntax::Lines };
+    match first.text.trim().as_bytes() {
+        [b'<', ..] => Syntax::Xml { line: first.index },
+        // 0x1e starts a JSON text sequence. A `[` before anything else may be a title.
+        [b'{' | 0x1e, ..] | [b'['] | [b'[', b'{' | b' ', ..] => Syntax::Json { line: first.index },
+        _ => Syntax::Lines,
     }
-    if let Some(first) = lines::content_lines(&head).next() {
-        match first.text.trim().as_bytes() {
-            [b'<', ..] => return xml::read(text.skip(first.index)?, sink),
-            // 0x1e starts a JSON text sequence. A `[` before anything else may be a title.
-            [b'{' | 0x1e, ..] | [b'['] | [b'[', b'{' | b' ', ..] => {
-                return json::read(text.skip(first.index)?, sink);
-            }
-            _ => {}
-        }
-    }
-    lines::read(&head, text, sink)
 }

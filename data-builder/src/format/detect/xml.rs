@@ -2,14 +2,14 @@
 
 use anyhow::{Result, bail};
 
-use super::formats::{Outcome, readers};
+use super::formats::{Formats, Outcome};
 use crate::format::reader::Reader;
 use crate::format::sink::Sink;
 use crate::syntax::lines::Text;
 use crate::syntax::xml::{Document, IS_HTML};
 
 /// Reads a document with the first reader that recognises its root.
-pub fn read(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
+pub fn read(text: Text, formats: Formats, sink: &mut dyn Sink) -> Result<Outcome> {
     let mut document = Document::new(text);
     let Some(root) = document.root()? else { return Ok(Outcome::Unrecognised) };
     match root.name.to_ascii_lowercase().as_str() {
@@ -17,7 +17,7 @@ pub fn read(text: Text, sink: &mut dyn Sink) -> Result<Outcome> {
         "error" => bail!("this is a server's error page, not registry data: the download failed"),
         _ => {}
     }
-    for reader in readers() {
+    for reader in formats.readers() {
         if let Reader::Xml(reader) = reader
             && (reader.is_root)(&root)
         {
