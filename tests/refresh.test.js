@@ -10,7 +10,7 @@ import { gzipSync } from "node:zlib";
 import { listen } from "../scripts/kv-server.js";
 import { root } from "../scripts/workerd.js";
 import { Cloudflare } from "./support/cloudflare.js";
-import { atEnd, binary, exec, file, succeeds } from "./support/harness.js";
+import { atEnd, binary, exec, fails, file, sample, succeeds } from "./support/harness.js";
 
 const workflow = readFileSync(join(root, ".github/workflows/refresh.yml"), "utf8");
 const unit = readFileSync(join(root, "deploy/rdap-edge-refresh.service"), "utf8");
@@ -46,3 +46,31 @@ test("the workflow caches only open data, under a key of each run's own", () => 
   assert.match(step, /if: env.SOURCES == 'deploy\/open-data.toml'\n/);
   assert.match(step, / key: .*github.run_id/);
 });
+
+test("the workflow fails rather than let a list to withhold lapse", async () => {
+  const script = workflow.match(/run: \|\n([^]*?rdap-edge build.*)/)[1].replace("~/.local/bin/rdap-edge", '"$0"');
+  assert.match(workflow, /WITHHOLD: \$\{\{ secrets.WITHHOLD \}\}/);
+  const run = (line, WITHHOLD) => {
+    const SOURCES = file(`${line}\nsources = [${JSON.stringify(sample)}]`);
+    return exec("bash", ["-e", "-c", script, binary], { env: { SOURCES, WITHHOLD }, cwd: dirname(SOURCES) });
+  };
+  const line = 'withhold = ["${WITHHOLD}"]';
+  await succeeds(run(line, "JD1-EXAMPLE, AS64496"));
+  await succeeds(run(line, "none"));
+  await succeeds(run(`# ${line}`, ""));
+  await fails(run(line, ""), /the variable WITHHOLD is not set/);
+  await fails(run(`# ${line}`, "JD1-EXAMPLE"), /does not use it/);
+});
+
+for (const name of ["deploy/open-data.toml", "rdap-edge.toml"]) {
+  test(`${name} sets max_stale, and each of its commented rules is valid`, async () => {
+    const [rules] = readFileSync(join(root, name), "utf8").split(/^sources = /m);
+    assert.match(rules, /^max_stale = "3d"$/m);
+    const commented = rules.match(/(?<=^# )\w+ = .*/gm);
+    assert.equal(commented.length, 4);
+    for (const rule of commented) {
+      const config = file(`${rules}${rule}\nout = "snapshot"`);
+      await succeeds(exec(binary, ["build", sample, "--config", config], { env: { WITHHOLD: "" } }));
+    }
+  });
+}

@@ -46,9 +46,19 @@ jobs:
           key: open-data-${{ github.run_id }}
           restore-keys: open-data-
 
+      # Every rule of the build belongs in the configuration, so that a build by hand gives the same snapshot.
       - name: Build the snapshot
-        run: ~/.local/bin/rdap-edge build --config "$SOURCES" --out snapshot
+        run: |
+          if [ -z "$WITHHOLD" ]; then
+            # GitHub passes a missing secret as empty. Unset, it fails a configuration that relies on it.
+            unset WITHHOLD
+          elif ! grep -q '^[^#]*[$]{WITHHOLD}' "$SOURCES"; then
+            echo "The secret WITHHOLD is set, but $SOURCES does not use it: see docs/sources.md." >&2
+            exit 1
+          fi
+          ~/.local/bin/rdap-edge build --config "$SOURCES" --out snapshot
         env:
+          WITHHOLD: ${{ secrets.WITHHOLD }}
           ARIN_API_KEY: ${{ secrets.ARIN_API_KEY }}
       - name: Publish it
         run: ~/.local/bin/rdap-edge publish snapshot --namespace-id "$KV_NAMESPACE_ID"
