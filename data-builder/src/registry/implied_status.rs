@@ -103,9 +103,12 @@ fn is_not_its_own(
         let description = description.to_ascii_lowercase();
         facts.placeholder_descriptions.iter().any(|words| description.contains(words))
     };
+    // ARIN's answer with a placeholder links to the other RIR as its own server, and so seems to be that RIR's.
+    let mut placeholder_organisations =
+        Registry::ALL.iter().flat_map(|any| any.facts().placeholder_organisations);
     is_everything(*range)
         || starts_with_any(name, facts.stub_names)
-        || facts.placeholder_organisations.iter().any(|other| other.eq_ignore_ascii_case(holder))
+        || placeholder_organisations.any(|other| other.eq_ignore_ascii_case(holder))
         || arin::is_delegation_type(kind) && names_another(kind)
         || is_block_of_another
         || is_described_as_foreign()
