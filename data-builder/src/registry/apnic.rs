@@ -14,6 +14,7 @@ pub const FACTS: Facts = Facts {
         ("ALLOCATED NON-PORTABLE", SubAllocation),
         ("ASSIGNED NON-PORTABLE", SubAssignment),
     ],
+    // No status is final, because the national registries keep databases of their own below its records.
     placeholder_names: &[
         "IANA-BLOCK",
         "IANA-NETBLOCK",

@@ -21,6 +21,9 @@ pub const FACTS: Facts = Facts {
         ("Reassigned", SubAssignment),
         ("reassignment", SubAssignment),
     ],
+    // Its RDAP server has these words for a reallocation and a reassignment.
+    rdap_sub_delegations: &["ALLOCATION", "ASSIGNMENT"],
+    final_statuses: &["ASSIGNMENT"],
     shares_ranges: true,
     placeholder_organisations: &["RIPE", "APNIC", "LACNIC", "AFRINIC"],
     shows_holders_contacts: true,

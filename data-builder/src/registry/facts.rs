@@ -2,6 +2,8 @@
 //!
 //! Each RIR's file fills in one [`Facts`], so that a rule can ask the same question of all five.
 
+use super::limits::{NationalServer, ServerLimits};
+
 /// The names and conventions of one RIR.
 pub struct Facts {
     /// The RIR's name in upper case, which is also the name of its database as a source.
@@ -10,6 +12,10 @@ pub struct Facts {
     pub other_names: &'static [&'static str],
     /// The base URL of its RDAP service, as IANA's bootstrap files give it, with the final slash.
     pub rdap_url: &'static str,
+    /// What its RDAP server allows one client.
+    pub server_limits: ServerLimits,
+    /// The RDAP servers to which its own redirects, where they lie outside its domain.
+    pub national_servers: &'static [NationalServer],
     /// The ending of the handles that it gives to contacts, with the hyphen.
     pub handle_suffix: &'static str,
     /// The handles of the organisations under which it lists its own pools, and IANA's.
@@ -20,6 +26,11 @@ pub struct Facts {
     /// The statuses that only the RIR can give. No holder can make such a block inside its own, so one
     /// that contains another allocation is a pool of the RIR.
     pub exclusive_statuses: &'static [&'static str],
+    /// The statuses, as its RDAP server gives them, of the networks inside which nothing more specific can be
+    /// registered. A status is left out if there is any doubt.
+    pub final_statuses: &'static [&'static str],
+    /// The words of its RDAP server for sub-delegations, where those are not the statuses in `levels`.
+    pub rdap_sub_delegations: &'static [&'static str],
     /// Whether a sub-delegation may have exactly the same range as its parent.
     pub shares_ranges: bool,
 
@@ -118,10 +129,14 @@ impl Facts {
         name: "",
         other_names: &[],
         rdap_url: "",
+        server_limits: ServerLimits::UNPUBLISHED,
+        national_servers: &[],
         handle_suffix: "",
         own_organisations: &[],
         levels: &[],
         exclusive_statuses: &[],
+        final_statuses: &[],
+        rdap_sub_delegations: &[],
         shares_ranges: false,
         placeholder_names: &[],
         stub_names: &[],

@@ -103,7 +103,8 @@ fn is_not_its_own(
         let description = description.to_ascii_lowercase();
         facts.placeholder_descriptions.iter().any(|words| description.contains(words))
     };
-    // ARIN's answer with a placeholder links to the other RIR as its own server, and so seems to be that RIR's.
+    // ARIN's answer with a placeholder links to the other RIR as its own server, and so seems to be that
+    // RIR's.
     let mut placeholder_organisations =
         Registry::ALL.iter().flat_map(|any| any.facts().placeholder_organisations);
     is_everything(*range)

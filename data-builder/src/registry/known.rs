@@ -3,6 +3,7 @@
 //! All comparisons here ignore ASCII case.
 
 use super::facts::{Facts, Level};
+use super::limits::NationalServer;
 use super::{afrinic, apnic, arin, lacnic, ripe};
 
 /// The words that may follow an RIR's name in the name of one of its sources. `GRS` marks the RIPE NCC's copy
@@ -77,6 +78,14 @@ impl Registry {
         let (top_level, domain) = (labels.next()?, labels.next()?);
         let mut registries = Registry::ALL.into_iter().filter(|_| top_level.eq_ignore_ascii_case("net"));
         registries.find(|registry| registry.name().eq_ignore_ascii_case(domain))
+    }
+
+    /// Finds the national registry's server that has this host name, and the RIR that redirects to it.
+    pub fn of_national_server(host: &str) -> Option<(Registry, &'static NationalServer)> {
+        Registry::ALL.into_iter().find_map(|registry| {
+            let mut servers = registry.facts().national_servers.iter();
+            Some((registry, servers.find(|server| server.host.eq_ignore_ascii_case(host))?))
+        })
     }
 
     /// Finds the RIR that gave out a handle, by its suffix: `EX1-AP` is APNIC's.

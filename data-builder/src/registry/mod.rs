@@ -5,6 +5,7 @@
 //! that interpret ARIN's network types. The other files apply those facts:
 //!
 //! - [`Registry`] names an RIR, and finds the one that a handle or a name refers to.
+//! - [`ServerLimits`] says what an RDAP server allows one client.
 //! - [`Source`] says who publishes a record, and with what authority.
 //! - [`ImpliedStatus`] tells placeholders, reserved space and administrative blocks from delegations.
 //!
@@ -19,6 +20,7 @@
 //! | The shape of RIPE's banner in remarks | `format/filler.rs` |
 //! | The names of APNIC's national registries | `registry/sources.rs` |
 //! | The status `ALLOCATED UNSPECIFIED` | `registry/implied_status.rs` and `link/` |
+//! | The ways in which RDAP servers refuse a question | `ask/reply.rs` |
 //! | The name `ripencc` in whois answers | `serve/whois/` |
 
 mod afrinic;
@@ -28,10 +30,12 @@ mod facts;
 mod implied_status;
 mod known;
 mod lacnic;
+mod limits;
 mod ripe;
 mod sources;
 
 pub use facts::{Filler, Level};
 pub use implied_status::{ImpliedStatus, is_top_block_size};
 pub use known::Registry;
+pub use limits::ServerLimits;
 pub use sources::{Lineage, Publisher, PublisherRole, Source, is_own_maintainer};

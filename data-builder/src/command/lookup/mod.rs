@@ -1,7 +1,8 @@
 //! `rdap-edge lookup`, which prints the summaries of many values. `source.rs` has the arguments that say
-//! where the answers come from, and `rows.rs` those for the input and the output. [`crate::lookup`] does the
-//! work.
+//! where the answers come from, `ask.rs` those for asking the registries, and `rows.rs` those for the input
+//! and the output. [`crate::lookup`] does the work.
 
+mod ask;
 mod rows;
 mod source;
 
@@ -14,10 +15,12 @@ pub struct Arguments {
     source: source::SourceArguments,
     #[command(flatten)]
     rows: rows::RowArguments,
+    #[command(flatten)]
+    ask: ask::AskArguments,
 }
 
 /// Writes the answers to standard output. Values that cannot be read cause a warning, and no error.
-pub fn run(Arguments { source, rows }: Arguments) -> Result<()> {
+pub fn run(Arguments { source, rows, ask }: Arguments) -> Result<()> {
     let source::Opened { summaries, values } = source.open()?;
-    rows.answer(values, &*summaries)
+    ask.around(&*summaries, |summaries| rows.answer(values, summaries))
 }
