@@ -41,7 +41,29 @@ const CASES = {
   "role-irt.db": { gone: ["mia@home", "555 0111"], stay: ["abuse@home.example"] },
 };
 
-for (const name of readdirSync(cases)) {
+/** Returns the paths of the files that are built together, since they share a name before the first dot. */
+const filesOf = (name) =>
+  readdirSync(cases)
+    .filter((entry) => entry.startsWith(`${name}.`))
+    .map((entry) => join(cases, entry));
+
+for (const name of ["other-members", "replaced-card", "replaced-record", "sole-trader", "spacing"]) {
+  test(`${name} keeps at most her name, and not even that with --drop-personal-names`, async () => {
+    const found = async (...flags) => {
+      const snapshot = await build(...filesOf(name), "--strict", ...flags);
+      assert.equal((await rebuilt(snapshot, ...flags)).generation, snapshot.report.generation);
+      const all = (await everything(snapshot)).replaceAll("varga-as", "");
+      return ["varga", "poplar", "crescent", "7946", "house.example"].filter((text) => all.includes(text));
+    };
+    assert.deepEqual([await found(), await found("--drop-personal-names")], [["varga"], []]);
+  });
+}
+
+test("an AS's handle stays when its holder's name goes", async () => {
+  assert.match(await everything(await build(...filesOf("other-members"), "--drop-personal-names")), /varga-as/);
+});
+
+for (const name of Object.keys(CASES)) {
   test(`${name} loses its personal details everywhere, and only those`, async () => {
     const { gone, stay } = CASES[name];
     const found = async (...flags) => {

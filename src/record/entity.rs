@@ -205,9 +205,11 @@ pub struct Redactions {
     pub name: bool,
     /// Whether public identifiers, such as a tax number, were removed.
     pub public_ids: bool,
+    /// Whether they were removed because the operator withholds the entity, whatever its kind.
+    pub on_request: bool,
 }
 
-message!(Redactions { 1: email, 2: phone, 3: address, 4: name, 5: public_ids });
+message!(Redactions { 1: email, 2: phone, 3: address, 4: name, 5: public_ids, 6: on_request });
 
 /// An entity's identifier in a public register (RFC 9083, 4.8).
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -37,6 +37,10 @@ pub struct Record {
     pub remarks: Vec<Remark>,
     /// Whether the builder cut personal details out of the remarks.
     pub remarks_redacted: bool,
+    /// Whether the builder removed personal details from any member but the remarks, without saying which.
+    pub members_redacted: bool,
+    /// Whether the operator withholds the object, which then has no names, remarks or contact details.
+    pub is_suppressed: bool,
     /// The links that are stored with the object. The server adds its own as it answers.
     pub links: Vec<Link>,
     /// The host name of a whois server that has the object.
@@ -57,7 +61,7 @@ pub struct Record {
     pub shadowed: bool,
 }
 
-// The body has a number from 16 up, by its class: see `key.rs`.
+// The body has a number from 16 to 31, by its class: see `key.rs`.
 message!(Record {
     1: handle,
     2: source,
@@ -73,7 +77,9 @@ message!(Record {
     12: is_withheld,
     13: is_pool,
     14: maintainer_is_holder,
-    15: other_sources
+    15: other_sources,
+    32: members_redacted,
+    33: is_suppressed
 });
 
 /// The part of a record that depends on its class.
@@ -127,6 +133,8 @@ impl Record {
             contacts: Vec::new(),
             remarks: Vec::new(),
             remarks_redacted: false,
+            members_redacted: false,
+            is_suppressed: false,
             links: Vec::new(),
             port43: String::new(),
             events: Vec::new(),
@@ -311,9 +319,14 @@ impl Record {
         self.events.iter().find(|event| event.action == Action::Registration).map(|event| event.time)
     }
 
+    /// Returns the body of an entity, or `None` for any other class.
+    pub fn entity(&self) -> Option<&Entity> {
+        if let Body::Entity(entity) = &self.body { Some(entity) } else { None }
+    }
+
     /// Returns the card of an entity, or `None` for any other class.
     pub fn card(&self) -> Option<&Card> {
-        if let Body::Entity(entity) = &self.body { Some(&entity.card) } else { None }
+        self.entity().map(|entity| &entity.card)
     }
 
     /// Returns [`Record::card`] for changing.

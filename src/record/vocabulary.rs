@@ -245,6 +245,12 @@ impl Roles {
     /// The bit of a mask that stands for all unregistered roles.
     const OTHER_BIT: u64 = 1 << 16;
 
+    /// Returns the names of the roles that IANA has not registered, for changing. They are a source's own
+    /// text.
+    pub fn unregistered_mut(&mut self) -> &mut Vec<String> {
+        &mut self.others
+    }
+
     const fn bit(bit: usize) -> Roles {
         Roles { registered: 1 << bit, others: Vec::new() }
     }

@@ -6,13 +6,26 @@
 use super::Writer;
 use super::conformance::Extension;
 use crate::query::FieldSet;
-use crate::record::{Body, Card};
+use crate::record::{Body, Card, Record};
 use crate::snapshot::Object;
 
 struct Redaction {
     detail: &'static str,
     path: String,
     method: Method,
+    reason: Reason,
+}
+
+#[derive(Clone, Copy)]
+enum Reason {
+    PersonalData,
+    Withheld,
+}
+
+impl Reason {
+    fn of(card: &Card) -> Reason {
+        if card.redacted.on_request { Reason::Withheld } else { Reason::PersonalData }
+    }
 }
 
 enum Method {
@@ -28,6 +41,7 @@ fn removals(card: &Card, entity: &str, found: &mut Vec<Redaction>) {
             detail,
             path: format!("{entity}.vcardArray[1][?(@[0]=='{property}')]"),
             method: Method::Removal,
+            reason: Reason::of(card),
         }))
     };
     declare(card.redacted.email, "Email", "email");
@@ -38,7 +52,33 @@ fn removals(card: &Card, entity: &str, found: &mut Vec<Redaction>) {
         detail: "Name",
         path: format!("{entity}.vcardArray[1][?(@[0]=='fn')][3]"),
         method: Method::EmptyValue,
+        reason: Reason::of(card),
     }));
+}
+
+/// Adds the redactions of a withheld object, other than those of its card. Each member is declared whether or
+/// not the object had it.
+fn withheld_members(record: &Record, path: &str, field_set: FieldSet, found: &mut Vec<Redaction>) {
+    let mut declare = |detail, member: &str| {
+        let path = format!("{path}.{member}");
+        found.push(Redaction { detail, path, method: Method::Removal, reason: Reason::Withheld })
+    };
+    match &record.body {
+        _ if field_set == FieldSet::Id => {}
+        Body::Domain(_) => declare("Nameservers", "nameservers"),
+        Body::Network(_) | Body::Autnum(_) | Body::Roa(_) | Body::Aspa(_) => declare("Name", "name"),
+        Body::Certificate(_) => declare("Subject", "subject"),
+        Body::Entity(_) | Body::Nameserver(_) => {}
+    }
+    if field_set == FieldSet::Full {
+        declare("Contacts", "entities");
+        declare("Remarks", "remarks");
+        declare("Links", "links");
+        if record.class().is_rpki() {
+            declare("Publication URI", "publicationUri");
+            declare("Notification URI", "notificationUri");
+        }
+    }
 }
 
 impl Writer<'_> {
@@ -54,6 +94,7 @@ impl Writer<'_> {
                 detail: "Public IDs",
                 path: format!("{path}.publicIds"),
                 method: Method::Removal,
+                reason: Reason::of(&entity.card),
             }));
         }
         let is_full = self.field_set == FieldSet::Full;
@@ -62,11 +103,26 @@ impl Writer<'_> {
                 removals(card, &format!("{path}.entities[{at}]"), &mut found);
             }
         }
+        let cut = |detail, path| Redaction {
+            detail,
+            path,
+            method: Method::PartialValue,
+            reason: Reason::PersonalData,
+        };
         if is_full && object.record.remarks_redacted {
-            let path = format!("{path}.remarks[*].description");
-            found.push(Redaction { detail: "Details in Remarks", path, method: Method::PartialValue });
+            found.push(cut("Details in Remarks", format!("{path}.remarks[*].description")));
         }
-        self.json.objects("redacted", found, |json, Redaction { detail, path, method }| {
+        if self.field_set > FieldSet::Id && object.record.members_redacted {
+            found.push(cut("Details in Other Members", path.to_owned()));
+        }
+        if object.record.is_suppressed {
+            withheld_members(&object.record, path, self.field_set, &mut found);
+        }
+        self.json.objects("redacted", found, |json, Redaction { detail, path, method, reason }| {
+            let (whose, reason) = match reason {
+                Reason::PersonalData => ("Individual's ", r#"{"description":"Personal data"}"#),
+                Reason::Withheld => ("Withheld ", r#"{"description":"Withheld by the mirror's operator"}"#),
+            };
             self.conformance.add(&[Extension::Redacted]);
             let (kind_of_path, method) = match method {
                 Method::Removal => ("prePath", "removal"),
@@ -74,11 +130,11 @@ impl Writer<'_> {
                 Method::PartialValue => ("postPath", "partialValue"),
             };
             json.open_object(Some("name"));
-            json.plain("description", &["Individual's ", detail]);
+            json.plain("description", &[whose, detail]);
             json.close_object();
             json.plain(kind_of_path, &[&path]);
             json.plain("method", &[method]);
-            json.raw(Some("reason"), r#"{"description":"Personal data"}"#);
+            json.raw(Some("reason"), reason);
         });
     }
 }

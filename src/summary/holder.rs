@@ -39,7 +39,8 @@ impl HolderBasis {
 pub(super) struct Holder<'a> {
     /// A name that a person can read.
     pub name: Option<HolderName<'a>>,
-    /// The handle of the holder's entity, or of the maintainer that stands for it.
+    /// The handle of the holder's entity, or of the maintainer that stands for it. It is empty if the
+    /// object is withheld and names no entity: it has a holder of its own, and must not inherit one.
     pub handle: Option<&'a str>,
 }
 
@@ -71,6 +72,9 @@ fn is_readable(name: &str, handle: &str) -> bool {
 /// Finds the holder that an object names, trying each [`HolderBasis`] but the last in turn.
 pub(super) fn holder(object: &Object, format: Format) -> Holder<'_> {
     let record = &object.record;
+    if record.is_suppressed {
+        return Holder { name: None, handle: Some(record.holder().map_or("", |holder| &holder.handle)) };
+    }
     // Format 1 does not mark maintainers, so only an organisation with a name is surely a holder there.
     let is_trusted = |contact: &Contact, card: Option<&Card>| {
         format.classifies_contacts()

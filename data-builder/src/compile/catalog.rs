@@ -12,7 +12,7 @@ use super::routing::{RoutingTables, write_routing_tables};
 use super::tables::write_tables;
 use super::trust_anchors::{Registrations, outside_trust_anchors};
 use crate::format::Rank;
-use crate::link::{self, AsNames, Linker, PersonalData, Routes, Withheld};
+use crate::link::{self, AsNames, Linker, PersonalData, Redactor, Routes, Withheld};
 use crate::registry::Registry;
 use crate::staging::Intake;
 use crate::terminal;
@@ -47,12 +47,14 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     let sorting = terminal::count_progress("Sorting", intake.report.read);
     intake.choose_editions();
     let exports_of_unknown_scope = std::mem::take(&mut intake.rpki.exports_of_unknown_scope);
-    let merged = link::merge_inputs(intake)?;
+    let mut merged = link::merge_inputs(intake, &options.withhold)?;
+    let redactor = link::learn_details(&mut merged, &intake.routing.names, options.personal_data)?;
+    redact_outside_records(intake, &redactor);
     let routes = Routes::merge(&mut intake.routing, &mut intake.report);
     if options.strict {
         intake.report.ensure_no_bad_records()?;
     }
-    let linker = Linker::new(&merged, options.personal_data)?;
+    let linker = Linker::new(&merged, &redactor)?;
     drop(sorting);
 
     let counts = ByClass::from_fn(|class| linker.count(class) as u64);
@@ -69,7 +71,8 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         bootstrap_service.is_held = Registry::of_host(authority(&bootstrap_service.url))
             .is_some_and(|registry| held.contains(&registry));
     }
-    let names = AsNames::new(merged.of(Class::Autnum), &intake.routing.names);
+    let redact_name = |name| redactor.as_name(name);
+    let names = AsNames::new(merged.of(Class::Autnum), &intake.routing.names).redacted_by(&redact_name);
     let (tables, routed) = rayon::join(
         || write_tables(&linker, sink, options.block_bytes),
         || write_routing_tables(routes, &names, sink, options.block_bytes),
@@ -77,8 +80,9 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     let (mut tables, RoutingTables { tables: routing_tables, counts: routing }) = (tables?, routed?);
     tables.extend(routing_tables);
 
-    let (sources, undelegated) =
+    let (mut sources, undelegated) =
         (intake.sources.dated(), merge_undelegated(std::mem::take(&mut intake.undelegated)));
+    redactor.sources(&mut sources);
     let registrations = Registrations {
         networks: merged.of(Class::Network),
         undelegated: &undelegated,
@@ -105,4 +109,19 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     intake.report.objects = catalog.named_counts().collect();
     intake.report.kept = intake.report.objects.values().sum();
     Ok(catalog)
+}
+
+/// Redacts the texts that belong to no record: the AS names, the sources of route objects and of undelegated
+/// ranges, and the URLs to which lookups are redirected.
+fn redact_outside_records(intake: &mut Intake, redactor: &Redactor) {
+    redactor.as_names(&mut intake.routing.names, &mut intake.report);
+    for (source, mut routes) in std::mem::take(&mut intake.routing.registered) {
+        let known = intake.routing.registered.entry(redactor.source_name(source)).or_default();
+        routes.append(known);
+        *known = routes;
+    }
+    for listed in &mut intake.undelegated {
+        listed.source = redactor.source_name(std::mem::take(&mut listed.source));
+    }
+    intake.bootstrap_services.retain(|service| !redactor.is_revealing(&service.url));
 }

@@ -12,18 +12,19 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::Result;
 use foldhash::HashMap;
 use rayon::prelude::*;
-use rdap_edge::record::{Body, Card, Class, Domain, Entity, Holding, Record, Roles, Statuses};
+use rdap_edge::record::{Body, Class, Domain, Entity, Holding, Record, Roles, Statuses};
 use rdap_edge::resource::Range;
 
 use super::handles::references::EntityId;
 use super::index::sorted::position;
 use super::merge::nameservers;
 use super::merged::Merged;
-use super::privacy::PersonalData;
+use super::privacy::Redactor;
+use super::privacy::withhold::empty;
 use super::resolve::abuse::AbuseContacts;
 use super::resolve::entities::Entities;
 use super::resolve::hierarchy::Hierarchy;
-use super::resolve::holder::{is_delegated_to_holder, maintainer_as_holder};
+use super::resolve::holder::is_delegated_to_holder;
 use super::resolve::holdings::{Held, Resources};
 use super::resolve::rpki_holders::RpkiHolders;
 use crate::limits;
@@ -69,9 +70,8 @@ impl<'a> Linker<'a> {
     /// The classes that are neither RPKI objects nor entities.
     pub const REGISTERED: [Class; 4] = [Class::Network, Class::Autnum, Class::Domain, Class::Nameserver];
 
-    /// Indexes the merged records, and redacts the entities' cards down to the personal data that is
-    /// `kept`.
-    pub fn new(merged: &'a Merged, kept: PersonalData) -> Result<Linker<'a>> {
+    /// Indexes the merged records, and redacts the entities' cards.
+    pub fn new(merged: &'a Merged, redactor: &'a Redactor) -> Result<Linker<'a>> {
         let rpki_ranges = |class: Class| {
             let each = merged
                 .of(class)
@@ -86,7 +86,7 @@ impl<'a> Linker<'a> {
             Ok(RpkiRanges { class, ranges: union(each.concat()) })
         };
         let (entities, (networks, autnums)) = rayon::join(
-            || Entities::new(merged, kept),
+            || Entities::new(&merged.references, redactor),
             || (Resources::new(merged.of(Class::Network)), Resources::new(merged.of(Class::Autnum))),
         );
         Ok(Linker {
@@ -138,6 +138,14 @@ impl<'a> Linker<'a> {
         let (mut held, mut seen_networks, mut named) = (Vec::new(), HashMap::default(), Vec::new());
         for at in span {
             let mut record = references.record(&records[at])?;
+            // A withheld record from an export may have taken members from another input.
+            if record.is_suppressed {
+                empty(&mut record, |contact| self.entities.is_suppressed(contact));
+            }
+            named.clear();
+            named.extend((class == Class::Entity).then_some(at as EntityId));
+            let fallbacks = record.contacts.iter().filter(|contact| contact.is_fallback);
+            named.extend(fallbacks.filter_map(|contact| self.entities.id(&contact.handle)));
             match class {
                 Class::Network | Class::Autnum => {
                     self.complete_resource(at, &mut record, &mut hierarchy, &mut abuse)?
@@ -153,8 +161,6 @@ impl<'a> Linker<'a> {
             // The record's own contacts are known to fit. Those that it inherits must not take it past
             // the limit.
             let mut room = limits::OBJECT_BYTES;
-            named.clear();
-            named.extend((class == Class::Entity).then_some(at as EntityId));
             record.contacts.retain_mut(|contact| {
                 let Some(id) = self.entities.id(&contact.handle) else { return true };
                 named.push(id);
@@ -170,9 +176,8 @@ impl<'a> Linker<'a> {
                 }
                 true
             });
-            self.entities
-                .people
-                .scrub(&mut record, &named, |id| Card::decode(self.entities.encoded_card(id)));
+            // Nothing may add text to the record after this.
+            self.entities.redactor.redact(&mut record, &named);
             take(Linked { hidden_statuses: hidden_statuses(records, at, &record)?, record, cards });
         }
         resources.note_held(held);
@@ -190,8 +195,9 @@ impl<'a> Linker<'a> {
         abuse: &mut AbuseContacts,
     ) -> Result<()> {
         abuse.complete(at, record, hierarchy)?;
-        let maintainer = maintainer_as_holder(&hierarchy.coverage.records[at], record)
-            .filter(|_| record.holder().is_none());
+        let maintainer = hierarchy.coverage.records[at]
+            .maintainer_as_holder(record)
+            .filter(|_| record.holder().is_none() && !record.is_suppressed);
         let is_registrys_maintainer =
             maintainer.map(|maintainer| is_own_maintainer(&record.source, &maintainer.handle));
         record.maintainer_is_holder = is_registrys_maintainer == Some(false);
@@ -212,9 +218,10 @@ impl<'a> Linker<'a> {
         Ok(())
     }
 
-    /// Redacts an entity, and gives it the classes that name it and the resources that it holds.
+    /// Strips an individual's card, and gives an entity the classes that name it and the resources that it
+    /// holds.
     fn complete_entity(&self, at: usize, record: &mut Record) -> Result<()> {
-        self.entities.redact(at as EntityId, record);
+        self.entities.redactor.strip_card(at as EntityId, record);
         record.related = self.entities.named_by(at);
         let Body::Entity(Entity { networks, autnums, .. }) = &mut record.body else { return Ok(()) };
         *networks = self.networks.held_by(at as u32)?;

@@ -11,6 +11,8 @@ use super::handles::references::References;
 use super::index::depth;
 use super::index::sorted::sort;
 use super::merge::{nameservers, oversized, same_key, spanning, statistics, status};
+use super::privacy::Withheld;
+use super::privacy::withhold::{Removed, Withholding};
 use super::routing::as_names::{self, AsNames};
 use super::{handles, holders, rpki};
 use crate::format::Rank;
@@ -19,9 +21,11 @@ use crate::staging::{Intake, Report, Staged};
 /// The records that stay. Those of each class are sorted by key, with one record to a key.
 pub struct Merged {
     /// The records of every class but the entities.
-    by_class: ByClass<Vec<Staged>>,
+    pub(super) by_class: ByClass<Vec<Staged>>,
     /// The entities, and their index by handle.
     pub references: References,
+    /// What was taken from the withheld records.
+    pub(super) removed: Removed,
 }
 
 impl Merged {
@@ -32,10 +36,11 @@ impl Merged {
 }
 
 /// Takes all records out of `intake` and merges them, counting in its report what becomes of each. The AS
-/// names stay in `intake`, sorted and with one to a number.
+/// names stay in `intake`, sorted and with one to a number. The records that `withhold` stands for are
+/// emptied.
 ///
 /// The intake must have chosen its editions. Fails if ranges overlap more than the limits allow.
-pub fn merge_inputs(intake: &mut Intake) -> Result<Merged> {
+pub fn merge_inputs(intake: &mut Intake, withhold: &[Withheld]) -> Result<Merged> {
     let (mut by_class, report) = (take(&mut intake.records), &mut intake.report);
     let listed_names = &mut intake.routing.names;
 
@@ -46,7 +51,14 @@ pub fn merge_inputs(intake: &mut Intake) -> Result<Merged> {
     for class in [Class::Network, Class::Autnum, Class::Domain] {
         depth::check(&by_class[class])?;
     }
+    let start = || {
+        Withholding::start(withhold, &mut by_class, &references, &statistics_holders, listed_names, report)
+    };
+    let mut withholding = (!withhold.is_empty()).then(start).transpose()?;
     merge_classes(&mut by_class, &references, report)?;
+    if let Some(withholding) = &mut withholding {
+        withholding.empty_merged(&mut by_class, &mut references, listed_names, report)?;
+    }
 
     as_names::name_autnums(&mut by_class[Class::Autnum], listed_names, report)?;
     let names = AsNames::new(&by_class[Class::Autnum], listed_names);
@@ -57,9 +69,11 @@ pub fn merge_inputs(intake: &mut Intake) -> Result<Merged> {
         &mut references,
         report,
     )?;
+    let finish = |withholding: Withholding| withholding.finish(&statistics_holders, &mut references, report);
+    let removed = withholding.map(finish).transpose()?.unwrap_or_default();
 
     oversized::drop_all(&mut by_class, &mut references, report)?;
-    Ok(Merged { by_class, references })
+    Ok(Merged { by_class, references, removed })
 }
 
 /// Sorts every class, and takes out the entities, merged and indexed. Merging them is sequential, so the
@@ -68,8 +82,9 @@ fn sort_and_merge_entities(by_class: &mut ByClass<Vec<Staged>>, report: &mut Rep
     let mut entities = take(&mut by_class[Class::Entity]);
     let merge_entities = || {
         sort(&mut entities);
-        let aliases = handles::entities::merge(&mut entities, report)?;
-        Ok(References::new(entities, aliases))
+        let mut replaced = Vec::new();
+        let aliases = handles::entities::merge(&mut entities, &mut replaced, report)?;
+        Ok(References::new(entities, replaced, aliases))
     };
     let sort_others = || by_class.iter_mut().for_each(|(_, records)| sort(records));
     let (references, ()) = rayon::join(merge_entities, sort_others);

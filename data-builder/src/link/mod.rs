@@ -32,19 +32,23 @@
 //! 8. [`name_holders`](holders::naming::name_holders) needs the final AS names, and the BGP tables. It names
 //!    the holders that are only an opaque id.
 //! 9. [`merge::oversized::drop_all`] needs the records with all that they took from others. It drops those
-//!    that are too large to answer with. After it no record is added or removed, so positions stay valid.
+//!    that are too large to answer with. After it no record is added or removed.
 //! 10. [`Routes::merge`] needs only the routing inputs. It leaves one route for each prefix and origin.
 //!     This is the last pass that can find a bad record, so `compile` checks `--strict` after it.
 //!
+//! If the operator withholds anything, [`privacy::withhold`] runs just before and just after pass 6, and
+//! again after pass 8.
+//!
 //! # Step 2: linking
 //!
-//! The merged records no longer change. Each is decoded, completed and handed to `compile`, on all cores.
+//! Each merged record is decoded, completed and handed to `compile`, on all cores.
 //!
-//! 11. [`Linker::new`] needs all merged records. It finds the abuse contacts, then the individuals
-//!     ([`privacy`]), and encodes each entity's redacted card.
+//! 11. [`learn_details`] needs all merged records. It finds the abuse contacts, then the individuals
+//!     ([`privacy`]), and renames the objects whose handles have a personal detail. After it the merged
+//!     records no longer change, and [`Linker::new`] encodes each entity's redacted card.
 //! 12. [`Linker::link`] completes the RPKI objects, networks, autnums, domains and nameservers by the rules
-//!     of [`resolve`], in any order. Each gets its contacts' cards, and loses personal details in its
-//!     remarks and links.
+//!     of [`resolve`], in any order. Each gets its contacts' cards, and last of all loses the
+//!     personal details in any of its texts.
 //! 13. [`Linker::link`] completes the entities. It needs pass 12 to be finished, because an entity lists
 //!     the resources that it holds and the classes that name it.
 
@@ -65,16 +69,19 @@ mod privacy;
 
 mod resolve;
 
-// The two steps that run those stages.
+// The steps that run those stages.
 mod merged;
+
+mod learn;
 
 mod linker;
 
 #[cfg(test)]
 mod tests;
 
+pub use learn::learn_details;
 pub use linker::{Linked, Linker};
 pub use merged::merge_inputs;
-pub use privacy::{PersonalData, Withheld};
+pub use privacy::{PersonalData, Redactor, Withheld};
 pub use routing::as_names::AsNames;
 pub use routing::routes::Routes;

@@ -5,7 +5,7 @@
 //! of [`Staged::with_record`], which works those facts out again.
 
 use anyhow::{Context, Result};
-use rdap_edge::record::{Record, Roles, Statuses};
+use rdap_edge::record::{Contact, Record, Roles, Statuses};
 use rdap_edge::resource::Range;
 
 use super::report::Place;
@@ -121,6 +121,18 @@ impl Staged {
     /// doing so again could change them.
     pub fn is_from_same_export(&self, other: &Staged) -> bool {
         self.is_exported && other.is_exported && self.shares_file_with(other)
+    }
+
+    /// Returns whether two records have the very same members.
+    pub fn is_same_as(&self, other: &Staged) -> bool {
+        self.bytes == other.bytes
+    }
+
+    /// Returns the first maintainer of `record`, the decoded form, if its source lets that stand for the
+    /// holder, as DN42 does. The RIRs, their national registries and the routing registries do not.
+    pub fn maintainer_as_holder<'r>(&self, record: &'r Record) -> Option<&'r Contact> {
+        let is_outside_rirs = self.publisher.registry().is_none() && self.rank != Rank::RoutingRegistry;
+        record.maintainer().filter(|_| is_outside_rirs && self.role != PublisherRole::NationalRegistry)
     }
 
     /// Returns the record's key in its table.

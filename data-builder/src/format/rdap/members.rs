@@ -73,10 +73,22 @@ pub fn parse(object: &Value, class: &str, context: &Context, sink: &mut dyn Sink
     if class == "ip network" && (geofeed.is_some() || context.author == Author::Other) {
         value::add_geofeed(&mut record, geofeed.and_then(|link| link["href"].as_str()), sink);
     }
-    record.remarks_redacted = items(&object["redacted"])
-        .iter()
-        .any(|redaction| text(&redaction["postPath"]).starts_with("$.remarks"));
+    add_redactions(object, context, &mut record);
     Ok(record)
+}
+
+/// Notes what the object declares as redacted, apart from the details on a card.
+fn add_redactions(object: &Value, context: &Context, record: &mut Record) {
+    let paths =
+        |kind: &'static str| items(&object["redacted"]).iter().map(move |redaction| text(&redaction[kind]));
+    record.remarks_redacted = paths("postPath").any(|path| path.starts_with("$.remarks"));
+    if context.author == Author::Export {
+        record.members_redacted = paths("postPath").any(|path| path == "$");
+        // The build removes all remarks only from an object that is withheld.
+        let is_suppressed = paths("prePath").any(|path| path == "$.remarks");
+        record.is_suppressed = is_suppressed;
+        record.card_mut().into_iter().for_each(|card| card.redacted.on_request = is_suppressed);
+    }
 }
 
 fn registration(object: &Value, range: Range) -> Registration {

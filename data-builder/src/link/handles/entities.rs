@@ -11,7 +11,7 @@ use foldhash::{HashMap, HashSet};
 use rdap_edge::record::{Class, Roles};
 use rdap_edge::text::fold;
 
-use super::suffix::{rename, with_suffix};
+use super::suffix::{MAINTAINER_SUFFIX, rename, with_suffix};
 use crate::format::Rank;
 use crate::link::index::sorted::{merge_runs, position, sort};
 use crate::registry::Publisher;
@@ -30,8 +30,9 @@ pub struct Alias {
     pub handle: String,
 }
 
-/// Leaves one entity to a handle among sorted entities, and returns the handles that were shared.
-pub fn merge(entities: &mut Vec<Staged>, report: &mut Report) -> Result<Aliases> {
+/// Leaves one entity to a handle among sorted entities, and returns the handles that were shared. The copies
+/// that lose are added to `replaced`.
+pub fn merge(entities: &mut Vec<Staged>, replaced: &mut Vec<Staged>, report: &mut Report) -> Result<Aliases> {
     let mut displaced = Vec::new();
     let mut aliases = Aliases::default();
     merge_runs(entities, |run| {
@@ -49,6 +50,7 @@ pub fn merge(entities: &mut Vec<Staged>, report: &mut Report) -> Result<Aliases>
                 Some(winner) => {
                     report.count_replaced(Class::Entity, winner.rank, staged.rank);
                     fill_entity(winner, &staged, report)?;
+                    replaced.extend((!staged.is_same_as(winner)).then_some(staged));
                 }
                 None => distinct.push(staged),
             }
@@ -71,7 +73,7 @@ pub fn merge(entities: &mut Vec<Staged>, report: &mut Report) -> Result<Aliases>
         let mut record = staged.record()?;
         let known = aliases.entry(fold(&record.handle())).or_default();
         let suffix = if known.iter().any(|alias| alias.publisher == staged.publisher) {
-            "MNTNER"
+            MAINTAINER_SUFFIX
         } else {
             &record.source
         };

@@ -13,6 +13,7 @@
 use std::hash::BuildHasher;
 
 use anyhow::Result;
+use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 use rdap_edge::record::{Body, Contact, Record, Roles};
@@ -20,6 +21,7 @@ use rdap_edge::text::fold;
 
 use super::entities::Aliases;
 use super::suffix::with_suffix;
+use crate::format::Rank;
 use crate::registry::Registry;
 use crate::staging::Staged;
 
@@ -30,6 +32,10 @@ pub type EntityId = u32;
 pub struct References {
     /// The entities, sorted by folded handle. Call [`References::reindex`] after removing any.
     pub entities: Vec<Staged>,
+    /// The copies of entities that others replaced. They are never shown, but have details to remove.
+    pub replaced: Vec<Staged>,
+    /// For each folded handle that had a personal detail in it, the folded handle that replaced it.
+    pub redacted_handles: HashMap<String, String>,
     /// The handles that several entities had.
     aliases: Aliases,
     /// The ids, hashed by their entities' keys, which saves a second copy of each handle.
@@ -43,8 +49,14 @@ fn hash(key: &[u8]) -> u64 {
 
 impl References {
     /// Indexes sorted entities that have one handle each.
-    pub fn new(entities: Vec<Staged>, aliases: Aliases) -> References {
-        let mut references = References { entities, aliases, ids: HashTable::new() };
+    pub fn new(entities: Vec<Staged>, replaced: Vec<Staged>, aliases: Aliases) -> References {
+        let mut references = References {
+            entities,
+            replaced,
+            redacted_handles: HashMap::default(),
+            aliases,
+            ids: HashTable::new(),
+        };
         references.reindex();
         references
     }
@@ -60,12 +72,33 @@ impl References {
 
     /// Finds the entity with a handle that is already folded.
     fn id_of_key(&self, key: &str) -> Option<EntityId> {
+        let key = self.redacted_handles.get(key).map_or(key, String::as_str);
         self.ids.find(hash(key.as_bytes()), |&id| self.entities[id as usize].key() == key.as_bytes()).copied()
     }
 
     /// Finds the entity with a handle, in any case.
     pub fn id(&self, handle: &str) -> Option<EntityId> {
         self.id_of_key(&fold(handle))
+    }
+
+    /// Returns the ids of those of a record's contacts that the mirror has.
+    pub fn contact_ids(&self, record: &Record) -> impl Iterator<Item = EntityId> {
+        record.contacts.iter().filter_map(|contact| self.id(&contact.handle))
+    }
+
+    /// Returns the present handles of the entities that once shared a folded handle.
+    pub fn handles_once(&self, key: &str) -> impl Iterator<Item = &str> {
+        self.aliases.get(key).into_iter().flatten().map(|alias| &alias.handle[..])
+    }
+
+    /// Finds the entity that took the place of one of the [`References::replaced`].
+    pub fn replacement_of(&self, copy: &Staged) -> Option<EntityId> {
+        let key = str::from_utf8(copy.key()).ok()?;
+        let mut aliases = self.aliases.get(key).into_iter().flatten();
+        let is_maintainer = copy.rank == Rank::Maintainer;
+        let own =
+            aliases.find(|alias| alias.publisher == copy.publisher && alias.is_maintainer == is_maintainer);
+        self.id(own.map_or(key, |alias| &alias.handle))
     }
 
     /// Returns the entity with a handle, with its own references resolved.

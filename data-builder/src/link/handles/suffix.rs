@@ -5,6 +5,9 @@ use rdap_edge::text::{clip, fold};
 
 use crate::staging::Report;
 
+/// The suffix of a maintainer whose name is also the handle of a contact in its source.
+pub const MAINTAINER_SUFFIX: &str = "MNTNER";
+
 /// Returns `HANDLE-SUFFIX`, with the suffix reduced to its first word in upper case. The suffix is most
 /// often the name of a source: `RIPE statistics` gives `-RIPE`.
 pub fn with_suffix(handle: &str, suffix: &str) -> String {

@@ -31,6 +31,8 @@ pub const MAX_NAMED_NUMBERS: usize = 5000;
 pub struct Holder {
     /// The handle of its entity.
     pub handle: String,
+    /// The handle that its id gave it, if that changes every day and was replaced.
+    pub changing_handle: Option<String>,
     /// Its addresses, merged.
     pub networks: Vec<Range>,
     /// Its AS numbers, merged.
@@ -84,6 +86,7 @@ pub fn collect(
                 staged.with_record(&with_holder(staged.record()?, &holder.handle, replacement.as_deref()));
         }
         let old_handle = std::mem::replace(&mut holder.handle, replacement.clone().unwrap_or_default());
+        holder.changing_handle = Some(old_handle.clone());
         replacements.insert(old_handle, replacement);
     }
     holders.retain(|holder| !holder.handle.is_empty());

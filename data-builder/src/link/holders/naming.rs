@@ -40,7 +40,10 @@ pub fn name_holders(
         let mut record = staged.record()?;
         let Some(card) = record.card_mut().filter(|_| staged.rank == Rank::Statistics) else { continue };
         // The build that wrote an export may have known of rows and routes that the export no longer shows.
-        if card.own_name().is_none() && (card.named_after.is_none() || holder.is_from_a_file) {
+        if card.own_name().is_none()
+            && !card.redacted.name
+            && (card.named_after.is_none() || holder.is_from_a_file)
+        {
             (card.name, card.named_after) = (name.holder().unwrap_or_default().to_owned(), Some(name.number));
             report.inherited.add("holder's name from one of its AS numbers", 1);
             *staged = staged.with_record(&record);

@@ -24,6 +24,7 @@ use anyhow::Result;
 use rdap_edge::record::{Action, Contact, Kind, Record, Remark, Roles, Statuses};
 
 use crate::format::Rank;
+use crate::limits::REFERENCES;
 use crate::link::handles::references::References;
 use crate::staging::{Report, Staged};
 
@@ -140,6 +141,12 @@ fn take_holder(record: &mut Record, other: &Record) -> Option<&'static str> {
         record.add_first_contact(holder.only_as(Roles::REGISTRANT), &Roles::REGISTRANT);
     }
     record.remarks.splice(..0, description.cloned());
+    // The description may quote the other record's contacts, so redaction must know of them. Linking drops a
+    // fallback that has no role.
+    let room = if description.is_some() { REFERENCES.saturating_sub(record.contacts.len()) } else { 0 };
+    for quoted in other.contacts.iter().take(room) {
+        record.add_contact(Contact { is_fallback: true, ..Contact::new(&quoted.handle, Roles::default()) });
+    }
     (holder.is_some() || description.is_some()).then_some("holder")
 }
 
@@ -162,7 +169,7 @@ fn take_abuse_contacts(
     contacts.retain(|new| {
         !record.contacts.iter().any(|own| own.is_abuse() && own.handle.eq_ignore_ascii_case(&new.handle))
     });
-    contacts.truncate(crate::limits::REFERENCES.saturating_sub(record.contacts.len()));
+    contacts.truncate(REFERENCES.saturating_sub(record.contacts.len()));
     let is_taken = !contacts.is_empty();
     contacts.into_iter().for_each(|contact| record.add_contact(Contact { is_fallback: true, ..contact }));
     Ok(is_taken.then_some("spare abuse contact"))

@@ -57,6 +57,10 @@ pub fn drop_all(
     }
     let dropped = find_oversized(&references.entities, Class::Entity, references)?;
     if !dropped.is_empty() {
+        for &at in &dropped {
+            let staged = &references.entities[at];
+            references.replaced.push(staged.with_record(&staged.record()?));
+        }
         remove_at(&mut references.entities, &dropped);
         references.reindex();
     }

@@ -45,13 +45,48 @@ pub fn is_role_mailbox(address: &str) -> bool {
         .is_some_and(|(local, _)| ROLE_MAILBOXES.iter().any(|role| role.eq_ignore_ascii_case(local)))
 }
 
+/// The fingerprints of the addresses on some cards, in any order.
+#[derive(Default)]
+pub struct EmailLists {
+    /// Those of individuals.
+    pub personal: Vec<u64>,
+    /// Those that take abuse reports, which are not personal.
+    pub abuse: Vec<u64>,
+    /// Those that go even if they take abuse reports.
+    pub withheld: Vec<u64>,
+    /// Those that go in the same way, unless they are among `shown`.
+    pub withheld_unless_shown: Vec<u64>,
+    /// Those on the cards that are not withheld.
+    pub shown: Vec<u64>,
+}
+
+impl EmailLists {
+    /// Adds the addresses of further cards.
+    pub fn append(
+        &mut self,
+        EmailLists { personal, abuse, withheld, withheld_unless_shown, shown }: EmailLists,
+    ) {
+        self.personal.extend(personal);
+        self.abuse.extend(abuse);
+        self.withheld.extend(withheld);
+        self.withheld_unless_shown.extend(withheld_unless_shown);
+        self.shown.extend(shown);
+    }
+}
+
 /// The e-mail addresses that must be removed, and those that must not.
 #[derive(Default)]
 pub struct Emails {
-    /// The sorted fingerprints of individuals' addresses.
+    /// The sorted fingerprints of the addresses to remove.
     personal: Vec<u64>,
-    /// The sorted fingerprints of the addresses that take abuse reports.
+    /// The sorted fingerprints of the addresses that take abuse reports, and stay.
     abuse: Vec<u64>,
+}
+
+/// Sorts `from`, and removes those fingerprints from `list` that are in it.
+fn subtract(list: &mut Vec<u64>, from: &mut [u64]) {
+    from.par_sort_unstable();
+    list.retain(|email| from.binary_search(email).is_err());
 }
 
 /// Returns where an address may end on one side, as distances in bytes from its `@`, the furthest first.
@@ -76,12 +111,22 @@ fn edges(outwards: impl Iterator<Item = char>, punctuation: &str) -> Vec<usize> 
 }
 
 impl Emails {
-    /// Takes the fingerprints in any order. An address that is somebody's abuse mailbox is not personal.
-    pub fn new(mut personal: Vec<u64>, mut abuse: Vec<u64>) -> Emails {
-        abuse.par_sort_unstable();
+    /// Works out which addresses go.
+    pub fn new(lists: EmailLists) -> Emails {
+        let EmailLists { mut personal, mut abuse, mut withheld, mut withheld_unless_shown, mut shown } =
+            lists;
+        subtract(&mut withheld_unless_shown, &mut shown);
+        withheld.extend(withheld_unless_shown);
+        subtract(&mut abuse, &mut withheld);
+        subtract(&mut personal, &mut abuse);
+        personal.extend(withheld);
         personal.par_sort_unstable();
-        personal.retain(|email| abuse.binary_search(email).is_err());
         Emails { personal, abuse }
+    }
+
+    /// Returns whether no address is to be removed.
+    pub fn is_empty(&self) -> bool {
+        self.personal.is_empty()
     }
 
     /// Finds the byte spans of the personal addresses in a text.

@@ -9,7 +9,7 @@
 //!    belongs to another RIR.
 //!
 //! So a customer's 192.0.2.128/25 that names nobody gets the contact of its ISP's 192.0.2.0/24, but never
-//! that of the RIR's block above both.
+//! that of the RIR's block above both. A withheld record neither inherits a contact nor lets one pass.
 //!
 //! A *fallback* is an abuse contact that was taken from a replaced record during merging. It follows the
 //! others, and only if they give no e-mail address.
@@ -94,6 +94,9 @@ impl<'a> AbuseContacts<'a> {
     /// Puts the abuse contact first in the network or autnum at `at`, and drops the fallbacks that it does
     /// not need. Where the registry shows a holder's contacts on its resources, this adds those too.
     pub fn complete(&mut self, at: usize, record: &mut Record, hierarchy: &Hierarchy) -> Result<()> {
+        if record.is_suppressed {
+            return Ok(());
+        }
         let publisher = hierarchy.coverage.records[at].publisher;
         let usable = |of_ancestor: Option<AncestorContacts>| {
             of_ancestor
@@ -176,7 +179,7 @@ impl<'a> AbuseContacts<'a> {
                 },
                 false => Inheritable::default(),
             };
-            let ends_search = own.primary.is_some();
+            let ends_search = own.primary.is_some() || ancestor.is_suppressed;
             path.push((at, own));
             // Records on one range that name each other as parent must not make the walk endless.
             let is_new =

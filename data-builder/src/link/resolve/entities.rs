@@ -3,7 +3,7 @@
 //! One entity may be named by millions of records. So [`Entities`] keeps its card redacted and encoded,
 //! ready to be copied into a block, beside the few facts that the rules ask about.
 
-use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
@@ -11,8 +11,7 @@ use rdap_edge::record::{Body, Class, ClassSet, Contact, Kind, Record, Roles};
 
 use crate::link::handles::references::{EntityId, References};
 use crate::link::merge::fill::organisations_abuse_contact;
-use crate::link::merged::Merged;
-use crate::link::privacy::{People, PersonalData};
+use crate::link::privacy::Redactor;
 use crate::registry::Registry;
 
 /// The entities as the records that name them see them.
@@ -23,8 +22,8 @@ pub struct Entities<'a> {
     named_by: Vec<AtomicU16>,
     /// What was prepared for each entity, by id.
     prepared: Vec<Prepared>,
-    /// The individuals among the entities, and their details.
-    pub people: People,
+    /// The last step for each card.
+    pub redactor: &'a Redactor,
 }
 
 /// What the records that name one entity need of it.
@@ -41,6 +40,8 @@ struct Prepared {
     is_registry: bool,
     /// Whether the card is an individual's, and lost a detail.
     is_redacted_individual: bool,
+    /// Whether the operator withholds the entity.
+    is_suppressed: bool,
     /// The bytes that the card counts for in the limit on an object's size.
     footprint: u32,
 }
@@ -56,40 +57,14 @@ pub enum Mailbox {
     Abuse,
 }
 
-/// Returns, for each entity, whether some object's abuse reports go to it.
-fn mark_abuse_contacts(merged: &Merged) -> Result<Vec<AtomicBool>> {
-    let references = &merged.references;
-    let marks: Vec<_> = references.entities.iter().map(|_| AtomicBool::new(false)).collect();
-    for class in Class::ALL {
-        merged.of(class).par_iter().filter(|staged| staged.names_abuse_contact).try_for_each(|staged| {
-            let record = references.record(staged)?;
-            // A fallback may never be shown, and an irt's plain e-mail is no abuse mailbox. Neither
-            // is a reason to publish a person's address.
-            let shown = record
-                .contacts
-                .iter()
-                .filter(|contact| contact.is_abuse() && !contact.is_fallback && !contact.is_irt);
-            shown
-                .filter_map(|contact| references.id(&contact.handle))
-                .for_each(|id| marks[id as usize].store(true, Relaxed));
-            anyhow::Ok(())
-        })?;
-    }
-    Ok(marks)
-}
-
 impl<'a> Entities<'a> {
-    /// Prepares every entity, redacted down to the personal data that is `kept`.
-    pub fn new(merged: &'a Merged, kept: PersonalData) -> Result<Entities<'a>> {
-        let (references, marks) = (&merged.references, mark_abuse_contacts(merged)?);
-        let mut entities = Entities {
-            references,
-            named_by: marks.iter().map(|_| AtomicU16::new(0)).collect(),
-            prepared: Vec::new(),
-            people: People::new(references, kept, |id| marks[id].load(Relaxed))?,
-        };
+    /// Prepares every entity.
+    pub fn new(references: &'a References, redactor: &'a Redactor) -> Result<Entities<'a>> {
+        let count = references.entities.len();
+        let named_by = (0..count).map(|_| AtomicU16::new(0)).collect();
+        let mut entities = Entities { references, named_by, prepared: Vec::new(), redactor };
         entities.prepared =
-            (0..marks.len()).into_par_iter().map(|id| entities.prepare(id)).collect::<Result<_>>()?;
+            (0..count).into_par_iter().map(|id| entities.prepare(id)).collect::<Result<_>>()?;
         Ok(entities)
     }
 
@@ -97,11 +72,16 @@ impl<'a> Entities<'a> {
     fn prepare(&self, id: usize) -> Result<Prepared> {
         let staged = &self.references.entities[id];
         let mut record = self.references.record(staged)?;
-        let is_redacted_individual = self.redact(id as EntityId, &mut record);
+        let mut named: Vec<EntityId> = self.references.contact_ids(&record).collect();
         // An entity is linked after all objects that name it except other entities, so note those now.
-        for id in record.contacts.iter().filter_map(|contact| self.id(&contact.handle)) {
-            self.note_use(id, Class::Entity);
-        }
+        named.iter().for_each(|&id| self.note_use(id, Class::Entity));
+        named.push(id as EntityId);
+        // Only the card is wanted here. The contacts are redacted in the records that they are given to.
+        let contacts = std::mem::take(&mut record.contacts);
+        (record.remarks, record.links) = Default::default();
+        let is_individual = self.redactor.strip_card(id as EntityId, &mut record);
+        self.redactor.redact(&mut record, &named);
+        record.contacts = contacts;
         let card = record.card().context("a record among the entities is none")?;
         let mut shared: Vec<Contact> = organisations_abuse_contact(&record).into_iter().collect();
         if card.kind == Kind::Org
@@ -123,19 +103,14 @@ impl<'a> Entities<'a> {
             footprint: card.footprint() as u32,
             mailbox,
             is_registry: matches!(&record.body, Body::Entity(entity) if entity.is_registry),
-            is_redacted_individual,
+            is_redacted_individual: is_individual && card.is_redacted(),
+            is_suppressed: record.is_suppressed,
         })
     }
 
-    /// Removes personal data from `record`, the entity `id`. Returns whether it is an individual whose card
-    /// lost a detail.
-    pub fn redact(&self, id: EntityId, record: &mut Record) -> bool {
-        if self.people.drops_names() {
-            let named: Vec<_> =
-                record.contacts.iter().filter_map(|contact| self.id(&contact.handle)).chain([id]).collect();
-            self.people.drop_names(record, &named);
-        }
-        self.people.redact(id, record)
+    /// Returns whether a contact is an entity that the operator withholds.
+    pub fn is_suppressed(&self, contact: &Contact) -> bool {
+        self.id(&contact.handle).is_some_and(|id| self.prepared[id as usize].is_suppressed)
     }
 
     /// Returns the number of individuals whose cards lost a detail.

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use rdap_edge::record::{Contact, Record, Roles};
 use rdap_edge::resource::{Range, Space};
 
-use super::holder::{is_delegated_to_holder, maintainer_as_holder};
+use super::holder::is_delegated_to_holder;
 use crate::format::Rank;
 use crate::limits;
 use crate::link::handles::references::References;
@@ -51,7 +51,7 @@ impl<'a> RpkiHolders<'a> {
     /// Adds the holder of each of its resources to `record`, the decoded form of `object`. An object that
     /// came with entities keeps just those.
     pub fn add_to(&mut self, object: &Staged, record: &mut Record) -> Result<()> {
-        if !record.contacts.is_empty() {
+        if !record.contacts.is_empty() || record.is_suppressed {
             return Ok(());
         }
         for range in record.ranges() {
@@ -112,7 +112,7 @@ impl<'a> RpkiHolders<'a> {
             return Ok(known.clone());
         }
         let record = self.references.record(staged)?;
-        let maintainer = maintainer_as_holder(staged, &record);
+        let maintainer = staged.maintainer_as_holder(&record);
         let is_pool =
             maintainer.is_some_and(|maintainer| is_own_maintainer(&record.source, &maintainer.handle));
         let held = match record.holder().or(maintainer) {

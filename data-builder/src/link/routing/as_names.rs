@@ -71,7 +71,10 @@ pub fn name_autnums(records: &mut [Staged], names: &[AsName], report: &mut Repor
             continue;
         }
         let mut record = staged.record()?;
-        let Some(registration) = record.registration_mut().filter(|autnum| autnum.name.is_empty()) else {
+        let has_lost_name = record.is_suppressed || record.members_redacted;
+        let Some(registration) =
+            record.registration_mut().filter(|autnum| autnum.name.is_empty() && !has_lost_name)
+        else {
             continue;
         };
         registration.name.clone_from(&listed[0].name);
@@ -96,22 +99,28 @@ pub struct AsNames<'a> {
     autnums: Coverage<'a>,
     /// The names from the lists, sorted by number.
     pub listed: &'a [AsName],
+    /// Takes personal details out of a name, and gives `None` if that leaves nothing.
+    redact: &'a (dyn Fn(AsName) -> Option<AsName> + Sync),
 }
 
 impl<'a> AsNames<'a> {
     /// Indexes the autnums. Both lists must be sorted and free of duplicates.
     pub fn new(autnums: &'a [Staged], listed: &'a [AsName]) -> AsNames<'a> {
-        AsNames { autnums: Coverage::new(autnums), listed }
+        AsNames { autnums: Coverage::new(autnums), listed, redact: &Some }
+    }
+
+    /// Passes the names that autnums give through `redact`. The listed ones must have been through it
+    /// already.
+    pub fn redacted_by(self, redact: &'a (dyn Fn(AsName) -> Option<AsName> + Sync)) -> AsNames<'a> {
+        AsNames { redact, ..self }
     }
 
     /// Returns the name of an AS: that of its active autnum, or else the listed one.
     pub fn of(&self, number: u32) -> Result<Option<AsName>> {
         let range = Range::asn(number);
         let autnum = self.autnums.smallest(range, |_| true).map(|at| self.autnums.records[at].record());
-        Ok(AsName::choose(
-            number,
-            autnum.transpose()?.as_ref(),
-            listed_in(self.listed, range).first().cloned(),
-        ))
+        let listed = || listed_in(self.listed, range).first().cloned();
+        let chosen = AsName::choose(number, autnum.transpose()?.as_ref(), listed());
+        Ok(chosen.and_then(self.redact).or_else(listed))
     }
 }

@@ -16,7 +16,7 @@ mod status;
 use rdap_edge::record::{Body, Card, Class, Entity, Record, Registration, Roles};
 use rdap_edge::resource::Range;
 
-use super::{Linker, PersonalData, merge_inputs};
+use super::{Linker, PersonalData, learn_details, merge_inputs};
 use crate::format;
 use crate::staging::{Intake, Report};
 
@@ -63,8 +63,9 @@ impl Mirror {
     /// Links all that was read, and checks that the report accounts for every record.
     pub fn of(mut intake: Intake, kept: PersonalData) -> Mirror {
         intake.choose_editions();
-        let merged = merge_inputs(&mut intake).unwrap();
-        let linker = Linker::new(&merged, kept).unwrap();
+        let mut merged = merge_inputs(&mut intake, &[]).unwrap();
+        let redactor = learn_details(&mut merged, &intake.routing.names, kept).unwrap();
+        let linker = Linker::new(&merged, &redactor).unwrap();
         let mut records = Vec::new();
         for class in Class::RPKI.into_iter().chain(Linker::REGISTERED).chain([Class::Entity]) {
             linker.link(class, 0..linker.count(class), |linked| records.push(linked.record)).unwrap();

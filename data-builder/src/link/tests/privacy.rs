@@ -30,17 +30,47 @@ fn an_abuse_mailbox_stays_and_an_abuse_contact_without_one_keeps_its_address() {
 }
 
 #[test]
-fn an_email_is_removed_from_every_remark_and_a_phone_from_records_that_name_its_owner() {
-    let remark = "remarks: pat@home.example +1 202 555 0141";
-    let mirror = link(&[
-        &rpsl(PERSON),
-        &rpsl(&format!("aut-num: AS1; tech-c: P; {remark}, 4 Private Lane;; aut-num: AS2; {remark}")),
-    ]);
-    assert_eq!(
-        ["AS1", "AS2"].map(|value| mirror.at(value).remarks[0].lines.concat()),
-        [",", "+1 202 555 0141"]
-    );
+fn a_whole_detail_is_removed_from_every_remark_and_a_short_one_from_records_that_name_its_owner() {
+    let remark = "remarks: pat@home.example +1 202 555 0141 4 Private Lane, 555 0141";
+    let mirror =
+        link(&[&rpsl(PERSON), &rpsl(&format!("aut-num: AS1; tech-c: P; {remark};; aut-num: AS2; {remark}"))]);
+    assert_eq!(["AS1", "AS2"].map(|value| mirror.at(value).remarks[0].lines.concat()), [",", ", 555 0141"]);
     assert!(mirror.at("AS2").remarks_redacted);
+}
+
+#[test]
+fn addresses_and_handles_with_the_digits_of_a_phone_number_stay() {
+    let objects = "person: P; nic-hdl: P; phone: +19 851 100 123;;
+        aut-num: AS1; as-name: NET-198-51-100-123; remarks: from 198.51.100.123 or a19851100123";
+    let mirror = link(&[&rpsl(objects)]);
+    assert_eq!(registration(mirror.at("AS1")).name, "NET-198-51-100-123");
+    assert_eq!(mirror.at("AS1").remarks[0].lines, ["from 198.51.100.123 or a19851100123"]);
+}
+
+#[test]
+fn a_description_from_a_replaced_record_loses_even_the_short_details_of_that_records_contacts() {
+    let copy = rpsl(
+        "person: P; nic-hdl: P; address: Dam 12b; source: RADB;;
+        aut-num: AS1; descr: Elm at Dam 12b; admin-c: P; source: RADB",
+    );
+    let mirror = link(&[&copy, &rows("ripencc", &["asn|1|1|"])]);
+    assert_eq!((mirror.at("AS1").description(), mirror.at("AS1").contacts.len()), (Some("Elm at"), 0));
+}
+
+#[test]
+fn a_company_that_trades_under_another_name_is_no_individual() {
+    for (name, keeps_address) in [
+        ("Ines Varga t/a Wren", false),
+        ("Varga Ltd. trading as Wren", true),
+        ("Elm Networks dba Wren", true),
+    ] {
+        let mirror =
+            link(&[&rpsl(&format!("organisation: O; org-name: {name}; address: 41 Poplar Crescent"))]);
+        assert_eq!(
+            (&mirror.card("O").name[..], !mirror.card("O").addresses.is_empty()),
+            (name, keeps_address)
+        );
+    }
 }
 
 #[test]

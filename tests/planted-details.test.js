@@ -1,0 +1,79 @@
+// Plants one person's details in every text member of every input format, and looks for them in the inflated blocks.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { random, rpsl } from "./support/data.js";
+import { snapshotTexts } from "./support/format.js";
+import { build, file, rawValues, rebuilt } from "./support/harness.js";
+import { plantedInputs } from "./support/planted.js";
+
+// No planted record names her, and a later copy of her card has none of her details.
+const cards = file(
+  rpsl(
+    {
+      person: "Ines Várga",
+      "nic-hdl": "IV1",
+      address: "41 Poplar Crescent",
+      phone: "+44 20 7946 0321",
+      "e-mail": "ines@house.example",
+    },
+    { person: "Ines Várga", "nic-hdl": "IV1" },
+  ),
+);
+const NAMES = ["Ines Várga", "INES  VÁRGA", "Várga Ines", "ines va\u0301rga"];
+const DETAILS = [
+  ...["41 Poplar Crescent", "41  POPLAR  crescent"],
+  ...["+44 20 7946 0321", "+442079460321", "(020) 7946-0321", "+44 (0)20  7946 0321"],
+  ...["ines@house.example", "Ines@House.Example"],
+];
+const TRACES = /.{0,20}(?:rga\b|poplar|crescent|7946|house\.example).{0,20}/gis;
+
+/** Returns the planters for `plantedInputs`, which choose among these spellings. */
+function planters(seed, spellings) {
+  const { below, pick } = random(seed);
+  // The count keeps the handles apart.
+  let count = 0;
+  const text = () => `w${count++}x ${pick(spellings)}${pick(["", ".", " or so"])}`;
+  return {
+    text,
+    wrapped: () => text().replaceAll(" ", (space) => (below(3) === 0 ? "\n  " : space)),
+    url: () => `https://x.example/${count++}/${encodeURIComponent(pick(spellings))}`,
+  };
+}
+
+function traces({ directory }) {
+  const texts = [...snapshotTexts(directory), ...rawValues(directory).map(String)];
+  return [...new Set(texts.flatMap((text) => text.match(TRACES) ?? []))];
+}
+
+test("every planted format has the details in its blocks if personal data is kept", async () => {
+  for (const [format, paths] of Object.entries(plantedInputs(planters(0, DETAILS))))
+    assert.notDeepEqual(traces(await build(...paths, "--keep-personal-data")), [], format);
+});
+
+for (const [flags, spellings] of [
+  [[], DETAILS],
+  [["--drop-personal-names"], [...DETAILS, ...NAMES]],
+  [
+    ["--keep-personal-data", "--withhold", "iv1"],
+    [...DETAILS, ...NAMES],
+  ],
+]) {
+  test(`no planted detail reaches a block with the flags [${flags}]`, async () => {
+    // The first rounds put one spelling in every member, and the others mix them.
+    const rounds = [...spellings.map((spelling) => [spelling]), spellings, spellings, spellings];
+    for (const [seed, chosen] of rounds.entries()) {
+      const snapshot = await build(cards, ...Object.values(plantedInputs(planters(seed, chosen))).flat(), ...flags);
+      assert.deepEqual(snapshot.report.malformed.first, []);
+      const found = traces(snapshot).filter((trace) => flags.length > 0 || !/rga\b/i.test(trace));
+      assert.deepEqual(found, [], `seed ${seed}`);
+    }
+  });
+}
+
+test("the exports of records that lost details give the same snapshot", async () => {
+  const { RPSL, RDAP, statistics, "AS names": names } = plantedInputs(planters(1, [...DETAILS, ...NAMES]));
+  const snapshot = await build(cards, ...RPSL, ...RDAP, ...statistics, ...names, "--drop-personal-names");
+  assert.equal((await rebuilt(snapshot)).generation, snapshot.report.generation);
+});
