@@ -24,7 +24,7 @@ function started(directory, ...args) {
 
 test("values come from arguments, a file or standard input, and the unreadable are counted", async () => {
   const values = ["192.0.2.130", "no such", "AS64496", "192.0.2.130"];
-  const text = `${values.join("\r\n\r\n")}`;
+  const text = values.join("\r\n");
   const given = await lookup(values);
   assert.deepEqual(
     jsonLines(given.stdout).map((it) => [it.query, it.name]),
@@ -67,8 +67,9 @@ test("a line of any length is one unreadable value", async () => {
 for (const [flags, heading] of [
   [[], ""],
   [["--column", "ip"], "ip\r\n"],
+  [["--column", "ip"], "#fields\tip\n"],
 ]) {
-  test(`each line is answered as it comes, from a rebuilt snapshot too: ${flags}`, async () => {
+  test(`each line is answered as it comes, from a rebuilt snapshot too: ${flags} ${heading.trim()}`, async () => {
     const named = (name) =>
       rpsl({ "aut-num": "AS1", "as-name": name }, { inetnum: "192.0.2.0/24", netname: `${name}-NET` });
     const { directory } = await build(file(named("OLD")));
@@ -93,7 +94,16 @@ test("memory does not grow with the input", async () => {
   const script = `import resource, subprocess, sys
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)`;
-  for (const flags of [[], ["--column", "ip"]]) {
+  const note = "x".repeat(200);
+  for (const [heading, row, ...flags] of [
+    ["ip\n", "192.0.2.130\n"],
+    ["ip\n", "192.0.2.130\n", "--column=ip"],
+    ["", `192.0.2.130 ${note}\n`, "--extract"],
+    ["", `192.0.2.130 ${note}\n`, "--extract", "--count-by=holder"],
+    ["#fields\tip\tnote\n", `192.0.2.130\t${note}\n`, "--column=ip"],
+    ["[", `{"ip":"192.0.2.130","note":"${note}"},`, "--column=ip"],
+  ]) {
+    const end = heading === "[" ? "{}]" : "";
     const peak = async (lines) =>
       Number(
         await succeeds(
@@ -105,13 +115,14 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)`;
             snapshot.directory,
             "--format=csv",
             "--input",
-            file(`ip\n${"192.0.2.130\n".repeat(lines)}`),
+            file(heading + row.repeat(lines) + end),
             ...flags,
           ]),
         ),
       );
-    const [small, large] = [await peak(600_000), await peak(4_000_000)];
-    assert.ok(large < small * 1.5, `${small} KiB, then ${large}`);
+    const [few, many] = row.includes(note) ? [200_000, 800_000] : [600_000, 4_000_000];
+    const [small, large] = [await peak(few), await peak(many)];
+    assert.ok(large < small * 1.5, `${flags}: ${small} KiB, then ${large}`);
   }
 });
 
@@ -205,7 +216,6 @@ test("a missing column is an error that lists those found", async () => {
   await fails(lookup(["--column", "ip"], "src;agent\n192.0.2.1;A (b, c, d)\n"), /are 'src', 'agent'$/m);
   await fails(lookup(["--column", "ip"], ""), /the input is empty/);
   await fails(lookup(["--column", "ip"], "PK\x03\x04..."), /save it as CSV/);
-  await fails(lookup(["--column", "ip"], `ip\n"${"x\n".repeat(9e6)}`), /is a quote left open/);
 });
 
 test("text from a registry or a log becomes no formula and no escape", async () => {

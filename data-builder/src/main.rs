@@ -14,6 +14,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     Cli::parse().run().unwrap_or_else(|error| {
+        // Some faults in the arguments show only once a command runs.
+        if let Some(misuse) = error.downcast_ref::<clap::Error>() {
+            misuse.exit();
+        }
         // A closed standard output is no failure: `| head` has all that it wants. A broken pipe anywhere
         // else has been given a context, and so is not bare.
         let is_bare = error.chain().count() == 1;

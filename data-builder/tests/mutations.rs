@@ -88,10 +88,40 @@ fn damaged_blocks_are_decoded_or_refused() {
 }
 
 #[test]
-fn damaged_whois_queries_and_csv_files_get_whole_answers() {
+fn damaged_whois_queries_get_whole_answers() {
     let mut rng = Rng::with_seed(4);
-    let (whois, csv) = (include_bytes!("../../fuzz/whois.txt"), include_bytes!("../../fuzz/lookup.csv"));
+    let whois = include_bytes!("../../fuzz/whois.txt");
     let summaries: usize = (0..3000).map(|_| checks::check_whois(&mutate(&mut rng, whois))).sum();
-    let csv_files = (0..1000).filter(|_| checks::check_lookup(&mutate(&mut rng, csv))).count();
-    assert!(summaries > 5000 && csv_files > 500, "{summaries} summaries and {csv_files} CSV files");
+    assert!(summaries > 5000, "{summaries} summaries");
+}
+
+#[test]
+fn damaged_lists_and_texts_keep_every_line() {
+    let mut rng = Rng::with_seed(5);
+    let seeds: [&[u8]; 4] = [
+        include_bytes!("../../fuzz/lookup.csv"),
+        include_bytes!("../../tests/cases/logs/commented-list.txt"),
+        include_bytes!("../../tests/cases/logs/lines.jsonl"),
+        include_bytes!("../../tests/cases/logs/values.tsv"),
+    ];
+    for seed in seeds {
+        let addresses: usize = (0..200).map(|_| checks::check_lines(&mutate(&mut rng, seed))).sum();
+        assert!(addresses > 200, "{addresses} addresses");
+    }
+}
+
+#[test]
+fn damaged_logs_with_columns_get_whole_answers() {
+    let mut rng = Rng::with_seed(6);
+    let seeds: [&[u8]; 5] = [
+        include_bytes!("../../fuzz/lookup.csv"),
+        include_bytes!("../../fuzz/lookup-zeek.log"),
+        include_bytes!("../../fuzz/lookup-w3c.log"),
+        include_bytes!("../../fuzz/lookup.jsonl"),
+        include_bytes!("../../fuzz/lookup.json"),
+    ];
+    for seed in seeds {
+        let read = (0..400).filter(|_| checks::check_columns(&mutate(&mut rng, seed))).count();
+        assert!(read > 200, "only {read} mutations were read");
+    }
 }

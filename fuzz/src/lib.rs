@@ -5,6 +5,8 @@
 //! test can tell that its inputs are not all refused at once. Snapshots are compiled into [`Memory`], and the
 //! checks of queries all ask [`SAMPLE`].
 
+mod logs;
+
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};
 
@@ -17,7 +19,9 @@ use rdap_edge::{Host, Service, Settings, Store};
 use rdap_edge_cli::serve::whois::Dialogue;
 use rdap_edge_cli::staging::Intake;
 use rdap_edge_cli::store::walk::block_on;
-use rdap_edge_cli::{compile, format, lookup, terminal};
+use rdap_edge_cli::{compile, format, terminal};
+
+pub use self::logs::{check_columns, check_lines};
 
 /// A snapshot in memory, which the builder can write and the engine can read.
 #[derive(Default)]
@@ -184,28 +188,6 @@ pub fn check_whois(bytes: &[u8]) -> usize {
     let summaries = said.lines().filter(|line| line.contains(" | ") && !line.contains("AS Name")).count();
     assert!(summaries as u64 <= dialogue.lines + 1);
     summaries
-}
-
-/// Checks that the bytes give one JSON object for each value, both as lines and as CSV. Returns whether they
-/// could be read both ways, which takes a column named `ip`.
-pub fn check_lookup(bytes: &[u8]) -> bool {
-    let run = |column: Option<&str>| {
-        let input = Box::new(std::io::Cursor::new(bytes.to_vec()));
-        let source = lookup::Source::Stream {
-            name: "input".into(),
-            bytes: input,
-            encoding: None,
-            column: column.map(Into::into),
-        };
-        let (mut out, progress) = (Vec::new(), terminal::open_progress(""));
-        let mirror = lookup::Snapshot { service: &*SERVICE, host: &*SAMPLE, networks: 0 };
-        let options = lookup::OutputOptions { format: lookup::Format::Jsonl, is_terminal: false };
-        let counts = lookup::run(&mirror, source, options, &mut out, &progress).ok()?;
-        let objects = str::from_utf8(&out).unwrap().lines().map(serde_json::from_str::<serde_json::Value>);
-        assert_eq!(objects.collect::<Result<Vec<_>, _>>().unwrap().len() as u64, counts.values);
-        Some(())
-    };
-    run(None).and(run(Some("ip"))).is_some()
 }
 
 /// Checks that a path gets no server error, and that an answer in JSON parses. Returns the status, or `None`

@@ -1,7 +1,7 @@
-//! Fuzzes the input of `rdap-edge lookup`, as lines and as CSV.
+//! Fuzzes the readers of `rdap-edge lookup --column`: CSV, Zeek, W3C and JSON.
 
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    rdap_edge_fuzz::check_lookup(bytes);
+    rdap_edge_fuzz::check_columns(bytes);
 });

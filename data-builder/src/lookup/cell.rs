@@ -3,6 +3,10 @@
 //! A cell of the user's own file keeps its text. An added cell holds text that anyone may have put in a
 //! registry or a log, so it is also made harmless to a spreadsheet and a terminal.
 
+use std::borrow::Cow;
+
+use rdap_edge::text::is_printable_ascii;
+
 use crate::terminal::printable;
 
 /// The characters that make a spreadsheet take a cell for a formula, and their full-width forms.
@@ -30,7 +34,13 @@ pub fn write_verbatim(text: &str, out: &mut Vec<u8>) {
         return out.extend_from_slice(text.as_bytes());
     }
     out.push(b'"');
-    out.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+    let mut written = 0;
+    for quote in memchr::memchr_iter(b'"', text.as_bytes()) {
+        // The quote ends this piece and starts the next, which doubles it.
+        out.extend_from_slice(&text.as_bytes()[written..=quote]);
+        written = quote;
+    }
+    out.extend_from_slice(&text.as_bytes()[written..]);
     out.push(b'"');
 }
 
@@ -42,11 +52,27 @@ pub fn write_untrusted(text: &str, out: &mut Vec<u8>) {
     {
         return out.extend_from_slice(text.as_bytes());
     }
-    let mut shown = printable(text);
-    if shown.trim_start().starts_with(FORMULA_STARTS) {
-        shown.insert(0, '\'');
+    write_without_formula(&printable(text), out);
+}
+
+/// Appends a whole line of a log as one cell. It is written as an added cell is, but keeps its tabs.
+pub fn write_line(line: &str, out: &mut Vec<u8>) {
+    write_without_formula(&printable_with_tabs(line), out);
+}
+
+/// Returns a line with its control and bidirectional characters escaped, except for tabs.
+pub fn printable_with_tabs(line: &str) -> Cow<'_, str> {
+    match is_printable_ascii(line) {
+        true => line.into(),
+        false => line.split('\t').map(printable).collect::<Vec<_>>().join("\t").into(),
     }
-    write_verbatim(&shown, out);
+}
+
+fn write_without_formula(text: &str, out: &mut Vec<u8>) {
+    match text.trim_start().starts_with(FORMULA_STARTS) {
+        true => write_verbatim(&format!("'{text}"), out),
+        false => write_verbatim(text, out),
+    }
 }
 
 #[cfg(test)]

@@ -15,35 +15,26 @@ use std::cmp::Reverse;
 
 use anyhow::{Result, bail};
 use rdap_edge::summary::parse_value;
-use rdap_edge::text::{fold, quote};
+use rdap_edge::text::quote;
 
+use super::batch::{Pending, ROW_BYTES};
 use super::rows::RowParser;
+use super::shape::{find_column, no_column};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The most rows that may stand above the heading.
-const MAX_TITLE_ROWS: usize = 20;
-const CLASH_PREFIX: &str = "rdap_";
+pub const MAX_TITLE_ROWS: usize = 20;
+/// The most input that is held while the heading is looked for. It lets a stray quote reach its own limit.
+pub const SEARCHED_BYTES: usize = 2 * ROW_BYTES;
 
-/// The layout of a CSV file, and the columns that are added to it.
+/// The layout of a CSV file.
 pub struct CsvLayout {
-    /// The byte between cells, which the output uses too.
+    /// The byte between cells.
     pub delimiter: u8,
     /// The rows above the heading.
     pub titles: Vec<Vec<String>>,
     /// The names of the file's own columns.
     pub heading: Vec<String>,
-    /// The index of the column that has the values.
-    pub column: usize,
-    /// One column for each member of a summary, in their order.
-    pub added: Vec<AddedColumn>,
-}
-
-/// A column that the output adds to the file.
-pub struct AddedColumn {
-    /// The member of the summary that fills the column.
-    pub member: &'static str,
-    /// The member's name, with as many prefixes as it takes to differ from the file's own columns.
-    pub name: String,
 }
 
 /// The first rows of the file, as they are parsed with one delimiter.
@@ -70,10 +61,6 @@ struct Rank {
     cells: Reverse<usize>,
 }
 
-fn is_same_name(a: &str, b: &str) -> bool {
-    fold(a.trim()) == fold(b.trim())
-}
-
 fn filled(cells: &[String]) -> usize {
     cells.iter().filter(|cell| !cell.trim().is_empty()).count()
 }
@@ -84,11 +71,12 @@ fn is_data(cells: &[String]) -> bool {
 }
 
 impl Reading {
-    fn new(bytes: &[u8], has_ended: bool, delimiter: u8) -> Reading {
-        let (mut parser, mut rest) = (RowParser::new(delimiter), bytes);
-        let next =
-            || parser.next(rest, has_ended).inspect(|row| rest = &rest[row.length..]).map(|row| row.cells);
-        Reading { delimiter, rows: std::iter::from_fn(next).take(MAX_TITLE_ROWS + 1).collect() }
+    fn new(mut input: Pending, delimiter: u8) -> Reading {
+        let mut parser = RowParser::new(delimiter);
+        let steps =
+            std::iter::from_fn(|| parser.next(input).inspect(|step| input = input.after(step.length)));
+        let rows = steps.filter_map(|step| step.found).map(|row| row.cells);
+        Reading { delimiter, rows: rows.take(MAX_TITLE_ROWS + 1).collect() }
     }
 
     fn candidates(&self) -> impl Iterator<Item = Candidate<'_>> {
@@ -105,12 +93,6 @@ impl Reading {
 }
 
 impl Candidate<'_> {
-    /// Finds the cell with exactly this name, or else one that differs only in case or surrounding space.
-    fn column(&self, name: &str) -> Option<usize> {
-        let exact = self.cells.iter().position(|cell| cell == name);
-        exact.or_else(|| self.cells.iter().position(|cell| is_same_name(cell, name)))
-    }
-
     fn rank(&self) -> Rank {
         Rank {
             is_among_data: self.titles.iter().any(|row| is_data(row)) || is_data(self.cells),
@@ -122,48 +104,31 @@ impl Candidate<'_> {
 }
 
 impl CsvLayout {
-    /// Finds the layout in which the file that starts with `bytes` has a column called `name`. Returns `None`
-    /// if more input is needed to tell. If there is no such column, the error lists the likeliest heading.
-    pub fn find(
-        bytes: &[u8],
-        has_ended: bool,
-        name: &str,
-        members: &[&'static str],
-    ) -> Result<Option<CsvLayout>> {
-        let readings = DELIMITERS.map(|delimiter| Reading::new(bytes, has_ended, delimiter));
+    /// Finds the layout in which the file has a column called `name`. Returns `None` if more input is needed
+    /// to tell. If there is no such column, the error lists the likeliest heading.
+    pub fn find(input: Pending, name: &str) -> Result<Option<CsvLayout>> {
+        let readings = DELIMITERS.map(|delimiter| Reading::new(input, delimiter));
         let candidates = || readings.iter().flat_map(Reading::candidates);
-        let with_column = candidates().filter_map(|row| row.column(name).map(|column| (row, column)));
-        if let Some((heading, column)) = with_column.min_by_key(|(row, _)| row.rank()) {
+        let with_column = candidates().filter(|row| find_column(row.cells, name).is_some());
+        if let Some(heading) = with_column.min_by_key(Candidate::rank) {
             return Ok(Some(CsvLayout {
                 delimiter: heading.reading.delimiter,
                 titles: heading.titles.to_vec(),
                 heading: heading.cells.to_vec(),
-                column,
-                added: added_columns(heading.cells, members),
             }));
         }
-        if !has_ended && readings.iter().all(|reading| reading.rows.len() <= MAX_TITLE_ROWS) {
+        let may_follow = !input.has_ended && input.bytes.len() <= SEARCHED_BYTES;
+        if may_follow && readings.iter().all(|reading| reading.rows.len() <= MAX_TITLE_ROWS) {
             return Ok(None);
         }
         // The delimiter that gives an address a cell of its own is the right one.
         let filled_rows = candidates().filter(|row| filled(row.cells) > 0);
         match filled_rows.min_by_key(|row| (!row.reading.has_data(), row.rank())) {
-            Some(heading) => {
-                let found: Vec<String> = heading.cells.iter().map(|cell| quote(cell)).collect();
-                bail!("there is no column {}: the columns are {}", quote(name), found.join(", "))
+            Some(heading) => Err(no_column(name, heading.cells)),
+            None if input.bytes.len() > ROW_BYTES => {
+                bail!("there is no column {}: the first row is over {} MiB", quote(name), ROW_BYTES >> 20)
             }
             None => bail!("there is no column {}: the input is empty", quote(name)),
         }
     }
-}
-
-fn added_columns(heading: &[String], members: &[&'static str]) -> Vec<AddedColumn> {
-    let unused_name = |member: &str| {
-        let mut name = member.to_owned();
-        while heading.iter().any(|taken| is_same_name(taken, &name)) {
-            name.insert_str(0, CLASH_PREFIX);
-        }
-        name
-    };
-    members.iter().map(|&member| AddedColumn { member, name: unused_name(member) }).collect()
 }

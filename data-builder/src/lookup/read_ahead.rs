@@ -1,8 +1,8 @@
 //! Reads the input ahead on a thread, so that a caller can take what has arrived without waiting for more.
 //!
 //! The thread undoes gzip, and converts UTF-16 or the encoding that the user named to UTF-8. Other bytes pass
-//! as they are, for `rows.rs` to decode. The thread sends chunks through a bounded channel, and [`ReadAhead`]
-//! joins them into one buffer.
+//! as they are, for the readers to decode. The thread sends chunks through a bounded channel, and
+//! [`ReadAhead`] joins them into one buffer.
 
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
@@ -11,6 +11,7 @@ use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use super::batch::Pending;
 use crate::input::charset;
 
 const CHUNK_BYTES: usize = 64 << 10;
@@ -32,7 +33,7 @@ pub struct ReadAhead {
     /// A read error, which is held back until the caller has used all that came before it, and waits.
     failure: Option<io::Error>,
     /// Whether the pending bytes are all that is left of the input.
-    pub has_ended: bool,
+    has_ended: bool,
     /// Whether the input started with a byte-order mark.
     pub has_byte_order_mark: bool,
 }
@@ -55,8 +56,8 @@ impl ReadAhead {
     }
 
     /// Returns the bytes that have arrived and have not been consumed. They may end within a character.
-    pub fn pending(&self) -> &[u8] {
-        &self.bytes[self.consumed..]
+    pub fn pending(&self) -> Pending<'_> {
+        Pending { bytes: &self.bytes[self.consumed..], has_ended: self.has_ended }
     }
 
     /// Drops this many bytes from the start of the pending ones.
@@ -71,13 +72,13 @@ impl ReadAhead {
             Ok(message) => self.add(message?),
             Err(_) => self.has_ended = true,
         }
-        self.take_available(self.pending().len() + 16 * CHUNK_BYTES);
+        self.take_available(self.pending().bytes.len() + 16 * CHUNK_BYTES);
         Ok(())
     }
 
     /// Adds what has already arrived, without waiting, until at least `enough` bytes are pending.
     pub fn take_available(&mut self, enough: usize) {
-        while self.pending().len() < enough && !self.has_ended && self.failure.is_none() {
+        while self.pending().bytes.len() < enough && !self.has_ended && self.failure.is_none() {
             match self.messages.try_recv() {
                 Ok(Ok(message)) => self.add(message),
                 Ok(Err(error)) => self.failure = Some(error),
@@ -97,21 +98,22 @@ impl ReadAhead {
 }
 
 /// Returns what one read gives, which is empty only at the end of the input.
-fn read_chunk(input: &mut dyn Read) -> io::Result<Vec<u8>> {
-    let mut bytes = vec![0; CHUNK_BYTES];
+fn read_chunk(input: &mut dyn Read, buffer: &mut [u8]) -> io::Result<Vec<u8>> {
     loop {
-        match input.read(&mut bytes) {
+        match input.read(buffer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            read => return read.map(|read| bytes[..read].to_vec()),
+            read => return read.map(|read| buffer[..read].to_vec()),
         }
     }
 }
 
 /// Reads enough to recognise the file's type and encoding, without waiting past its first line.
 fn read_head(input: &mut dyn Read) -> io::Result<Vec<u8>> {
-    let mut head = Vec::new();
-    while head.len() < 4 && !head.contains(&b'\n') {
-        match read_chunk(input)? {
+    let (mut head, mut buffer) = (Vec::new(), vec![0; CHUNK_BYTES]);
+    // Were the head to end between the first CR and its LF, each of the two would be taken for a line break.
+    let ends_at_first_return = |head: &[u8]| memchr::memchr(b'\r', head) == Some(head.len() - 1);
+    while (head.len() < 4 || ends_at_first_return(&head)) && !head.contains(&b'\n') {
+        match read_chunk(input, &mut buffer)? {
             more if more.is_empty() => break,
             more => head.extend(more),
         }
@@ -148,8 +150,9 @@ fn read_and_send(
                 .build(whole),
         ),
     };
+    let mut buffer = vec![0; CHUNK_BYTES];
     loop {
-        let bytes = read_chunk(&mut text)?;
+        let bytes = read_chunk(&mut text, &mut buffer)?;
         if bytes.is_empty() || !send(Message::Bytes(bytes)) {
             return Ok(());
         }

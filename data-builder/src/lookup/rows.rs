@@ -13,37 +13,27 @@
 //!
 //! So a stray opening quote does swallow rows if that next quote happens to end a cell, since that cannot be
 //! told from a cell with line breaks. And its row is not returned until the next quote or the end of the
-//! input has arrived.
+//! input has arrived, or [`ROW_BYTES`] without either.
 
-use std::borrow::Cow;
-
-use encoding_rs::WINDOWS_1252;
-
-/// Decodes bytes as UTF-8 if they are valid, and otherwise as Windows-1252.
-pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| decode_windows_1252(bytes), Cow::Borrowed)
-}
-
-/// Decodes what a spreadsheet on Windows saves. Every byte is valid in that encoding.
-fn decode_windows_1252(bytes: &[u8]) -> Cow<'_, str> {
-    WINDOWS_1252.decode_without_bom_handling(bytes).0
-}
+use super::batch::{Pending, ROW_BYTES, ROW_CELLS, Step, decode, decode_windows_1252};
 
 /// A parser of the successive rows of one file.
 pub struct RowParser {
     delimiter: u8,
     /// Whether the last row ended with a carriage return, so that a line feed now would belong to it.
     is_after_return: bool,
-    /// How many rows were not UTF-8, and were read as Windows-1252.
-    pub non_utf8_rows: u64,
+    /// Whether the next bytes are the rest of a row that is over a limit, up to the end of its line.
+    is_skipping: bool,
 }
 
 /// One parsed row.
 pub struct Row {
     /// The text of each cell, without its quotes. A blank line has no cells.
     pub cells: Vec<String>,
-    /// How many bytes of input the row takes.
-    pub length: usize,
+    /// Whether the row is over a limit, so that `cells` has only those before the limit.
+    pub is_cut: bool,
+    /// Whether the row is UTF-8. If not, it was read as Windows-1252.
+    pub is_utf8: bool,
 }
 
 /// A cell before decoding, without the quotes around it.
@@ -63,51 +53,63 @@ enum Quotes {
 impl RowParser {
     /// Returns a parser for the start of a file whose cells are separated by `delimiter`.
     pub fn new(delimiter: u8) -> RowParser {
-        RowParser { delimiter, is_after_return: false, non_utf8_rows: 0 }
+        RowParser { delimiter, is_after_return: false, is_skipping: false }
     }
 
-    /// Parses the row at the start of `bytes`, which the caller must then consume. Returns `None` if there is
-    /// no whole row. `has_ended` says that no input follows `bytes`, so that the last row needs no line
-    /// break.
-    pub fn next(&mut self, bytes: &[u8], has_ended: bool) -> Option<Row> {
-        let start = usize::from(self.is_after_return && bytes.first() == Some(&b'\n'));
-        let Row { cells, length } = match bytes.get(start)? {
-            b'\n' | b'\r' => Row { cells: Vec::new(), length: 1 },
-            _ => self.parse_cells(&bytes[start..], has_ended)?,
+    /// Parses the row at the start of the input. Returns `None` if there is no whole row.
+    pub fn next(&mut self, input: Pending) -> Option<Step<Row>> {
+        let step = match input.bytes.first()? {
+            b'\n' if self.is_after_return => Step { found: None, length: 1 },
+            _ if self.is_skipping => {
+                let end = memchr::memchr2(b'\n', b'\r', input.bytes);
+                self.is_skipping = end.is_none();
+                Step { found: None, length: end.map_or(input.bytes.len(), |end| end + 1) }
+            }
+            b'\n' | b'\r' => {
+                Step { found: Some(Row { cells: Vec::new(), is_cut: false, is_utf8: true }), length: 1 }
+            }
+            _ => self.parse_cells(input)?,
         };
-        self.is_after_return = bytes[..start + length].ends_with(b"\r");
-        Some(Row { cells, length: start + length })
+        self.is_after_return = input.bytes[..step.length].ends_with(b"\r");
+        Some(step)
     }
 
-    fn parse_cells(&mut self, bytes: &[u8], has_ended: bool) -> Option<Row> {
+    fn parse_cells(&mut self, Pending { bytes, has_ended }: Pending) -> Option<Step<Row>> {
+        // Nothing past the limit is looked at, so the result does not depend on how much has arrived.
+        let is_at_limit = bytes.len() > ROW_BYTES;
+        let (bytes, has_ended) = (&bytes[..bytes.len().min(ROW_BYTES)], has_ended && !is_at_limit);
         let (mut cells, mut at) = (Vec::new(), 0);
-        let length = loop {
+        let is_cut = loop {
             let rest = &bytes[at..];
-            let end = match self.quotes(rest, has_ended)? {
+            let end = match self.quotes(rest, has_ended).or(is_at_limit.then_some(Quotes::Plain))? {
+                _ if cells.len() == ROW_CELLS => break true,
                 Quotes::Around { start, end, cell_end } => {
                     cells.push(RawCell { bytes: &rest[start..end], is_quoted: true });
                     cell_end
                 }
                 Quotes::Plain => {
-                    let end = memchr::memchr3(self.delimiter, b'\n', b'\r', rest)
-                        .or(has_ended.then_some(rest.len()))?;
+                    let end = match memchr::memchr3(self.delimiter, b'\n', b'\r', rest) {
+                        None if is_at_limit => break true,
+                        end => end.or(has_ended.then_some(rest.len()))?,
+                    };
                     cells.push(RawCell { bytes: &rest[..end], is_quoted: false });
                     end
                 }
             };
-            at += end + 1;
+            at = bytes.len().min(at + end + 1);
             if rest.get(end) != Some(&self.delimiter) {
-                break at.min(bytes.len());
+                break false;
             }
         };
+        self.is_skipping = is_cut;
         // The encoding is chosen for the whole row, since a short cell in Windows-1252 can pass for UTF-8.
-        let is_utf8 = str::from_utf8(&bytes[..length]).is_ok();
-        self.non_utf8_rows += u64::from(!is_utf8);
+        let is_utf8 = str::from_utf8(&bytes[..at]).is_ok();
         let text = |RawCell { bytes, is_quoted }| {
             let text = if is_utf8 { decode(bytes) } else { decode_windows_1252(bytes) };
             if is_quoted { text.replace("\"\"", "\"") } else { text.into_owned() }
         };
-        Some(Row { cells: cells.into_iter().map(text).collect(), length })
+        let row = Row { cells: cells.into_iter().map(text).collect(), is_cut, is_utf8 };
+        Some(Step { found: Some(row), length: at.max(1) })
     }
 
     /// Finds the quotes around the first cell of `cell`, which runs on to the end of the pending input.
@@ -143,9 +145,9 @@ mod tests {
     fn parse_split(file: &[u8], split: usize) -> Vec<Vec<String>> {
         let (mut parser, mut at, mut rows) = (RowParser::new(b','), 0, Vec::new());
         for (end, has_ended) in [(split, false), (file.len(), true)] {
-            while let Some(row) = parser.next(&file[at..end], has_ended) {
-                at += row.length;
-                rows.push(row.cells);
+            while let Some(step) = parser.next(Pending { bytes: &file[at..end], has_ended }) {
+                at += step.length;
+                rows.extend(step.found.map(|row| row.cells));
             }
         }
         rows
@@ -190,7 +192,7 @@ mod tests {
 
     #[test]
     fn an_open_quote_holds_its_row_back_until_the_input_ends() {
-        assert!(RowParser::new(b',').next(b"\"a\nb\nc\n", false).is_none());
+        assert!(RowParser::new(b',').next(Pending { bytes: b"\"a\nb\nc\n", has_ended: false }).is_none());
     }
 
     #[test]
