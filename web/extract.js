@@ -7,22 +7,25 @@
 
 import { bitsOf, boundsOf, numberOf } from "./addresses.js";
 
-/** Matches the ways in which threat reports disguise a dot, as in `192.0.2[.]1`. */
-const DEFANGED_DOT = /[[({](?:\.|dot)[\])}]/gi;
-const IPV6 = String.raw`(?:[\da-f]{1,4}|(?=::))(?::[\da-f]{0,4}){2,8}(?:\.\d{1,3}){0,3}`;
-// tcpdump writes the port as a fifth number. Four numbers followed by anything else are part of a host name or an OID.
-const IPV4 = String.raw`\d{1,3}(?:\.\d{1,3}){3}(?=\.\d{1,5}(?: >|:)|(?!\.?\w))`;
-/** Captures a possible address and its `/length`, or else an AS number. */
-const VALUE = new RegExp(String.raw`(?<!\w|\w\.)(?:(${IPV6}(?!\w)|${IPV4})(/\d{1,3}\b)?|(AS\d{1,10})(?!\w))`, "gi");
+/** Matches the ways in which threat reports disguise a dot or a colon, as in `192.0.2[.]1`. */
+const DEFANGED = /[[({](?:\.|dot|(:))[\])}]/gi;
+/** Matches four numbers at the start of a text. They may have leading zeros only if all have three digits. */
+const FOUR_NUMBERS = /^(?:\d{3}(?:\.\d{3}){3}|(?:0|[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){3})(?!\d)/;
+/** Captures what may start an IPv4 address, what may start an IPv6 address, or else an AS number. */
+const CANDIDATE = /(?<!\d)(\d{1,3}\.)|(?<![\da-f:])([\da-f]*:[\da-f:]*)|(?<!\w|\w\.)(AS\d{1,10})(?!\w)/gi;
+/** Matches the end of a text that the next character would continue. `\n` or a terminal's colour code is no word. */
+const IN_WORD = /\w\.?$(?<!\\[nrt]|\p{Cc}\[[\d;]*[mK])/u;
+/** Matches the labels that come before a version. */
+const VERSION_LABEL = /(?:version|\b(?:v|ver|rv|build|release|revision|firmware))[ =:"']*$/i;
+/** Matches what else comes directly before a version, or before a name that the client of sshd chose. */
+const NOT_BEFORE_ADDRESS = /(?: id |Linux |nvalid user |[A-Za-z]-)$/;
+/** Matches the canonical form of a global unicast, local, multicast, loopback, IPv4-mapped or NAT64 address. */
+const IN_USE = /^(?:(?:[23][\da-f]{3}|f[c-f][\da-f]{2}|64:ff9b):|::1$|::ffff:[\da-f]+:[\da-f]+$)/;
+/** How many characters on either side of a candidate decide what it is. */
+const CONTEXT = 64;
 const RANGE = /^[\da-f:.]+ *- *[\da-f:.]+$/i;
 /** This length is more than any value has, and little enough that a hundred words fit in a batch's body. */
 const LONGEST_WORD = 100;
-
-/**
- * Removes the versions from a user agent, because `Chrome/120.0.0.0` looks like an address.
- * @param {string} line
- */
-const withoutVersions = (line) => line.replace(/Mozilla\/[^"\t]*/g, (agent) => agent.replace(/\w\/[\d.]+/g, ""));
 
 /**
  * Returns the address that a candidate holds, without any port or colon at its end.
@@ -46,16 +49,85 @@ function isPrefix(start, suffix) {
 }
 
 /**
- * Finds the values in one line of a log.
+ * An address in its canonical form, and how many characters it takes from the start of its candidate.
+ * @typedef {{address: string, length: number}} Found
+ */
+
+/**
+ * Reads the four numbers at the start of a text.
+ * @param {string} text
+ * @returns {Found | undefined}
+ */
+function fourNumbers(text) {
+  const written = FOUR_NUMBERS.exec(text)?.[0];
+  if (!written || numberOf(written) === undefined) return undefined;
+  return { address: written.split(".").map(Number).join("."), length: written.length };
+}
+
+/**
+ * Reads the IPv4 address at the start of a text, unless it is a version, or part of an OID or a host name.
+ * @param {string} before The text that comes before it.
+ * @param {string} text
+ */
+function ipv4At(before, text) {
+  const found = fourNumbers(text);
+  if (!found || IN_WORD.test(before)) return undefined;
+  const after = text.slice(found.length);
+  // tcpdump writes `ADDRESS.PORT > ADDRESS.PORT:`.
+  const hasDottedPort = /^\.[\w-]+ >/.test(after) || (before.endsWith("> ") && /^\.[\w-]+(?![\w.-])/.test(after));
+  const isFollowed =
+    hasDottedPort || /^\.[A-Z][a-z]* /.test(after) || (after[0] === "-" && fourNumbers(after.slice(1)));
+  if (/^[.-]?\w/.test(after) && !isFollowed) return undefined;
+  // `Chrome/120.0.0.0` is a product. But Java and OpenVPN write `NAME/ADDRESS:PORT`, and Squid `HIER_DIRECT/ADDRESS`.
+  const isProduct = /\w(?<!DIRECT|PARENT)\\?\/$/.test(before) && !/^:\d/.test(after);
+  return isProduct || VERSION_LABEL.test(before) || NOT_BEFORE_ADDRESS.test(before) ? undefined : found;
+}
+
+/**
+ * Reads the IPv6 address at the start of a text. Only one in a block that is in use counts, so that a time, a MAC
+ * address or a fingerprint does not.
+ * @param {string} before The text that comes before it.
+ * @param {string} text
+ * @param {string} run The hexadecimal digits and colons that the text starts with.
+ * @returns {Found | undefined}
+ */
+function ipv6At(before, text, run) {
+  // A label such as `IPv6:` or `outside:` ends with characters that an address could have.
+  const from = IN_WORD.test(before) || /^:(?!:)/.test(run) ? run.indexOf(":") + 1 : 0;
+  const lastGroup = run.lastIndexOf(":") + 1;
+  const ipv4 = fourNumbers(text.slice(lastGroup));
+  const isCutWord = /^\w/.test(text.slice(run.length));
+  // What follows the last colon may be a port, a word, or nothing.
+  const mayDropGroup = isCutWord || /^\d*$/.test(run.slice(lastGroup));
+  for (const length of [ipv4 && lastGroup + ipv4.length, !isCutWord && run.length, mayDropGroup && lastGroup - 1]) {
+    const url = `http://[${text.slice(from, length || 0)}]`;
+    const address = URL.canParse(url) ? new URL(url).hostname.slice(1, -1) : "";
+    if (!length || !IN_USE.test(address)) continue;
+    const octets = [24n, 16n, 8n, 0n].map((shift) => ((numberOf(address) ?? 0n) >> shift) & 255n);
+    return { address: address.startsWith("::ffff:") ? octets.join(".") : address, length };
+  }
+  return undefined;
+}
+
+/**
+ * Finds the values in one line of a log. The command has the same rules for addresses in `lookup/extract.rs`.
  * @param {string} line
  */
 function valuesOf(line) {
-  const plain = withoutVersions(line).replace(DEFANGED_DOT, ".").replaceAll("[:]", ":");
-  return [...plain.matchAll(VALUE)].flatMap(([, candidate, suffix, asn]) => {
-    if (asn) return [asn.toUpperCase()];
-    const start = address(candidate.toLowerCase())?.replace(/^::ffff:(?=.*\.)/, "");
-    return start ? [suffix && isPrefix(start, suffix) ? start + suffix : start] : [];
-  });
+  const plain = line.replace(DEFANGED, (_, colon) => colon ?? ".");
+  const [values, candidates] = [/** @type {string[]} */ ([]), new RegExp(CANDIDATE)];
+  for (let match; (match = candidates.exec(plain));) {
+    const { 0: candidate, 1: number, 2: run, 3: asn, index } = match;
+    const before = plain.slice(Math.max(0, index - CONTEXT), index);
+    const text = plain.slice(index, index + candidate.length + CONTEXT);
+    const found = number ? ipv4At(before, text) : run ? ipv6At(before, text, run) : undefined;
+    candidates.lastIndex = index + (found?.length ?? 1);
+    if (asn) values.push(asn.toUpperCase());
+    if (!found) continue;
+    const suffix = /^\/\d{1,3}\b/.exec(text.slice(found.length))?.[0];
+    values.push(suffix && isPrefix(found.address, suffix) ? found.address + suffix : found.address);
+  }
+  return values;
 }
 
 /**
