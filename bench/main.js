@@ -9,6 +9,7 @@ import { accuracy } from "./accuracy.js";
 import { budgets } from "./budgets.js";
 import { build } from "./build.js";
 import { cost } from "./cost.js";
+import { extract } from "./extract.js";
 import { latency } from "./latency.js";
 import { roundTrips } from "./round-trips.js";
 import { summaries } from "./summaries.js";
@@ -21,6 +22,7 @@ const PARTS = {
   worker,
   serve,
   summaries,
+  extract,
   accuracy,
   "round-trips": roundTrips,
   budgets,

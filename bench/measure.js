@@ -105,11 +105,11 @@ export async function get(url, options) {
 }
 
 /**
- * Runs a command, and returns its output, its elapsed seconds and its peak memory in bytes.
+ * Runs a command, and returns its output, its elapsed seconds, its user CPU time and its peak memory in bytes.
  * @param {string[]} command
  */
 export async function timed(command) {
-  const { stdout, stderr } = await run("/usr/bin/time", ["-f", "%e %M", ...command], { maxBuffer: 1 << 26 });
-  const [seconds, kibibytes] = (stderr.trim().split("\n").at(-1) ?? "").split(" ").map(Number);
-  return { stdout, seconds, bytes: kibibytes * 1024 };
+  const { stdout, stderr } = await run("/usr/bin/time", ["-f", "%e %U %M", ...command], { maxBuffer: 1 << 26 });
+  const [seconds, userSeconds, kibibytes] = (stderr.trim().split("\n").at(-1) ?? "").split(" ").map(Number);
+  return { stdout, seconds, userSeconds, bytes: kibibytes * 1024 };
 }
