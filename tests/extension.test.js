@@ -57,7 +57,7 @@ const later = rewrite(snapshot, {
       ],
     });
     return [
-      ...pairs.map(([number, value]) => [number, extended(value)]),
+      ...pairs.map(([number, value]) => [number, Buffer.isBuffer(value) ? extended(value) : value]),
       [
         2,
         message([

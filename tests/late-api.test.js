@@ -12,7 +12,8 @@ const [LAG_MS, WAIT_MS, LEASE_MS] = [350, 400, 10_000];
 const CALL_MS = LEASE_MS / 5;
 const run = (cloudflare, ...args) =>
   cloudflare.run(...args, "--wait", `${WAIT_MS / 1000}`, "--lease", `${LEASE_MS / 1000}`);
-const publish = (number) => ["publish", editions[number].directory];
+/** Returns the command that publishes an edition, even if that is older than the live one. */
+const publish = (number) => ["publish", editions[number].directory, "--force"];
 const PRUNE = ["prune", "--grace", "0"];
 
 /** Returns the numbers of the editions that the manifest names, the live one first. */
@@ -47,9 +48,9 @@ test("commands that follow each other within the lag leave the intended generati
 });
 
 test("a loss is measured against what is live, not against what a late read shows", async () => {
-  const [half, cloudflare] = [await edition(1, 30), await lagging()];
+  const [half, cloudflare] = [await edition(0, 30), await lagging()];
   await succeeds(run(cloudflare, "publish", half.directory));
-  await succeeds(run(cloudflare, ...publish(0)));
+  await succeeds(run(cloudflare, "publish", editions[0].directory));
   await fails(run(cloudflare, "publish", half.directory), /from 60 to 30/);
   await succeeds(run(cloudflare, "rollback"));
   await succeeds(run(cloudflare, "publish", (await edition(2, 30)).directory));

@@ -199,7 +199,7 @@ test("prune is safe at any point of a publish that reuses old blocks, and the ot
     for (let at = 1, isReached = true; isReached; at++) {
       const cloudflare = await publishedWith(...editions.slice(0, 4));
       const start = (command) =>
-        cloudflare.run(command, ...(command === "prune" ? ["--grace", "0"] : [editions[0].directory]));
+        cloudflare.run(command, ...(command === "prune" ? ["--grace", "0"] : [editions[0].directory, "--force"]));
       let other;
       cloudflare.intercept = async () => {
         if (cloudflare.calls.length !== at) return;

@@ -6,16 +6,16 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::publish::{Flags, Location, Target};
+use crate::publish::{Consent, Flags, Location, Target};
 use crate::store::Directory;
 
 /// The cap on a duration. It is as good as for ever, and small enough that sums and multiples do not
 /// overflow.
 const LONGEST_SECONDS: f64 = 1e10;
 
-/// The flags that choose a namespace. They are all the arguments of `rollback`.
+/// The flags that choose a namespace.
 #[derive(clap::Args)]
-pub struct Namespace {
+struct Namespace {
     /// The KV namespace [default: the id of RDAP_DATA in wrangler.toml, or else the one that `deploy` made]
     #[arg(long, value_name = "ID", conflicts_with = "local")]
     namespace_id: Option<String>,
@@ -43,6 +43,15 @@ pub struct Publish {
     dir: PathBuf,
     #[command(flatten)]
     flags: Flags,
+    #[command(flatten)]
+    namespace: Namespace,
+}
+
+/// The arguments of `rollback`.
+#[derive(clap::Args)]
+pub struct Rollback {
+    #[command(flatten)]
+    consent: Consent,
     #[command(flatten)]
     namespace: Namespace,
 }
@@ -81,7 +90,7 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Namespace {
     /// Finds the namespace that the flags choose.
-    pub fn open(self) -> Result<Target> {
+    fn open(self) -> Result<Target> {
         let Namespace { namespace_id, wrangler_config, local, persist_to, wait, lease } = self;
         Target::open(Location { namespace_id, wrangler_config, local, persist_to, propagation: wait, lease })
     }
@@ -92,6 +101,13 @@ impl Publish {
     pub fn run(self) -> Result<String> {
         let directory = Directory::open(&self.dir)?;
         self.namespace.open()?.publish(&directory, self.flags)
+    }
+}
+
+impl Rollback {
+    /// Makes the previous generation live, and returns the line to print.
+    pub fn run(self) -> Result<String> {
+        self.namespace.open()?.rollback(self.consent)
     }
 }
 

@@ -84,7 +84,7 @@ enum Command {
 
     /// Make the previous generation live again
     #[command(after_help = "Example:\n  rdap-edge rollback --namespace-id 0f2ac74b498b48028cb68387c421e279")]
-    Rollback(kv::Namespace),
+    Rollback(kv::Rollback),
 
     /// Delete the blocks that no kept generation uses
     #[command(after_help = "Example:\n  rdap-edge prune --grace 7200 --dry-run")]
@@ -124,7 +124,7 @@ impl Cli {
             Command::Export(arguments) => return arguments.run().map(|()| ExitCode::SUCCESS),
             Command::Deploy(arguments) => deploy::run(arguments)?,
             Command::Publish(arguments) => arguments.run()?,
-            Command::Rollback(namespace) => namespace.open()?.rollback()?,
+            Command::Rollback(arguments) => arguments.run()?,
             Command::Prune(arguments) => arguments.run()?,
             Command::Purge(arguments) => arguments.run()?,
             Command::Completions { shell } => {

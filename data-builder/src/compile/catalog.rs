@@ -11,6 +11,7 @@ use super::ranges::{merge_undelegated, write_range_tables};
 use super::routing::{RoutingTables, write_routing_tables};
 use super::tables::write_tables;
 use super::trust_anchors::{Registrations, outside_trust_anchors};
+use super::withheld::write_withheld_table;
 use crate::format::Rank;
 use crate::link::{self, AsNames, Linker, PersonalData, Redactor, Routes, Withheld};
 use crate::registry::Registry;
@@ -90,6 +91,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     };
     let outside = outside_trust_anchors(&sources, &registrations, &mut intake.report)?;
     tables.extend(write_range_tables(&undelegated, &outside, sink, options.block_bytes)?);
+    tables.extend(write_withheld_table(&options.withhold, sink, options.block_bytes)?);
     for file in exports_of_unknown_scope.iter().filter(|_| routing.routes() > 0) {
         intake.report.warnings.add(format_args!(
             "{file}: the export names no trust anchor, so every route that it has no payload for is shown as \
@@ -104,8 +106,16 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         url: registry.facts().rdap_url.into(),
     };
     let authorities = Registry::ALL.map(authority).into();
-    let catalog =
-        Catalog { sources, counts, bootstrap_services, tables, authorities, routing, ..Catalog::default() };
+    let catalog = Catalog {
+        sources,
+        counts,
+        bootstrap_services,
+        tables,
+        authorities,
+        routing,
+        personal_data: Some(options.personal_data),
+        ..Catalog::default()
+    };
     intake.report.objects = catalog.named_counts().collect();
     intake.report.kept = intake.report.objects.values().sum();
     Ok(catalog)

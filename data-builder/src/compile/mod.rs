@@ -10,5 +10,6 @@ mod ranges;
 mod routing;
 mod tables;
 mod trust_anchors;
+mod withheld;
 
 pub use catalog::{Options, compile};

@@ -6,10 +6,11 @@
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
-use rdap_edge::snapshot::{BlockId, Location, Manifest};
+use rdap_edge::snapshot::{BlockId, Catalog, Location, Manifest};
 
 use super::Target;
 use super::claims::{ClaimState, PUBLISH_LEASE};
+use super::disclosure::{Consent, Disclosure};
 use super::lease::PURGING;
 use crate::store::walk::block_on;
 
@@ -28,13 +29,13 @@ fn previous_generation(live: &Manifest) -> Result<BlockId> {
 impl Target {
     /// Makes the previous generation live, drops the one that was live from the manifest, and returns a line
     /// that names both.
-    pub fn rollback(&self) -> Result<String> {
+    pub fn rollback(&self, consent: Consent) -> Result<String> {
         let mut wanted = self.read_early(|| previous_generation(&self.manifest()?), |_| false)?;
         // That may have been a stale read, so the choice can change once.
         for _ in 0..2 {
             // No prune deletes a generation that the manifest names, but a purge would.
             self.claim(wanted, ClaimState::Pending)?;
-            match self.prepare_rollback(wanted) {
+            match self.prepare_rollback(wanted, consent) {
                 Ok(Prepared::Switch { from, to }) => {
                     self.switch(Some(&from), &to)?;
                     return Ok(format!(
@@ -52,7 +53,7 @@ impl Target {
     }
 
     /// Waits until the claim shows everywhere and no purge is running, and then makes the new manifest.
-    fn prepare_rollback(&self, claimed: BlockId) -> Result<Prepared> {
+    fn prepare_rollback(&self, claimed: BlockId, consent: Consent) -> Result<Prepared> {
         let started = Instant::now();
         self.let_writes_spread();
         self.wait_for_leases(PURGING)?;
@@ -62,6 +63,10 @@ impl Target {
             return Ok(Prepared::Another(generation));
         }
         self.whole_generation(generation).context("the previous generation is not whole")?;
+        if !consent.allow_more_personal_data {
+            let catalog = block_on(Catalog::fetch(&self.store(), generation))?;
+            Disclosure::of(&self.store(), &catalog)?.check_against_live(&self.store(), &from)?;
+        }
         // The generation that was live is left out, so that the Worker never falls back on it.
         let to = Manifest::new(
             generation,

@@ -1,19 +1,21 @@
 //! The `publish` command. It uploads the missing blocks, and writes the manifest only when they can be seen
 //! everywhere. The [parent module](super) lists the steps, and says why they are safe.
 //!
-//! It also refuses a snapshot that is much smaller than the live one, and estimates the cost of the writes.
+//! It also refuses a snapshot that `regression.rs` or `disclosure.rs` finds fault with, and estimates the cost
+//! of the writes.
 
 use std::collections::BTreeSet;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use indicatif::{HumanBytes, HumanCount};
-use rdap_edge::record::Class;
 use rdap_edge::snapshot::{BlockId, Catalog, Error, Manifest};
 
 use super::claims::{ClaimState, PUBLISH_LEASE};
+use super::disclosure::{Consent, Disclosure};
 use super::lease::PRUNING;
 use super::namespace::{BATCH_KEYS, KeyValue};
+use super::regression;
 use super::target::{PREVIOUS_KEPT, Target};
 use crate::store::Directory;
 use crate::store::verify;
@@ -33,15 +35,24 @@ const DOLLARS_PER_BYTE_MONTH: f64 = 0.5e-9;
 /// The flags that `publish` and `deploy` share.
 #[derive(Clone, Copy, clap::Args)]
 pub struct Flags {
-    /// Publish even if a class lost more than a tenth of its objects
+    /// Publish even if a class lost more than a tenth of its objects, or a source has gone back in time
     #[arg(long)]
     pub(super) force: bool,
+    #[command(flatten)]
+    pub(super) consent: Consent,
     /// Upload every block, also those that the namespace has
     #[arg(long)]
     pub(super) repair: bool,
     /// Print the writes, bytes and cost, and change nothing
     #[arg(long)]
     pub(super) dry_run: bool,
+}
+
+/// The generation that is to be published.
+struct Candidate {
+    generation: BlockId,
+    catalog: Catalog,
+    disclosure: Disclosure,
 }
 
 /// What a publish finds in the namespace when it starts.
@@ -61,15 +72,17 @@ struct MissingBlock {
 impl Target {
     /// Verifies the snapshot in `directory` and makes it live. Returns a line that says what was done, or in
     /// a dry run, what would be.
-    pub fn publish(&self, directory: &Directory, Flags { force, repair, dry_run }: Flags) -> Result<String> {
+    pub fn publish(&self, directory: &Directory, flags: Flags) -> Result<String> {
+        let Flags { repair, dry_run, .. } = flags;
         let (generation, catalog) = directory.live()?;
         let blocks = verify::verify(directory)?;
+        let candidate = Candidate { generation, disclosure: Disclosure::of(directory, &catalog)?, catalog };
         let missing = |stored: BTreeSet<BlockId>| -> Result<Vec<MissingBlock>> {
             let absent = blocks.iter().filter(|id| !stored.contains(id));
             absent.map(|&id| Ok(MissingBlock { id, bytes: directory.size(id)? })).collect()
         };
         let read_state = || {
-            let live = self.replaceable_manifest(generation, &catalog, force)?;
+            let live = self.replaceable_manifest(&candidate, flags)?;
             Ok(StartingState {
                 live,
                 missing: missing(if repair { BTreeSet::new() } else { self.stored_blocks()? })?,
@@ -84,11 +97,11 @@ impl Target {
             return Ok(format!("Generation {generation} is live already: 0 writes, 0 bytes, $0."));
         }
         let StartingState { live, missing: mut wanted } = state;
-        if let Some(live) = live.filter(|live| live.format < catalog.format) {
+        if let Some(live) = live.filter(|live| live.format < candidate.catalog.format) {
             terminal::say(format!(
                 "This takes the mirror from format {} to {}. The Worker of this release must be deployed first.",
                 live.format.number(),
-                catalog.format.number()
+                candidate.catalog.format.number()
             ));
         }
 
@@ -114,7 +127,7 @@ impl Target {
             wanted = missing(self.stored_blocks()?)?;
             if wanted.is_empty() && claimed.elapsed() < PUBLISH_LEASE / 2 {
                 // The first read may have been stale. This one is sure to show what earlier commands did.
-                let live = self.replaceable_manifest(generation, &catalog, force).or_else(|error| {
+                let live = self.replaceable_manifest(&candidate, flags).or_else(|error| {
                     self.claim(generation, ClaimState::Ended)?;
                     Err(error)
                 })?;
@@ -133,31 +146,35 @@ impl Target {
         )
     }
 
-    /// Returns the live manifest, if there is one, and fails if `catalog` must not take its place. With
-    /// `force`, losses are allowed, and a manifest that cannot be decoded counts as none.
-    fn replaceable_manifest(
-        &self,
-        generation: BlockId,
-        catalog: &Catalog,
-        force: bool,
-    ) -> Result<Option<Manifest>> {
+    /// Returns the live manifest, if there is one, and fails if the candidate must not take its place. With
+    /// `--force`, a manifest that cannot be decoded counts as none.
+    fn replaceable_manifest(&self, candidate: &Candidate, flags: Flags) -> Result<Option<Manifest>> {
         let live = match self.manifest() {
             Ok(manifest) => manifest,
             Err(Error::Empty) => return Ok(None),
             Err(error @ Error::Store { .. }) => return Err(error.into()),
-            Err(_) if force => return Ok(None),
+            Err(_) if flags.force => return Ok(None),
             Err(error) => {
                 bail!("the namespace's `current` cannot be used, and only --force replaces it: {error}")
             }
         };
-        if !force && live.generation != generation {
-            let old = block_on(Catalog::fetch(&self.store(), live.generation));
-            check_losses(
-                &old.context("cannot compare with the live snapshot; --force publishes anyway")?,
-                catalog,
-            )?;
+        if live.generation != candidate.generation {
+            self.compare(&live, candidate, flags)?;
         }
         Ok(Some(live))
+    }
+
+    /// Makes the comparisons with the live generation that the flags do not override.
+    fn compare(&self, live: &Manifest, candidate: &Candidate, flags: Flags) -> Result<()> {
+        if !flags.force {
+            let catalog = block_on(Catalog::fetch(&self.store(), live.generation))
+                .context("cannot compare with the live snapshot; --force publishes anyway")?;
+            regression::check(&catalog, &candidate.catalog, jiff::Timestamp::now().as_second())?;
+        }
+        if !flags.consent.allow_more_personal_data {
+            candidate.disclosure.check_against_live(&self.store(), live)?;
+        }
+        Ok(())
     }
 
     fn upload(&self, directory: &Directory, blocks: &[MissingBlock]) -> Result<()> {
@@ -181,25 +198,4 @@ pub(super) fn cost(blocks: usize, bytes: u64) -> String {
     let writes = blocks + OTHER_WRITES;
     let (once, monthly) = (writes as f64 * DOLLARS_PER_WRITE, bytes as f64 * DOLLARS_PER_BYTE_MONTH);
     format!("{writes} writes, {bytes} bytes, cost ${once:.4} and ${monthly:.4} a month")
-}
-
-/// Fails if a count of objects, routes or AS names fell by more than a tenth. That is how a download that
-/// failed quietly shows.
-fn check_losses(live: &Catalog, new: &Catalog) -> Result<()> {
-    let counts = |catalog: &Catalog| {
-        Class::ALL
-            .map(|class| (class.name(), catalog.count(class)))
-            .into_iter()
-            .chain(catalog.routing.by_kind())
-    };
-    let losses = counts(live)
-        .zip(counts(new))
-        .filter(|&((_, had), (_, has))| had.saturating_sub(has).saturating_mul(10) > had)
-        .map(|((name, had), (_, has))| format!("{name} from {had} to {has}"));
-    match losses.collect::<Vec<_>>().join(", ") {
-        losses if losses.is_empty() => Ok(()),
-        losses => bail!(
-            "the snapshot lost more than a tenth of a class: {losses}. Check the sources, or pass --force"
-        ),
-    }
 }

@@ -2,7 +2,7 @@
 
 use crate::record::{ByClass, Class, Statuses};
 use crate::resource::Range;
-use crate::snapshot::{Error, Format, RoutingCounts, Source, SourceKind, Table, TableId};
+use crate::snapshot::{Error, Format, PersonalData, RoutingCounts, Source, SourceKind, Table, TableId};
 use crate::wire::{Member, Message, Raw, Value, message};
 
 /// The start of a catalog, which the format follows as one byte. A release that knows only format 1 reads
@@ -27,9 +27,19 @@ pub struct Catalog {
     pub authorities: Vec<Authority>,
     /// The numbers of routes and AS names.
     pub routing: RoutingCounts,
+    /// How much the build kept of individuals. Earlier releases did not record it.
+    pub personal_data: Option<PersonalData>,
 }
 
-message!(Catalog { 1: sources, 2: counts, 3: bootstrap_services, 4: tables, 5: authorities, 6: routing });
+message!(Catalog {
+    1: sources,
+    2: counts,
+    3: bootstrap_services,
+    4: tables,
+    5: authorities,
+    6: routing,
+    7: personal_data
+});
 
 /// An RIR's own RDAP service.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -26,6 +26,8 @@ pub enum TableId {
     /// The addresses that lie below none of the trust anchors that the RPKI data has. The table has rows only
     /// if that data is known to be partial.
     OutsideTrustAnchors,
+    /// A digest of each entry that the build withheld. The table is left out if there were none.
+    Withheld,
     /// Copies of the records that have one status, unless that is the status of most records.
     WithStatus(Class, Statuses),
     /// The keys of the records that start a [`Run`](crate::snapshot::Run), in searches for one status or,
@@ -63,6 +65,7 @@ impl TableId {
                 TableId::AsNames,
                 TableId::Undelegated,
                 TableId::OutsideTrustAnchors,
+                TableId::Withheld,
             ]
             .into_iter()
             .find(|id| id.to_string() == name)
@@ -108,6 +111,7 @@ impl fmt::Display for TableId {
             TableId::AsNames => f.write_str("as names"),
             TableId::Undelegated => f.write_str("undelegated ranges"),
             TableId::OutsideTrustAnchors => f.write_str("outside the trust anchors"),
+            TableId::Withheld => f.write_str("withheld"),
             TableId::WithStatus(class, status) => {
                 write!(f, "{} with status {}", class.search_path(), status.names().next().unwrap_or_default())
             }

@@ -10,6 +10,7 @@ use anyhow::Result;
 use foldhash::HashSet;
 use rayon::prelude::*;
 use rdap_edge::record::{AsName, Class, Entity, Kind, Record};
+pub use rdap_edge::snapshot::PersonalData;
 use rdap_edge::text::email_words;
 
 use super::details::{self, Detail, Reach};
@@ -23,18 +24,6 @@ use crate::staging::Staged;
 
 /// The number of entities whose findings are held at once.
 const PART: usize = 1 << 16;
-
-/// How much a snapshot keeps of an individual.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum PersonalData {
-    /// All that the source has.
-    All,
-    /// The handle and the name.
-    #[default]
-    Names,
-    /// The handle alone.
-    Nothing,
-}
 
 /// What the survey found out about one entity.
 #[derive(Clone, Default)]
