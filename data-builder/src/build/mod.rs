@@ -67,21 +67,25 @@ fn read_all(sources: &[Source], options: &Options) -> Result<Intake> {
     .into_iter();
 
     let mut intake = Intake::new(options.min_peers);
+    let mut outcome = Ok(());
     for source in sources {
         let part = match &source.address {
-            Address::Local(input) => source.read(input, &options.input, &intake)?,
+            Address::Local(_) if outcome.is_err() => continue,
+            Address::Local(input) => source.read(input, &options.input, &intake),
+            // A download is read even if the build has failed, since only that makes it the good copy.
+            // Otherwise one long outage would let the copies of all later sources grow too old to use.
             Address::Url(url) => {
                 let Download { entry, answer } =
                     downloads.next().with_context(|| format!("{url} was not fetched"))?;
-                Downloaded { source, entry, options, whole: &intake }.read(answer, &downloader)?
+                Downloaded { source, entry, options, whole: &intake }.read(answer, &downloader)
             }
         };
-        intake.absorb_input(part);
-        if options.compile.strict {
-            intake.report.ensure_no_bad_records()?;
-        }
+        outcome = outcome.and_then(|()| {
+            intake.absorb_input(part?);
+            if options.compile.strict { intake.report.ensure_no_bad_records() } else { Ok(()) }
+        });
     }
-    Ok(intake)
+    outcome.map(|()| intake)
 }
 
 /// Prints why the records were skipped, and returns the error for a build that kept none.
