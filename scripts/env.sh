@@ -30,7 +30,7 @@ fingerprint() {
   echo "${WORKER_OPT_LEVEL:-3} ${WORKER_FEATURES:-+simd128}" \
     "$(cd "$ROOT" && find "$@" Cargo.toml Cargo.lock scripts/build.sh scripts/bindgen -type f | sort | xargs cat | cksum)"
 }
-release_fingerprint() { fingerprint src web data-builder/src data-builder/Cargo.toml; }
+release_fingerprint() { fingerprint src web data-builder/src data-builder/Cargo.toml deploy/open-data.toml; }
 
 has_wasm_target() { [ -d "$(rustc --print target-libdir --target "$WASM")" ]; }
 

@@ -14,6 +14,7 @@ mod man;
 mod query;
 mod serve;
 mod staleness;
+mod update;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -30,7 +31,7 @@ use crate::store::verify;
 #[command(
     name = "rdap-edge",
     version,
-    after_help = "Example:\n  rdap-edge build ripe.db.gz --out snapshot && rdap-edge serve snapshot"
+    after_help = "Example:\n  rdap-edge update && rdap-edge lookup 8.8.8.8"
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -39,6 +40,10 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Download the open data, and build the snapshot that other commands read by default
+    #[command(after_help = "Example:\n  rdap-edge update && rdap-edge lookup 8.8.8.8")]
+    Update(update::Arguments),
+
     /// Compile registry dumps into a snapshot
     #[command(after_help = "Example:\n  rdap-edge build ripe.db.gz delegated-apnic-latest --out snapshot")]
     Build(build::Arguments),
@@ -110,6 +115,7 @@ impl Cli {
     /// Runs the subcommand, and returns the exit status. The caller reports an error.
     pub fn run(self) -> Result<ExitCode> {
         let line = match self.command {
+            Command::Update(arguments) => update::run(arguments)?,
             Command::Build(arguments) => build::run(arguments)?,
             Command::Query(arguments) => return query::run(&arguments),
             Command::Lookup(arguments) => return lookup::run(arguments).map(|()| ExitCode::SUCCESS),
