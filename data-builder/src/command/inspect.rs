@@ -3,7 +3,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::path::PathBuf;
 
 use anyhow::Result;
 use indicatif::{HumanBytes, HumanCount};
@@ -11,6 +10,7 @@ use rdap_edge::response::{format_time, sources_json};
 use rdap_edge::snapshot::{Format, Section, Source, Table};
 use serde::Serialize;
 
+use super::location::SnapshotArgument;
 use crate::store::Directory;
 use crate::store::walk;
 use crate::terminal::{pretty_json, printable};
@@ -18,8 +18,8 @@ use crate::terminal::{pretty_json, printable};
 /// The arguments of `inspect`.
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The snapshot
-    dir: PathBuf,
+    #[command(flatten)]
+    snapshot: SnapshotArgument,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -51,7 +51,7 @@ struct TableSize {
 
 /// Returns the description of the snapshot's live generation.
 pub fn run(arguments: &Arguments) -> Result<String> {
-    let directory = Directory::open(&arguments.dir)?;
+    let directory = Directory::open(&arguments.snapshot.path()?)?;
     let (generation, catalog) = directory.live()?;
     let redirects: std::collections::BTreeSet<_> =
         catalog.bootstrap_services.iter().map(|service| service.url.clone()).collect();

@@ -6,7 +6,6 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use clap::builder::{OsStringValueParser, TypedValueParser};
 
 use crate::store::Directory;
 
@@ -27,13 +26,6 @@ impl SnapshotArgument {
     pub fn path(&self) -> Result<PathBuf> {
         self.dir.clone().map_or_else(default_snapshot, Ok)
     }
-}
-
-/// Makes a required `DIR` optional, by giving it the default snapshot while the command line is parsed.
-pub fn with_default(dir: clap::Arg) -> clap::Arg {
-    let parser = OsStringValueParser::new()
-        .try_map(|named| if named.is_empty() { default_snapshot() } else { Ok(PathBuf::from(named)) });
-    dir.required(false).default_value("").hide_default_value(true).value_parser(parser).help(DIR_HELP)
 }
 
 /// Returns the variable's value. An empty one counts as none.

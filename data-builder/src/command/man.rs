@@ -35,6 +35,10 @@ const ENVIRONMENT: &[Variables] = &[
                   The default is ~/.local/share. On macOS, ~/Library/Application Support is always used.",
     },
     Variables {
+        names: "SSL_CERT_FILE, SSL_CERT_DIR",
+        meaning: "Certificate authorities to trust in place of the platform's, besides those compiled in.",
+    },
+    Variables {
         names: "XDG_CACHE_HOME",
         meaning: "Downloads are kept under rdap-edge in this directory. The default is ~/.cache.",
     },

@@ -66,7 +66,7 @@ enum Command {
     Serve(serve::Arguments),
 
     /// Describe a snapshot: its sources, objects and tables
-    #[command(after_help = "Example:\n  rdap-edge inspect snapshot", mut_arg("dir", location::with_default))]
+    #[command(after_help = "Example:\n  rdap-edge inspect snapshot")]
     Inspect(inspect::Arguments),
 
     /// Check every block of a snapshot
