@@ -23,6 +23,6 @@ pub use address::Address;
 pub use cache::{Cache, Candidate, Entry, now};
 pub use download::{Answer, Download, Downloader, Request, Timeouts};
 pub use open::{Input, Options, read, read_bytes};
-pub use profile::{Doubt, Ending, Profile};
+pub use profile::{Doubt, Ending, Profile, has_gone_back};
 pub use stream::{Location, Stream, Visit};
 pub use variables::Expanded;

@@ -65,6 +65,12 @@ pub enum Doubt {
     Cut,
 }
 
+/// Returns whether a source's date has gone back in changing `from` one time `to` another. A date in the
+/// future is the wrong one, and must not make every later file look old. Times are in seconds since 1970.
+pub fn has_gone_back(from: i64, to: i64, now: i64) -> bool {
+    to < from && from <= now.saturating_add(CLOCK_LEEWAY)
+}
+
 impl Profile {
     /// Compares a download with the `good` copy. `now` is in seconds since 1970.
     pub fn doubt(&self, good: &Profile, now: i64) -> Option<Doubt> {
@@ -77,10 +83,8 @@ impl Profile {
         if good.records.saturating_sub(self.records) > (good.records / TOLERATED_LOSS).max(1) {
             return Some(Doubt::Shrunk { from: good.records, to: self.records });
         }
-        // One mistyped date in the future must not make every later file look old.
         if let (Some(from), Some(to)) = (good.time, self.time)
-            && to < from
-            && from <= now.saturating_add(CLOCK_LEEWAY)
+            && has_gone_back(from, to, now)
         {
             return Some(Doubt::Older { from, to });
         }

@@ -6,8 +6,7 @@ use rdap_edge::record::Class;
 use rdap_edge::response::format_time;
 use rdap_edge::snapshot::{Catalog, Source};
 
-/// How far ahead of this machine's clock a true date can be. A registry may date a file by its local day.
-const CLOCK_ALLOWANCE_SECONDS: i64 = 86_400;
+use crate::input::has_gone_back;
 
 /// Fails if `new` is a step back from `live`. `now` is in seconds since 1970.
 pub(super) fn check(live: &Catalog, new: &Catalog, now: i64) -> Result<()> {
@@ -47,8 +46,7 @@ fn check_losses(live: &Catalog, new: &Catalog) -> Result<()> {
 /// lets a part be added, and keeps an old part from hiding a step back in another.
 fn gone_back(live: &Source, new: &Source, now: i64) -> Vec<String> {
     let describe = |name: &str, was: Option<i64>, is: Option<i64>| {
-        // A live date in the future is the wrong one, and must not keep the right data out until then.
-        let (was, is) = was.zip(is).filter(|&(was, is)| is < was && was <= now + CLOCK_ALLOWANCE_SECONDS)?;
+        let (was, is) = was.zip(is).filter(|&(was, is)| has_gone_back(was, is, now))?;
         Some(format!("{name} from {} to {}", format_time(was)?, format_time(is)?))
     };
     if live.parts.is_empty() || new.parts.is_empty() {

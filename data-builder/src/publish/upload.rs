@@ -169,7 +169,7 @@ impl Target {
         if !flags.force {
             let catalog = block_on(Catalog::fetch(&self.store(), live.generation))
                 .context("cannot compare with the live snapshot; --force publishes anyway")?;
-            regression::check(&catalog, &candidate.catalog, jiff::Timestamp::now().as_second())?;
+            regression::check(&catalog, &candidate.catalog, crate::input::now())?;
         }
         if !flags.consent.allow_more_personal_data {
             candidate.disclosure.check_against_live(&self.store(), live)?;
