@@ -11,6 +11,7 @@ need xz xz-utils
 need python3 python3
 need curl curl
 need jq jq
+need faketime faketime
 need whois whois
 need mmdblookup mmdb-bin
 find_chromium() { command -v chromium || command -v chromium-browser || command -v google-chrome; }
