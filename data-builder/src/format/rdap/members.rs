@@ -131,7 +131,29 @@ fn add_contacts(object: &Value, context: &Context, record: &mut Record) -> Parse
             .for_each(|name| roles.add(Roles::parse(&name)));
         value::add_contact(record, with_marks(Contact::new(entity::handle(nested), roles), nested, context))?;
     }
+    let has_customers = context.registry().is_some_and(|registry| registry.facts().shows_holders_contacts);
+    if has_customers && context.author == Author::Other && record.registration().is_some() {
+        for nested in abuse_contacts_of_provider(object) {
+            value::add_contact(record, Contact::new(entity::handle(nested), Roles::ABUSE))?;
+        }
+    }
     Ok(())
+}
+
+/// Returns the entities that are nested directly in any of `objects` with a role.
+fn in_role<'a>(objects: &[&'a Value], role: &str) -> Vec<&'a Value> {
+    let nested = objects.iter().flat_map(|object| items(&object["entities"]));
+    nested.filter(|entity| items(&entity["roles"]).iter().any(|given| given == role)).collect()
+}
+
+/// Returns the abuse contacts of the ISP that registered a customer's network, unless the network or its
+/// holder has its own. ARIN nests the ISP in the customer, as the customer's registrant.
+fn abuse_contacts_of_provider(network: &Value) -> Vec<&Value> {
+    let holders = in_role(&[network], "registrant");
+    if !in_role(&[network], "abuse").is_empty() || !in_role(&holders, "abuse").is_empty() {
+        return Vec::new();
+    }
+    in_role(&in_role(&holders, "registrant"), "abuse")
 }
 
 /// Marks a contact as a maintainer or an irt, for which RDAP has no roles of their own.
