@@ -94,7 +94,8 @@ impl Summary {
             as_organisation: None,
             as_country: None,
             rpki: named!(json["rpki"], State::Valid, State::Invalid, State::NotFound),
-            as_of: None,
+            // The mirror does not say which part its date is from, so either part alone must keep it.
+            as_of: registration.as_of,
         };
         let server = borrowed("authority").and_then(|url| server_of(url, value));
         let summary =
