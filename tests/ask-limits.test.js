@@ -32,6 +32,7 @@ test("a terminal shows the time remaining", async () => {
   const server = await registry((value) => ownNetwork(value));
   const shown = await succeeds(user(snapshot).onTerminal(server, LACNIC(21)));
   assert.match(shown, /Asking .* \d+\/21 about \d+ (minutes|seconds) left/);
+  assert.doesNotMatch(shown, /Sorting|Compiling/);
 });
 
 test("a slow registry, or a slow host behind one, does not hold up the others", async () => {

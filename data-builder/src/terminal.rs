@@ -4,6 +4,7 @@
 //! could forge or hide output. This module calls those steering characters. [`printable`] escapes them in
 //! text, and [`printable_json`] in JSON. Progress bars show only on a terminal, and clear themselves.
 
+use std::cell::Cell;
 use std::io::Write;
 use std::time::Duration;
 
@@ -68,7 +69,20 @@ pub fn open_progress(verb: &'static str) -> ProgressBar {
     progress(verb, None, "{spinner} {human_pos}")
 }
 
+thread_local! {
+    static IS_PROGRESS_HIDDEN: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Hides the bars that this thread makes from now on, for work that is a small step under another thread's
+/// bar.
+pub fn hide_progress_of_this_thread() {
+    IS_PROGRESS_HIDDEN.set(true);
+}
+
 fn progress(verb: &'static str, total: Option<u64>, amount: &str) -> ProgressBar {
+    if IS_PROGRESS_HIDDEN.get() {
+        return ProgressBar::hidden();
+    }
     let style = ProgressStyle::with_template(&format!("{verb:11} {amount} {{wide_msg}}"));
     let bar = ProgressBar::new(total.unwrap_or(0))
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))

@@ -25,6 +25,7 @@ use super::progress::{Progress, Remaining};
 use super::queue::{Question, Queue};
 use super::reply::{Reply, interpret};
 use super::server::Server;
+use crate::terminal;
 
 /// The most redirects that one question follows.
 const MAX_REDIRECTS: u32 = 5;
@@ -67,7 +68,9 @@ pub struct Requester {
 impl Requester {
     /// Starts the thread that builds the answers.
     pub fn new(client: Client) -> Result<Requester> {
-        Ok(Requester { client, builder: rayon::ThreadPoolBuilder::new().num_threads(1).build()? })
+        let pool =
+            rayon::ThreadPoolBuilder::new().start_handler(|_| terminal::hide_progress_of_this_thread());
+        Ok(Requester { client, builder: pool.num_threads(1).build()? })
     }
 
     fn request(&self, server: &Server, question: &Question) -> Result<Step, Problem> {
