@@ -21,8 +21,8 @@ use super::syntax::Syntax;
 
 /// How many rows one thread takes at a time.
 const PART_ROWS: usize = 1 << 12;
-/// How many bytes to set aside for each answer, which is enough for most.
-const ANSWER_BYTES: usize = 512;
+/// How many bytes to set aside for an answer's `query` and `error`, and for the syntax around it.
+const LEADING_BYTES: usize = 48;
 
 /// A value that could be read.
 struct Parsed {
@@ -76,7 +76,10 @@ impl<'a> Enricher<'a> {
         let render = |first: usize| {
             let records = &batch.records[first..batch.records.len().min(first + PART_ROWS)];
             let own_bytes: usize = records.iter().map(own_bytes).sum();
-            let mut text = Vec::with_capacity(own_bytes + records.len() * width * ANSWER_BYTES);
+            let found = answers[first * width..][..records.len() * width].iter();
+            let added_bytes: usize =
+                found.map(|found| LEADING_BYTES + found.unwrap_or(blank[0]).members.len()).sum();
+            let mut text = Vec::with_capacity(own_bytes + added_bytes);
             let mut row = Vec::with_capacity(width);
             for (record, at) in records.iter().zip((first * width..).step_by(width)) {
                 row.clear();
