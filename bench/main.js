@@ -14,6 +14,7 @@ import { latency } from "./latency.js";
 import { roundTrips } from "./round-trips.js";
 import { summaries } from "./summaries.js";
 import { serve, worker } from "./throughput.js";
+import { year } from "./year.js";
 import { blocks, codecs, compiler } from "./tuning.js";
 
 /** @type {Record<string, () => Promise<void>>} */
@@ -28,6 +29,7 @@ const PARTS = {
   budgets,
   latency,
   cost,
+  year,
   blocks,
   codecs,
   compiler,

@@ -9,6 +9,7 @@ set -euo pipefail
 cd "$ROOT"
 
 need wrk wrk
+need faketime faketime
 [ -x /usr/bin/time ] || apt_install time
 cargo build --release --locked -p rdap-edge-cli --examples
 # Only the part `serve` needs icann-rdap-srv. Without arguments, every part runs.
