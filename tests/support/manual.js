@@ -7,6 +7,7 @@ import { listen } from "../../scripts/kv-server.js";
 import { root } from "../../scripts/workerd.js";
 import { Account, WORKERS_DEV, project } from "./account.js";
 import { binary, build, exec, sample, serve } from "./harness.js";
+import { network, registry } from "./registry.js";
 import { started } from "./started.js";
 
 /** The paths of the README and of every page of the manual. */
@@ -40,6 +41,10 @@ export function pattern(shown) {
 const sampleSnapshot = await build(sample);
 const demo = await serve(sampleSnapshot, { SEARCH_TOKENS: "demo" });
 
+const standIn = await registry([
+  network("203.0.113.0 - 203.0.113.127", { holder: "Hikari Cable KK", abuse: "abuse@hikari.example" }),
+]);
+
 async function freePort() {
   const { address, stop } = await listen(() => {});
   stop();
@@ -55,9 +60,11 @@ export async function reader() {
   const [cwd, account] = [project(), await Account.start()];
   const setUp = `mkdir -p bin target/run && ln -s "${binary}" target/ && ln -s "${sampleSnapshot.directory}" target/run/8787`;
   await exec("sh", ["-c", `${setUp} && ln -s "${join(root, "tests")}" .`], { cwd });
-  // The fake account shows a write at once, and has no name on workers.dev.
+  // The fake account shows a write at once, and has no name on workers.dev. No example may reach a real registry.
   const wrapper = `#!/bin/sh
     case $1 in deploy) set -- "$@" --wait 0 --url ${account.url};; publish|rollback|prune|purge) set -- "$@" --wait 0;; esac
+    case $1 in update) set -- "$@" --config deploy/open-data.toml;; esac
+    case " $* " in *" --ask "*) set -- "$@" --ask-server ${standIn.url};; esac
     exec "${binary}" "$@"`;
   writeFileSync(join(cwd, "bin/rdap-edge"), wrapper, { mode: 0o755 });
   const substitutions = [
