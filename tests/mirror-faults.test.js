@@ -39,7 +39,11 @@ async function standIn(answer = ({ rows }) => rows) {
   const url = `http://127.0.0.1:${server.address().port}`;
   const lookup = async (values, env) => {
     const running = cli(["lookup", "--mirror", url], { input: lines(...values), env });
-    const rows = parsed(await succeeds(running));
+    const { code, stdout, stderr } = await running;
+    const rows = parsed(stdout);
+    // Only a value that was sent can lack an answer, and then the exit status says so.
+    const isUnanswered = ({ error }) => error !== null && !/is not an address/.test(error);
+    assert.equal(code, Number(rows.some(isUnanswered)), stderr);
     assert.deepEqual(
       rows.map((row) => row.query),
       values,
@@ -167,7 +171,7 @@ describe("a mirror", { concurrency: true }, () => {
     ]) {
       const { rows, stderr } = await (await standIn(answer)).lookup(addresses(2));
       for (const row of rows) assertFailed(row, pattern);
-      assert.match(stderr, /2 values got no summary/);
+      assert.match(stderr, /2 of 2 values could not be answered/);
     }
     assert.deepEqual(elsewhere.requests, []);
   });
@@ -217,7 +221,7 @@ describe("a mirror", { concurrency: true }, () => {
     const { rows, stderr } = await mirror.lookup(times(30_000, (n) => `AS${n + 1}`));
     for (const row of rows) assertFailed(row, /^No answer: asking the mirror/);
     assert.equal(mirror.requests.length, 16);
-    assert.match(stderr, /30,000 values got no summary/);
+    assert.match(stderr, /30,000 of 30,000 values could not be answered/);
   });
 
   test("that comes back is asked again, also for the values that failed", async () => {

@@ -9,7 +9,6 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use indicatif::HumanCount;
 use rdap_edge::resource::Range;
 use rdap_edge::summary::Summary;
 
@@ -46,10 +45,6 @@ pub struct MirrorSummaries {
 struct State {
     cache: Cache,
     outage: Option<Outage>,
-    /// How many rows got an error in place of a summary.
-    failed_rows: u64,
-    /// The error of the first such row.
-    first_error: Option<String>,
 }
 
 /// The failure of the last round, if none of its requests succeeded.
@@ -72,7 +67,7 @@ type Found = BTreeMap<Range, Result<Summary, String>>;
 impl MirrorSummaries {
     /// Prepares to ask the client's mirror.
     pub fn new(client: Client) -> MirrorSummaries {
-        let state = State { cache: Cache::new(CACHE_BYTES), outage: None, failed_rows: 0, first_error: None };
+        let state = State { cache: Cache::new(CACHE_BYTES), outage: None };
         MirrorSummaries { client, state: Mutex::new(state) }
     }
 
@@ -176,25 +171,8 @@ impl Summaries for MirrorSummaries {
         }
         let answer = |value| {
             let summary = found.get(value).context("a value was not sent to the mirror")?.clone();
-            if let Err(error) = &summary {
-                state.failed_rows += 1;
-                state.first_error.get_or_insert_with(|| error.clone());
-            }
             Ok(Answer { summary, asked: None })
         };
         values.iter().map(answer).collect()
-    }
-}
-
-impl Drop for MirrorSummaries {
-    fn drop(&mut self) {
-        let state = self.state.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if let Some(error) = &state.first_error {
-            terminal::say(format!(
-                "warning: {} values got no summary from the mirror. Each has its `error`, and the first \
-                 is: {error}",
-                HumanCount(state.failed_rows)
-            ));
-        }
     }
 }
