@@ -25,7 +25,7 @@ test("a single query has a heading, and what is unknown is NA", async () => {
     "AS      | IP               | BGP Prefix          | CC | Registry | Allocated  | AS Name\n" +
       "NA      | 192.0.2.1        | NA                  | NL | ripencc  | 2005-11-29 | NA\n",
   );
-  for (const query of ["-v as64496", "AS64496", "AS 64496"])
+  for (const query of ["-v as64496", "AS64496", "AS 64496", "ASN 64496"])
     assert.deepEqual(whoisCells(await whois(`${query}\n`)), [
       ["AS", "CC", "Registry", "Allocated", "AS Name"],
       ["64496", "DE", "ripencc", "2001-02-03", "EXAMPLE-AS, DE"],

@@ -195,11 +195,13 @@ struct LeadingValue<'a> {
     info: &'a str,
 }
 
-/// Parses the value that a text starts with. It has up to three words, as in `FIRST - LAST` and `AS 64496`.
+/// Parses the value that a text starts with. It has up to three words, as in `FIRST - LAST` and `ASN 64496`.
 fn leading_value(text: &str) -> Option<LeadingValue<'_>> {
     let second = split_words(split_words(text, 1).1, 1).0;
-    let is_as = split_words(text, 1).0.eq_ignore_ascii_case("as");
-    let most = if second == "-" { 3 } else { 1 + usize::from(is_as) };
+    // A word without letters or digits, such as a dash or a defanged dot, joins the words around it.
+    let is_joint = !second.is_empty() && !second.contains(|c: char| c.is_alphanumeric() || ",;".contains(c));
+    let is_label = !split_words(text, 1).0.contains(|c: char| !c.is_ascii_alphabetic());
+    let most = if is_joint { 3 } else { 1 + usize::from(is_label) };
     [most, 1].into_iter().find_map(|count| {
         let (given, info) = split_words(text, count);
         Some(LeadingValue { given, value: parse_value(given).ok()?, info })
