@@ -14,6 +14,15 @@ import { cardValues, label, orEmpty } from "./rdap.js";
 const SHOWN_ELSEWHERE = /^(self|related|describedby|rdap-(up|down|top|bottom))/;
 
 /**
+ * Says that the mirror has left something out, with each of the reasons that the answer gives.
+ * @param {{reason?: {description?: string}}[]} redactions
+ */
+function whatIsLeftOut(redactions) {
+  const reasons = new Set(redactions.flatMap(({ reason }) => reason?.description ?? []));
+  return ["Some names or contact details are left out", ...reasons].map((sentence) => `${sentence}.`).join(" ");
+}
+
+/**
  * Builds the list of an object's members, for any class of object. Members that it lacks are left out.
  * @param {RdapObject} object
  */
@@ -54,7 +63,7 @@ export function details(object) {
     ...foreignLinks.map((link) =>
       fact(link.rel === "alternate" ? "at the registry" : link.rel, externalLink(link.href)),
     ),
-    ["Privacy", object.redacted && "The contact details of individuals are left out."],
+    ["Privacy", object.redacted && whatIsLeftOut(object.redacted)],
   ]);
 }
 
