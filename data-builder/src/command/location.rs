@@ -7,7 +7,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::staleness;
+use crate::mirror::{Client, Pages};
 use crate::store::Directory;
+use crate::terminal;
 
 /// The variable that names the default snapshot, or a mirror.
 pub const VARIABLE: &str = "RDAP_EDGE_SNAPSHOT";
@@ -26,6 +29,38 @@ impl SnapshotArgument {
     pub fn path(&self) -> Result<PathBuf> {
         self.dir.clone().map_or_else(default_snapshot, Ok)
     }
+}
+
+/// The flag `--mirror` of a command that prints a list of the API.
+#[derive(clap::Args)]
+pub struct MirrorArgument {
+    /// Ask the mirror at this URL, and read no snapshot. A token for it goes in RDAP_EDGE_TOKEN
+    #[arg(long, value_name = "URL", value_hint = clap::ValueHint::Url)]
+    mirror: Option<String>,
+}
+
+impl MirrorArgument {
+    /// Opens the snapshot `dir`, or the mirror, or with neither the default one.
+    pub fn open(self, dir: Option<&Path>) -> Result<Pages> {
+        if let (Some(dir), Some(_)) = (dir, &self.mirror) {
+            bail!("name either the snapshot {} or --mirror, and not both", dir.display());
+        }
+        match self.mirror.or_else(default_mirror).filter(|_| dir.is_none()) {
+            Some(url) => Ok(Pages::Mirror(Client::new(&url)?)),
+            None => Pages::of_snapshot(open_snapshot(dir)?),
+        }
+    }
+}
+
+/// Opens the snapshot `dir`, or else the default one, with a warning if that is old.
+pub fn open_snapshot(dir: Option<&Path>) -> Result<Directory> {
+    if let Some(dir) = dir {
+        return Directory::open(dir);
+    }
+    let path = default_snapshot()?;
+    let directory = Directory::open(&path)?;
+    staleness::warning(&path, &directory.live()?.1).into_iter().for_each(terminal::say);
+    Ok(directory)
 }
 
 /// Returns the variable's value. An empty one counts as none.

@@ -11,7 +11,9 @@ mod kv;
 mod location;
 mod lookup;
 mod man;
+mod printer;
 mod query;
+mod routes;
 mod serve;
 mod staleness;
 mod update;
@@ -53,6 +55,10 @@ enum Command {
         after_help = "Example:\n  rdap-edge lookup snapshot --input log.csv --column source_ip > enriched.csv"
     )]
     Lookup(lookup::Arguments),
+
+    /// Print every route of an AS, a prefix or a holder, with its RPKI state
+    #[command(after_help = "Example:\n  rdap-edge routes AS64496 --rpki invalid")]
+    Routes(routes::Arguments),
 
     /// Print the RDAP answer to one query; exit 0 on HTTP 200, else 1
     #[command(
@@ -119,6 +125,7 @@ impl Cli {
             Command::Build(arguments) => build::run(arguments)?,
             Command::Query(arguments) => return query::run(&arguments),
             Command::Lookup(arguments) => return lookup::run(arguments).map(|()| ExitCode::SUCCESS),
+            Command::Routes(arguments) => return routes::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Serve(arguments) => return serve::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Inspect(arguments) => inspect::run(&arguments)?,
             Command::Verify(snapshot) => {

@@ -49,6 +49,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub use cell::write_untrusted;
 pub use count::ERROR;
 pub use output::OutputOptions;
 pub use run::{Selection, Source, member_names, run};

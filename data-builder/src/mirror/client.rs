@@ -87,6 +87,11 @@ impl Client {
         self.send(request.body(json)?, persistence)
     }
 
+    /// Gets a path and query below the base URL, and returns the body of an answer with the status 200.
+    pub fn get(&self, target: &str, persistence: Persistence) -> Result<Vec<u8>> {
+        self.send(Request::get(format!("{}{target}", self.base)).body(&[][..])?, persistence)
+    }
+
     /// Quotes a text from the mirror for a message, without the token, which the mirror may have echoed.
     pub fn quote(&self, text: &str) -> String {
         quote(&self.token.as_ref().map_or_else(|| text.to_owned(), |token| text.replace(token, "[token]")))
