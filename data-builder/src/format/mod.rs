@@ -40,7 +40,7 @@ pub use inputs::{read, read_as, read_bytes};
 pub use rank::Rank;
 pub use routing::export::ROUTES_HEADER;
 pub use routing::found::{ObservedRoute, SeenIn};
-pub use rpki::found::{Annotation, Issuance, Payload, Provenance};
+pub use rpki::found::{Annotation, Dump, DumpedObject, Extent, Issuance, MAX_CHAIN, Payload, Provenance};
 pub use sink::Sink;
 pub use skip::{Parsed, Skip, bad};
 

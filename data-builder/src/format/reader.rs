@@ -103,9 +103,11 @@ pub enum JsonRead {
     Whole(fn(&json::Document, &mut dyn Sink) -> Result<()>),
     /// The object is a header, and gives the reader of the objects after it.
     Header(fn(&json::Document, &mut dyn Sink) -> Result<Box<dyn Sequence>>),
+    /// The object is the first of a sequence that has no header. The reader that this gives starts with it.
+    First(fn() -> Box<dyn Sequence>),
 }
 
-/// The reader of the JSON objects that follow a header.
+/// The reader of the JSON objects that belong together, such as those that follow a header.
 pub trait Sequence {
     /// Reads one object. Returns false if it is no part of the sequence, so that another format may read it.
     fn read(&self, document: &json::Document, sink: &mut dyn Sink) -> bool;
@@ -113,6 +115,11 @@ pub trait Sequence {
     /// Checks that the sequence was whole. It is called at the next header, or at the end of the file.
     fn finish(&self, _sink: &mut dyn Sink) -> Result<()> {
         Ok(())
+    }
+
+    /// Returns whether the sequence is still of use if the file ends inside its next object.
+    fn may_be_cut(&self) -> bool {
+        false
     }
 }
 

@@ -8,7 +8,7 @@ use rdap_edge::record::{AsName, Record, UndelegatedReason};
 use rdap_edge::resource::Range;
 use rdap_edge::snapshot::{BootstrapService, SourcePart};
 
-use super::{Annotation, ObservedRoute, Parsed, Payload, Provenance, Rank, SeenIn, Sink, Skip};
+use super::{Annotation, Dump, ObservedRoute, Parsed, Payload, Provenance, Rank, SeenIn, Sink, Skip};
 use crate::registry::Source;
 
 /// What a reader found in one input, in the order in which it found it.
@@ -137,6 +137,10 @@ impl Sink for Recorder {
 
     fn keep_payload(&mut self, payload: Payload) {
         self.payloads.push(payload);
+    }
+
+    fn keep_dump(&mut self, dump: Dump) {
+        self.records.extend(dump.objects.into_iter().map(|object| object.record));
     }
 
     fn keep_annotation(&mut self, annotation: Annotation) {

@@ -10,13 +10,13 @@
 
 use std::fmt::Display;
 
-use rdap_edge::record::{AsName, Record, UndelegatedReason};
+use rdap_edge::record::{AsName, Class, Record, UndelegatedReason};
 use rdap_edge::resource::Range;
 use rdap_edge::snapshot::{BootstrapService, SourcePart};
 
 use super::rank::Rank;
 use super::routing::found::ObservedRoute;
-use super::rpki::found::{Annotation, Payload, Provenance};
+use super::rpki::found::{Annotation, Dump, Payload, Provenance};
 use super::skip::{Parsed, Skip};
 use crate::input::Ending;
 use crate::registry::Source;
@@ -57,6 +57,9 @@ pub trait Sink: Send {
     fn keep_exported_roa(&mut self, record: Record, trust_anchor: &str) -> Parsed;
     /// Keeps a validated ROA payload that names no signed object.
     fn keep_payload(&mut self, payload: Payload);
+    /// Keeps the objects of rpki-client's dump. Each has been counted as a record before, and has a handle
+    /// that can be served.
+    fn keep_dump(&mut self, dump: Dump);
     /// Keeps an entry of an RPKI metadata file, which the linking stage applies to the object that it
     /// names.
     fn keep_annotation(&mut self, annotation: Annotation);
@@ -82,6 +85,8 @@ pub trait Sink: Send {
     /// RPKI export, a BGP table or a list of AS names. `time` is the date in its content, if it has one. A
     /// reader may call this before or after it keeps the records.
     fn declare_edition(&mut self, source: &Source, time: Option<i64>);
+    /// Says that an RPKI export has a list of ASPAs or of routers' certificates, even if that list is empty.
+    fn declare_exported_list(&mut self, _class: Class) {}
     /// Ends the editions that have been declared. This happens at the end of each file, and a reader calls it
     /// where files that were joined end to end meet.
     fn end_editions(&mut self);

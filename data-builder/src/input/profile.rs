@@ -37,6 +37,8 @@ pub enum Ending {
     AfterLine,
     /// The last line is a comment, such as `% End of dump`.
     AfterComment,
+    /// The last line is the metadata that closes rpki-client's dump.
+    AfterMetadata,
 }
 
 /// Why a download that could be read is probably bad.
@@ -63,6 +65,8 @@ pub enum Doubt {
     },
     /// It lacks the last newline or the closing comment that the good copy has.
     Cut,
+    /// It is rpki-client's dump without all its lines, and the good copy is a whole one.
+    PartialDump,
 }
 
 /// Returns whether a source's date has gone back in changing `from` one time `to` another. A date in the
@@ -79,6 +83,9 @@ impl Profile {
         }
         if let Some(expected) = good.contents.first().filter(|_| good.contents.is_disjoint(&self.contents)) {
             return Some(Doubt::OtherData { expected: expected.clone() });
+        }
+        if good.ending == Some(Ending::AfterMetadata) && self.ending == Some(Ending::AfterLine) {
+            return Some(Doubt::PartialDump);
         }
         if good.records.saturating_sub(self.records) > (good.records / TOLERATED_LOSS).max(1) {
             return Some(Doubt::Shrunk { from: good.records, to: self.records });
@@ -104,6 +111,9 @@ impl fmt::Display for Doubt {
             }
             Doubt::Older { from, to } => {
                 write!(out, "it is dated {}, and the last good copy is dated {}", date(to), date(from))
+            }
+            Doubt::PartialDump => {
+                out.write_str("it is a truncated dump, and the last good copy is a whole one")
             }
             Doubt::Cut => out.write_str(
                 "it seems truncated, since it lacks the last newline or comment that the last good copy has",

@@ -22,7 +22,8 @@ use super::edition::{Edition, trust_anchor_scope};
 use super::report::Report;
 use crate::registry::Registry;
 
-const DAY: i64 = 86_400;
+/// The seconds in a day.
+pub const DAY: i64 = 86_400;
 /// How many days older than the newest table of its address family a BGP table may be.
 const TABLE_DAYS: i64 = 7;
 /// How many days apart a BGP table and the RPKI may be before the states of its routes are unreliable.

@@ -18,7 +18,7 @@ use super::report::Place;
 use super::routing::Announcement;
 use super::rpki::RpkiObject;
 use super::staged::Staged;
-use crate::format::Payload;
+use crate::format::{Extent, Payload};
 use crate::limits;
 use crate::registry::{Registry, Source};
 
@@ -34,8 +34,24 @@ pub struct Edition {
     pub time: Option<i64>,
     /// The address families or trust anchors that it covers. A source that has no parts has none here.
     pub scopes: BTreeSet<Scope>,
+    /// The kind of file that it is.
+    pub form: Form,
     /// Its records.
     pub contents: Contents,
+}
+
+/// The kind of file that an edition is, as far as that matters in choosing among those of the RPKI.
+#[derive(PartialEq, Eq)]
+pub enum Form {
+    /// A validator's export.
+    Export {
+        /// The classes besides ROAs of which it has a list.
+        lists: Vec<Class>,
+    },
+    /// rpki-client's dump of every object.
+    Dump(Extent),
+    /// An edition of any other source.
+    Other,
 }
 
 /// The records of an edition. Each kind of source uses only some of the lists.
@@ -102,6 +118,13 @@ pub struct OpenEditions {
     pub others: Contents,
     /// The trust anchors as the RPKI export spells them.
     trust_anchors: BTreeSet<String>,
+    /// The classes besides ROAs of which the RPKI export has a list.
+    pub exported_lists: Vec<Class>,
+}
+
+/// Returns whether a catalog can list a trust anchor of this name.
+pub fn is_listable(trust_anchor: &str) -> bool {
+    !trust_anchor.is_empty() && trust_anchor.len() <= limits::SOURCE_BYTES
 }
 
 /// Returns the scope of the trust anchor that a validator calls `name`. Validators spell the RIRs' differently.
@@ -131,8 +154,8 @@ impl OpenEditions {
 
     /// Notes a trust anchor of the RPKI export, within the limits on what a catalog lists.
     pub fn note_trust_anchor(&mut self, name: &str) {
-        let fits = self.trust_anchors.len() < limits::TRUST_ANCHORS && name.len() <= limits::SOURCE_BYTES;
-        if !name.is_empty() && fits && !self.trust_anchors.contains(name) {
+        let has_room = self.trust_anchors.len() < limits::TRUST_ANCHORS;
+        if is_listable(name) && has_room && !self.trust_anchors.contains(name) {
             self.trust_anchors.insert(name.to_owned());
         }
     }
@@ -144,18 +167,22 @@ impl OpenEditions {
             self.statistics.entry(source).or_default().append(contents);
         }
         self.others.append(later.others);
+        self.exported_lists.extend(later.exported_lists);
         later.trust_anchors.iter().for_each(|name| self.note_trust_anchor(name));
     }
 
     /// Ends every edition, and returns those of the file at `place`.
     pub fn end(&mut self, place: &Place, labels: &Labels) -> Vec<Edition> {
-        let OpenEditions { declared, mut statistics, mut others, trust_anchors } = take(self);
+        let OpenEditions { declared, mut statistics, mut others, trust_anchors, mut exported_lists } =
+            take(self);
         let path = labels.unmask(&place.file);
         let named_after = path.rsplit('/').next().and_then(Registry::named_in);
         let edition = |(source, time): (Source, Option<i64>)| {
             let (mut contents, mut scopes) = (Contents::default(), BTreeSet::new());
+            let mut form = Form::Other;
             match source.kind {
                 SourceKind::Rpki => {
+                    form = Form::Export { lists: take(&mut exported_lists) };
                     (contents.payloads, contents.rpki_objects) =
                         (take(&mut others.payloads), take(&mut others.rpki_objects));
                     scopes.extend(trust_anchors.iter().map(|name| trust_anchor_scope(name)));
@@ -180,6 +207,7 @@ impl OpenEditions {
                 named_after,
                 time: time.or(place.date),
                 scopes,
+                form,
                 contents,
             }
         };

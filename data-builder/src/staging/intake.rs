@@ -7,11 +7,11 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rdap_edge::record::{Action, AsName, Body, ByClass, Record, Undelegated, UndelegatedReason};
+use rdap_edge::record::{Action, AsName, Body, ByClass, Class, Record, Undelegated, UndelegatedReason};
 use rdap_edge::resource::Range;
-use rdap_edge::snapshot::{BootstrapService, SourceKind, SourcePart};
+use rdap_edge::snapshot::{BootstrapService, SourcePart};
 
-use super::choice;
+use super::dump;
 use super::edition::{Edition, OpenEditions};
 use super::file_date::date_in;
 use super::labels::Labels;
@@ -21,7 +21,7 @@ use super::rpki::{PlacedAnnotation, RpkiIntake, RpkiObject};
 use super::servable::check_servable;
 use super::sources::Sources;
 use super::staged::Staged;
-use crate::format::{Annotation, ObservedRoute, Parsed, Payload, Provenance, Rank, Sink, Skip, bad};
+use crate::format::{Annotation, Dump, ObservedRoute, Parsed, Payload, Provenance, Rank, Sink, Skip, bad};
 use crate::input::Ending;
 use crate::limits;
 use crate::registry::Source;
@@ -59,34 +59,6 @@ impl Intake {
     /// Returns an empty intake that skips the routes which fewer than `min_peers` peers saw.
     pub fn new(min_peers: u32) -> Intake {
         Intake { routing: RoutingIntake::new(min_peers), ..Intake::default() }
-    }
-
-    /// Adds the records of the editions that are to be used to the others, and leaves out the outdated ones.
-    /// This must follow the last input.
-    pub fn choose_editions(&mut self) {
-        let editions = choice::choose(std::mem::take(&mut self.editions), &mut self.report);
-        for Edition { source, file, time, scopes, contents, .. } in &editions {
-            self.sources.note_edition(source, *time);
-            // An export of ASPAs alone says nothing about which routes the RPKI covers.
-            if !contents.is_empty() && (source.kind != SourceKind::Rpki || contents.has_roas()) {
-                let parts = scopes.iter().map(|scope| SourcePart { scope: scope.clone(), time: *time });
-                self.sources.note_parts(source, parts.collect());
-                if source.kind == SourceKind::Rpki && scopes.is_empty() {
-                    self.rpki.exports_of_unknown_scope.push(file.clone());
-                }
-            }
-        }
-        if let Some(rpki_time) = self.sources.time_of(Source::rpki()) {
-            choice::warn_of_distant_tables(&editions, rpki_time, &mut self.report);
-        }
-        for Edition { contents, .. } in editions {
-            contents.rows.into_iter().for_each(|(class, staged)| self.records[class].push(staged));
-            append(&mut self.rpki.payloads, contents.payloads);
-            append(&mut self.rpki.objects, contents.rpki_objects);
-            append(&mut self.routing.announced, contents.announced);
-            append(&mut self.undelegated, contents.undelegated);
-            append(&mut self.routing.names, contents.names);
-        }
     }
 
     /// Returns whether nothing was kept that a snapshot could serve.
@@ -216,6 +188,10 @@ impl Sink for Intake {
         self.open_editions.others.payloads.push(payload);
     }
 
+    fn keep_dump(&mut self, dump: Dump) {
+        self.editions.push(dump::edition_of(dump, &self.place));
+    }
+
     fn keep_annotation(&mut self, annotation: Annotation) {
         self.rpki.annotations.push(PlacedAnnotation { annotation, place: self.place.clone() });
     }
@@ -265,6 +241,10 @@ impl Sink for Intake {
         self.open_editions.declare(source, time);
     }
 
+    fn declare_exported_list(&mut self, class: Class) {
+        self.open_editions.exported_lists.push(class);
+    }
+
     fn end_editions(&mut self) {
         self.editions.extend(self.open_editions.end(&self.place, &self.labels));
     }
@@ -290,6 +270,6 @@ impl Sink for Intake {
 }
 
 /// Appends a list without copying it if it is the first, as the one table or export of most builds is.
-fn append<T>(list: &mut Vec<T>, mut more: Vec<T>) {
+pub(super) fn append<T>(list: &mut Vec<T>, mut more: Vec<T>) {
     if list.is_empty() { *list = more } else { list.append(&mut more) }
 }

@@ -7,6 +7,9 @@
 //! of each record, here and in the later stages.
 
 mod choice;
+mod chosen;
+mod confirm;
+mod dump;
 mod edition;
 mod file_date;
 mod intake;

@@ -8,6 +8,8 @@
 //! separator. Once the stream has shown itself to have one value to a line, a frame ends as well at a newline
 //! inside a string, and before a `{` that starts a line.
 
+use std::fmt;
+
 use anyhow::{Result, bail, ensure};
 
 use crate::limits;
@@ -36,6 +38,19 @@ struct Position {
     in_string: bool,
     /// Whether the previous byte was a backslash that escapes the next one.
     escaped: bool,
+}
+
+/// The error for a stream that ends inside a value.
+#[derive(Debug)]
+pub struct Unclosed {
+    /// The number of the line on which the value starts.
+    pub line: u64,
+}
+
+impl fmt::Display for Unclosed {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "the JSON is truncated: the value at line {} does not end", self.line)
+    }
 }
 
 /// Returns the message for a value that nests too deeply.
@@ -67,7 +82,7 @@ impl<'a> Frames<'a> {
             let buffer = self.text.bytes.fill_buf()?;
             if buffer.is_empty() && position.depth > 0 {
                 ensure!(!self.is_too_deep, "line {first_line}: {}", too_deep_message());
-                bail!("the JSON is truncated: the value at line {first_line} does not end");
+                bail!(Unclosed { line: first_line });
             }
             let mut end = buffer.is_empty().then_some(0);
             let mut index = 0;

@@ -23,6 +23,7 @@ const FORMATS: &[Listed] = &[
     Listed { key: "bootstrap", format: bootstrap::FORMAT },
     Listed { key: "rpki-objects", format: rpki::signed::FORMAT },
     Listed { key: "rrdp", format: rpki::rrdp::FORMAT },
+    Listed { key: "rpki-dump", format: rpki::dump::FORMAT },
     Listed { key: "rpki-metadata", format: rpki::metadata::FORMAT },
     Listed { key: "rpki-export", format: rpki::export::FORMAT },
     Listed { key: "ris", format: routing::ris::FORMAT },

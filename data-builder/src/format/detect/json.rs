@@ -1,7 +1,8 @@
 //! Chooses a reader for each top-level object of a JSON file, by its members.
 //!
 //! A file may mix formats. A header starts a [`Sequence`], which from then on is offered each object that is
-//! not a header itself. An object that the sequence declines goes to the first format that recognises it.
+//! not a header itself. An object that the sequence declines goes to the first format that recognises it. A
+//! sequence that has no header starts at its first object.
 
 use anyhow::{Result, bail};
 
@@ -9,7 +10,7 @@ use super::formats::{Formats, Outcome, ambiguous};
 use crate::format::reader::{JsonRead, Overlap, Reader, Sequence};
 use crate::format::sink::Sink;
 use crate::format::skip::bad;
-use crate::syntax::frames::{Frames, too_deep_message};
+use crate::syntax::frames::{Frames, Unclosed, too_deep_message};
 use crate::syntax::json::Document;
 use crate::syntax::lines::Text;
 
@@ -28,10 +29,10 @@ struct Fault {
 pub fn read(text: Text, formats: Formats, sink: &mut dyn Sink) -> Result<Outcome> {
     let charset = text.charset;
     let (mut frames, mut frame) = (Frames::new(text), Vec::new());
-    let (mut sequence, mut is_recognised) = (None, false);
+    let (mut sequence, mut is_recognised) = (None::<Box<dyn Sequence>>, false);
     // Faults count as bad records only once something shows that this is registry data at all.
     let (mut faults, mut first_error) = (Vec::new(), None);
-    while let Some(line) = frames.next(&mut frame)? {
+    while let Some(line) = next_frame(&mut frames, &mut frame, sequence.as_deref(), sink)? {
         match Document::parse(&charset.decode(&frame), line) {
             _ if frames.is_too_deep => {
                 faults.push(Fault { line, cause: too_deep_message() });
@@ -39,6 +40,9 @@ pub fn read(text: Text, formats: Formats, sink: &mut dyn Sink) -> Result<Outcome
             }
             Ok(document) if read_object(&document, formats, &mut sequence, sink)? => is_recognised = true,
             Ok(_) => faults.push(Fault { line, cause: "the JSON object is not registry data".to_owned() }),
+            // The parser's own message would quote the value, which may be someone's personal details.
+            Err(error) if error.is_data() => faults
+                .push(Fault { line, cause: "the JSON is malformed: the value is not an object".to_owned() }),
             Err(error) => {
                 faults.push(Fault { line, cause: format!("the JSON is malformed: {error}") });
                 if error.is_syntax() {
@@ -62,6 +66,23 @@ pub fn read(text: Text, formats: Formats, sink: &mut dyn Sink) -> Result<Outcome
         Some(error) => bail!(error),
         None => Ok(if faults.is_empty() { Outcome::Empty } else { Outcome::Unrecognised }),
     }
+}
+
+/// Reads the next value as [`Frames::next`] does. A value that the file ends in is only a bad record if
+/// `sequence` may be cut.
+fn next_frame(
+    frames: &mut Frames,
+    frame: &mut Vec<u8>,
+    sequence: Option<&dyn Sequence>,
+    sink: &mut dyn Sink,
+) -> Result<Option<u64>> {
+    frames.next(frame).or_else(|error| match error.downcast_ref::<Unclosed>() {
+        Some(unclosed) if sequence.is_some_and(Sequence::may_be_cut) => {
+            sink.record(unclosed.line, |_| Err(bad(unclosed)));
+            Ok(None)
+        }
+        _ => Err(error),
+    })
 }
 
 /// Reads one object, and replaces `sequence` if it is a header. Returns false if no reader knows the object.
@@ -89,6 +110,12 @@ fn read_object(
         }
         _ if sequence.as_ref().is_some_and(|sequence| sequence.read(document, sink)) => {}
         Some(JsonRead::Whole(read)) => read(document, sink)?,
+        Some(JsonRead::First(start)) => {
+            if let Some(ended) = sequence.take() {
+                ended.finish(sink)?;
+            }
+            return Ok(sequence.insert(start()).read(document, sink));
+        }
         None => return Ok(false),
     }
     Ok(true)

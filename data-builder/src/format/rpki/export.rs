@@ -5,13 +5,14 @@
 //! an entry came from, in the entry's `source`.
 
 use anyhow::Result;
-use rdap_edge::record::{Aspa, Body, Certificate, Publication, Record};
+use rdap_edge::record::{Aspa, Body, Certificate, Class, Publication, Record};
 use rdap_edge::resource::{Range, parse_asn};
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::found::Provenance;
 use super::payload::{keep_payload, roa_prefix};
+use super::signed::ROUTER_KEY_ALGORITHM;
 use crate::format::reader::{Format, JsonRead};
 use crate::format::records::each_element;
 use crate::format::sink::Sink;
@@ -23,10 +24,16 @@ use crate::syntax::json::{Document, items, text};
 /// The format, which is known by any of its arrays.
 pub const FORMAT: Format = Format::json("a validator's export", is_export, JsonRead::Whole(read));
 
+/// The names of the lists besides `roas`, and the class of each list's entries.
+const OTHER_LISTS: [(&str, Class); 4] = [
+    ("aspas", Class::Aspa),
+    ("provider_authorizations", Class::Aspa),
+    ("bgpsec_keys", Class::Certificate),
+    ("routerKeys", Class::Certificate),
+];
+
 fn is_export(document: &Document) -> bool {
-    ["roas", "aspas", "bgpsec_keys", "routerKeys", "provider_authorizations"]
-        .iter()
-        .any(|name| document.has(name))
+    document.has("roas") || OTHER_LISTS.iter().any(|(name, _)| document.has(name))
 }
 
 fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
@@ -36,6 +43,9 @@ fn read(document: &Document, sink: &mut dyn Sink) -> Result<()> {
         .find_map(|name| value::time(&text(&metadata[name])).ok().flatten());
     let time = stated.or(metadata["generated"].as_i64()).filter(|&seconds| seconds > 0);
     sink.declare_edition(Source::rpki(), time);
+    for (_, class) in OTHER_LISTS.into_iter().filter(|(name, _)| document.has(name)) {
+        sink.declare_exported_list(class);
+    }
     each_element(document, "roas", sink, roa)?;
     each_element(document, "aspas", sink, aspa)?;
     each_element(document, "bgpsec_keys", sink, router_key)?;
@@ -110,11 +120,17 @@ fn roa(entry: &RoaEntry, sink: &mut dyn Sink) -> Parsed {
     })
 }
 
+/// Parses an ASPA's list of providers. Older rpki-client wraps each in an object.
+pub fn providers(list: &Value) -> Parsed<Vec<u32>> {
+    items(list)
+        .iter()
+        .map(|provider| Ok(parse_asn(&text(provider.get("asid").unwrap_or(provider)))?))
+        .collect()
+}
+
 fn aspa(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     let customer = parse_asn(&either(entry, ["customer_asid", "customer"]))?;
-    // Older rpki-client wraps each provider in an object.
-    let provider = |provider: &Value| parse_asn(&text(provider.get("asid").unwrap_or(provider)));
-    let providers: Vec<u32> = items(&entry["providers"]).iter().map(provider).collect::<Result<_, _>>()?;
+    let providers = providers(&entry["providers"])?;
     keep_each(&entry["source"], sink, |publication, sink| {
         let (handle, provenance) = match publication.uri.is_empty() {
             true => (format!("ASPA-AS{customer}"), Provenance::Exported),
@@ -139,8 +155,7 @@ fn router_key(entry: &Value, sink: &mut dyn Sink) -> Parsed {
     let certificate = Certificate {
         publication: publications(&entry["source"], sink).swap_remove(0),
         resources: vec![Range::asn(parse_asn(&text(&entry["asn"]))?)],
-        // RFC 8208 allows no other algorithm for a router key.
-        key_algorithm: "id-ecPublicKey".into(),
+        key_algorithm: ROUTER_KEY_ALGORITHM.into(),
         public_key,
         key_identifier,
         ..Certificate::default()

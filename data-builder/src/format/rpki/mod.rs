@@ -4,6 +4,7 @@
 //!
 //! - [`signed`] reads whole ROAs, ASPAs and certificates, and [`rrdp`] takes them out of a repository's
 //!   snapshot.
+//! - [`dump`] reads rpki-client's description of every object, in JSON.
 //! - [`export`] and [`csv`] read what validators export, which is a row for each ROA payload, with or without
 //!   the URI of its object.
 //! - [`metadata`] reads what only a registry knows about its objects.
@@ -12,6 +13,8 @@
 //! which linking merges them.
 
 pub mod csv;
+pub mod dump;
+mod dump_line;
 pub mod export;
 pub mod found;
 pub mod metadata;

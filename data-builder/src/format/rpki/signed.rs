@@ -39,6 +39,17 @@ const ROA: u8 = 24;
 const MANIFEST: u8 = 26;
 const ASPA: u8 = 49;
 
+/// The report's label for the manifests, which are not served.
+pub const MANIFESTS: &str = "RPKI manifests";
+/// The report's label for the CRLs.
+pub const CRLS: &str = "RPKI CRLs";
+/// The report's label for the remaining types that are not served, such as Ghostbusters records.
+pub const OTHER_TYPES: &str = "RPKI signed objects of other types";
+/// The only algorithm that RFC 7935 allows for a certificate's signature.
+pub const SIGNATURE_ALGORITHM: &str = "sha256WithRSAEncryption";
+/// The only algorithm that RFC 8208 allows for a router's key.
+pub const ROUTER_KEY_ALGORITHM: &str = "id-ecPublicKey";
+
 /// Recognises a SEQUENCE with a long or indefinite length. No text starts with those bytes.
 fn is_der(head: &[u8]) -> bool {
     matches!(head, [0x30, 0x80..=0x84, ..])
@@ -104,9 +115,9 @@ pub fn object(der: &[u8], found_at: FoundAt, sink: &mut dyn Sink) -> Parsed {
             let publication = publication(der, found_at, aspa.cert(), &mut issuance);
             Body::Aspa(Aspa { publication, customer: aspa.content().customer_as().into_u32(), providers })
         }
-        Some(MANIFEST) => return Err(Skip::Unserved("RPKI manifests".into())),
-        Some(_) => return Err(Skip::Unserved("RPKI signed objects of other types".into())),
-        None if is_crl(head) => return Err(Skip::Unserved("RPKI CRLs".into())),
+        Some(MANIFEST) => return Err(Skip::Unserved(MANIFESTS.into())),
+        Some(_) => return Err(Skip::Unserved(OTHER_TYPES.into())),
+        None if is_crl(head) => return Err(Skip::Unserved(CRLS.into())),
         None => {
             let cert = Cert::decode(der).map_err(|error| undecodable("certificate", &error))?;
             let publication = publication(der, found_at, &cert, &mut issuance);
@@ -114,13 +125,18 @@ pub fn object(der: &[u8], found_at: FoundAt, sink: &mut dyn Sink) -> Parsed {
         }
     };
     let record = Record::new(body, &Source::rpki().name);
-    // A handle should outlast a reissue, in which an object keeps its URI and a certificate its key.
-    let handle = match (&record.body, record.publication()) {
-        (Body::Certificate(certificate), _) => hex::encode(&certificate.key_identifier),
-        (_, Some(publication)) if !publication.uri.is_empty() => handle_of(publication.uri.as_bytes()),
-        _ => handle_of(der),
-    };
+    let handle = lasting_handle(&record).unwrap_or_else(|| handle_of(der));
     sink.keep_rpki(record.with_handle(handle), Provenance::Signed(Box::new(issuance)), Source::rpki())
+}
+
+/// Returns a handle that outlasts a reissue, in which an object keeps its URI and a certificate its key. An
+/// object whose URI is unknown has no such handle.
+pub fn lasting_handle(record: &Record) -> Option<String> {
+    match (&record.body, record.publication()) {
+        (Body::Certificate(certificate), _) => Some(hex::encode(&certificate.key_identifier)),
+        (_, Some(publication)) if !publication.uri.is_empty() => Some(handle_of(publication.uri.as_bytes())),
+        _ => None,
+    }
 }
 
 /// Tells a CRL from a certificate. Inside two SEQUENCEs, a CRL starts with its version as a plain INTEGER,
@@ -184,12 +200,12 @@ fn certificate(cert: &Cert, publication: Publication, issuance: &mut Issuance) -
         serial_number: cert.serial_number().to_string(),
         issuer: name::format(cert.issuer()),
         subject: name::format(cert.subject()),
-        // RFC 7935 allows no other algorithm, and the crate decodes no other.
-        signature_algorithm: "sha256WithRSAEncryption".into(),
+        // The crate decodes no other algorithm.
+        signature_algorithm: SIGNATURE_ALGORITHM.into(),
         key_algorithm: if key.algorithm() == PublicKeyFormat::Rsa {
             "rsaEncryption"
         } else {
-            "id-ecPublicKey"
+            ROUTER_KEY_ALGORITHM
         }
         .into(),
         public_key: STANDARD.encode(key.to_info_bytes()),

@@ -9,11 +9,8 @@ use foldhash::HashMap;
 use rdap_edge::record::Body;
 use rdap_edge::resource::Range;
 
-use crate::format::{Issuance, Provenance};
+use crate::format::{Issuance, MAX_CHAIN, Provenance};
 use crate::staging::RpkiObject;
-
-/// The most issuers that are followed upwards. Validators stop at about this depth.
-const MAX_CHAIN: usize = 32;
 
 /// Fills in the URIs and inherited resources of the signed objects whose issuers are among `objects`, and
 /// the URIs of those issuers.

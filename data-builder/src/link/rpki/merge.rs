@@ -96,7 +96,8 @@ fn drop_crowded(objects: &[RpkiObject], payloads: &mut Vec<Payload>, report: &mu
 }
 
 /// Joins the rows of one export that describe one object. Of an object that was read twice, the later
-/// stays. An object is known by its digest, or else by its source, origin and handle.
+/// stays, unless that is only a dump's line. An object is known by its digest, or else by its source, origin
+/// and handle.
 fn join_rows_and_repeats(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<RpkiObject> {
     let mut grouped: Vec<RpkiObject> = Vec::new();
     let mut positions = HashMap::default();
@@ -115,6 +116,11 @@ fn join_rows_and_repeats(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<R
         };
         if is_whole || known.place.file_number != object.place.file_number {
             report.merged.add("RPKI objects that were read twice", 1);
+            // A dump's line has one digest, and says less than the object's own file, which has two.
+            let digests = |object: &RpkiObject| object.record.publication().map(|known| known.digests.len());
+            if is_signed(&object) && is_signed(known) && digests(&object) < digests(known) {
+                std::mem::swap(known, &mut object);
+            }
             // A certificate does not say where it is published, so one copy may know more.
             if let (Some(new), Some(old)) = (object.record.publication_mut(), known.record.publication())
                 && new.uri.is_empty()
@@ -133,6 +139,10 @@ fn join_rows_and_repeats(objects: Vec<RpkiObject>, report: &mut Report) -> Vec<R
         }
     }
     grouped
+}
+
+fn is_signed(object: &RpkiObject) -> bool {
+    matches!(object.provenance, Provenance::Signed(_))
 }
 
 /// Drops what an export says of an object if a fuller form was read too. They are matched by URI or, where
