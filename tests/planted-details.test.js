@@ -7,6 +7,7 @@ import { random, rpsl } from "./support/data.js";
 import { snapshotTexts } from "./support/format.js";
 import { build, file, rawValues, rebuilt } from "./support/harness.js";
 import { plantedInputs } from "./support/planted.js";
+import { anchorLine, dumpText, issued } from "./support/rpki-dump.js";
 
 // No planted record names her, and a later copy of her card has none of her details.
 const cards = file(
@@ -42,13 +43,31 @@ function planters(seed, spellings) {
   };
 }
 
+/** Returns the inputs of every format, which are those of `plantedInputs` and rpki-client's dump. */
+function everyFormat(plant) {
+  const { text, url } = plant;
+  const common = () => ({ cert_issuer: `/CN=${text()}`, aia: url(), sia: url(), notify_url: url() });
+  const lines = [
+    { ...anchorLine("planted"), tal: text(), cert_issuer: text(), notify_url: url() },
+    ...[
+      { type: "roa", vrps: [{ prefix: "10.12.0.0/24", asid: 64507, maxlen: 24 }] },
+      { type: "aspa", customer_asid: 64507, providers: [64496] },
+      { type: "router_key", router_key: text(), subordinate_resources: [{ asid: 64507 }] },
+      { type: "ca_cert", file: url().slice(8), sia: undefined, subordinate_resources: [{ asid: 64507 }] },
+      { type: "gbr", vcard: text() },
+      { type: "roa", validation: "Failed", error: text() },
+    ].map((members, at) => issued("planted", at, { ...common(), ...members })),
+  ];
+  return { ...plantedInputs(plant), "RPKI dump": [file(dumpText(lines, "2020-01-02T00:00:00Z"))] };
+}
+
 function traces({ directory }) {
   const texts = [...snapshotTexts(directory), ...rawValues(directory).map(String)];
   return [...new Set(texts.flatMap((text) => text.match(TRACES) ?? []))];
 }
 
 test("every planted format has the details in its blocks if personal data is kept", async () => {
-  for (const [format, paths] of Object.entries(plantedInputs(planters(0, DETAILS))))
+  for (const [format, paths] of Object.entries(everyFormat(planters(0, DETAILS))))
     assert.notDeepEqual(traces(await build(...paths, "--keep-personal-data")), [], format);
 });
 
@@ -64,7 +83,7 @@ for (const [flags, spellings] of [
     // The first rounds put one spelling in every member, and the others mix them.
     const rounds = [...spellings.map((spelling) => [spelling]), spellings, spellings, spellings];
     for (const [seed, chosen] of rounds.entries()) {
-      const snapshot = await build(cards, ...Object.values(plantedInputs(planters(seed, chosen))).flat(), ...flags);
+      const snapshot = await build(cards, ...Object.values(everyFormat(planters(seed, chosen))).flat(), ...flags);
       assert.deepEqual(snapshot.report.malformed.first, []);
       const found = traces(snapshot).filter((trace) => flags.length > 0 || !/rga\b/i.test(trace));
       assert.deepEqual(found, [], `seed ${seed}`);
@@ -75,5 +94,5 @@ for (const [flags, spellings] of [
 test("the exports of records that lost details give the same snapshot", async () => {
   const { RPSL, RDAP, statistics, "AS names": names } = plantedInputs(planters(1, [...DETAILS, ...NAMES]));
   const snapshot = await build(cards, ...RPSL, ...RDAP, ...statistics, ...names, "--drop-personal-names");
-  assert.equal((await rebuilt(snapshot)).generation, snapshot.report.generation);
+  assert.equal((await rebuilt(snapshot, "--drop-personal-names")).generation, snapshot.report.generation);
 });
