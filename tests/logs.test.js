@@ -150,6 +150,50 @@ test("JSON is recognised after a comment, a fence or a fragment, and a line may 
   }
 });
 
+test("CSV stays CSV if a title, a row or a cell looks like the header of a log", async () => {
+  for (const input of [
+    'ip,note\n192.0.2.130,"IIS log:\n#Fields: date ip\n2020 198.51.100.100 "\n203.0.113.5,c\n',
+    'ip,note\n192.0.2.130,"Zeek log:\n#fields\tts\tip\tport\n"\n203.0.113.5,c\n',
+    "ip,note\n192.0.2.130,a\n#fields,ip,b\n203.0.113.5,c\n",
+    "#Fields: an address and a note\nip,note\n192.0.2.130,a\n203.0.113.5,c\n",
+    "#fields,2\nip,note\n192.0.2.130,a\n203.0.113.5,c\n",
+  ]) {
+    const rows = jsonLines(await enriched(input, "--column=ip", "--format=jsonl"));
+    assert.deepEqual(
+      pick(
+        rows.filter((row) => !row.error),
+        "ip",
+        "name",
+      ),
+      [
+        ["192.0.2.130", CAFE.name],
+        ["203.0.113.5", DEMO.name],
+      ],
+      input,
+    );
+  }
+  await fails(lookup("#fields\tport\n1\n#fields\tip\tport\n192.0.2.130\t1\n", "--column=ip"), /no column 'ip'/);
+});
+
+test("a torn object at the start of a JSON log does not take the later ones with it", async () => {
+  const object = '{"ip":"192.0.2.130"}\n';
+  const names = async (input) => jsonLines(await enriched(input, "--column=ip")).map((row) => row.ip_rdap.name);
+  for (const torn of ['{"ip":"192.0.2.1",', '{"ip":"192.0.', '{"ip":[', '{"ip":"19{"ip":"192.0.2.1"}'])
+    for (const next of [object, ` ${object}`])
+      assert.deepEqual(
+        await names(`${torn}\nstarting\n${next.repeat(10000)}`),
+        [null, null, ...Array(10000).fill(CAFE.name)],
+        torn,
+      );
+  const indented = '{\n  "ip": "192.0.2.130"\n}\n';
+  for (const torn of ['{\n  "ip": "192.0.', '{\n  "a": [1],', '{"a": 1,\n "b": x}'])
+    assert.deepEqual(await names(`${torn}\n${indented}${indented}`), [null, CAFE.name, CAFE.name], torn);
+  assert.deepEqual(await names(`{"z": 1,\n"a": [\n{},\n{}\n], "b":\n{}\n, "ip": "192.0.2.130"}\n${object}`), [
+    CAFE.name,
+    CAFE.name,
+  ]);
+});
+
 test("--column may be repeated, in every format", async () => {
   const flags = ["--column=src", "--column=dst"];
   const added = ["src", "dst"].flatMap((column) => MEMBERS.map((member) => `${column}_${member}`));

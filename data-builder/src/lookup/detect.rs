@@ -2,19 +2,20 @@
 //!
 //! JSON shows at its first character. A Zeek or W3C log has a line that names its fields, and must be
 //! recognised by it: read as CSV, that line's first word would count as a column, and every name would be off
-//! by one. Anything else is CSV.
+//! by one. But such a line may also be a title or part of a cell in CSV, so a heading of CSV that has the
+//! column takes precedence. Anything else is CSV too.
 
 use anyhow::Result;
 use serde::de::IgnoredAny;
 
-use super::batch::{Pending, Reader, decode};
-use super::dialect::{FieldsLine, ZeekMarks};
+use super::batch::{Pending, ROW_CELLS, Reader, decode};
+use super::dialect::{Dialect, FieldsLine, ZeekMarks};
 use super::elements::is_comment;
 use super::json::{JsonLayout, JsonReader};
 use super::layout::{CsvLayout, MAX_TITLE_ROWS, SEARCHED_BYTES};
 use super::lines::LineSplitter;
 use super::log::LogReader;
-use super::shape::Names;
+use super::shape::{Names, find_column};
 use super::table::CsvReader;
 
 /// What the start of the input says about one format.
@@ -25,6 +26,14 @@ enum Verdict<T> {
     Undecided,
 }
 
+/// The first line that names a log's fields.
+struct LogHeader {
+    dialect: Dialect,
+    fields: Vec<String>,
+    /// How many bytes of the input come before the line.
+    offset: usize,
+}
+
 /// Returns the reader for the input that starts with these bytes, or `None` if more input is needed to tell.
 pub fn detect(input: Pending, has_byte_order_mark: bool, names: &Names) -> Result<Option<Box<dyn Reader>>> {
     let may_wait = !input.has_ended && input.bytes.len() <= SEARCHED_BYTES;
@@ -33,12 +42,18 @@ pub fn detect(input: Pending, has_byte_order_mark: bool, names: &Names) -> Resul
         Verdict::Undecided if may_wait => return Ok(None),
         _ => {}
     }
-    match log_reader(input, names) {
-        Verdict::Yes(reader) => return Ok(Some(Box::new(reader))),
+    let first = names.columns.first().map_or("", String::as_str);
+    match log_header(input) {
+        Verdict::Yes(header) => {
+            return Ok(match csv_despite(&header, input, first) {
+                Verdict::Yes(layout) => Some(Box::new(CsvReader::new(layout, has_byte_order_mark, names)?)),
+                Verdict::Undecided if may_wait => None,
+                _ => Some(Box::new(LogReader::new(header.dialect, names))),
+            });
+        }
         Verdict::Undecided if may_wait => return Ok(None),
         _ => {}
     }
-    let first = names.columns.first().map_or("", String::as_str);
     match CsvLayout::find(input, first) {
         Ok(Some(layout)) => Ok(Some(Box::new(CsvReader::new(layout, has_byte_order_mark, names)?))),
         // A JSON log may start with a banner, or in the middle of a line.
@@ -71,22 +86,54 @@ fn json_layout(input: Pending) -> Verdict<JsonLayout> {
                 _ if is_object(line) => Verdict::Yes(JsonLayout::Lines),
                 None if !input.has_ended && line.len() <= SEARCHED_BYTES => Verdict::Undecided,
                 Some(b'{') if space.ends_with(b"\n") => Verdict::Yes(JsonLayout::Lines),
-                _ => Verdict::Yes(JsonLayout::Indented),
+                _ if line.trim_ascii_end() == b"{" => Verdict::Yes(JsonLayout::Indented),
+                _ => torn_or_indented(Pending { bytes: start, ..input }),
             }
         }
         _ => Verdict::No,
     }
 }
 
-fn log_reader(mut input: Pending, names: &Names) -> Verdict<LogReader> {
+/// Returns the layout of JSON whose first line has some members of an object. That line is torn if the lines
+/// below do not complete the object, and one of them is an object by itself.
+fn torn_or_indented(Pending { bytes, has_ended }: Pending) -> Verdict<JsonLayout> {
+    let lines = || bytes.split(|&byte| byte == b'\n');
+    let may_wait = !has_ended && bytes.len() <= SEARCHED_BYTES;
+    match serde_json::Deserializer::from_slice(bytes).into_iter::<IgnoredAny>().next() {
+        Some(Ok(_)) => Verdict::Yes(JsonLayout::Indented),
+        Some(Err(cause)) if cause.is_eof() && may_wait => Verdict::Undecided,
+        _ if lines().any(|line| is_object(line.trim_ascii_start())) => Verdict::Yes(JsonLayout::Lines),
+        _ if may_wait && lines().nth(MAX_TITLE_ROWS + 1).is_none() => Verdict::Undecided,
+        _ => Verdict::Yes(JsonLayout::Indented),
+    }
+}
+
+/// Returns the layout of an input that is CSV with this column, although a line looks like a log's header.
+fn csv_despite(header: &LogHeader, input: Pending, column: &str) -> Verdict<CsvLayout> {
+    let is_csv = |layout: &CsvLayout| {
+        let start = layout.heading.first().map(|cell| cell.to_ascii_lowercase()).unwrap_or_default();
+        !layout.is_among_data() && !["#fields", "#types", "#path"].iter().any(|word| start.starts_with(word))
+    };
+    let above = Pending { bytes: &input.bytes[..header.offset], has_ended: true };
+    match CsvLayout::find(above, column).or_else(|_| CsvLayout::find(input, column)) {
+        Ok(Some(layout)) if is_csv(&layout) => Verdict::Yes(layout),
+        Ok(None) if find_column(&header.fields, column).is_none() => Verdict::Undecided,
+        _ => Verdict::No,
+    }
+}
+
+fn log_header(mut input: Pending) -> Verdict<LogHeader> {
+    let length = input.bytes.len();
     let (mut lines, mut marks, mut other_rows) = (LineSplitter::for_log(), ZeekMarks::default(), 0);
     while other_rows <= MAX_TITLE_ROWS
         && let Some(step) = lines.next(input)
     {
+        let offset = length - input.bytes.len();
         input = input.after(step.length);
         let Some(line) = step.found.map(|line| decode(line.bytes)) else { continue };
-        if let Some(FieldsLine { dialect, .. }) = FieldsLine::parse(&line, &marks) {
-            return Verdict::Yes(LogReader::new(dialect, names));
+        if let Some(FieldsLine { dialect, names }) = FieldsLine::parse(&line, &marks) {
+            let fields = dialect.cells(names).take(ROW_CELLS).map(String::from).collect();
+            return Verdict::Yes(LogHeader { dialect, fields, offset });
         }
         marks.declare(&line);
         other_rows += usize::from(!line.starts_with('#') && !line.trim().is_empty());

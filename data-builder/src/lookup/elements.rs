@@ -16,6 +16,8 @@ pub struct ElementSplitter {
     scanned: usize,
     /// How many of the element's brackets are open.
     depth: usize,
+    /// How many of those are the brackets of arrays.
+    arrays: usize,
     place: Place,
     /// Whether the element is too long, and its start was already returned.
     is_skipping: bool,
@@ -70,6 +72,17 @@ impl ElementSplitter {
         true
     }
 
+    /// Returns whether an object that follows this part of an element is the next element. It is if it starts
+    /// a line at a point where JSON allows no value.
+    fn is_torn_after(&self, part: &[u8]) -> bool {
+        part.ends_with(b"\n")
+            && match part.trim_ascii_end().last() {
+                None | Some(b':' | b'[') => false,
+                Some(b',') => self.arrays == 0,
+                Some(_) => true,
+            }
+    }
+
     /// Scans the bytes that are new, and returns the length of the element if it ends among them.
     fn scan(&mut self, bytes: &[u8]) -> Option<usize> {
         for (at, &byte) in bytes.iter().enumerate().skip(self.scanned) {
@@ -84,10 +97,20 @@ impl ElementSplitter {
                 (Place::InString, b'\\') => self.place = Place::AfterBackslash,
                 (Place::InString | Place::AfterBackslash, _) | (_, b'"') => self.place = Place::InString,
                 (_, b',' | b']' | b'\n' | b'{') if self.depth == 0 && at > 0 => return Some(at),
-                (_, b'{' | b'[') => self.depth += 1,
-                (_, b'}' | b']') if self.depth > 1 => self.depth -= 1,
+                (_, b'{') if self.is_torn_after(&bytes[..at]) => {
+                    (self.depth, self.arrays) = (0, 0);
+                    return Some(at);
+                }
+                (_, b'{' | b'[') => {
+                    self.depth += 1;
+                    self.arrays += usize::from(byte == b'[');
+                }
+                (_, b'}' | b']') if self.depth > 1 => {
+                    self.depth -= 1;
+                    self.arrays = self.arrays.saturating_sub(usize::from(byte == b']'));
+                }
                 (_, b'}' | b']') => {
-                    self.depth = 0;
+                    (self.depth, self.arrays) = (0, 0);
                     return Some(at + 1);
                 }
                 _ => {}

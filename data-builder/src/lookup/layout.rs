@@ -104,6 +104,11 @@ impl Candidate<'_> {
 }
 
 impl CsvLayout {
+    /// Returns whether the heading or a row above it has an address.
+    pub fn is_among_data(&self) -> bool {
+        self.titles.iter().chain([&self.heading]).any(|row| is_data(row))
+    }
+
     /// Finds the layout in which the file has a column called `name`. Returns `None` if more input is needed
     /// to tell. If there is no such column, the error lists the likeliest heading.
     pub fn find(input: Pending, name: &str) -> Result<Option<CsvLayout>> {
