@@ -1,6 +1,7 @@
 // Tests that `lookup --extract` and the explorer find the same addresses in the lines of logs.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -36,7 +37,9 @@ const MORE = {
 
 test("the command finds the first address of each line, and the explorer all of them", async () => {
   const cases = [
-    ...jsonLines(readFileSync(join(root, "tests/cases/logs/lines.jsonl"), "utf8")),
+    ...["lines.jsonl", "messages.jsonl"].flatMap((name) =>
+      jsonLines(readFileSync(join(root, "tests/cases/logs", name), "utf8")),
+    ),
     ...Object.entries(MORE).map(([line, found]) => ({ line, addresses: found.split(" ").filter(Boolean) })),
   ];
   for (const { line, addresses } of cases) assert.deepEqual([...extract(line).counts.keys()], addresses, line);
@@ -96,4 +99,43 @@ test("real logs give the client of each line, and nothing else", needsRealData, 
       assert.deepEqual([rows[at].line, rows[at].query, inExplorer], [line, expected, expected]);
     }
   }
+});
+
+test("a message counts as often as syslog says that it was repeated, and no other text does", async () => {
+  const repeated = (times, host) =>
+    `message repeated ${times} times: [ Failed password for root from 192.0.2.${host} port 22 ssh2]`;
+  const header = "Dec  1 09:14:05 gate sshd[12]: ";
+  const lines = [
+    [header + repeated(5, 1), 5],
+    [`2026-12-01T09:14:05.123+00:00 10.0.0.5 sshd[12]: ${repeated(10000, 2)}`, 10000],
+    [header + repeated(10001, 3), 1],
+    [header + repeated("9".repeat(30), 4), 1],
+    [header + repeated(0, 5), 1],
+    [`${header}Invalid user x: ${repeated(9, 99)} from 192.0.2.6 port 22`, 1],
+    [`192.0.2.7 - - [01/Dec/2026:09:14:02 +0000] "a b: ${repeated(9, 7).replace(/from.*/, "")}"`, 1],
+    [repeated(9, 8), 1],
+  ];
+  const input = lines.map(([line]) => line).join("\n");
+  const expected = new Map(lines.map(([, count], at) => [`192.0.2.${at + 1}`, count]));
+  const rows = jsonLines(await extracted(input, "--count-by=query"));
+  assert.deepEqual(new Map(rows.map(({ query, count }) => [query, count])), expected);
+  assert.deepEqual(extract(input).counts, expected);
+  assert.equal(jsonLines(await extracted(input)).length, lines.length);
+});
+
+test("the clients in a real log are ranked by their failed logins as awk ranks them", needsRealData, async () => {
+  const lines = gunzipSync(readFileSync(real("logs/auth.log.gz")))
+    .toString()
+    .split("\n");
+  const input = lines.filter((line) => line.includes("Failed password")).join("\n");
+  const program = '{ n[$(NF-3)] += $7 == "repeated" ? $8 : 1 } END { for (a in n) print a, n[a] }';
+  const counted = execFileSync("awk", [program], { input, encoding: "utf8" }).trim().split("\n");
+  const expected = counted
+    .map((row) => row.split(" "))
+    .map(([query, count]) => [query, Number(count)])
+    .sort(([a, aCount], [b, bCount]) => bCount - aCount || (a < b ? -1 : 1));
+  const rows = jsonLines(await extracted(input, "--count-by=query")).map(({ query, count }) => [query, count]);
+  assert.ok(expected.length > 10 && input.includes("message repeated"));
+  assert.deepEqual(rows, expected);
+  assert.deepEqual(extract(input).counts, new Map(expected));
 });

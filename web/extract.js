@@ -17,8 +17,14 @@ const CANDIDATE = /(?<!\d)(\d{1,3}\.)|(?<![\da-f:])([\da-f]*:[\da-f:]*)|(?<!\w|\
 const IN_WORD = /\w\.?$(?<!\\[nrt]|\p{Cc}\[[\d;]*[mK])/u;
 /** Matches the labels that come before a version. */
 const VERSION_LABEL = /(?:version|\b(?:v|ver|rv|build|release|revision|firmware))[ =:"']*$/i;
-/** Matches what else comes directly before a version, or before a name that the client of sshd chose. */
-const NOT_BEFORE_ADDRESS = /(?: id |Linux |nvalid user |[A-Za-z]-)$/;
+/** Matches what else comes directly before a version, or before a name that a client chose. */
+const NOT_BEFORE_ADDRESS = /(?: id |nvalid user |[A-Za-z]-)$/;
+/** Matches the products whose version may follow after a space. */
+const PRODUCT = /\b(?:Linux|Opera|Chrome|Firefox|Safari|MSIE|Thunderbird|Exim|OpenSSL|PHP|Java) $/;
+/** Matches what follows `NAME/ADDRESS`: a port, or a message of OpenVPN. */
+const AFTER_NAMED_ADDRESS = /^(?::\d| (?:MULTI|PUSH:|SENT CONTROL|TLS:|VERIFY |Data Channel))/;
+/** The largest N that is believed in syslog's `message repeated N times`. */
+const MAX_REPEATS = 10_000;
 /** Matches the canonical form of a global unicast, local, multicast, loopback, IPv4-mapped or NAT64 address. */
 const IN_USE = /^(?:(?:[23][\da-f]{3}|f[c-f][\da-f]{2}|64:ff9b):|::1$|::ffff:[\da-f]+:[\da-f]+$)/;
 /** How many characters on either side of a candidate decide what it is. */
@@ -49,8 +55,9 @@ function isPrefix(start, suffix) {
 }
 
 /**
- * An address in its canonical form, and how many characters it takes from the start of its candidate.
- * @typedef {{address: string, length: number}} Found
+ * An address in its canonical form, and how many characters it takes from the start of its candidate. `label` says how
+ * many of those come before the address.
+ * @typedef {{address: string, length: number, label?: number}} Found
  */
 
 /**
@@ -79,8 +86,11 @@ function ipv4At(before, text) {
     hasDottedPort || /^\.[A-Z][a-z]* /.test(after) || (after[0] === "-" && fourNumbers(after.slice(1)));
   if (/^[.-]?\w/.test(after) && !isFollowed) return undefined;
   // `Chrome/120.0.0.0` is a product. But Java and OpenVPN write `NAME/ADDRESS:PORT`, and Squid `HIER_DIRECT/ADDRESS`.
-  const isProduct = /\w(?<!DIRECT|PARENT)\\?\/$/.test(before) && !/^:\d/.test(after);
-  return isProduct || VERSION_LABEL.test(before) || NOT_BEFORE_ADDRESS.test(before) ? undefined : found;
+  if (before.endsWith("/"))
+    return /\w(?<!DIRECT|PARENT)\\?\/$/.test(before) && !AFTER_NAMED_ADDRESS.test(after) ? undefined : found;
+  // sshd writes `user NAME ADDRESS port N`, and a user may be called `build`.
+  if (after.startsWith(" port ") && before.split(" ").at(-3) === "user") return found;
+  return PRODUCT.test(before) || VERSION_LABEL.test(before) || NOT_BEFORE_ADDRESS.test(before) ? undefined : found;
 }
 
 /**
@@ -104,30 +114,116 @@ function ipv6At(before, text, run) {
     const address = URL.canParse(url) ? new URL(url).hostname.slice(1, -1) : "";
     if (!length || !IN_USE.test(address)) continue;
     const octets = [24n, 16n, 8n, 0n].map((shift) => ((numberOf(address) ?? 0n) >> shift) & 255n);
-    return { address: address.startsWith("::ffff:") ? octets.join(".") : address, length };
+    return { address: address.startsWith("::ffff:") ? octets.join(".") : address, length, label: from };
   }
   return undefined;
 }
 
 /**
- * Finds the values in one line of a log. The command has the same rules for addresses in `lookup/extract.rs`.
- * @param {string} line
+ * Yields the values of a text. The command has the same rules for addresses in `lookup/address.rs`.
+ * @param {string} plain
+ * @returns {Generator<{value: string, addressAt?: number}>}
  */
-function valuesOf(line) {
-  const plain = line.replace(DEFANGED, (_, colon) => colon ?? ".");
-  const [values, candidates] = [/** @type {string[]} */ ([]), new RegExp(CANDIDATE)];
+function* valuesIn(plain) {
+  const candidates = new RegExp(CANDIDATE);
   for (let match; (match = candidates.exec(plain));) {
     const { 0: candidate, 1: number, 2: run, 3: asn, index } = match;
     const before = plain.slice(Math.max(0, index - CONTEXT), index);
     const text = plain.slice(index, index + candidate.length + CONTEXT);
     const found = number ? ipv4At(before, text) : run ? ipv6At(before, text, run) : undefined;
     candidates.lastIndex = index + (found?.length ?? 1);
-    if (asn) values.push(asn.toUpperCase());
+    if (asn) yield { value: asn.toUpperCase() };
     if (!found) continue;
     const suffix = /^\/\d{1,3}\b/.exec(text.slice(found.length))?.[0];
-    values.push(suffix && isPrefix(found.address, suffix) ? found.address + suffix : found.address);
+    const value = suffix && isPrefix(found.address, suffix) ? found.address + suffix : found.address;
+    yield { value, addressAt: index + (found.label ?? 0) };
   }
-  return values;
+}
+
+/** @param {string} text */
+function firstAddressAt(text) {
+  for (const { addressAt } of valuesIn(text)) if (addressAt !== undefined) return addressAt;
+  return undefined;
+}
+
+/**
+ * Returns syslog's header, which is `TIME HOST TAG: ` or the tag alone, or else "". See `lookup/syslog.rs`.
+ * @param {string} line
+ */
+function headerOf(line) {
+  const [header = "", start = ""] = /^([^"]*?): /.exec(line.slice(0, 256)) ?? [];
+  const [tag = "", ...others] = start.split(" ").filter(Boolean).reverse();
+  const hasTime = others.length < 7 && others.slice(1, 3).some((word) => /:.*:/.test(word));
+  return /^[a-z]/i.test(tag) && (others.length === 0 || hasTime) ? header : "";
+}
+
+/** @param {string} line */
+function repeatsOf(line) {
+  const header = headerOf(line);
+  const stated = Number(header && /^message repeated (\d+) times: \[/.exec(line.slice(header.length))?.[1]);
+  return stated >= 1 && stated <= MAX_REPEATS ? stated : 1;
+}
+
+/** @param {string} message Its client is after the last `from` or before the last `port N`, whichever is later. */
+function sshdClient(message) {
+  const [, before, client] = /^(.* )((?<= from )[^ ]*|[^ ]*(?= port \d))/s.exec(message) ?? [];
+  // After these texts sshd quotes the client again, when it has already written the address.
+  return /: Change of username|-CERT SHA256:|, client user "/.test(before ?? "") ? "" : client;
+}
+
+/** @param {string} message The names on both sides of its `rhost` may be the client's, but sshd sets no `ruser`. */
+function pamClient(message) {
+  const at = message.indexOf(" ruser=");
+  const fields = at < 0 ? "" : message.slice(at + " ruser=".length);
+  const isSshd = message.endsWith(" tty=ssh", at) && fields.startsWith(" rhost=");
+  const [, before, client] = (isSshd ? /^() rhost=([^ ]*)/ : /^(.*) rhost=([^ ]*)/s).exec(fields) ?? [];
+  return before?.includes(" user=") ? "" : client;
+}
+
+/** @param {string} message Exim writes `[ADDRESS] (helo=HELO)`, and qmail `HOST (HELO HELO) (ADDRESS)`. */
+function receivedClient(message) {
+  const rest = /^Received: from [^ ]* +\((?:(?:HELO|EHLO) .*?\) \(|(?!HELO |EHLO ))(.*)/s.exec(message)?.[1] ?? "";
+  return firstAddressAt(rest.split(/\)|helo=|ident=/, 1)[0]) === undefined ? undefined : rest;
+}
+
+/**
+ * The openings of the messages that `lookup/messages.rs` describes, each with the function that finds its client.
+ * @type {[RegExp, (message: string) => string | undefined][]}
+ */
+const MESSAGES = [
+  [/(?:[Ii]nvalid|[Ii]llegal|authenticating) user |error: PAM: |Bad protocol version identification /, sshdClient],
+  [/(?:(?:Failed|Accepted) (?:password|publickey)|Failed none|keyboard-interactive\/pam) for /, sshdClient],
+  [/authentication attempts exceeded for /, sshdClient],
+  [/input_userauth_request: |Disconnecting: (?:Change of username|Too many authentication failures)/, () => ""],
+  [/client sent invalid protocol identifier |error retrieving information about user /, () => ""],
+  [/\): (?:received for user |User unknown)/, () => ""],
+  [/; logname=/, pamClient],
+  [/user=</, (message) => /^.* rip=(.*)/s.exec(message)?.[1]],
+  [/ <= /, (message) => /^(?: H=|.*? )(\[.*)/s.exec(/ H=.*/s.exec(message)?.[0] ?? "")?.[1]],
+  [/Received: from /, receivedClient],
+  [/CEF:|LEEF:/, (message) => /^(?:[^|]*\|){4}(.*)/s.exec(message)?.[1]],
+];
+
+/**
+ * Returns the part of a line that starts with the client's address, or undefined if no rule applies.
+ * @param {string} line
+ */
+function clientPart(line) {
+  if (firstAddressAt(line) === 0) return undefined;
+  const header = headerOf(line);
+  const text = header.endsWith("]: ") ? line.slice(header.length) : line;
+  const start = firstAddressAt(text) ?? text.length;
+  const openings = MESSAGES.map(([opening, client]) => ({ at: text.slice(0, start).search(opening), client }));
+  const [first] = openings.filter(({ at }) => at >= 0).sort((a, b) => a.at - b.at);
+  // Exim writes `(HELO) [ADDRESS]`.
+  const afterHelo = /^[^ ]*\) \[(.*)/s.exec(text.slice(start))?.[1] ?? "";
+  return first?.client(text.slice(first.at)) ?? (firstAddressAt(afterHelo) === 0 ? afterHelo : undefined);
+}
+
+/** @param {string} line */
+function valuesOf(line) {
+  const plain = line.replace(DEFANGED, (_, colon) => colon ?? ".");
+  return Array.from(valuesIn(clientPart(plain) ?? plain), ({ value }) => value);
 }
 
 /**
@@ -177,7 +273,8 @@ export function extract(text) {
       nonValues.add(line);
     }
     if (found.length === 0) passedOver++;
-    for (const value of found) counts.set(value, (counts.get(value) ?? 0) + 1);
+    const repeats = repeatsOf(line);
+    for (const value of found) counts.set(value, (counts.get(value) ?? 0) + repeats);
   }
   return { counts, nonValues, passedOver };
 }

@@ -14,12 +14,13 @@ use rayon::prelude::*;
 use rdap_edge::resource::Range;
 use rdap_edge::summary::{Member, each_member, parse_value};
 
-use super::batch::{Batch, Query};
+use super::batch::{Batch, Query, Record};
 use super::output::OutputOptions;
-use super::shape::Shape;
+use super::shape::{Kind, Shape};
 use super::sink::{Counts, Sink, answers_to};
 use super::summaries::{Answer, Asked, Summaries};
 use super::syntax::{Format, NOT_KNOWN, Syntax, close_object, write_plain};
+use super::syslog::repeats;
 use crate::terminal::{printable, printable_json};
 
 /// The member that makes the values with an error count too.
@@ -188,7 +189,7 @@ impl Sink for Counter<'_> {
     fn take(&mut self, batch: &Batch, shape: &Arc<Shape>, counts: &mut Counts) -> Result<()> {
         self.format = Some(self.options.format_for(&shape.kind));
         let keeps_spelling = self.counts_by(QUERY);
-        for query in &batch.queries {
+        for (at, query) in batch.queries.iter().enumerate() {
             let (text, parsed) = match query {
                 Query::Absent => continue,
                 Query::Text(text) => (text.as_ref(), parse_value(text)),
@@ -197,7 +198,14 @@ impl Sink for Counter<'_> {
             match parsed {
                 Ok(value) => {
                     let query = if keeps_spelling { text } else { "" }.into();
-                    *self.occurrences.entry(Distinct { value, query }).or_default() += 1;
+                    // A line of text has one query, so both have the same index.
+                    let times = match (&shape.kind, batch.records.get(at)) {
+                        (Kind::Text, Some(Record::Line(line))) => repeats(line),
+                        _ => 1,
+                    };
+                    // The run counts each row once, and its warnings compare the failures with that total.
+                    counts.values += times - 1;
+                    *self.occurrences.entry(Distinct { value, query }).or_default() += times;
                 }
                 Err(error) => {
                     counts.unreadable += 1;

@@ -10,6 +10,7 @@
 //! | `read_ahead.rs` | Reads, decompresses and decodes the input on a thread of its own. |
 //! | `batch.rs`, `shape.rs` | Define a reader, the rows that it gives, and what those rows share. |
 //! | `list.rs`, `lines.rs`, `extract.rs` | Read a list of values, or find the first address of each line. |
+//! | `address.rs`, `messages.rs`, `syslog.rs` | Recognise addresses, messages and syslog's header. |
 //! | `detect.rs` | Chooses the reader for an input with columns. |
 //! | `table.rs`, `layout.rs`, `rows.rs` | Read CSV: find its delimiter and heading, and split its rows. |
 //! | `log.rs`, `dialect.rs` | Read Zeek and W3C logs. |
@@ -21,6 +22,7 @@
 //!
 //! `docs/logs.md` describes the command for its users.
 
+mod address;
 mod batch;
 mod cell;
 mod count;
@@ -34,6 +36,7 @@ mod layout;
 mod lines;
 mod list;
 mod log;
+mod messages;
 mod object;
 mod output;
 mod read_ahead;
@@ -44,6 +47,7 @@ mod shape;
 mod sink;
 mod summaries;
 mod syntax;
+mod syslog;
 mod table;
 
 #[cfg(test)]
