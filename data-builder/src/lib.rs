@@ -38,6 +38,8 @@ pub mod build;
 
 mod export;
 
+mod prefixes;
+
 pub mod lookup;
 
 mod mirror;

@@ -32,12 +32,9 @@ impl Status {
         }
     }
 
-    /// Returns the status of a value, given the object that a lookup finds and the result of [`listing`].
-    pub(super) fn of(
-        record: Option<&Record>,
-        listed: Option<&Undelegated>,
-        catalog: &Catalog,
-    ) -> Option<Status> {
+    /// Returns the status of a value, given the object that a lookup finds and the undelegated range
+    /// that says most about it.
+    pub fn of(record: Option<&Record>, listed: Option<&Undelegated>, catalog: &Catalog) -> Option<Status> {
         let source = record.and_then(|record| catalog.source(&record.source));
         let is_delegated = record.is_some_and(|record| !has_no_holder(record));
         let is_reserved = record.is_some_and(|record| record.status.contains(Statuses::RESERVED));

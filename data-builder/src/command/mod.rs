@@ -11,6 +11,7 @@ mod kv;
 mod location;
 mod lookup;
 mod man;
+mod prefixes;
 mod printer;
 mod query;
 mod routes;
@@ -59,6 +60,10 @@ enum Command {
     /// Print every route of an AS, a prefix or a holder, with its RPKI state
     #[command(after_help = "Example:\n  rdap-edge routes AS64496 --rpki invalid")]
     Routes(routes::Arguments),
+
+    /// Print the fewest prefixes that cover what an AS announces, or what a holder or country has registered
+    #[command(after_help = "Example:\n  rdap-edge prefixes --country IS --country FO -4")]
+    Prefixes(prefixes::Arguments),
 
     /// Print the RDAP answer to one query; exit 0 on HTTP 200, else 1
     #[command(
@@ -126,6 +131,7 @@ impl Cli {
             Command::Query(arguments) => return query::run(&arguments),
             Command::Lookup(arguments) => return lookup::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Routes(arguments) => return routes::run(arguments).map(|()| ExitCode::SUCCESS),
+            Command::Prefixes(arguments) => return prefixes::run(&arguments).map(|()| ExitCode::SUCCESS),
             Command::Serve(arguments) => return serve::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Inspect(arguments) => inspect::run(&arguments)?,
             Command::Verify(snapshot) => {
