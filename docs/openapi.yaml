@@ -96,17 +96,21 @@ paths:
   /api/v1/routes/{value}:
     get:
       operationId: getRoutes
-      summary: List what an AS originates, or what covers or lies inside a prefix
+      summary: List what an AS originates, what covers or lies inside a prefix, or what lies inside a holder's networks
       parameters:
         - name: value
           in: path
           required: true
-          description: An AS number, an address, a prefix, or `FIRST-LAST` of AS numbers or addresses.
+          description: An AS number, an address, a prefix, `FIRST-LAST` of AS numbers or addresses, or a holder's handle.
           schema: { type: string }
           example: 192.0.2.0/24
+        - name: rpki
+          in: query
+          description: Lists only the routes in this state. The answer is 501 if the mirror cannot know a route's state.
+          schema: { type: string, enum: [valid, invalid, not-found] }
         - name: cursor
           in: query
-          description: Selects a later page. It comes in the URL in `next`, and is valid only for the same value.
+          description: Selects a later page. It comes in the URL in `next`, and is valid only for the same value and filter.
           schema: { type: string }
       responses:
         "200":
@@ -120,7 +124,23 @@ paths:
                   routes:
                     type: array
                     items: { $ref: "#/components/schemas/Route" }
+                  counts:
+                    description: >-
+                      Only on the first page of a single AS. It counts all routes of the AS, whatever the filter, and
+                      is null if the mirror knows no state.
+                    type: [object, "null"]
+                    required: [valid, invalid, not-found]
+                    properties:
+                      valid: { type: integer }
+                      invalid: { type: integer }
+                      not-found: { type: integer }
+                      unknown: { type: integer, description: "The routes whose state is null, if there are any." }
                   next: { type: [string, "null"], description: The URL of the next page. }
+        "404":
+          description: The value is taken for a handle, and the mirror has no networks of that holder.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Error" }
         "400": { $ref: "#/components/responses/Malformed" }
         "429": { $ref: "#/components/responses/Limited" }
         "501": { $ref: "#/components/responses/CannotTell" }
@@ -313,7 +333,7 @@ components:
 
     Route:
       type: object
-      required: [prefix, asn, bgp, peers, irr, rpki]
+      required: [prefix, asn, bgp, peers, irr, rpki, reason]
       properties:
         prefix: { type: string }
         asn: { $ref: "#/components/schemas/AsNumber" }
@@ -324,6 +344,7 @@ components:
           type: array
           items: { type: string }
         rpki: { $ref: "#/components/schemas/RpkiState" }
+        reason: { type: [string, "null"], enum: [as, length, null], description: Why the route is invalid. }
 
     Payloads:
       type: array

@@ -105,6 +105,8 @@ test("every described failure happens, and has its shape", async () => {
     for (const client of troubled) await call(client, operationId);
     await call(demo, operationId, { value: "nonsense", asn: "nonsense" }, requestBody && '["unclosed');
   }
+  await call(demo, "getRoutes", { value: "64511", query: "?rpki=nonsense" });
+  await call(demo, "getRoutes", { value: "64511", query: "?rpki=invalid" });
   await call(demo, "getSummaries", {}, times(101, String).join("\n"));
   const described = operations.flatMap((it) => Object.keys(it.responses).map((key) => `${it.operationId} ${key}`));
   assert.deepEqual([...seen].sort(), described.sort());

@@ -5,10 +5,11 @@ import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 
+import { inFreshIsolate } from "../bench/round-trips.js";
 import { batchWorker } from "./support/batch.js";
-import { sum } from "./support/data.js";
+import { random, sum, times } from "./support/data.js";
 import { build, cli, exec, needsRealData, real, succeeds } from "./support/harness.js";
-import { asNumber, oracle } from "./support/rfc6811.js";
+import { asNumber, oracle, reasonOf } from "./support/rfc6811.js";
 
 const RIS = real("bgp/riswhoisdump-20241220.IPv6.gz");
 const RPKI = readdirSync(needsRealData.skip ? "." : real("rpki"))
@@ -36,6 +37,7 @@ describe("real routes", needsRealData, () => {
     for (const [at, route] of routes.entries()) {
       const { state, covering } = judge(route);
       assert.equal(route.rpki, state, `${route.asn} ${route.prefix}`);
+      assert.equal(route.reason, reasonOf(route, { state, covering }));
       kinds.AS0 += covering.some((it) => asNumber(it.asn) === 0);
       kinds["too long"] += state === "invalid" && covering.some((it) => asNumber(it.asn) === route.asn);
       kinds["several origins"] += routes[at - 1]?.prefix === route.prefix;
@@ -58,15 +60,53 @@ describe("real routes", needsRealData, () => {
     );
   });
 
-  test("a later RPKI export changes no block of routes, and few bytes in all", async () => {
+  test("the filter and the counts of the largest ASes and a sample agree with brute force, in 6 round trips", async (context) => {
+    const judge = oracle(JSON.parse(await unpacked("bzip2", RPKI[0])).roas);
+    const snapshot = await build(real("bgp"), real("stats"), RPKI[0]);
+    const exported = (await succeeds(cli(["export", snapshot.directory, "--format", "routes"]))).split("\n");
+    const routes = exported.filter((line) => line.startsWith('{"prefix"')).map((line) => JSON.parse(line));
+    const byOrigin = Map.groupBy(routes, ({ asn }) => asn);
+    const bySize = [...byOrigin.keys()].sort((a, b) => byOrigin.get(b).length - byOrigin.get(a).length);
+    const [client, rng] = [await batchWorker(snapshot, { PAGE_SIZE: "1000" }), random(26)];
+    const line = ({ prefix, rpki, reason }) => `${prefix} ${rpki} ${reason}`;
+    for (const asn of [
+      10620,
+      ...bySize.slice(0, 10),
+      ...bySize.slice(300, 310),
+      ...times(60, () => rng.pick(bySize)),
+    ]) {
+      const own = byOrigin
+        .get(asn)
+        .map((route) => ({ ...route, rpki: judge(route).state, reason: reasonOf(route, judge(route)) }));
+      const counts = {};
+      for (const state of ["valid", "invalid", "not-found"]) {
+        const expected = own.filter(({ rpki }) => rpki === state);
+        assert.deepEqual(
+          (await client.routes(`${asn}?rpki=${state}`)).map(line),
+          expected.map(line),
+          `${asn} ${state}`,
+        );
+        counts[state] = expected.length;
+      }
+      assert.deepEqual((await client.get(`api/v1/routes/${asn}`)).counts, counts);
+    }
+    const holder = (await client.get("api/v1/summary/AS10620")).holder_handle;
+    for (const value of [10620, bySize[0], "0.0.0.0/0", holder])
+      for (const filter of ["", "?rpki=invalid"]) {
+        const path = `/api/v1/routes/${value}${filter}`;
+        const { roundTrips, status, body } = await inFreshIsolate(snapshot.directory, (ask) => ask(path));
+        context.diagnostic(`${path}: ${body.routes?.length} routes in ${roundTrips} round trips`);
+        assert.ok(status === 200 && roundTrips <= 6, `${path}: ${status} in ${roundTrips} round trips`);
+      }
+  });
+
+  test("a later RPKI export changes few bytes", async (context) => {
     const [before, after] = [await build(real("bgp"), RPKI[0]), await build(real("bgp"), RPKI[1])];
     const fresh = (snapshot, known) => readdirSync(snapshot.directory).filter((name) => !known.has(name));
     const changed = fresh(after, new Set(readdirSync(before.directory)));
     const bytes = sum(changed.map((name) => statSync(join(after.directory, name)).size));
+    context.diagnostic(`${changed.length} blocks, ${bytes} of ${after.report.bytes} bytes`);
     assert.ok(bytes > 0 && bytes < after.report.bytes * 0.03, `${bytes} of ${after.report.bytes}`);
-
-    const alone = await build(real("bgp"));
-    assert.deepEqual(fresh(alone, new Set(readdirSync(after.directory))), [alone.report.generation]);
     assert.match(await succeeds(cli(["verify", after.directory])), /sound/);
   });
 });

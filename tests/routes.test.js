@@ -7,7 +7,7 @@ import { test } from "node:test";
 
 import { ipv4, random, rpsl, times } from "./support/data.js";
 import { build, file, sample, serve, worker } from "./support/harness.js";
-import { bits, oracle } from "./support/rfc6811.js";
+import { bits, oracle, reasonOf } from "./support/rfc6811.js";
 
 const snapshot = await build(sample, "--strict");
 const demo = await serve(snapshot);
@@ -31,8 +31,8 @@ async function assertError(client, path, status, cause, options) {
 test("a route says who announces it, who registered it, and what the RPKI makes of it", async () => {
   assert.deepEqual(await demo.get("api/v1/routes/192.0.2.200"), {
     routes: [
-      { prefix: "192.0.2.0/24", asn: 64496, bgp: true, peers: 310, irr: ["EXAMPLE"], rpki: "valid" },
-      { prefix: "192.0.2.128/25", asn: 64511, bgp: true, peers: 12, irr: [], rpki: "invalid" },
+      { prefix: "192.0.2.0/24", asn: 64496, bgp: true, peers: 310, irr: ["EXAMPLE"], rpki: "valid", reason: null },
+      { prefix: "192.0.2.128/25", asn: 64511, bgp: true, peers: 12, irr: [], rpki: "invalid", reason: "as" },
     ],
     next: null,
   });
@@ -77,6 +77,7 @@ test("on generated tables and payloads, every page agrees with brute force", asy
       peers: null,
       irr: has(registered, it) ? ["RADB"] : [],
       rpki: judge(it).state,
+      reason: reasonOf(it, judge(it)),
     }))
     .sort((a, b) => (bits(a.prefix) > bits(b.prefix)) - (bits(a.prefix) < bits(b.prefix)) || a.asn - b.asn);
   assert.equal(new Set(all.map((it) => it.rpki)).size, 3);
@@ -92,12 +93,12 @@ test("on generated tables and payloads, every page agrees with brute force", asy
   }
 });
 
-test("a page that would need too many blocks of ROAs ends early, and loses nothing", async () => {
+test("a page is whole, however many blocks its ROAs lie in", async () => {
   const roas = times(6000, (n) => ({ asn: 1 + (n % 20), prefix: `${ipv4((10 << 24) + (n << 8))}/24`, maxLength: 24 }));
   const own = roas.filter((it) => it.asn === 1).map((it) => it.prefix);
   const inputs = [file(JSON.stringify({ roas })), file(own.map((it) => `${it} 1\n`).join(""))];
   const client = await serve(await build(...inputs, "--block-bytes=200"), { PAGE_SIZE: "1000" });
-  assert.ok((await client.get("api/v1/routes/1")).routes.length < own.length);
+  assert.equal((await client.get("api/v1/routes/1")).routes.length, own.length);
   assert.deepEqual(
     (await client.routes(1)).map((it) => [it.prefix, it.rpki]),
     own.map((it) => [it, "valid"]),
@@ -152,7 +153,10 @@ test("networks and autnums link to their routes, below the base URL", async () =
 test("errors are plain JSON with a cause", async () => {
   const { next } = await (await serve(snapshot, { PAGE_SIZE: "1" })).get("api/v1/routes/64496");
   for (const [path, cause] of [
-    ["api/v1/routes/fir", /fir.* is not an AS number, a prefix or an address/],
+    ["api/v1/routes/AS4294967296", /is not an AS number, a prefix, an address or a holder/],
+    ["api/v1/routes/192.0.2.300", /192.0.2.300/],
+    ["api/v1/routes/1?rpki=bad", /not an RPKI state/],
+    [`api/v1/routes/64496?rpki=valid&${next.split("?")[1]}`, /cursor does not belong/],
     ["api/v1/routes/192.0.2.0/33", /impossible prefix length/],
     ["api/v1/routes/4294967296", /not an AS number/],
     [`api/v1/routes/64497?${next.split("?")[1]}`, /cursor does not belong/],

@@ -110,8 +110,9 @@ test("a route with more ROAs than any request can read gets an error, and `looku
   const snapshot = await routesWithRoas([600, 1]);
   const client = await serve(snapshot);
   const error = "The ROAs that cover 10.0.0.0/24 are more than one request can read.";
-  for (const path of ["summary/10.0.0.1", "routes/10.0.0.1", "validity/1/10.0.0.0/24"])
+  for (const path of ["summary/10.0.0.1", "validity/1/10.0.0.0/24"])
     assert.deepEqual((await client.send(`api/v1/${path}`)).body, { status: 422, error });
+  assert.equal((await client.routes("10.0.0.1"))[0].rpki, "valid");
   const [first, second] = await client.summaries(["10.0.0.1", "10.0.1.1"]);
   assert.deepEqual([first.error, first.retry, second.retry], [error, undefined, true]);
   assert.equal((await lookUp(snapshot, "10.0.0.1"))[0].rpki, "valid");

@@ -2,7 +2,7 @@
 
 use super::parameters::split;
 use super::refusal::unknown;
-use super::{Cursor, Parameters, Refusal, scope};
+use super::{Parameters, Refusal, RouteSearch};
 use crate::resource::{Range, parse_asn};
 
 /// A query of the JSON API.
@@ -23,33 +23,12 @@ pub enum Api {
     },
 }
 
-/// A request for one page of routes.
-#[derive(Debug)]
-pub struct RouteSearch {
-    /// The AS numbers that originate the routes, or the addresses that they cover or lie inside.
-    pub value: Range,
-    /// Where to continue, or `None` for the first page.
-    pub cursor: Option<Cursor>,
-    /// The text that binds a cursor to this search; see [`scope`].
-    pub scope: String,
-}
-
 impl Api {
     /// Parses the path that follows `api/`, which must be percent-decoded already.
     pub(super) fn parse(path: &str, parameters: &Parameters) -> Result<Api, Refusal> {
         match path.strip_prefix("v1/").map(split) {
             Some(("summary", value)) => Ok(Api::Summary(value.to_owned())),
-            Some(("routes", value)) => {
-                let value = match value.contains(['.', ':']) {
-                    true => Range::parse_ip(value)?,
-                    false => Range::parse_asns(value)
-                        .map_err(|_| unknown(value, "an AS number, a prefix or an address"))?,
-                };
-                let scope = scope::of_routes(value);
-                let cursor =
-                    parameters.get("cursor")?.map(|text| Cursor::decode(text, &scope)).transpose()?;
-                Ok(Api::Routes(RouteSearch { value, cursor, scope }))
-            }
+            Some(("routes", value)) => RouteSearch::parse(value, parameters).map(Api::Routes),
             Some(("validity", rest)) => {
                 let (origin, prefix) = split(rest);
                 let origin = parse_asn(origin)?;

@@ -20,12 +20,13 @@ mod pattern;
 mod refusal;
 mod reverse;
 mod route;
+mod route_search;
 mod scope;
 
 #[cfg(test)]
 mod tests;
 
-pub use api::{Api, RouteSearch};
+pub use api::Api;
 pub use batch::{MAX_BATCH_BYTES, batch_values};
 pub use cursor::{Cursor, Keys};
 pub use freshness::Freshness;
@@ -36,3 +37,4 @@ pub use pattern::Pattern;
 pub use refusal::Refusal;
 pub use reverse::ReverseSearch;
 pub use route::Query;
+pub use route_search::{RouteSearch, RoutesOf};

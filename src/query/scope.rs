@@ -9,8 +9,8 @@
 //! that, but its words no longer follow the names in the code. A new kind of search may have any text that
 //! no other search has.
 
-use super::{Pattern, Predicate, Property, Relative, Search};
-use crate::record::Class;
+use super::{Pattern, Predicate, Property, Relative, RoutesOf, Search};
+use crate::record::{Class, State};
 use crate::resource::{Range, Space};
 
 /// Returns the scope of an RDAP search.
@@ -35,9 +35,13 @@ pub(super) fn of_search(search: &Search) -> String {
     }
 }
 
-/// Returns the scope of a search for routes, which has the value as a URL writes it.
-pub(super) fn of_routes(value: Range) -> String {
-    format!("routes {value}")
+/// Returns the scope of a search for routes, which has a range as a URL writes it.
+pub(super) fn of_routes(value: &RoutesOf, state: Option<State>) -> String {
+    let state = state.map_or(String::new(), |state| format!("{} ", state.name()));
+    match value {
+        RoutesOf::Resource(range) => format!("{state}routes {range}"),
+        RoutesOf::Holder(handle) => format!("{state}routes of holder {handle}"),
+    }
 }
 
 fn relative_text(&Relative { class, range, status }: &Relative) -> String {

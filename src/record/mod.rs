@@ -20,6 +20,7 @@ mod route;
 mod rpki;
 mod term;
 mod undelegated;
+mod validity;
 mod vocabulary;
 
 pub use as_name::AsName;
@@ -32,4 +33,5 @@ pub use route::{Route, asn_key};
 pub use rpki::{Aspa, Authorization, Certificate, Digest, Publication, Roa, RoaPrefix};
 pub use term::{Field, MAX_TERM_BYTES};
 pub use undelegated::{Undelegated, UndelegatedReason};
+pub use validity::{Authorised, Standing, State, Verdict};
 pub use vocabulary::{Class, ClassSet, Roles, Statuses};

@@ -3,14 +3,15 @@
 //! This is not RDAP. In a summary or a route, an unknown member is `null` rather than left out.
 
 use http::StatusCode;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::json::Json;
 use super::{Context, format_time};
-use crate::query::{Cursor, RouteSearch};
-use crate::record::Route;
+use crate::query::{Cursor, RouteSearch, RoutesOf};
+use crate::record::{Route, Standing, State, Verdict};
 use crate::resource::Range;
-use crate::search::{RoutePage, State, Validity, Verdict};
-use crate::snapshot::{Catalog, SourceKind};
+use crate::search::{ListedRoute, RoutePage, Validity};
+use crate::snapshot::{Catalog, SourceKind, StateCounts};
 use crate::summary::{Member, NoSummary, Summary, each_member, value_text};
 
 /// The media type of these answers.
@@ -50,7 +51,7 @@ fn route_members(json: &mut Json, route: &Route) {
 /// The member that only an exported route has, if it [is a lesser origin](Route::is_lesser_origin).
 pub const EXPORTED_LESSER_ORIGIN: &str = "lesser_origin";
 
-/// Returns a route as the API gives it, but without its RPKI state, which is not stored.
+/// Returns a route as the API gives it, but without its RPKI state, which each build works out.
 pub fn exported_route(route: &Route) -> Vec<u8> {
     object(|json| {
         route_members(json, route);
@@ -70,53 +71,66 @@ impl Context<'_> {
     pub(crate) fn routes(&self, search: &RouteSearch, page: &RoutePage) -> Vec<u8> {
         object(|json| {
             json.open_array(Some("routes"));
-            for (route, state) in &page.routes {
+            for ListedRoute { route, standing } in &page.routes {
                 json.open_object(None);
                 route_members(json, route);
-                match state {
-                    Some(state) => json.plain("rpki", &[state.name()]),
-                    None => json.raw(Some("rpki"), "null"),
-                }
+                word_or_null(json, "rpki", standing.map(|standing| standing.state().name()));
+                word_or_null(json, "reason", standing.and_then(Standing::reason));
                 json.close_object();
             }
             json.close_array();
+            if search.origin().is_some() && search.cursor.is_none() {
+                state_counts(json, page.counts);
+            }
             let Some(keys) = page.next.clone() else { return json.raw(Some("next"), "null") };
             let number = search.cursor.as_ref().map_or(1, |cursor| cursor.page);
             let cursor = Cursor { page: number.saturating_add(1), keys }.encode(&search.scope);
-            json.plain("next", &[self.base, ROUTES_PATH, &search.value.to_string(), "?cursor=", &cursor]);
+            let value = match &search.value {
+                RoutesOf::Resource(range) => range.to_string(),
+                RoutesOf::Holder(handle) => utf8_percent_encode(handle, NON_ALPHANUMERIC).to_string(),
+            };
+            let filter = search.state.map_or(String::new(), |state| format!("rpki={}&", state.name()));
+            json.plain("next", &[self.base, ROUTES_PATH, &value, "?", &filter, "cursor=", &cursor]);
         })
     }
 }
 
-/// Why a route has its state, in Routinator's very words, since its clients may compare them.
-struct Explanation {
-    /// What does not match, if the route is invalid.
-    reason: Option<&'static str>,
-    description: &'static str,
+fn word_or_null(json: &mut Json, name: &'static str, word: Option<&'static str>) {
+    match word {
+        Some(word) => json.plain(name, &[word]),
+        None => json.raw(Some(name), "null"),
+    }
 }
 
-fn explanation(validity: &Validity) -> Explanation {
-    match validity.state() {
-        State::Valid => {
-            Explanation { reason: None, description: "At least one VRP Matches the Route Prefix" }
+/// Writes the member `counts`. It has `unknown` only if some route's state is.
+fn state_counts(json: &mut Json, counts: Option<StateCounts>) {
+    let Some(counts) = counts else { return json.raw(Some("counts"), "null") };
+    json.open_object(Some("counts"));
+    State::ALL.into_iter().for_each(|state| json.number(Some(state.name()), counts.of(state)));
+    if counts.unknown() > 0 {
+        json.number(Some("unknown"), counts.unknown());
+    }
+    json.close_object();
+}
+
+/// Says why a route has its state, in Routinator's very words, since its clients may compare them.
+fn description(standing: Standing) -> &'static str {
+    match standing {
+        Standing::Valid => "At least one VRP Matches the Route Prefix",
+        Standing::NotFound => "No VRP Covers the Route Prefix",
+        Standing::InvalidAs => {
+            "At least one VRP Covers the Route Prefix, but no VRP ASN matches the route origin ASN"
         }
-        State::NotFound => Explanation { reason: None, description: "No VRP Covers the Route Prefix" },
-        State::Invalid if validity.with(Verdict::OtherOrigin).next().is_some() => Explanation {
-            reason: Some("as"),
-            description: "At least one VRP Covers the Route Prefix, but no VRP ASN matches the route origin \
-                          ASN",
-        },
-        State::Invalid => Explanation {
-            reason: Some("length"),
-            description: "At least one VRP Covers the Route Prefix, but the Route Prefix length is greater \
-                          than the maximum length allowed by VRP(s) matching this route origin ASN",
-        },
+        Standing::InvalidLength => {
+            "At least one VRP Covers the Route Prefix, but the Route Prefix length is greater than the \
+             maximum length allowed by VRP(s) matching this route origin ASN"
+        }
     }
 }
 
 /// Returns the validity of a route, in the shape of Routinator's answer.
 pub(crate) fn validated_route(catalog: &Catalog, origin: u32, prefix: Range, validity: &Validity) -> Vec<u8> {
-    let Explanation { reason, description } = explanation(validity);
+    let standing = validity.standing();
     object(|json| {
         json.open_object(Some("validated_route"));
         json.open_object(Some("route"));
@@ -124,9 +138,9 @@ pub(crate) fn validated_route(catalog: &Catalog, origin: u32, prefix: Range, val
         json.plain("prefix", &[&prefix.to_string()]);
         json.close_object();
         json.open_object(Some("validity"));
-        json.plain("state", &[validity.state().name()]);
-        json.string("reason", reason.unwrap_or_default());
-        json.plain("description", &[description]);
+        json.plain("state", &[standing.state().name()]);
+        json.string("reason", standing.reason().unwrap_or_default());
+        json.plain("description", &[description(standing)]);
         json.open_object(Some("VRPs"));
         payloads(json, "matched", validity, Verdict::Matched);
         payloads(json, "unmatched_as", validity, Verdict::OtherOrigin);

@@ -28,6 +28,7 @@ mod contacts;
 mod covering;
 mod down;
 mod failure;
+mod holder_routes;
 mod lookup;
 mod overlap;
 mod page;
@@ -35,6 +36,8 @@ mod pattern;
 mod position;
 mod reverse;
 mod roa;
+mod route_counts;
+mod route_rows;
 mod routes;
 mod spelling;
 mod validity;
@@ -45,8 +48,10 @@ mod tests;
 pub use failure::{Failure, ReadError, Unread};
 pub use lookup::{lookup, referral};
 pub use page::Page;
-pub use routes::{RoutePage, routes, whole_route};
-pub use validity::{State, Validator, Validity, Verdict, validity};
+pub use routes::{ListedRoute, RoutePage, routes, whole_route};
+pub use validity::{Validator, Validity, validity};
+
+pub use crate::record::State;
 
 use futures_util::future::try_join;
 

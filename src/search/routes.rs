@@ -1,15 +1,20 @@
-//! Finds the routes that an AS originates, or those that cover or lie inside a range of addresses.
+//! Finds the routes that an AS originates, that cover or lie inside some addresses, or that lie inside a
+//! holder's networks.
 //!
-//! A page is made in two steps: [`page_rows`] takes the rows from one of the two route tables, and
-//! [`validate_rows`] works out the RPKI state of each. Either step may spend the budget and end the page.
+//! A page is made in two steps. `route_rows` or `holder_routes` takes the rows from a table of routes, and
+//! [`list_rows`] gives each its RPKI standing. That is in the row's mask, except in a snapshot of an earlier
+//! release, where the ROAs must be read. Either step may spend the budget and end the page.
 
 use super::failure::{Failure, ReadError};
-use super::position::{NextKey, resume, start_key};
-use super::validity::{State, Validator};
-use crate::query::{Keys, RouteSearch};
-use crate::record::{Class, Route, asn_key};
-use crate::resource::{Range, Space};
-use crate::snapshot::{Error, Reader, Row, Scan, Step, Store, Sweep, TableId};
+use super::holder_routes::holder_rows;
+use super::position::{NextKey, resume};
+use super::route_counts::state_counts;
+use super::route_rows::{Rows, Taken, origin_rows, prefix_rows, unknown_states};
+use super::validity::Validator;
+use crate::query::{Keys, RouteSearch, RoutesOf};
+use crate::record::{Class, Route, Standing};
+use crate::resource::Space;
+use crate::snapshot::{Error, Reader, Row, StateCounts, Store, Sweep, TableId};
 
 /// The number of routes whose ROA leaves are read at once. The leaves must still be cached when each
 /// route's turn comes.
@@ -18,123 +23,120 @@ const VALIDATED_TOGETHER: usize = 50;
 /// The routes that one request returns.
 #[derive(Debug)]
 pub struct RoutePage {
-    /// Each route with its RPKI state, which is `None` if the snapshot lacks the ROAs to tell.
-    pub routes: Vec<(Route, Option<State>)>,
+    /// The routes, in the order of the search.
+    pub routes: Vec<ListedRoute>,
+    /// The counts of all routes of the AS, if the search is for one and the snapshot can tell.
+    pub counts: Option<StateCounts>,
     /// Where the next page starts, or `None` at the end of the results.
     pub next: Option<Keys>,
 }
 
-/// A row that a page has taken. It is a copy, because a [`Row`] would keep its whole leaf in memory, and the
-/// leaves of a prefix with many origins are large.
-struct Taken {
-    key: Vec<u8>,
-    /// The route, which has only its prefix and origin if `open` is set.
-    route: Route,
-    /// The row itself, if it is an open row without a value. All such rows of a page are in one leaf.
-    open: Option<Row>,
-}
-
-impl Taken {
-    fn of(row: Row) -> Result<Taken, Error> {
-        Ok(Taken {
-            key: row.key().to_vec(),
-            route: row.route()?,
-            open: row.value().is_empty().then_some(row),
-        })
-    }
+/// One route of a page.
+#[derive(Debug)]
+pub struct ListedRoute {
+    /// What the BGP tables and routing registries say.
+    pub route: Route,
+    /// What the RPKI says, or `None` if the snapshot lacks the ROAs to tell.
+    pub standing: Option<Standing>,
 }
 
 /// Returns the page of routes that starts at the search's cursor. Refuses with 501 if the snapshot has no
-/// routes for that number space.
+/// routes for that number space, or cannot tell which routes pass the filter.
 pub async fn routes<S: Store>(
     reader: &Reader<'_, S>,
     search: &RouteSearch,
     page_size: usize,
 ) -> Result<RoutePage, Failure> {
-    let value = search.value;
-    // A snapshot from before routes existed lacks the table, and its error says to rebuild.
+    // A snapshot of an earlier release may lack a table, and its error says to rebuild.
     reader.catalog.table(&TableId::Routes)?;
-    if !reader.catalog.routing.has_routes(value.space()) {
-        return Err(Failure::cannot_tell(match value.space() {
-            Space::V4 => "it has no BGP table or route objects for IPv4",
-            Space::V6 => "it has no BGP table or route objects for IPv6",
-            Space::Asn => "it has no BGP table or route objects",
-        }));
+    match search.value {
+        RoutesOf::Resource(value) => require_routes(reader, value.space())?,
+        RoutesOf::Holder(_) => require_routes(reader, Space::Asn)?,
     }
-    let mut routes = Vec::new();
-    let next = resume(search.cursor.as_ref().map(|cursor| &cursor.keys), async |from| {
-        let (rows, next) = page_rows(reader, value, from, page_size).await?;
-        Ok::<_, Failure>(validate_rows(reader, &rows, &mut routes).await?.or(next))
-    });
-    Ok(RoutePage { next: next.await?, routes })
-}
-
-/// Returns up to a page of rows in key order, and where the next page starts.
-async fn page_rows<S: Store>(
-    reader: &Reader<'_, S>,
-    value: Range,
-    from: Option<NextKey>,
-    page_size: usize,
-) -> Result<(Vec<Taken>, Option<NextKey>), Error> {
-    let mut rows = Vec::new();
-    let (table, start, end) = if value.space() == Space::Asn {
-        let end = [asn_key(value.last().value as u32), vec![0xff]].concat();
-        (TableId::RoutesByOrigin, asn_key(value.first().value as u32), end)
-    } else {
-        let start = value.first().key_before();
-        let resumed = from.as_ref().map_or(&[][..], |NextKey(key)| key);
-        // The scan finds the routes that start inside the value. Those that start before it and reach into
-        // it come first in key order, and one leaf knows them all.
-        if resumed < &start[..] {
-            let around = reader.covering_in(&TableId::Routes, value.first().address().into()).await?;
-            let is_due = |row: &Row| (resumed..&start[..]).contains(&row.key());
-            let due = around.into_iter().map(|(_, row)| row).filter(is_due).take(page_size + 1);
-            rows = due.map(Taken::of).collect::<Result<_, _>>()?;
+    if search.state.is_some() {
+        reader.catalog.table(&TableId::RoutesByState)?;
+        if reader.catalog.count(Class::Roa) == 0 {
+            return Err(Failure::cannot_tell("it has no ROAs"));
         }
-        (TableId::Routes, start, value.last().key_after())
+    }
+    let counts = match search.origin().filter(|_| search.cursor.is_none() || search.state.is_some()) {
+        Some(origin) => state_counts(reader, origin).await?,
+        None => None,
     };
-    let mut scan = Scan::new(reader, &table, start_key(start, from), end)?;
-    // One row more than fits tells where the next page starts. Half of the budget is left for the ROAs.
-    while rows.len() <= page_size && (rows.len() < 2 || !reader.has_spent_half()) {
-        match scan.next(|_| true).await? {
-            Step::Row(row) => rows.push(Taken::of(row)?),
-            Step::End => return Ok((rows, None)),
-            Step::Paused(key) => return Ok((rows, Some(NextKey(key)))),
-        }
+    if search.state.is_some() && counts.is_some_and(|counts| counts.unknown() > 0) {
+        return Err(unknown_states());
     }
-    let next = rows.pop().map(|row| NextKey(row.key));
-    Ok((rows, next))
+    let from = search.cursor.as_ref().map(|cursor| &cursor.keys);
+    let (mut rows, mut routes) = (Rows::new(page_size, search.state), Vec::new());
+    let next = match &search.value {
+        &RoutesOf::Resource(value) => {
+            resume(from, async |from| {
+                let next = match value.space() {
+                    Space::Asn => origin_rows(reader, value, counts, from, &mut rows).await?,
+                    _ => prefix_rows(reader, value, from, &mut rows).await?,
+                };
+                Ok::<_, Failure>(list_rows(reader, &rows.taken, &mut routes).await?.or(next))
+            })
+            .await?
+        }
+        RoutesOf::Holder(handle) => {
+            resume(from, async |from| {
+                let (networks, next) = holder_rows(reader, handle, from, &mut rows).await?;
+                let next = list_rows(reader, &rows.taken, &mut routes).await?.or(next);
+                if routes.is_empty() && next.is_none() && search.cursor.is_none() {
+                    networks.spaces().try_for_each(|space| require_routes(reader, space))?;
+                }
+                Ok::<_, Failure>(networks.position(next))
+            })
+            .await?
+        }
+    };
+    Ok(RoutePage { routes, counts, next })
 }
 
-/// Adds each row's route to `routes`, with its state. If the budget ends first, returns where the next page
-/// starts. It fails only if the budget is too small for the first route.
-async fn validate_rows<S: Store>(
+/// Refuses if the snapshot has no routes that a search in this space could find.
+fn require_routes<S: Store>(reader: &Reader<'_, S>, space: Space) -> Result<(), Failure> {
+    if reader.catalog.routing.has_routes(space) {
+        return Ok(());
+    }
+    Err(Failure::cannot_tell(match space {
+        Space::V4 => "it has no BGP table or route objects for IPv4",
+        Space::V6 => "it has no BGP table or route objects for IPv6",
+        Space::Asn => "it has no BGP table or route objects",
+    }))
+}
+
+/// Adds each row's route to `routes`, with its standing. If the budget ends first, returns where the next
+/// page starts. It fails only if the budget is too small for the first route.
+async fn list_rows<S: Store>(
     reader: &Reader<'_, S>,
     rows: &[Taken],
-    routes: &mut Vec<(Route, Option<State>)>,
+    routes: &mut Vec<ListedRoute>,
 ) -> Result<Option<NextKey>, ReadError> {
-    let (mut validator, mut roas) = (Validator::new(reader), Sweep::new(TableId::Records(Class::Roa)));
+    let mut validator = Validator::new(reader).filter(|_| !reader.has(&TableId::RoutesByState));
+    let mut roas = Sweep::new(TableId::Records(Class::Roa));
     for batch in rows.chunks(VALIDATED_TOGETHER) {
         if let Some(validator) = validator.as_ref().filter(|_| !reader.is_out_of_budget()) {
             validator.prefetch(batch.iter().map(|row| row.route.prefix)).await?;
         }
-        for Taken { key, route, open } in batch {
-            if reader.is_out_of_budget() && !routes.is_empty() {
+        for Taken { key, route, mask, open } in batch {
+            let needs_reads = validator.is_some() || open.is_some();
+            if needs_reads && reader.is_out_of_budget() && !routes.is_empty() {
                 return Ok(Some(NextKey(key.clone())));
             }
             let route = match open {
                 Some(row) => whole_route(reader, row).await?.0,
                 None => route.clone(),
             };
-            let mut state = Ok(None);
+            let mut standing = Ok(mask.standing());
             if let Some(validator) = &mut validator {
                 roas.enter(reader, route.prefix.first()).await?;
                 roas.advance(route.prefix.first())?;
-                state = validator.state(&roas, route.origin, route.prefix).await;
+                standing = validator.standing(&roas, route.origin, route.prefix).await;
             }
-            match state {
+            match standing {
                 Err(ReadError::OverBudget(_)) if !routes.is_empty() => return Ok(Some(NextKey(key.clone()))),
-                state => routes.push((route, state?)),
+                standing => routes.push(ListedRoute { route, standing: standing? }),
             }
         }
     }

@@ -1,77 +1,15 @@
-//! Route origin validation (RFC 6811).
+//! Validates routes against the ROAs of a generation, by the rules of [`Standing`].
 //!
-//! A payload is a prefix, a maximum length and an origin. It *covers* a route if its prefix is the route's
-//! or a shorter one around it. It *matches* the route if, besides, the route is no longer than the maximum
-//! length and has the same origin. A route is valid if any payload matches it, invalid if some cover it but
-//! none matches, and not found if none covers it.
-//!
-//! With the one payload 2001:db8::/32, maximum length 40, AS64496:
-//!
-//! | Route | [`Verdict`] | [`State`] |
-//! | --- | --- | --- |
-//! | 2001:db8::/36 from AS64496 | `Matched` | `Valid` |
-//! | 2001:db8::/36 from AS64497 | `OtherOrigin` | `Invalid` |
-//! | 2001:db8::/48 from any AS | `TooLong` | `Invalid` |
-//! | 2001:db8::/31 from any AS | none | `NotFound` |
-//!
-//! [`validity`] gives each covering payload its verdict, and a [`Validator`] finds only the states of many
-//! routes. Neither is stored, so that a new RPKI export leaves the route tables as they are.
+//! [`validity`] gives each covering payload its verdict, and a [`Validator`] finds only the standings of many
+//! routes.
 
 use std::cmp::Reverse;
 
 use super::authorizations::{decoded, stated};
 use super::failure::{Failure, ReadError, Unread};
-use crate::record::{Authorization, Class};
+use crate::record::{Authorised, Authorization, Class, Standing, State, Verdict};
 use crate::resource::Range;
 use crate::snapshot::{Error, Location, Reader, Row, Store, Sweep, TableId};
-
-/// The validation state of a route (RFC 6811, 2).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum State {
-    /// At least one payload matches the route.
-    Valid,
-    /// At least one payload covers the route, but none matches it.
-    Invalid,
-    /// No payload covers the route.
-    NotFound,
-}
-
-impl State {
-    /// Returns the word for the state in answers, which is also Routinator's.
-    pub fn name(self) -> &'static str {
-        match self {
-            State::Valid => "valid",
-            State::Invalid => "invalid",
-            State::NotFound => "not-found",
-        }
-    }
-}
-
-/// How one covering payload relates to a route. A payload that fails on both length and origin is
-/// `TooLong`, because Routinator looks at the length first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// The payload allows the route.
-    Matched,
-    /// The length is allowed, but the payload is for another AS, or for AS0.
-    OtherOrigin,
-    /// The route is longer than the payload's maximum length.
-    TooLong,
-}
-
-impl Verdict {
-    /// Judges a route of this origin and prefix length by a payload that covers it.
-    fn of(authorization: Authorization, origin: u32, length: u8) -> Verdict {
-        if authorization.max_length < length {
-            Verdict::TooLong
-        } else if authorization.origin != origin || origin == 0 {
-            // RFC 6811, 2: no route matches a payload for AS0.
-            Verdict::OtherOrigin
-        } else {
-            Verdict::Matched
-        }
-    }
-}
 
 /// A payload that covers a route.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,29 +35,9 @@ impl Validity {
         self.payloads.iter().filter(move |payload| payload.verdict == verdict)
     }
 
-    /// Returns the route's state, which follows from the verdicts.
-    pub fn state(&self) -> State {
-        match self.with(Verdict::Matched).next() {
-            Some(_) => State::Valid,
-            None if self.payloads.is_empty() => State::NotFound,
-            None => State::Invalid,
-        }
-    }
-}
-
-/// All that the ROAs authorise on one prefix.
-struct Authorised {
-    prefix: Range,
-    /// The authorizations, sorted by origin and then from the greatest maximum length down.
-    authorizations: Vec<Authorization>,
-}
-
-impl Authorised {
-    /// Returns whether any of the payloads matches a route inside the prefix.
-    fn matches(&self, origin: u32, length: u8) -> bool {
-        let widest =
-            self.authorizations.get(self.authorizations.partition_point(|other| other.origin < origin));
-        widest.is_some_and(|&widest| Verdict::of(widest, origin, length) == Verdict::Matched)
+    /// Returns the route's standing, which follows from the verdicts.
+    pub fn standing(&self) -> Standing {
+        Standing::of(self.payloads.iter().map(|payload| payload.verdict).min())
     }
 }
 
@@ -150,38 +68,44 @@ impl<'a, S: Store> Validator<'a, S> {
         self.reader.prefetch(&TableId::Records(Class::Roa), &keys).await
     }
 
-    /// Finds the state of a route. `roas` must be a sweep of the ROA table, at an address inside the route.
-    ///
-    /// Returns `None` if no payload covers the route, but its ROAs would be below a trust anchor that the
-    /// snapshot lacks.
+    /// Finds the state of a route, as [`Validator::standing`] does.
     pub async fn state(
         &mut self,
         roas: &Sweep,
         origin: u32,
         route: Range,
     ) -> Result<Option<State>, ReadError> {
+        Ok(self.standing(roas, origin, route).await?.map(Standing::state))
+    }
+
+    /// Finds the standing of a route. `roas` must be a sweep of the ROA table, at an address inside the route.
+    ///
+    /// Returns `None` if no payload covers the route, but its ROAs would be below a trust anchor that the
+    /// snapshot lacks.
+    pub async fn standing(
+        &mut self,
+        roas: &Sweep,
+        origin: u32,
+        route: Range,
+    ) -> Result<Option<Standing>, ReadError> {
         let length = length_of(route)?;
         self.known.retain(|known| known.prefix.covers(route) || route.covers(known.prefix));
-        let mut is_covered = false;
+        let mut best = None;
         for (prefix, rows) in roas.covering_by_range(route).rev() {
             let at = match self.known.iter().rposition(|known| known.prefix == prefix) {
                 Some(at) => at,
                 None => {
-                    let mut authorizations = self.authorizations(rows, route).await?;
-                    authorizations.sort_unstable_by_key(|each| (each.origin, Reverse(each.max_length)));
-                    self.known.push(Authorised { prefix, authorizations });
+                    let authorizations = self.authorizations(rows, route).await?;
+                    self.known.push(Authorised::new(prefix, authorizations));
                     self.known.len() - 1
                 }
             };
-            if self.known[at].matches(origin, length) {
-                return Ok(Some(State::Valid));
+            best = best.into_iter().chain(self.known[at].verdict(origin, length)).min();
+            if best == Some(Verdict::Matched) {
+                break;
             }
-            is_covered |= !self.known[at].authorizations.is_empty();
         }
-        if is_covered {
-            return Ok(Some(State::Invalid));
-        }
-        Ok((!self.lacks_trust_anchor(route).await?).then_some(State::NotFound))
+        Ok((best.is_some() || !self.lacks_trust_anchor(route).await?).then(|| Standing::of(best)))
     }
 
     /// Reads the authorizations of rows that cover `route`. It fails rather than leave some out, since a

@@ -56,7 +56,7 @@ pub use layout::location::Location;
 pub use layout::manifest::{MANIFEST_KEY, Manifest};
 pub use layout::mask::Mask;
 pub use layout::personal_data::PersonalData;
-pub use layout::routing::RoutingCounts;
+pub use layout::routing::{RoutingCounts, StateCounts};
 pub use layout::row::{Child, Object, OtherTerms, Outline, Pointer, Posting, Row, Run};
 pub use layout::source::{Scope, Source, SourceKind, SourcePart};
 pub use layout::store::Store;

@@ -13,6 +13,12 @@ export function bits(prefix) {
 /** Returns the number of `AS64496` or `64496`. */
 export const asNumber = (asn) => Number(String(asn).replace("AS", ""));
 
+/** Returns why a route is invalid, by Routinator's rule, or null. The second argument is what `oracle` gave for it. */
+export function reasonOf({ prefix }, { state, covering }) {
+  if (state !== "invalid") return null;
+  return covering.some(({ maxLength }) => Number(prefix.split("/")[1]) <= maxLength) ? "as" : "length";
+}
+
 /**
  * Takes payloads as `{asn, prefix, maxLength}`, and returns a function that gives a route's state and the payloads that
  * cover it. That function tries the route's prefix and every shorter one.

@@ -13,7 +13,7 @@ use super::tables::write_tables;
 use super::trust_anchors::{Registrations, outside_trust_anchors};
 use super::withheld::write_withheld_table;
 use crate::format::Rank;
-use crate::link::{self, AsNames, Linker, PersonalData, Redactor, Routes, Withheld};
+use crate::link::{self, AsNames, Linker, PersonalData, Redactor, Routes, Validation, Withheld};
 use crate::registry::Registry;
 use crate::staging::Intake;
 use crate::terminal;
@@ -51,7 +51,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     let mut merged = link::merge_inputs(intake, &options.withhold)?;
     let redactor = link::learn_details(&mut merged, &intake.routing.names, options.personal_data)?;
     redact_outside_records(intake, &redactor);
-    let routes = Routes::merge(&mut intake.routing, &mut intake.report);
+    let mut routes = Routes::merge(&mut intake.routing, &mut intake.report);
     if options.strict {
         intake.report.ensure_no_bad_records()?;
     }
@@ -74,13 +74,6 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     }
     let redact_name = |name| redactor.as_name(name);
     let names = AsNames::new(merged.of(Class::Autnum), &intake.routing.names).redacted_by(&redact_name);
-    let (tables, routed) = rayon::join(
-        || write_tables(&linker, sink, options.block_bytes),
-        || write_routing_tables(routes, &names, sink, options.block_bytes),
-    );
-    let (mut tables, RoutingTables { tables: routing_tables, counts: routing }) = (tables?, routed?);
-    tables.extend(routing_tables);
-
     let (mut sources, undelegated) =
         (intake.sources.dated(), merge_undelegated(std::mem::take(&mut intake.undelegated)));
     redactor.sources(&mut sources);
@@ -90,6 +83,18 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         bootstrap_services: &bootstrap_services,
     };
     let outside = outside_trust_anchors(&sources, &registrations, &mut intake.report)?;
+    let (tables, routed) = rayon::join(
+        || write_tables(&linker, sink, options.block_bytes),
+        || {
+            if counts[Class::Roa] > 0 && routes.iter().next().is_some() {
+                routes.validate(Validation::new(merged.of(Class::Roa), &outside)?);
+            }
+            write_routing_tables(routes, &names, sink, options.block_bytes)
+        },
+    );
+    let (mut tables, RoutingTables { tables: routing_tables, counts: routing }) = (tables?, routed?);
+    tables.extend(routing_tables);
+
     tables.extend(write_range_tables(&undelegated, &outside, sink, options.block_bytes)?);
     tables.extend(write_withheld_table(&options.withhold, sink, options.block_bytes)?);
     for file in exports_of_unknown_scope.iter().filter(|_| routing.routes() > 0) {

@@ -4,22 +4,22 @@ use std::collections::hash_map::Entry;
 
 use anyhow::Result;
 use foldhash::HashMap;
-use rdap_edge::record::{AsName, Route};
-use rdap_edge::snapshot::{BlockSink, Mask, NewRow, RoutingCounts, Table, TableId, TableWriter};
+use rdap_edge::record::{AsName, State, asn_key};
+use rdap_edge::snapshot::{BlockSink, Mask, NewRow, RoutingCounts, StateCounts, Table, TableId, TableWriter};
 
-use crate::link::{AsNames, Routes};
+use crate::link::{AsNames, JudgedRoute, Routes};
 
 /// What the catalog says about routing.
 pub struct RoutingTables {
-    /// The routes by prefix, the routes by origin, and the AS names.
+    /// The routes by prefix, by origin and by state, and the AS names.
     pub tables: Vec<Table>,
     /// The numbers of routes and AS names.
     pub counts: RoutingCounts,
 }
 
-/// Writes the three tables. `routes` must be sorted by prefix.
+/// Writes the four tables. `routes` must be sorted by prefix, and validated.
 ///
-/// No row says anything of the RPKI, so a new export of that changes no block here.
+/// A new RPKI export changes only the leaves with a route whose standing has changed.
 pub fn write_routing_tables(
     mut routes: Routes,
     names: &AsNames,
@@ -30,20 +30,49 @@ pub fn write_routing_tables(
     routes.iter().for_each(|route| counts.count(&route));
     let by_prefix = write_by_prefix(&routes, names, &counts, sink, block_bytes)?;
 
-    let write = |id: TableId, rows: &mut dyn Iterator<Item = (Vec<u8>, Vec<u8>)>| {
-        let mut writer = TableWriter::new(sink, block_bytes);
-        for (key, value) in rows {
-            writer.push(NewRow { key: &key, mask: Mask::VISIBLE, value: &value, cards: &[] })?;
-        }
-        writer.finish(id, true)
-    };
     routes.sort_by_origin();
-    let by_origin = write(
-        TableId::RoutesByOrigin,
-        &mut routes.iter().map(|route| (route.key_by_origin(), route.encode())),
-    )?;
-    let names = write(TableId::AsNames, &mut names.listed.iter().map(|name| (name.key(), name.encode())))?;
-    Ok(RoutingTables { tables: vec![by_prefix, by_origin, names], counts })
+    let [by_origin, by_state] = write_by_origin(&routes, sink, block_bytes)?;
+    let mut writer = TableWriter::new(sink, block_bytes);
+    for name in names.listed {
+        writer.push(NewRow { key: &name.key(), mask: Mask::VISIBLE, value: &name.encode(), cards: &[] })?;
+    }
+    let names = writer.finish(TableId::AsNames, true)?;
+    Ok(RoutingTables { tables: vec![by_prefix, by_origin, by_state, names], counts })
+}
+
+/// Writes the routes by origin and by state. `routes` must be sorted by origin.
+fn write_by_origin(routes: &Routes, sink: &impl BlockSink, block_bytes: usize) -> Result<[Table; 2]> {
+    let [mut by_origin, mut by_state] = [(); 2].map(|()| TableWriter::new(sink, block_bytes));
+    let (mut routes, mut own) = (routes.judged().peekable(), Vec::new());
+    while let Some(origin) = routes.peek().map(|next| next.route.origin) {
+        own.clear();
+        own.extend(std::iter::from_fn(|| routes.next_if(|next| next.route.origin == origin)));
+        let mut counts = StateCounts::default();
+        for JudgedRoute { route, rpki } in &own {
+            counts.count(*rpki);
+            let mask = Mask::VISIBLE | *rpki;
+            by_origin.push(NewRow {
+                key: &route.key_by_origin(),
+                mask,
+                value: &route.encode(),
+                cards: &[],
+            })?;
+        }
+        if !counts.are_stored() {
+            continue;
+        }
+        by_state.push(NewRow { key: &asn_key(origin), value: &counts.encode(), ..NewRow::default() })?;
+        for state in State::ALL.into_iter().filter(|&state| counts.is_copied(state)) {
+            for JudgedRoute { route, rpki } in
+                own.iter().filter(|each| each.rpki.meets(Mask::of_state(state)))
+            {
+                let key = [StateCounts::copies_key(origin, state), route.key_by_origin()].concat();
+                let mask = Mask::VISIBLE | *rpki;
+                by_state.push(NewRow { key: &key, mask, value: &route.encode(), cards: &[] })?;
+            }
+        }
+    }
+    Ok([by_origin.finish(TableId::RoutesByOrigin, true)?, by_state.finish(TableId::RoutesByState, false)?])
 }
 
 /// Writes the routes by prefix. Each leaf carries, as cards, the names of the main origins,
@@ -62,11 +91,11 @@ fn write_by_prefix(
         }
     }
     let mut writer = TableWriter::new(sink, block_bytes);
-    let (mut routes, mut same_prefix) = (routes.iter().peekable(), Vec::new());
-    while let Some(prefix) = routes.peek().map(|route| route.prefix) {
-        same_prefix.extend(std::iter::from_fn(|| routes.next_if(|route| route.prefix == prefix)));
+    let (mut routes, mut same_prefix) = (routes.judged().peekable(), Vec::new());
+    while let Some(prefix) = routes.peek().map(|next| next.route.prefix) {
+        same_prefix.extend(std::iter::from_fn(|| routes.next_if(|next| next.route.prefix == prefix)));
         let main_origins = main_origins(&same_prefix, counts);
-        for route in same_prefix.drain(..) {
+        for JudgedRoute { route, rpki } in same_prefix.drain(..) {
             let (mask, card) = if main_origins.contains(&Some(route.origin)) {
                 (Mask::VISIBLE, cards.get(&route.origin).and_then(Option::as_ref))
             } else if counts.may_be_origin(&route) {
@@ -77,7 +106,7 @@ fn write_by_prefix(
             let card = card.map(|(key, name)| (&key[..], &name[..]));
             writer.push(NewRow {
                 key: &route.key(),
-                mask,
+                mask: mask | rpki,
                 value: &route.encode(),
                 cards: card.as_slice(),
             })?;
@@ -88,9 +117,12 @@ fn write_by_prefix(
 
 /// Returns the origins that a summary can show for the routes of one prefix: the first of the public ones,
 /// and the first of those for private use.
-fn main_origins(routes: &[Route], counts: &RoutingCounts) -> [Option<u32>; 2] {
+fn main_origins(routes: &[JudgedRoute], counts: &RoutingCounts) -> [Option<u32>; 2] {
     [false, true].map(|is_private| {
-        let of_kind = routes.iter().filter(|route| route.has_private_origin() == is_private);
+        let of_kind = routes
+            .iter()
+            .map(|judged| &judged.route)
+            .filter(|route| route.has_private_origin() == is_private);
         let main = of_kind.filter(|route| counts.may_be_origin(route)).min_by_key(|route| route.rank());
         main.map(|route| route.origin)
     })

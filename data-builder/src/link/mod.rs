@@ -84,4 +84,5 @@ pub use linker::{Linked, Linker};
 pub use merged::merge_inputs;
 pub use privacy::{PersonalData, Redactor, Withheld};
 pub use routing::as_names::AsNames;
-pub use routing::routes::Routes;
+pub use routing::routes::{JudgedRoute, Routes};
+pub use routing::validation::Validation;

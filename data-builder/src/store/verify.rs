@@ -2,8 +2,10 @@
 
 use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
-use rdap_edge::record::ByClass;
-use rdap_edge::snapshot::{BlockId, Error, Format, Location, Mask, RoutingCounts, Row, Section, TableId};
+use rdap_edge::record::{ByClass, Route};
+use rdap_edge::snapshot::{
+    BlockId, Error, Format, Location, Mask, RoutingCounts, Row, Section, StateCounts, TableId,
+};
 
 use super::{Directory, walk};
 use crate::terminal;
@@ -102,6 +104,18 @@ fn check_leaf(
                 let route = row.route()?;
                 routing.count(&route);
                 if *table == TableId::Routes { route.key() } else { route.key_by_origin() }
+            }
+            TableId::RoutesByState if row.mask() == Mask::default() => {
+                require(StateCounts::decode(row.value()).is_some(), "the counts of an AS")?;
+                continue;
+            }
+            TableId::RoutesByState => {
+                let standing =
+                    row.mask().standing().ok_or_else(|| block.inconsistent("a state in each row"))?;
+                let own_key = row.key().get(StateCounts::copies_key(0, standing.state()).len()..);
+                let route = own_key.and_then(|key| Route::decode(key, row.value()));
+                let route = route.ok_or_else(|| block.inconsistent("a route in each row"))?;
+                [StateCounts::copies_key(route.origin, standing.state()), route.key_by_origin()].concat()
             }
             TableId::AsNames if is_own => {
                 routing.as_names += 1;

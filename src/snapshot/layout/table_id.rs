@@ -19,6 +19,9 @@ pub enum TableId {
     Routes,
     /// The same routes sorted by origin, so that an AS's routes lie together.
     RoutesByOrigin,
+    /// The [`StateCounts`](crate::snapshot::StateCounts) of each AS with many routes, and copies of its routes
+    /// in rare states. A generation that lists this table has the RPKI states in the masks of all routes.
+    RoutesByState,
     /// The names of AS numbers.
     AsNames,
     /// The ranges that are free or have a special purpose.
@@ -62,6 +65,7 @@ impl TableId {
             [
                 TableId::Routes,
                 TableId::RoutesByOrigin,
+                TableId::RoutesByState,
                 TableId::AsNames,
                 TableId::Undelegated,
                 TableId::OutsideTrustAnchors,
@@ -108,6 +112,7 @@ impl fmt::Display for TableId {
             TableId::Index(class, field) => write!(f, "{} by {}", class.search_path(), field.name()),
             TableId::Routes => f.write_str("routes"),
             TableId::RoutesByOrigin => f.write_str("routes by origin"),
+            TableId::RoutesByState => f.write_str("routes by state"),
             TableId::AsNames => f.write_str("as names"),
             TableId::Undelegated => f.write_str("undelegated ranges"),
             TableId::OutsideTrustAnchors => f.write_str("outside the trust anchors"),

@@ -7,3 +7,4 @@
 pub mod as_names;
 mod crowding;
 pub mod routes;
+pub mod validation;

@@ -8,9 +8,10 @@ use std::mem::take;
 
 use rayon::prelude::*;
 use rdap_edge::record::Route;
-use rdap_edge::snapshot::MAX_OPEN_ROWS;
+use rdap_edge::snapshot::{MAX_OPEN_ROWS, Mask};
 
 use super::crowding::{PrefixRoutes, crowded};
+use super::validation::Validation;
 use crate::limits::{ANNOUNCED_AROUND_ONE_ADDRESS, ROUTING_REGISTRIES};
 use crate::link::index::positions::remove_at;
 use crate::staging::{Announcement, PrefixOrigin, Report, RoutingIntake};
@@ -36,6 +37,16 @@ struct Observation {
     pair: PrefixOrigin,
     /// Where the statement was found.
     seen: Seen,
+    /// The bits of the route's [RPKI flags](Mask::of_standing), once it is validated.
+    rpki: u16,
+}
+
+/// A route, with what the RPKI says of it.
+pub struct JudgedRoute {
+    /// The route.
+    pub route: Route,
+    /// The flags of its standing, which are empty if there are no ROAs.
+    pub rpki: Mask,
 }
 
 /// The routes of all inputs.
@@ -90,13 +101,17 @@ impl Routes {
             .map(|Announcement { pair, peers, is_lesser_origin }| Observation {
                 pair,
                 seen: if is_lesser_origin { Seen::TableAsLesserOrigin } else { Seen::Table { peers } },
+                rpki: 0,
             })
             .collect();
         let mut registries = Vec::new();
         for (number, (name, pairs)) in (0..=u8::MAX).zip(take(&mut intake.registered)) {
             observations.reserve_exact(pairs.len());
-            observations
-                .extend(pairs.into_iter().map(|pair| Observation { pair, seen: Seen::Registry(number) }));
+            observations.extend(pairs.into_iter().map(|pair| Observation {
+                pair,
+                seen: Seen::Registry(number),
+                rpki: 0,
+            }));
             registries.push(name);
         }
         observations.par_sort_unstable();
@@ -152,9 +167,23 @@ impl Routes {
         remove_at(&mut self.observations, &dropped);
     }
 
+    /// Gives each route its RPKI flags. The routes must be sorted by prefix.
+    pub fn validate(&mut self, mut validation: Validation) {
+        for Observation { pair, rpki, .. } in &mut self.observations {
+            *rpki = validation.flags(pair.prefix(), pair.origin).0 as u16;
+        }
+    }
+
+    /// Returns what [`Routes::iter`] does, with each route's RPKI flags.
+    pub fn judged(&self) -> impl Iterator<Item = JudgedRoute> {
+        let flags = self.observations.chunk_by(|a, b| a.pair == b.pair).map(|same| Mask(same[0].rpki.into()));
+        self.iter().zip(flags).map(|(route, rpki)| JudgedRoute { route, rpki })
+    }
+
     /// Sorts the routes by origin and then by prefix.
     pub fn sort_by_origin(&mut self) {
-        self.observations.par_sort_unstable_by_key(|&Observation { pair, seen }| (pair.origin, pair, seen));
+        self.observations
+            .par_sort_unstable_by_key(|&Observation { pair, seen, .. }| (pair.origin, pair, seen));
     }
 
     /// Returns one route for each prefix and origin, in the current order.
