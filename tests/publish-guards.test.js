@@ -10,6 +10,7 @@ import { inflateRawSync } from "node:zlib";
 import { Cloudflare } from "./support/cloudflare.js";
 import { assertLive, editions, publishedWith, writtenKeys } from "./support/editions.js";
 import { build, exec, fails, file, rawValues, sample, scratch, succeeds } from "./support/harness.js";
+import { statistics } from "./support/open-data.js";
 
 const CONSENT = "--allow-more-personal-data";
 const withholding = (...entries) => build(sample, ...entries.flatMap((entry) => ["--withhold", entry]));
@@ -42,6 +43,16 @@ test("an entry that is no longer withheld needs consent, however it is spelled o
   await assertNeeds(CONSENT, live, await withholding("AL1-EXAMPLE", "AS64497", "203.0.113.0/24"), /: 1 entry is/);
   const longer = await withholding("203.0.113.0 - 203.0.113.255", "as64511", "al1-example", "AS64497", "AS64511");
   assertLive(await publishedWith(names, live, longer), longer);
+});
+
+test("a holder's id that no longer matches needs consent, but a deleted handle does not", async () => {
+  const rows = (id) => statistics("lacnic", "2026-01-01", `UY|asn|65540|1|20200101|allocated|${id}`);
+  const withId = (id) => build(sample, rows(id), "--withhold", "111");
+  await assertNeeds(CONSENT, await withId(111), await withId(222), /1 entry of `withhold` no longer matches a holder/);
+
+  const withPerson = (handle) => build(sample, file(`person: Pat\nnic-hdl: ${handle}\n`), "--withhold", "P1");
+  const deleted = await withPerson("P2");
+  assertLive(await publishedWith(await withPerson("P1"), deleted), deleted);
 });
 
 test("the manifest has neither an entry nor its digest, and no block has the text of the list", async () => {

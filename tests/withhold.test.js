@@ -1,11 +1,12 @@
 // Tests that what the operator withholds reaches no block, and that the resource and everybody else stay.
 
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import { test } from "node:test";
 
 import { only, rpsl } from "./support/data.js";
 import { snapshotTexts } from "./support/format.js";
-import { build, cli, file, rebuilt, succeeds } from "./support/harness.js";
+import { build, cli, file, succeeds } from "./support/harness.js";
 import { lines, risTable, rpkiExport, statistics } from "./support/open-data.js";
 
 const ripe = (...objects) => file(rpsl(...objects.map((object) => ({ ...object, source: "RIPE" }))));
@@ -51,11 +52,19 @@ function found({ directory }, texts) {
   return texts.filter((text) => all.includes(text));
 }
 
-/** Builds with a list that must match, and checks that the exports give the same snapshot without it. */
+/** Builds with a list that must match, and checks that the exports give the same tables without it. */
 async function withholding(entries, paths, ...flags) {
   const snapshot = await build(...paths, ...entries.flatMap((entry) => ["--withhold", entry]), ...flags);
   assert.deepEqual(warnings(snapshot), []);
-  assert.equal((await rebuilt(snapshot, ...flags)).generation, snapshot.report.generation);
+  const exported = (...format) => succeeds(cli(["export", snapshot.directory, ...format]));
+  const again = await build(file((await exported()) + (await exported("--format", "routes"))), "--strict", ...flags);
+  // A block's name is its hash. Only the catalog differs, since it no longer names the table of the list's digests.
+  const blocks = readdirSync(snapshot.directory);
+  assert.deepEqual(
+    readdirSync(again.directory).filter((name) => !blocks.includes(name)),
+    [again.report.generation],
+  );
+  assert.equal(again.report.blocks, snapshot.report.blocks - 1);
   return snapshot;
 }
 const warnings = ({ report }) => report.warnings.first.filter((warning) => warning.includes("withhold"));
@@ -208,4 +217,36 @@ test("an entry that matches nothing is named only by its position", async () => 
     [2, 3, 4].map((position) => `entry ${position} of withhold matches nothing`),
   );
   assert.doesNotMatch(JSON.stringify(snapshot.report), /TYPO|2\.200|64511/);
+});
+
+test("a bare number is a handle, and never an AS number", async () => {
+  const paths = [
+    statistics("lacnic", "2026-01-01", "UY|asn|64496|1|20200101|allocated|64497"),
+    file(lines("64496 ELM-AS - Elm KK, UY", "64497 FIR-AS - Fir KK, UY", "64498 NEST-AS - Nest KK, UY")),
+    ripe({ organisation: "76535764032690", "org-name": "Varga Ltda" }),
+  ];
+  assert.deepEqual(found(await withholding(["64497", "76535764032690"], paths), NAMES), ["nest", "fir"]);
+  const mistaken = await build(...paths, "--withhold", "64498");
+  assert.deepEqual(found(mistaken, NAMES), NAMES);
+  assert.match(warnings(mistaken).join(), /matches nothing: .* an AS number needs AS before it/);
+});
+
+test("a detail goes although it is joined to an e-mail address", async () => {
+  const remarks = [
+    "tel:+442079460321/ines@house.example",
+    "+442079460321-ines@house.example",
+    "+442079460321/noc@alder.example",
+    "Ines.Varga:ines@house.example",
+  ];
+  const snapshot = await withholding(["IV1"], [registry, ripe({ inetnum: "198.51.100.0/24", remarks })]);
+  assert.deepEqual(found(snapshot, ["79460321", "varga", "house", "noc@alder"]), ["noc@alder"]);
+});
+
+test("a withheld name of one word goes where it is a network's whole name", async () => {
+  const objects = ripe(
+    { organisation: "ORG-1", "org-name": "Zorblax" },
+    { inetnum: "192.0.2.0/24", org: "ORG-1" },
+    { inetnum: "192.0.2.0/28", netname: "Zorblax", descr: "Office" },
+  );
+  assert.deepEqual(found(await withholding(["ORG-1"], [objects]), ["zorblax", "office"]), ["office"]);
 });

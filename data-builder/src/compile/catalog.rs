@@ -96,7 +96,13 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     tables.extend(routing_tables);
 
     tables.extend(write_range_tables(&undelegated, &outside, sink, options.block_bytes)?);
-    tables.extend(write_withheld_table(&options.withhold, sink, options.block_bytes)?);
+    tables.extend(write_withheld_table(
+        &options.withhold,
+        linker.withholding_outcome(),
+        sink,
+        options.block_bytes,
+        &mut intake.report,
+    )?);
     for file in exports_of_unknown_scope.iter().filter(|_| routing.routes() > 0) {
         intake.report.warnings.add(format_args!(
             "{file}: the export names no trust anchor, so every route that it has no payload for is shown as \

@@ -37,7 +37,7 @@ pub fn learn_details(merged: &mut Merged, as_names: &[AsName], kept: PersonalDat
                 .extend(renamings.into_iter().map(|Renaming { old, new }| (old, new)));
             // The entities have new ids, by which the survey lists them.
             merged.references.reindex();
-            survey.standings = survey_of(merged)?.standings;
+            survey = Survey { known: survey.known, ..survey_of(merged)? };
         }
     }
     Ok(Redactor::new(survey, kept))

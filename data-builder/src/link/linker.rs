@@ -7,6 +7,7 @@
 
 use std::collections::hash_map::Entry;
 use std::ops::Range as Span;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
@@ -20,7 +21,7 @@ use super::index::sorted::position;
 use super::merge::nameservers;
 use super::merged::Merged;
 use super::privacy::Redactor;
-use super::privacy::withhold::empty;
+use super::privacy::withhold::{Outcome, empty};
 use super::resolve::abuse::AbuseContacts;
 use super::resolve::entities::Entities;
 use super::resolve::hierarchy::Hierarchy;
@@ -64,6 +65,8 @@ pub struct Linker<'a> {
     rpki: Vec<RpkiRanges>,
     /// The counts of what the records linked so far took from others.
     inherited: Mutex<Tally>,
+    /// The count of the records linked so far that lost a detail of a withheld card.
+    lost_withheld: AtomicUsize,
 }
 
 impl<'a> Linker<'a> {
@@ -96,6 +99,7 @@ impl<'a> Linker<'a> {
             networks,
             autnums,
             inherited: Mutex::default(),
+            lost_withheld: AtomicUsize::new(0),
         })
     }
 
@@ -112,6 +116,13 @@ impl<'a> Linker<'a> {
     /// Returns the number of individuals whose cards lost a detail.
     pub fn redacted_individuals(&self) -> u64 {
         self.entities.redacted_individuals()
+    }
+
+    /// Returns what the `withhold` list reached. It is complete once all records are linked.
+    pub fn withholding_outcome(&self) -> Outcome {
+        let mut outcome = self.merged.removed.outcome.clone();
+        outcome.other_records += self.lost_withheld.load(Relaxed);
+        outcome
     }
 
     /// Returns the counts of what the linked records took from others, for the report.
@@ -177,7 +188,9 @@ impl<'a> Linker<'a> {
                 true
             });
             // Nothing may add text to the record after this.
-            self.entities.redactor.redact(&mut record, &named);
+            if self.entities.redactor.redact(&mut record, &named) {
+                self.lost_withheld.fetch_add(1, Relaxed);
+            }
             take(Linked { hidden_statuses: hidden_statuses(records, at, &record)?, record, cards });
         }
         resources.note_held(held);

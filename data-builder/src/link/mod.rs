@@ -82,7 +82,7 @@ mod tests;
 pub use learn::learn_details;
 pub use linker::{Linked, Linker};
 pub use merged::merge_inputs;
-pub use privacy::{PersonalData, Redactor, Withheld};
+pub use privacy::{Outcome, PersonalData, Redactor, Withheld};
 pub use routing::as_names::AsNames;
 pub use routing::routes::{JudgedRoute, Routes};
 pub use routing::validation::Validation;

@@ -26,20 +26,22 @@ pub(super) struct Disclosure {
     kept: Option<PersonalData>,
     /// The digests of the entries that it withholds.
     withheld: BTreeSet<Vec<u8>>,
+    /// Those of the entries that matched as a holder's id, which the table has twice.
+    holder_ids: BTreeSet<Vec<u8>>,
 }
 
 impl Disclosure {
     /// Reads what the generation with this catalog shows.
     pub fn of(store: &impl Store, catalog: &Catalog) -> Result<Disclosure, Error> {
-        let mut withheld = BTreeSet::new();
+        let (mut withheld, mut holder_ids) = (BTreeSet::new(), BTreeSet::new());
         for leaf in leaves(store, catalog, &TableId::Withheld)? {
-            withheld.extend(rows(store, leaf)?.map(|row| row.value().to_vec()));
+            holder_ids.extend(rows(store, leaf)?.filter_map(|row| withheld.replace(row.value().to_vec())));
         }
         let kept = match catalog.personal_data {
             Some(kept) => Some(kept),
             None => kept_on_cards(store, catalog)?,
         };
-        Ok(Disclosure { kept, withheld })
+        Ok(Disclosure { kept, withheld, holder_ids })
     }
 
     /// Fails if this generation shows anything that the live one leaves out. The message only counts the
@@ -73,7 +75,17 @@ impl Disclosure {
                 faults.join(", and ")
             );
         }
-        Ok(())
+        // A registry deletes an ordinary handle together with its data, but a holder outlasts its id.
+        let unmatched = match live.holder_ids.difference(&self.holder_ids).count() {
+            0 => return Ok(()),
+            1 => "1 entry of `withhold` no longer matches".to_owned(),
+            lapsed => format!("{lapsed} entries of `withhold` no longer match"),
+        };
+        bail!(
+            "the snapshot may show more personal data than the live one: {unmatched} a holder's id. If the id \
+             has changed, list the new one and build again. Once the holder is withheld or gone, pass \
+             --allow-more-personal-data"
+        )
     }
 }
 

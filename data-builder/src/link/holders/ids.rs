@@ -5,8 +5,8 @@
 //!
 //! **Changing ids** are replaced. The RIPE NCC draws a new UUID for every holder each day, but the holder's rows
 //! stay together. So the holder is named after its oldest delegation, by a hash of that row's first value and
-//! date. The handle lasts while the holder gains resources, or while that one grows, and until it gives that
-//! one up.
+//! date. The handle lasts while that delegation grows, and while the holder gains newer ones. It changes when
+//! the holder gives that one up, or gains an older one by transfer.
 
 use std::collections::BTreeMap;
 

@@ -10,8 +10,18 @@ use super::phrases::Phrase;
 const SHORTEST_TEXT: usize = 7;
 /// The fewest bytes of a street that is searched for in every record. It leaves out `Suite 1000`.
 const SHORTEST_STREET: usize = 12;
+/// The fewest digits with which an id that has letters cannot be a name.
+const FEWEST_ID_DIGITS: usize = 5;
 /// The fewest bytes of a name that is searched for. It admits `Li Wei`, or the same in Chinese.
 const SHORTEST_NAME: usize = 4;
+/// The words for a street, and their abbreviations.
+const STREET_WORDS: &str = "alley av ave avenida avenue blvd boulevard bulevardul cad caddesi calle carrer \
+    carrera chemin close corso court crescent drive gardens highway impasse jalan jl lane piazza place \
+    plaza prospekt quai rd road row rua rue sokak square st strada street terrace ul ulica ulice ulitsa \
+    utca via viale way ул улица";
+/// The same for the languages that join the word to the street's name.
+const STREET_ENDINGS: &str = "allee gade gasse gata gatan gracht katu laan platz plein str straat strasse \
+    straße vägen veien vej weg";
 
 /// Where a detail is removed, from the narrowest to the widest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +53,8 @@ pub struct Detail {
     pub form: Form,
     /// Where it is removed.
     pub reach: Reach,
+    /// Whether it is a line that cannot be a company's name: a postal address, or an id.
+    pub is_unmistakable: bool,
 }
 
 impl Detail {
@@ -57,7 +69,7 @@ impl Detail {
     /// Returns a name as a detail, or `None` if it is too short to be searched for.
     pub fn name(text: &str, reach: Reach) -> Option<Detail> {
         let phrase = Phrase::parse(text).filter(|_| text.len() >= SHORTEST_NAME)?;
-        Some(Detail { form: Form::Name(phrase), reach })
+        Some(Detail { form: Form::Name(phrase), reach, is_unmistakable: false })
     }
 }
 
@@ -74,7 +86,7 @@ fn is_private_address(line: &str) -> bool {
     words.any(is_number) && (starts_with_number || !ends_in_legal_form(line))
 }
 
-/// Returns whether an address line reads as a street with a house number, and so cannot be much else.
+/// Returns whether an address line may be a street with a house number. `Level 3 Parent` passes too.
 fn is_street(line: &str) -> bool {
     let is_house_number = |word: &str| {
         word.starts_with(|c: char| c.is_ascii_digit())
@@ -84,6 +96,14 @@ fn is_street(line: &str) -> bool {
         && line.split([' ', ',']).any(is_house_number)
         && line.contains(char::is_alphabetic)
         && !is_business(line)
+}
+
+/// Returns whether an address line has a word for a street.
+fn has_street_word(line: &str) -> bool {
+    line.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| {
+        STREET_WORDS.split(' ').any(|listed| listed == word)
+            || STREET_ENDINGS.split(' ').any(|ending| word.ends_with(ending))
+    })
 }
 
 fn reach_if(is_distinctive: bool, widest: Reach) -> Reach {
@@ -100,18 +120,24 @@ pub fn contact_details(Entity { card, public_ids, .. }: &Entity, widest: Reach) 
     let numbers = phones.chain(numeric_ids.into_iter().filter_map(Number::parse)).map(|number| Detail {
         form: Form::Number(number),
         reach: reach_if(number.is_distinctive(), widest),
+        is_unmistakable: false,
     });
 
-    let line = |text: &str, is_distinctive| {
+    let line = |text: &str, is_distinctive, is_unmistakable| {
         let phrase = Phrase::parse(text).filter(|_| text.len() >= SHORTEST_TEXT)?;
-        Some(Detail { form: Form::Line(phrase), reach: reach_if(is_distinctive, widest) })
+        Some(Detail { form: Form::Line(phrase), reach: reach_if(is_distinctive, widest), is_unmistakable })
     };
+    let digits = |id: &str| id.bytes().filter(u8::is_ascii_digit).count();
     let lines = card.addresses.iter().flat_map(|address| address.lines());
     let parts = lines.flat_map(|line| line.split(',').filter(|_| line.contains(',')).chain([line]));
     let streets = parts.map(str::trim).filter(|part| is_private_address(part));
     numbers
-        .chain(streets.filter_map(|street| line(street, is_street(street))))
-        .chain(lettered_ids.into_iter().filter_map(|id| line(id, id.contains(|c: char| c.is_ascii_digit()))))
+        .chain(streets.filter_map(|street| line(street, is_street(street), has_street_word(street))))
+        .chain(
+            lettered_ids
+                .into_iter()
+                .filter_map(|id| line(id, digits(id) > 0, digits(id) >= FEWEST_ID_DIGITS)),
+        )
         .collect()
 }
 

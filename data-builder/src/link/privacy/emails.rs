@@ -81,6 +81,8 @@ pub struct Emails {
     personal: Vec<u64>,
     /// The sorted fingerprints of the addresses that take abuse reports, and stay.
     abuse: Vec<u64>,
+    /// The sorted fingerprints of those among `personal` that the operator withholds.
+    withheld: Vec<u64>,
 }
 
 /// Sorts `from`, and removes those fingerprints from `list` that are in it.
@@ -119,14 +121,19 @@ impl Emails {
         withheld.extend(withheld_unless_shown);
         subtract(&mut abuse, &mut withheld);
         subtract(&mut personal, &mut abuse);
-        personal.extend(withheld);
+        personal.extend(&withheld);
         personal.par_sort_unstable();
-        Emails { personal, abuse }
+        Emails { personal, abuse, withheld }
     }
 
     /// Returns whether no address is to be removed.
     pub fn is_empty(&self) -> bool {
         self.personal.is_empty()
+    }
+
+    /// Returns whether the operator withholds the address with this fingerprint.
+    pub fn is_withheld(&self, fingerprint: u64) -> bool {
+        self.withheld.binary_search(&fingerprint).is_ok()
     }
 
     /// Finds the byte spans of the personal addresses in a text.

@@ -7,7 +7,8 @@
 //!
 //! An e-mail address, a whole phone number, a street with its number and a full name are unmistakable, and
 //! are removed from all text. A shorter detail could be something else, and is removed only from the records
-//! that have its owner as a contact. [`details`] draws that line.
+//! that have its owner as a contact. [`details`] draws that line. Anyone can register a card, so [`spared`]
+//! limits what one can take from the records of others.
 //!
 //! [`withhold`] empties the records that the operator lists, and gives what it took to the survey.
 //!
@@ -26,6 +27,8 @@ mod details;
 
 mod known;
 
+mod spared;
+
 mod withheld;
 
 pub mod withhold;
@@ -43,3 +46,4 @@ mod redactor;
 pub use redactor::Redactor;
 pub use survey::PersonalData;
 pub use withheld::Withheld;
+pub use withhold::Outcome;

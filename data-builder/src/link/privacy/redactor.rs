@@ -59,19 +59,21 @@ impl Redactor {
     }
 
     /// Removes the known details from every text of a complete record, and notes that in it. `named` are the
-    /// entities that it names, and for an entity itself too.
-    pub fn redact(&self, record: &mut Record, named: &[EntityId]) {
-        if !self.known().is_empty() {
-            self.edit(record, named);
-        }
+    /// entities that it names, and for an entity itself too. Returns whether it lost a detail of a withheld
+    /// card.
+    pub fn redact(&self, record: &mut Record, named: &[EntityId]) -> bool {
+        let lost_withheld = !self.known().is_empty() && self.edit(record, named).of_withheld_card;
         if record.card().is_some_and(|card| card.is_redacted()) {
             record.status.0 |= Statuses::REMOVED.0;
         }
+        lost_withheld
     }
 
-    fn edit(&self, record: &mut Record, named: &[EntityId]) {
+    /// Hands `edit` an editor for texts that have the contacts `named`, and those of the AS `number`.
+    fn with_editor(&self, named: &[EntityId], number: Option<u32>, edit: impl FnOnce(&mut Editor)) -> Losses {
         let details = |is_protected: bool| {
-            let standings = named.iter().map(|&id| self.standing(id));
+            let of_as = number.and_then(|number| self.survey.as_contacts.get(&number)).into_iter().flatten();
+            let standings = named.iter().chain(of_as).map(|&id| self.standing(id));
             let chosen = standings.filter(|standing| standing.is_protected == is_protected);
             chosen.flat_map(|standing| &standing.details).copied().collect::<HashSet<u64>>()
         };
@@ -80,10 +82,17 @@ impl Redactor {
         let private = LazyCell::new(|| &details(true) - &details(false));
         let is_of_contact = |fingerprint| private.contains(&fingerprint);
         let mut editor = Editor::new(self.known(), &is_of_contact);
-        let had_name = record.card().is_some_and(|card| !card.name.is_empty());
-        texts::of_record(record, &mut |text| editor.edit(text));
+        edit(&mut editor);
+        editor.losses
+    }
 
-        let Losses { in_remarks, email_on_card, elsewhere } = editor.losses;
+    fn edit(&self, record: &mut Record, named: &[EntityId]) -> Losses {
+        let had_name = record.card().is_some_and(|card| !card.name.is_empty());
+        let number = record.card().and_then(|card| card.named_after);
+        let losses =
+            self.with_editor(named, number, |editor| texts::of_record(record, &mut |text| editor.edit(text)));
+
+        let Losses { in_remarks, email_on_card, elsewhere, .. } = losses;
         record.remarks_redacted |= in_remarks;
         record.members_redacted |= elsewhere;
         if let Some(card) = record.card_mut() {
@@ -93,13 +102,15 @@ impl Redactor {
                 (card.name_language, card.other_names, card.named_after) = Default::default();
             }
         }
+        losses
     }
 
     /// Removes the known details from an AS's name, and returns it unless nothing is left to call the AS by.
     pub fn as_name(&self, mut name: AsName) -> Option<AsName> {
         if !self.known().is_empty() {
-            let mut editor = Editor::without_contacts(self.known());
-            texts::of_as_name(&mut name, &mut |text| editor.edit(text));
+            self.with_editor(&[], Some(name.number), |editor| {
+                texts::of_as_name(&mut name, &mut |text| editor.edit(text))
+            });
         }
         if name.name.is_empty() {
             name.name.clone_from(&name.organisation);

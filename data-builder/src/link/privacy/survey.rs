@@ -2,12 +2,12 @@
 //!
 //! A card is an individual's if its kind says so. So is that of a sole trader such as `Jane Quill trading as
 //! Quill IT`, and that of an organisation or role that bears the name of one of its own individual contacts.
-//! An organisation that names no individual is compared with all of them.
+//! An organisation that names no individual is compared with all of them, unless it reads as a company.
 //!
 //! The details come from every copy of a card that was read, and from all that the operator withholds.
 
 use anyhow::Result;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use rdap_edge::record::{AsName, Class, Entity, Kind, Record};
 pub use rdap_edge::snapshot::PersonalData;
@@ -16,10 +16,10 @@ use rdap_edge::text::email_words;
 use super::details::{self, Detail, Reach};
 use super::emails::{EmailLists, Emails, fingerprint, is_role_mailbox};
 use super::known::{Known, Sort};
-use super::names::{is_sole_trader, name_fingerprint};
+use super::names::{is_business, is_sole_trader, name_fingerprint};
 use super::withhold::{Removed, RemovedCard};
 use crate::format::Rank;
-use crate::link::handles::references::References;
+use crate::link::handles::references::{EntityId, References};
 use crate::staging::Staged;
 
 /// The number of entities whose findings are held at once.
@@ -42,6 +42,9 @@ pub struct Survey {
     pub known: Known,
     /// The standing of each entity, by id.
     pub standings: Vec<Standing>,
+    /// The contacts of each autnum that has a protected one, by its first number. They count as those of the
+    /// AS's listed name too.
+    pub as_contacts: HashMap<u32, Vec<EntityId>>,
 }
 
 /// What the survey reads.
@@ -125,9 +128,11 @@ impl Individuals {
             _ if card.own_name().is_some_and(is_sole_trader) => true,
             (_, Some(_)) => name_fingerprint(&card.name).is_some_and(|own| named.any(|name| name == own)),
             // LACNIC's owners, and many organisations, leave the contacts to their networks.
-            (Kind::Org, None) if !self.all.is_empty() => {
-                card.own_name().and_then(name_fingerprint).is_some_and(|own| self.all.contains(&own))
-            }
+            (Kind::Org, None) if !self.all.is_empty() => card
+                .own_name()
+                .filter(|name| !is_business(name))
+                .and_then(name_fingerprint)
+                .is_some_and(|own| self.all.contains(&own)),
             _ => false,
         }
     }
@@ -138,7 +143,7 @@ impl Survey {
     pub fn new(subjects: &Subjects, kept: PersonalData) -> Result<Survey> {
         let Subjects { references, removed, .. } = subjects;
         let standings = vec![Standing::default(); references.entities.len()];
-        let (mut survey, mut emails) = (Survey { known: Known::default(), standings }, EmailLists::default());
+        let (mut survey, mut emails) = (Survey { standings, ..Survey::default() }, EmailLists::default());
         if kept != PersonalData::All || !removed.cards.is_empty() {
             survey.add_cards(subjects, kept, &mut emails)?;
         }
@@ -152,6 +157,7 @@ impl Survey {
         survey.known.finish(Emails::new(emails));
         if !survey.known.is_empty() {
             survey.mark_shown_on_cards(references)?;
+            survey.note_as_contacts(subjects)?;
         }
         if !resource_names.is_empty() {
             survey.mark_names_in_use(subjects, &resource_names)?;
@@ -161,13 +167,27 @@ impl Survey {
 
     /// Adds the findings on a card of the entity `id`, or on one whose entity is gone.
     fn add(&mut self, id: Option<usize>, findings: Findings, emails: &mut EmailLists) {
-        emails.append(findings.emails);
         findings.details.iter().for_each(|&detail| self.known.insert(detail));
         if let Some(standing) = id.map(|id| &mut self.standings[id]).filter(|_| findings.is_protected) {
             let mut all = std::mem::take(&mut standing.details).into_vec();
             all.extend(findings.details.iter().map(Detail::fingerprint));
+            all.extend(&findings.emails.personal);
             *standing = Standing { is_protected: true, details: all.into() };
         }
+        emails.append(findings.emails);
+    }
+
+    fn note_as_contacts(&mut self, subjects: &Subjects) -> Result<()> {
+        let Subjects { references, resources: [_, autnums], .. } = subjects;
+        for staged in *autnums {
+            let ids: Vec<EntityId> = references.contact_ids(&references.record(staged)?).collect();
+            if let Some(range) = staged.range()
+                && ids.iter().any(|&id| self.standings[id as usize].is_protected)
+            {
+                self.as_contacts.insert(range.first().value as u32, ids);
+            }
+        }
+        Ok(())
     }
 
     fn add_cards(&mut self, subjects: &Subjects, kept: PersonalData, emails: &mut EmailLists) -> Result<()> {
@@ -226,7 +246,12 @@ impl Survey {
             let phones = card.phones.iter().flat_map(|phone| known.find(&phone.number));
             let addresses = card.addresses.iter().flat_map(|address| known.find(address));
             let ids = public_ids.iter().flat_map(|id| known.find(&id.identifier));
-            let name = card.own_name().unwrap_or_default().trim_end_matches('.');
+            // A name that was taken from an AS is no claim of the card's own.
+            let name = card
+                .own_name()
+                .filter(|_| card.named_after.is_none())
+                .unwrap_or_default()
+                .trim_end_matches('.');
             let in_name = known.find(name).into_iter().filter(|found| {
                 found.span.start == 0 && (found.sort == Sort::Line || found.span.end == name.len())
             });

@@ -13,11 +13,17 @@ use rdap_edge::snapshot::{Scope, Source, SourcePart};
 pub enum Text<'a> {
     /// A remark, with its title and lines.
     Remark(&'a mut Remark),
-    /// A contact detail or the employer on a card.
+    /// The description of a network or autnum, whose first line with a word may stand for the holder.
+    Description(&'a mut Remark),
+    /// The employer on a card.
+    Employer(&'a mut String),
+    /// A contact detail on a card.
     Detail(&'a mut String),
     /// The name of a person or organisation.
     Name(&'a mut String),
-    /// Any other word or short text, such as a network's name or type.
+    /// The name of a network or an AS.
+    ResourceName(&'a mut String),
+    /// Any other word or short text, such as a network's type.
     Label(&'a mut String),
     /// A URL.
     Url(&'a mut String),
@@ -68,7 +74,11 @@ pub fn of_record(record: &mut Record, visit: &mut Visitor) {
     of_body(body, visit);
     other_sources.iter_mut().chain([source]).for_each(|source| visit(Text::Source(source)));
     contacts.retain_mut(|contact| of_contact(contact, visit));
-    remarks.iter_mut().for_each(|remark| visit(Text::Remark(remark)));
+    let is_resource = matches!(body, Body::Network(_) | Body::Autnum(_));
+    for remark in remarks {
+        let is_description = is_resource && remark.title == Remark::DESCRIPTION;
+        visit(if is_description { Text::Description(remark) } else { Text::Remark(remark) });
+    }
     links.retain_mut(|link| of_link(link, visit));
     labels([port43, language], visit);
     events.retain_mut(|Event { action, time: _ }| match action {
@@ -94,7 +104,8 @@ fn of_body(body: &mut Body, visit: &mut Visitor) {
     match body {
         Body::Network(registration) | Body::Autnum(registration) => {
             let Registration { name, kind, country, parent, range: _ } = registration;
-            labels([name, kind, country], visit);
+            visit(Text::ResourceName(name));
+            labels([kind, country], visit);
             visit(Text::Reference(parent));
         }
         Body::Domain(Domain { ds, keys, network, name: _, nameservers: _ }) => {
@@ -161,7 +172,7 @@ fn of_card(card: &mut Card, visit: &mut Visitor) {
         survives(text, |text| visit(Text::Name(text)))
     });
     languages.iter_mut().chain([name_language]).for_each(|language| visit(Text::Label(language)));
-    visit(Text::Detail(organisation));
+    visit(Text::Employer(organisation));
     emails.retain_mut(|Email { address, abuse: _ }| {
         let length = address.len();
         visit(Text::Detail(address));
@@ -174,7 +185,7 @@ fn of_card(card: &mut Card, visit: &mut Visitor) {
 fn of_holding(holding: &mut Holding, visit: &mut Visitor) {
     // The handle is that of a record, which has been renamed if need be.
     let Holding { name, geofeed, handle: _, range: _, shadowed: _, status: _ } = holding;
-    visit(Text::Label(name));
+    visit(Text::ResourceName(name));
     geofeed.take_if(|link| !of_link(link, visit));
 }
 
@@ -189,7 +200,9 @@ fn of_publication(publication: &mut Publication, visit: &mut Visitor) {
 /// Visits the texts of an AS's name.
 pub fn of_as_name(as_name: &mut AsName, visit: &mut Visitor) {
     let AsName { name, country, organisation, number: _, is_unlisted: _ } = as_name;
-    labels([name, country], visit);
+    // Without an organisation, the name stands for the holder.
+    visit(if organisation.is_empty() { Text::Name(name) } else { Text::ResourceName(name) });
+    visit(Text::Label(country));
     visit(Text::Name(organisation));
 }
 

@@ -18,14 +18,15 @@ impl FromStr for Withheld {
     type Err = String;
 
     /// Text that can only have been meant as a resource is refused if it is malformed. Taken for a handle,
-    /// it would silently withhold nothing.
+    /// it would silently withhold nothing. A bare number is a handle, since LACNIC and registro.br have such.
     fn from_str(text: &str) -> Result<Withheld, String> {
         let text = text.trim();
-        if let Ok(range) = Range::parse_ip(text).or_else(|_| Range::parse_asns(text)) {
+        let numbers = Range::parse_asns(text).ok().filter(|_| text.starts_with(['A', 'a']));
+        if let Some(range) = Range::parse_ip(text).ok().or(numbers) {
             return Ok(Withheld::Resource(range));
         }
-        let is_numeric = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-        match is_numeric || text.contains(['/', ':', ' ']) {
+        let is_dotted = text.contains('.') && text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+        match text.is_empty() || is_dotted || text.contains(['/', ':', ' ']) {
             true => Err("expected a handle, an AS number or a prefix".to_owned()),
             false => Ok(Withheld::Handle(text.to_uppercase())),
         }

@@ -27,6 +27,10 @@ pub struct List {
     pub ranges: Vec<Range>,
     /// The ranges that the statistics give to withheld holders, merged.
     pub delegated: Vec<Range>,
+    /// The positions of the entries that mean a holder in the statistics.
+    pub holder_entries: Vec<usize>,
+    /// The count of listed AS names that are withheld for having the name on a withheld card.
+    pub named_numbers: usize,
     /// The names on the withheld cards.
     names: Known,
 }
@@ -98,6 +102,7 @@ impl List {
         let is_theirs = |listed: &&AsName| list.is_name(&listed.organisation) || list.is_name(&listed.name);
         let numbers: Vec<Range> =
             as_names.iter().filter(is_theirs).map(|listed| Range::asn(listed.number)).collect();
+        list.named_numbers = numbers.len();
         list.ranges.extend(numbers);
         Range::merge(&mut list.ranges);
         Range::merge(&mut list.delegated);
@@ -120,7 +125,8 @@ impl List {
             ));
             self.handles.entry(fold(&holder.handle)).or_default().push(position);
         }
-        if self.has(&holder.handle) {
+        if let Some(positions) = self.handles.get(&fold(&holder.handle)) {
+            self.holder_entries.extend(positions);
             self.delegated.extend(holder.networks.iter().chain(&holder.numbers));
         }
     }

@@ -17,4 +17,4 @@ mod passes;
 
 pub use cards::RemovedCard;
 pub use empty::empty;
-pub use passes::{Removed, Withholding};
+pub use passes::{Outcome, Removed, Withholding};

@@ -23,6 +23,17 @@ pub struct Removed {
     pub cards: Vec<RemovedCard>,
     /// The names of the withheld resources, and what their descriptions and the lists call their holders.
     pub names: Vec<String>,
+    /// What the list has reached so far.
+    pub outcome: Outcome,
+}
+
+/// What the list reached in one build.
+#[derive(Clone, Default)]
+pub struct Outcome {
+    /// The entries that matched as the id of a holder in the statistics.
+    pub holder_ids: Vec<Withheld>,
+    /// The count of records that were emptied or edited for having a name or detail of a withheld card.
+    pub other_records: usize,
 }
 
 /// The state of withholding during one build.
@@ -52,6 +63,10 @@ impl<'a> Withholding<'a> {
         report: &mut Report,
     ) -> Result<Withholding<'a>> {
         let list = List::new(entries, references, holders, as_names, report)?;
+        let outcome = Outcome {
+            holder_ids: list.holder_entries.iter().map(|&position| entries[position].clone()).collect(),
+            other_records: list.named_numbers,
+        };
         let mut withholding = Withholding {
             entries,
             numbers: list.ranges.iter().chain(&list.delegated).copied().collect(),
@@ -59,7 +74,7 @@ impl<'a> Withholding<'a> {
             named: Vec::new(),
             seen_handles: HashSet::default(),
             seen_ranges: Vec::new(),
-            removed: Removed::default(),
+            removed: Removed { outcome, ..Removed::default() },
         };
         withholding.numbers.retain(|range| range.space() == Space::Asn);
         for (class, selected) in select(&withholding.list, by_class, references)? {
@@ -113,6 +128,9 @@ impl<'a> Withholding<'a> {
             {
                 let mut record = references.record(staged)?;
                 self.note(&record, references);
+                let is_by_name = record.description().is_some_and(|text| self.list.is_name(text))
+                    && !record.holder().is_some_and(|holder| self.list.has(&holder.handle));
+                self.removed.outcome.other_records += usize::from(is_by_name);
                 let is_held = |range: &Range| {
                     range.span() == 0 || record.holder().is_some_and(|holder| self.list.has(&holder.handle))
                 };
@@ -170,7 +188,11 @@ impl<'a> Withholding<'a> {
         Range::merge(&mut self.seen_ranges);
         for (position, entry) in self.entries.iter().enumerate() {
             let missing = match entry {
-                Withheld::Handle(_) if !matched.contains(&position) => "no input has that handle",
+                Withheld::Handle(_) if matched.contains(&position) => continue,
+                Withheld::Handle(handle) if Range::parse_asns(handle).is_ok() => {
+                    "no input has that handle, and an AS number needs AS before it"
+                }
+                Withheld::Handle(_) => "no input has that handle",
                 Withheld::Resource(range)
                     if !Range::any_between(&self.seen_ranges, range.first(), range.last()) =>
                 {
