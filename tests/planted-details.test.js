@@ -62,7 +62,9 @@ function everyFormat(plant) {
 }
 
 function traces({ directory }) {
-  const texts = [...snapshotTexts(directory), ...rawValues(directory).map(String)];
+  // The manifest has the catalog's block again in base64, which can spell a trace by chance.
+  const values = rawValues(directory).map((value) => String(value).replace(/"catalog": *"[\w+/=]*"/, ""));
+  const texts = [...snapshotTexts(directory), ...values];
   return [...new Set(texts.flatMap((text) => text.match(TRACES) ?? []))];
 }
 
