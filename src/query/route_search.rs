@@ -37,7 +37,10 @@ impl RouteSearch {
             state.ok_or_else(|| unknown(name, "an RPKI state: use valid, invalid or not-found"))
         };
         let state = parameters.get("rpki")?.map(state).transpose()?;
-        let scope = scope::of_routes(&value, state);
+        let scope = match &value {
+            RoutesOf::Resource(range) => scope::of_routes(*range, state),
+            RoutesOf::Holder(handle) => scope::of_holder_routes(handle, state),
+        };
         let cursor = parameters.get("cursor")?.map(|text| Cursor::decode(text, &scope)).transpose()?;
         Ok(RouteSearch { value, state, cursor, scope })
     }

@@ -9,7 +9,7 @@
 //! that, but its words no longer follow the names in the code. A new kind of search may have any text that
 //! no other search has.
 
-use super::{Pattern, Predicate, Property, Relative, RoutesOf, Search};
+use super::{Pattern, Predicate, Property, Relative, Search};
 use crate::record::{Class, State};
 use crate::resource::{Range, Space};
 
@@ -35,13 +35,18 @@ pub(super) fn of_search(search: &Search) -> String {
     }
 }
 
-/// Returns the scope of a search for routes, which has a range as a URL writes it.
-pub(super) fn of_routes(value: &RoutesOf, state: Option<State>) -> String {
-    let state = state.map_or(String::new(), |state| format!("{} ", state.name()));
-    match value {
-        RoutesOf::Resource(range) => format!("{state}routes {range}"),
-        RoutesOf::Holder(handle) => format!("{state}routes of holder {handle}"),
-    }
+/// Returns the scope of a search for routes, which has the value as a URL writes it.
+pub(super) fn of_routes(value: Range, state: Option<State>) -> String {
+    format!("{}routes {value}", filter_text(state))
+}
+
+/// Returns the scope of a search for the routes of a holder, whose handle must be folded.
+pub(super) fn of_holder_routes(handle: &str, state: Option<State>) -> String {
+    format!("{}routes of holder {handle}", filter_text(state))
+}
+
+fn filter_text(state: Option<State>) -> String {
+    state.map_or(String::new(), |state| format!("{} ", state.name()))
 }
 
 fn relative_text(&Relative { class, range, status }: &Relative) -> String {
