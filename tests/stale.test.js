@@ -13,9 +13,9 @@ import { asNames, etagOf, sourceServer } from "./support/source-server.js";
 
 const names = asNames(100);
 const other = asNames(100, "BAD");
-const statistics = (registry, date) =>
-  `2|${registry}|1|20|19830613|${date}|+0000\n` +
-  times(20, (n) => `${registry}|JP|asn|${n + 1}|1|20020801|allocated\n`).join("");
+const statistics = (registry, date, count = 20) =>
+  `2|${registry}|1|${count}|19830613|${date}|+0000\n` +
+  times(count, (n) => `${registry}|JP|asn|${n + 1}|1|20020801|allocated\n`).join("");
 const table = (prefix, count) => `% Full dump\n${times(count, (n) => `64496\t${prefix(n)}\t99\n`).join("")}`;
 const [v4, v6, END] = [(n) => `10.${n}.0.0/16`, (n) => `2001:db8:${n}::/48`, "% End of dump\n"];
 const inspect = (source, ...flags) => succeeds(cli(["inspect", source.out, ...flags]));
@@ -35,6 +35,11 @@ const DOUBTFUL = {
   "a list cut at a line's end": [names, asNames(60, "BAD"), /has 60 records, and the last good copy has 100/],
   "a list cut inside its last line": [names, other.slice(0, -7), /truncated/],
   "a table without its closing comment": [table(v4, 100) + END, table(v4, 97), /truncated/],
+  "a file that is short of its header's count": [
+    statistics("apnic", 20240102, 100),
+    statistics("apnic", 20240103, 100).replace(/(.*\n){8}$/, ""),
+    /8 records fewer than its header declares/,
+  ],
   "another kind of data": [names, table(v4, 100) + END, /another kind of data.*AS names/],
   "another address family": [table(v4, 9) + END, table(v6, 9) + END, /another kind of data.*IPv4/],
   "another registry": [statistics("apnic", 20240102), statistics("arin", 20240103), /another kind.*APNIC/],

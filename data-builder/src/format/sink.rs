@@ -32,6 +32,8 @@ pub trait Sink: Send {
     fn set_exported(&mut self, is_exported: bool);
     /// Says how the file ended, if its format is one of lines.
     fn note_ending(&mut self, _ending: Ending) {}
+    /// Says that the file has this many records fewer than its header declares.
+    fn note_missing(&mut self, _records: u64) {}
     /// Counts a record as read, and notes its first line for messages. `line` is 0 in a file that has no
     /// lines. Readers call `record` instead.
     fn begin_record(&mut self, line: u64);

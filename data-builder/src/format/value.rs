@@ -207,6 +207,7 @@ pub fn check_count(declared: u64, found: u64, sink: &mut dyn Sink) -> Result<()>
         );
     }
     if found != declared {
+        sink.note_missing(declared.saturating_sub(found));
         sink.warn(format_args!("the header declares {declared} records, and the file has {found}"));
     }
     Ok(())

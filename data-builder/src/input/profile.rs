@@ -11,6 +11,8 @@ use serde::{Deserialize, Serialize};
 
 /// A download may lose one record in this many. `publish` allows a snapshot to lose the same share.
 const TOLERATED_LOSS: u64 = 10;
+/// How many more records a download may lack than the good copy did, by the counts in their headers.
+const HEADER_LEEWAY: u64 = 2;
 /// How far ahead of the clock a file's date may be, in seconds, given that registries use local time.
 const CLOCK_LEEWAY: i64 = 2 * 86_400;
 
@@ -21,6 +23,8 @@ pub struct Profile {
     pub contents: BTreeSet<String>,
     /// The number of its records that are not bad.
     pub records: u64,
+    /// How many records it lacks, by the count in its header.
+    pub missing: u64,
     /// The date of its newest source, in seconds since 1970.
     pub time: Option<i64>,
     /// How it ends, if its format is one of lines. Other formats show by themselves where they end.
@@ -56,6 +60,8 @@ pub enum Doubt {
         /// The records of the download.
         to: u64,
     },
+    /// It has fewer records than the good copy, and this many fewer than its header declares.
+    Short(u64),
     /// It is dated before the good copy. Both times are in seconds since 1970.
     Older {
         /// The date of the good copy.
@@ -90,6 +96,10 @@ impl Profile {
         if good.records.saturating_sub(self.records) > (good.records / TOLERATED_LOSS).max(1) {
             return Some(Doubt::Shrunk { from: good.records, to: self.records });
         }
+        // The count in a whole file's header can be slightly off, so that alone does not show a cut.
+        if self.records < good.records && self.missing > good.missing + HEADER_LEEWAY {
+            return Some(Doubt::Short(self.missing));
+        }
         if let (Some(from), Some(to)) = (good.time, self.time)
             && has_gone_back(from, to, now)
         {
@@ -109,6 +119,9 @@ impl fmt::Display for Doubt {
             Doubt::Shrunk { from, to } => {
                 write!(out, "it has {to} records, and the last good copy has {from}")
             }
+            Doubt::Short(missing) => {
+                write!(out, "it seems truncated, since it has {missing} records fewer than its header declares")
+            }
             Doubt::Older { from, to } => {
                 write!(out, "it is dated {}, and the last good copy is dated {}", date(to), date(from))
             }
@@ -127,7 +140,7 @@ mod tests {
     use super::*;
 
     fn profile(records: u64, time: i64) -> Profile {
-        Profile { contents: ["AS names".to_owned()].into(), records, time: Some(time), ending: None }
+        Profile { contents: ["AS names".to_owned()].into(), records, missing: 0, time: Some(time), ending: None }
     }
 
     #[test]

@@ -53,6 +53,8 @@ pub struct Intake {
     pub(super) labels: Arc<Labels>,
     /// How the last file of lines ended.
     pub(super) ending: Option<Ending>,
+    /// How many records the files lack, by the counts in their headers.
+    pub(super) missing: u64,
 }
 
 impl Intake {
@@ -104,6 +106,10 @@ impl Sink for Intake {
 
     fn note_ending(&mut self, ending: Ending) {
         self.ending = Some(ending);
+    }
+
+    fn note_missing(&mut self, records: u64) {
+        self.missing += records;
     }
 
     fn begin_record(&mut self, line: u64) {

@@ -61,6 +61,7 @@ impl Intake {
             records: self.report.read.saturating_sub(self.report.malformed.count),
             // A date from the configuration says nothing about which of two downloads is newer.
             time: time.filter(|_| self.labels.date.is_none()),
+            missing: self.missing,
             ending: self.ending,
         }
     }
