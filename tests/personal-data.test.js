@@ -212,7 +212,7 @@ test("names are published and searched without a token, unless --drop-personal-n
     [card(person, "fn"), person.redacted.find((it) => it.method === "emptyValue").postPath],
     [[""], "$.vcardArray[1][?(@[0]=='fn')][3]"],
   );
-  assert.equal((await rebuilt(nameless, "--drop-personal-names")).generation, nameless.report.generation);
+  assert.equal((await rebuilt(nameless)).generation, nameless.report.generation);
   await fails(
     cli(["build", input, "--out", scratch(), "--drop-personal-names", "--keep-personal-data"]),
     /cannot be used with/,

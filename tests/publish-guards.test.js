@@ -9,7 +9,7 @@ import { inflateRawSync } from "node:zlib";
 
 import { Cloudflare } from "./support/cloudflare.js";
 import { assertLive, editions, publishedWith, writtenKeys } from "./support/editions.js";
-import { build, exec, fails, file, rawValues, sample, scratch, succeeds } from "./support/harness.js";
+import { build, cli, exec, fails, file, rawValues, sample, scratch, succeeds } from "./support/harness.js";
 import { statistics } from "./support/open-data.js";
 
 const CONSENT = "--allow-more-personal-data";
@@ -35,6 +35,14 @@ test("showing more of individuals needs consent, and showing less does not", asy
   await assertNeeds(CONSENT, names, all, /: it keeps individuals' contact details\./);
   await assertNeeds(CONSENT, noNames, all, /names, and it keeps/);
   assertLive(await publishedWith(all, names, noNames), noNames);
+});
+
+test("a rebuild from an export without names shows no more, unless another input has names", async () => {
+  const exported = file(await succeeds(cli(["export", noNames.directory])));
+  const cloudflare = await publishedWith(noNames);
+  await succeeds(cloudflare.run("publish", (await build(exported)).directory, "--force"));
+  const withName = await build(exported, file("person: Omar Reed\nnic-hdl: OR1-EXAMPLE\n"));
+  await fails(cloudflare.run("publish", withName.directory, "--force"), /no longer drops individuals' names/);
 });
 
 test("an entry that is no longer withheld needs consent, however it is spelled or replaced", async () => {

@@ -7,6 +7,7 @@ use rdap_edge::record::{ByClass, Class};
 use rdap_edge::snapshot::{Authority, BlockSink, Catalog};
 use rdap_edge::text::authority;
 
+use super::personal_data::recorded_personal_data;
 use super::ranges::{merge_undelegated, write_range_tables};
 use super::routing::{RoutingTables, write_routing_tables};
 use super::tables::write_tables;
@@ -60,6 +61,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
 
     let counts = ByClass::from_fn(|class| linker.count(class) as u64);
     intake.report.redacted_individuals = linker.redacted_individuals();
+    let personal_data = Some(recorded_personal_data(options.personal_data, merged.of(Class::Entity))?);
     // The mirror holds an RIR if it has any active resource from it. That decides which lookups redirect.
     let active =
         merged.of(Class::Network).iter().chain(merged.of(Class::Autnum)).filter(|staged| staged.is_active);
@@ -124,7 +126,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         tables,
         authorities,
         routing,
-        personal_data: Some(options.personal_data),
+        personal_data,
         ..Catalog::default()
     };
     intake.report.objects = catalog.named_counts().collect();

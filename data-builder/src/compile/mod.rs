@@ -5,6 +5,7 @@
 //! and AS names. `docs/format.md` describes what they write.
 
 mod catalog;
+mod personal_data;
 mod postings;
 mod ranges;
 mod routing;
