@@ -57,7 +57,7 @@ test("out is relative to the file, and a build needs it and a source", async () 
 });
 
 test("the lists to withhold of the file, its variables and the flags add up", async () => {
-  const text = `withhold = [\n64496,\n"\${LIST}",\n"\${EMPTY}"]\nsources = [${quoted(sample)}]`;
+  const text = `withhold = [\n"AS64496",\n"\${LIST}",\n"\${EMPTY}"]\nsources = [${quoted(sample)}]`;
   const flags = ["AS64496", "192.0.2.0/24", "AS64497", "2001:db8::/32"].flatMap((entry) => ["--withhold", entry]);
   assert.equal(
     await generation(text, flags.slice(-2), { LIST: "192.0.2.0/24,\nAS64497", EMPTY: "" }),
