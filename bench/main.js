@@ -12,6 +12,7 @@ import { cost } from "./cost.js";
 import { extract } from "./extract.js";
 import { latency } from "./latency.js";
 import { roundTrips } from "./round-trips.js";
+import { rpkiDump } from "./rpki-dump.js";
 import { summaries } from "./summaries.js";
 import { serve, worker } from "./throughput.js";
 import { year } from "./year.js";
@@ -29,6 +30,7 @@ const PARTS = {
   budgets,
   latency,
   cost,
+  "rpki-dump": rpkiDump,
   year,
   blocks,
   codecs,
