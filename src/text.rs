@@ -3,8 +3,12 @@
 //! For instance, a search finds a name only if the server folds the query exactly as the builder folded
 //! the name.
 
+mod words;
+
 use caseless::Caseless;
 use unicode_normalization::UnicodeNormalization;
+
+pub use words::Words;
 
 /// Returns the form in which strings are compared: NFKC, case-folded, and without control characters.
 ///

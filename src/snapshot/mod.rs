@@ -55,6 +55,7 @@ pub use layout::id::BlockId;
 pub use layout::location::Location;
 pub use layout::manifest::{MANIFEST_KEY, Manifest};
 pub use layout::mask::Mask;
+pub use layout::named::{AddressSpace, Named, NamedRow, Target, WordList};
 pub use layout::personal_data::PersonalData;
 pub use layout::routing::{RoutingCounts, StateCounts};
 pub use layout::row::{Child, Object, OtherTerms, Outline, Pointer, Posting, Row, Run};

@@ -7,6 +7,7 @@ use rdap_edge::record::{ByClass, Class};
 use rdap_edge::snapshot::{Authority, BlockSink, Catalog};
 use rdap_edge::text::authority;
 
+use super::names::{Gathered, announced_space, write_name_tables};
 use super::personal_data::recorded_personal_data;
 use super::ranges::{merge_undelegated, write_range_tables};
 use super::routing::{RoutingTables, write_routing_tables};
@@ -85,17 +86,20 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
         bootstrap_services: &bootstrap_services,
     };
     let outside = outside_trust_anchors(&sources, &registrations, &mut intake.report)?;
+    let (mut gathered, mut announced) = (Gathered::new(&redactor), Default::default());
     let (tables, routed) = rayon::join(
-        || write_tables(&linker, sink, options.block_bytes),
+        || write_tables(&linker, &mut gathered, sink, options.block_bytes),
         || {
             if counts[Class::Roa] > 0 && routes.iter().next().is_some() {
                 routes.validate(Validation::new(merged.of(Class::Roa), &outside)?);
             }
+            announced = announced_space(&routes);
             write_routing_tables(routes, &names, sink, options.block_bytes)
         },
     );
     let (mut tables, RoutingTables { tables: routing_tables, counts: routing }) = (tables?, routed?);
     tables.extend(routing_tables);
+    let named = gathered.finish(names.listed, &announced);
 
     tables.extend(write_range_tables(&undelegated, &outside, sink, options.block_bytes)?);
     tables.extend(write_withheld_table(
@@ -114,6 +118,7 @@ pub fn compile(intake: &mut Intake, sink: &(impl BlockSink + Sync), options: &Op
     intake.report.inherited.absorb(linker.into_inherited());
     // Freeing ten million records takes seconds, which nothing has to wait for.
     rayon::spawn(|| drop(merged));
+    tables.extend(write_name_tables(&named, sink, options.block_bytes)?);
     let authority = |registry: Registry| Authority {
         registry: registry.name().into(),
         url: registry.facts().rdap_url.into(),

@@ -3,6 +3,7 @@
 //! Records are linked in chunks, one to a thread, and a few chunks make a batch. The rows of one batch are
 //! written while the next is linked, so only two batches are in memory at once. Each chunk also leaves a
 //! sorted run of postings for each index, and those are merged once the class's own table is written.
+//! What the search by name needs of the records is gathered on the way.
 
 use anyhow::Result;
 use indicatif::ProgressBar;
@@ -12,6 +13,7 @@ use rdap_edge::snapshot::{
     BlockSink, Mask, OwnedRow, Pointer, RelationWriter, Table, TableId, TableWriter, WriteError,
 };
 
+use super::names::{Gathered, Share};
 use super::postings::{self, Run, RunBuilder};
 use crate::link::{Linked, Linker};
 use crate::terminal;
@@ -25,11 +27,15 @@ struct Chunk<'a> {
     rows: Vec<OwnedRow<'a>>,
     /// One run of postings for each index of the class, in the order of [`Field::of`].
     runs: Vec<Run>,
+    /// What the records add to the index of names.
+    names: Share<'a>,
 }
 
-/// Writes the tables of every class, and returns them in the order of the classes.
-pub fn write_tables(
-    linker: &Linker,
+/// Writes the tables of every class, and returns them in the order of the classes. Their names go to
+/// `names`.
+pub fn write_tables<'a>(
+    linker: &'a Linker,
+    names: &mut Gathered<'a>,
     sink: &(impl BlockSink + Sync),
     block_bytes: usize,
 ) -> Result<Vec<Table>> {
@@ -37,25 +43,28 @@ pub fn write_tables(
         "Compiling",
         Class::ALL.iter().map(|&class| linker.count(class) as u64).sum(),
     );
-    let compile = |classes: &[Class]| -> Result<Vec<_>> {
+    let compile = |classes: &[Class], names: &mut Gathered<'a>| -> Result<Vec<_>> {
         classes
             .iter()
-            .map(|&class| Ok((class, write_class(linker, class, sink, block_bytes, &progress)?)))
+            .map(|&class| Ok((class, write_class(linker, class, names, sink, block_bytes, &progress)?)))
             .collect()
     };
     // Parts of each group are sequential, so the two run side by side. The entities must come last.
-    let (rpki, registered) = rayon::join(|| compile(&Class::RPKI), || compile(&Linker::REGISTERED));
+    let mut unnamed = names.empty_copy();
+    let (rpki, registered) =
+        rayon::join(|| compile(&Class::RPKI, &mut unnamed), || compile(&Linker::REGISTERED, names));
     let mut by_class = ByClass::<Vec<Table>>::default();
-    for (class, tables) in [rpki?, registered?, compile(&[Class::Entity])?].into_iter().flatten() {
+    for (class, tables) in [rpki?, registered?, compile(&[Class::Entity], names)?].into_iter().flatten() {
         by_class[class] = tables;
     }
     Ok(by_class.into_iter().flat_map(|(_, tables)| tables).collect())
 }
 
 /// Writes the records of one class, any shortcuts for its relations, and its indexes.
-fn write_class(
-    linker: &Linker,
+fn write_class<'a>(
+    linker: &'a Linker,
     class: Class,
+    names: &mut Gathered<'a>,
     sink: &(impl BlockSink + Sync),
     block_bytes: usize,
     progress: &ProgressBar,
@@ -65,10 +74,10 @@ fn write_class(
         let usual_status =
             if linker.is_mostly_active(class) { Statuses::ACTIVE } else { Statuses::default() };
         let mut writer = RelationWriter::new(sink, class, usual_status, block_bytes);
-        (link_records(linker, class, &mut |row| writer.push(row), progress)?, writer.finish()?)
+        (link_records(linker, class, names, &mut |row| writer.push(row), progress)?, writer.finish()?)
     } else {
         let mut writer = TableWriter::new(sink, block_bytes);
-        let runs = link_records(linker, class, &mut |row| writer.push(row.borrowed()), progress)?;
+        let runs = link_records(linker, class, names, &mut |row| writer.push(row.borrowed()), progress)?;
         (runs, vec![writer.finish(TableId::Records(class), !class.is_rpki())?])
     };
 
@@ -103,6 +112,7 @@ fn index_writer<K: BlockSink>(
 fn link_records<'a>(
     linker: &'a Linker,
     class: Class,
+    names: &mut Gathered<'a>,
     write: &mut (dyn FnMut(OwnedRow<'a>) -> Result<(), WriteError> + Send),
     progress: &ProgressBar,
 ) -> Result<Vec<Vec<Run>>> {
@@ -112,8 +122,9 @@ fn link_records<'a>(
     let mut rows: Vec<OwnedRow> = Vec::new();
     // The empty batch at the end writes the rows of the last real one.
     for starts in batches(class, &starts).chain([&[][..]]) {
-        let link =
-            |&start: &usize| link_chunk(linker, class, start..count.min(start + CHUNK_RECORDS), progress);
+        let link = |&start: &usize| {
+            link_chunk(linker, class, names, start..count.min(start + CHUNK_RECORDS), progress)
+        };
         let (written, chunks) = rayon::join(
             || rows.drain(..).try_for_each(&mut *write),
             || starts.par_iter().map(link).collect::<Result<Vec<_>>>(),
@@ -123,6 +134,7 @@ fn link_records<'a>(
         rows.reserve(chunks.iter().map(|chunk| chunk.rows.len()).sum());
         for chunk in chunks {
             rows.extend(chunk.rows);
+            names.absorb(chunk.names);
             runs.iter_mut().zip(chunk.runs).for_each(|(runs, run)| runs.push(run));
         }
         if class.is_rpki() {
@@ -148,12 +160,14 @@ fn batches(class: Class, starts: &[usize]) -> impl Iterator<Item = &[usize]> {
 fn link_chunk<'a>(
     linker: &'a Linker,
     class: Class,
+    gathered: &Gathered,
     span: std::ops::Range<usize>,
     progress: &ProgressBar,
 ) -> Result<Chunk<'a>> {
     let mut rows = Vec::with_capacity(span.len());
     let mut runs: Vec<_> = Field::of(class).iter().map(|&field| RunBuilder::new(field)).collect();
     progress.inc(span.len() as u64);
+    let (mut names, first) = (Share::default(), span.start);
     linker.link(class, span, |Linked { record, cards, hidden_statuses }| {
         let key = record.key();
         runs.iter_mut().for_each(|run| run.add(&record, &key));
@@ -165,9 +179,12 @@ fn link_chunk<'a>(
             _ if record.shadowed => Mask::statuses(Statuses(record.status.0 & !hidden_statuses.0)),
             _ => Mask::VISIBLE | Mask::statuses(record.status),
         };
-        rows.push(OwnedRow { key, mask, value: record.encode(), cards });
+        let value = record.encode();
+        // Only RPKI objects have further rows, so for the others this is the record's position.
+        names.add(record, first + rows.len(), &cards, gathered);
+        rows.push(OwnedRow { key, mask, value, cards });
     })?;
-    Ok(Chunk { rows, runs: runs.into_iter().map(RunBuilder::finish).collect() })
+    Ok(Chunk { rows, names, runs: runs.into_iter().map(RunBuilder::finish).collect() })
 }
 
 /// Returns a pointer row for each range of an RPKI object but the first, where its own row is.

@@ -4,7 +4,8 @@ use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 use rdap_edge::record::{ByClass, Route};
 use rdap_edge::snapshot::{
-    BlockId, Error, Format, Location, Mask, RoutingCounts, Row, Section, StateCounts, TableId,
+    BlockId, Error, Format, Location, Mask, Named, NamedRow, RoutingCounts, Row, Section, StateCounts,
+    TableId,
 };
 
 use super::{Directory, walk};
@@ -74,7 +75,7 @@ pub fn verify(directory: &Directory) -> Result<Vec<BlockId>> {
     Ok(blocks)
 }
 
-/// Checks that a leaf's rows are sorted, and that each record, route and AS name decodes and is stored
+/// Checks that a leaf's rows are sorted, and that each record, route and name decodes and is stored
 /// under its own key. Open rows are not counted, since they are copies.
 fn check_leaf(
     directory: &Directory,
@@ -122,6 +123,10 @@ fn check_leaf(
                 row.as_name()?.key()
             }
             TableId::Undelegated => row.undelegated()?.range.key(),
+            TableId::NamesByWord | TableId::NamesBySize => {
+                let NamedRow { list, place } = NamedRow::split(table, &row)?;
+                [list, &Named::decode(place, &row)?.place()].concat()
+            }
             _ => continue,
         };
         require(key == row.key(), "each value under its own key")?;

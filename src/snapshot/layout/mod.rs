@@ -16,6 +16,7 @@ pub(super) mod id;
 pub(super) mod location;
 pub(super) mod manifest;
 pub(super) mod mask;
+pub(super) mod named;
 pub(super) mod personal_data;
 pub(super) mod routing;
 pub(super) mod row;

@@ -31,6 +31,10 @@ pub enum TableId {
     OutsideTrustAnchors,
     /// A digest of each entry that the build withheld. The table is left out if there were none.
     Withheld,
+    /// The [`Named`](crate::snapshot::Named) objects under each word of their names.
+    NamesByWord,
+    /// The same objects once each, those with the most address space first.
+    NamesBySize,
     /// Copies of the records that have one status, unless that is the status of most records.
     WithStatus(Class, Statuses),
     /// The keys of the records that start a [`Run`](crate::snapshot::Run), in searches for one status or,
@@ -70,6 +74,8 @@ impl TableId {
                 TableId::Undelegated,
                 TableId::OutsideTrustAnchors,
                 TableId::Withheld,
+                TableId::NamesByWord,
+                TableId::NamesBySize,
             ]
             .into_iter()
             .find(|id| id.to_string() == name)
@@ -117,6 +123,8 @@ impl fmt::Display for TableId {
             TableId::Undelegated => f.write_str("undelegated ranges"),
             TableId::OutsideTrustAnchors => f.write_str("outside the trust anchors"),
             TableId::Withheld => f.write_str("withheld"),
+            TableId::NamesByWord => f.write_str("names by word"),
+            TableId::NamesBySize => f.write_str("names by size"),
             TableId::WithStatus(class, status) => {
                 write!(f, "{} with status {}", class.search_path(), status.names().next().unwrap_or_default())
             }

@@ -8,6 +8,7 @@
 //! - A [`sweep`] keeps track of the rows that cover a moving address or AS number.
 
 pub(super) mod cache;
+mod leaf_count;
 pub(super) mod multi_get;
 pub(super) mod reader;
 pub(super) mod scan;
