@@ -93,6 +93,55 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         default: { $ref: "#/components/responses/Refused" }
 
+  /api/v1/search:
+    get:
+      operationId: searchNames
+      summary: Find holders, AS numbers and networks by the words of their names
+      description: >-
+        Whole-word matches come first, and then those with the most address space. Individuals' contact cards are
+        never found. Each page counts against the search limiter.
+      parameters:
+        - name: q
+          in: query
+          required: true
+          description: >-
+            Up to 12 words. Each must begin a word of the name, in any order, whatever the case, accents and
+            punctuation.
+          schema: { type: string, maxLength: 256 }
+          example: acme
+        - name: cursor
+          in: query
+          description: Selects a later page. It comes in the URL in `next`, and is valid only for the same words.
+          schema: { type: string }
+      responses:
+        "200":
+          description: A page of results. It may be short or empty, so follow `next` until it is null.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [results, next]
+                properties:
+                  results:
+                    type: array
+                    items:
+                      type: object
+                      required: [kind, handle, name, country, url]
+                      properties:
+                        kind: { type: string, enum: [holder, autnum, network] }
+                        handle: { type: string }
+                        name: { type: string }
+                        country: { type: [string, "null"] }
+                        url:
+                          type: string
+                          description: The RDAP object, or the summary of an AS that the mirror has only a name for.
+                  next: { type: [string, "null"], description: The URL of the next page. }
+        "400": { $ref: "#/components/responses/Malformed" }
+        "429": { $ref: "#/components/responses/Limited" }
+        "501": { $ref: "#/components/responses/CannotTell" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        default: { $ref: "#/components/responses/Refused" }
+
   /api/v1/routes/{value}:
     get:
       operationId: getRoutes

@@ -11,7 +11,7 @@ import { parse } from "yaml";
 import { root } from "../scripts/workerd.js";
 import { Cloudflare } from "./support/cloudflare.js";
 import { times } from "./support/data.js";
-import { build, fixture, sample, serve, worker } from "./support/harness.js";
+import { build, exec, fixture, sample, scratch, serve, succeeds, worker } from "./support/harness.js";
 
 /**
  * Resolves a schema's references, and makes it refuse unknown members. Clients must allow new members, but the document
@@ -46,7 +46,9 @@ const seen = new Set();
 async function call(client, id, values = {}, body = undefined) {
   const { path, method, parameters = [], requestBody, responses } = operations.find((it) => it.operationId === id);
   const valueOf = (name) => encodeURIComponent(values[name] ?? parameters.find((it) => it.name === name).example);
-  const target = path.slice(1).replace(/\{(\w+)\}/g, (_, name) => valueOf(name)) + (values.query ?? "");
+  const required = parameters.filter((parameter) => parameter.in === "query" && parameter.required);
+  const query = values.query ?? required.map(({ name }, at) => `${at ? "&" : "?"}${name}=${valueOf(name)}`).join("");
+  const target = path.slice(1).replace(/\{(\w+)\}/g, (_, name) => valueOf(name)) + query;
   body ??= requestBody && JSON.stringify(requestBody.content["application/json"].example);
   const answer = await client.send(target, { method: method.toUpperCase(), body });
   const key = answer.status in responses ? answer.status : "default";
@@ -95,15 +97,18 @@ test("every described failure happens, and has its shape", async () => {
   const limiter = `import Worker from "./index.js";
     const SEARCH_LIMITER = new (class Ratelimit { limit = async () => ({ success: false }) })();
     export default { fetch: (request, env, context) => Worker.fetch(request, { ...env, SEARCH_LIMITER }, context) };`;
+  const released = scratch("");
+  await succeeds(exec("tar", ["-xzf", fixture("../released/format-1.tar.gz"), "-C", released]));
   const troubled = [
     await (await Cloudflare.start()).worker(),
     await serve(await build(join(sample, "registry.db"))),
+    await serve({ directory: join(released, "snapshot") }),
     await serve(snapshot, { PAGE_SIZE: "many" }),
     await worker({ directory: snapshot.directory, modules: { "limited.js": limiter } }),
   ];
   for (const { operationId, requestBody } of operations) {
     for (const client of troubled) await call(client, operationId);
-    await call(demo, operationId, { value: "nonsense", asn: "nonsense" }, requestBody && '["unclosed');
+    await call(demo, operationId, { value: "nonsense", asn: "nonsense", q: "*" }, requestBody && '["unclosed');
   }
   await call(demo, "getRoutes", { value: "64511", query: "?rpki=nonsense" });
   await call(demo, "getRoutes", { value: "64511", query: "?rpki=invalid" });

@@ -2,7 +2,7 @@
 
 use super::parameters::split;
 use super::refusal::unknown;
-use super::{Parameters, Refusal, RouteSearch};
+use super::{NameSearch, Parameters, Refusal, RouteSearch};
 use crate::resource::{Range, parse_asn};
 
 /// A query of the JSON API.
@@ -14,6 +14,8 @@ pub enum Api {
     Summaries(Vec<String>),
     /// `v1/routes/VALUE`: a page of routes.
     Routes(RouteSearch),
+    /// `v1/search?q=WORDS`: a page of the holders, AS numbers and networks with such a name.
+    Names(NameSearch),
     /// `v1/validity/ASN/PREFIX`: the RPKI state of a route, which need not be announced.
     Validity {
         /// The origin AS of the route.
@@ -29,6 +31,7 @@ impl Api {
         match path.strip_prefix("v1/").map(split) {
             Some(("summary", value)) => Ok(Api::Summary(value.to_owned())),
             Some(("routes", value)) => RouteSearch::parse(value, parameters).map(Api::Routes),
+            Some(("search", "")) => NameSearch::parse(parameters).map(Api::Names),
             Some(("validity", rest)) => {
                 let (origin, prefix) = split(rest);
                 let origin = parse_asn(origin)?;
@@ -39,7 +42,7 @@ impl Api {
             }
             _ => Err(unknown(
                 path,
-                "a route of the API: use v1/summary/VALUE, v1/routes/VALUE or v1/validity/ASN/PREFIX",
+                "a route of the API: use v1/summary/VALUE, v1/search?q=WORDS, v1/routes/VALUE or v1/validity/ASN/PREFIX",
             )),
         }
     }

@@ -18,6 +18,7 @@ mod escape;
 mod json;
 mod links;
 mod marks;
+mod names;
 mod notices;
 mod object;
 mod provenance;

@@ -1,7 +1,8 @@
 //! Finds the objects that answer a parsed query, by reading one generation through a [`Reader`].
 //!
-//! There are four entry points: [`lookup()`] finds one object, [`search`] a [`Page`] of objects,
-//! [`routes()`] a page of routes, and [`validity()`] the RPKI state of a route. None of them writes JSON.
+//! There are five entry points: [`lookup()`] finds one object, [`search`] a [`Page`] of objects,
+//! [`routes()`] a page of routes, [`names()`] a page of the search by name, and [`validity()`] the RPKI state
+//! of a route. None of them writes JSON.
 //!
 //! | Query | Module |
 //! | --- | --- |
@@ -30,6 +31,7 @@ mod down;
 mod failure;
 mod holder_routes;
 mod lookup;
+mod names;
 mod overlap;
 mod page;
 mod pattern;
@@ -47,6 +49,7 @@ mod tests;
 
 pub use failure::{Failure, ReadError, Unread};
 pub use lookup::{lookup, referral};
+pub use names::{NamePage, names};
 pub use page::Page;
 pub use routes::{ListedRoute, RoutePage, routes, whole_route};
 pub use validity::{Validator, Validity, validity};

@@ -58,7 +58,7 @@ pub(super) async fn route<B, H: Host>(
     let is_batch = request.method() == Method::POST;
     let mut query = Query::parse(path, &parameters)?;
     // The rate limit comes before the access check, so that guessing tokens is limited too.
-    if (is_batch || matches!(query, Query::Search(..) | Query::Api(Api::Routes(_))))
+    if (is_batch || matches!(query, Query::Search(..) | Query::Api(Api::Routes(_) | Api::Names(_))))
         && !store.host.admits_search().await
     {
         return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, "Too many searches. Lookups still work."));

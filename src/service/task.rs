@@ -144,6 +144,10 @@ impl Task<'_> {
                 let page = search::routes(reader, search, self.context.settings.page_size).await?;
                 Reply::json(StatusCode::OK, context.routes(search, &page))
             }
+            Query::Api(Api::Names(search)) => {
+                let page = search::names(reader, search, self.context.settings.page_size).await?;
+                Reply::json(StatusCode::OK, context.names(search, &page))
+            }
             &Query::Api(Api::Validity { origin, prefix }) => {
                 let validity = search::validity(reader, origin, prefix).await?;
                 Reply::json(StatusCode::OK, response::validated_route(catalog, origin, prefix, &validity))
