@@ -15,6 +15,7 @@ mod prefixes;
 mod printer;
 mod query;
 mod routes;
+mod search;
 mod serve;
 mod staleness;
 mod update;
@@ -64,6 +65,10 @@ enum Command {
     /// Print the fewest prefixes that cover what an AS announces, or what a holder or country has registered
     #[command(after_help = "Example:\n  rdap-edge prefixes --country IS --country FO -4")]
     Prefixes(prefixes::Arguments),
+
+    /// Find holders, AS numbers and networks by any words of their names
+    #[command(after_help = "Example:\n  rdap-edge search korea telecom")]
+    Search(search::Arguments),
 
     /// Print the RDAP answer to one query; exit 0 on HTTP 200, else 1
     #[command(
@@ -132,6 +137,7 @@ impl Cli {
             Command::Lookup(arguments) => return lookup::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Routes(arguments) => return routes::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Prefixes(arguments) => return prefixes::run(&arguments).map(|()| ExitCode::SUCCESS),
+            Command::Search(arguments) => return search::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Serve(arguments) => return serve::run(arguments).map(|()| ExitCode::SUCCESS),
             Command::Inspect(arguments) => inspect::run(&arguments)?,
             Command::Verify(snapshot) => {
