@@ -96,7 +96,9 @@ test("the index is sound, and an export rebuilds it", async () => {
 
 test("a new RPKI export, and a small change of an AS's routes, change no block that a search reads", async () => {
   const blocks = async ({ directory }) => {
-    const { stderr } = await cli(["query", directory, "api/v1/search?q=tele+a", "--explain"], { env: { PAGE_SIZE: "1000" } });
+    const { stderr } = await cli(["query", directory, "api/v1/search?q=tele+a", "--explain"], {
+      env: { PAGE_SIZE: "1000" },
+    });
     return stderr.match(/^b-\w+(?= .*names by)/gm).sort();
   };
   const withRoutes = (count, payload) =>
