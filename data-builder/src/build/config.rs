@@ -139,8 +139,7 @@ fn source(item: Setting, directory: &Path) -> Result<Source> {
 
 /// Reads an item of `withhold`. One that has a variable may stand for any number of entries.
 fn withheld(item: Setting) -> Result<Vec<Withheld>> {
-    let text =
-        item.number().map(|number| number.to_string()).or_else(|_| item.text().map(str::to_owned))?;
+    let text = item.number().map(|number| number.to_string()).or_else(|_| item.text().map(str::to_owned))?;
     // A variable that is not set is an error, since a removal would otherwise lapse without a word.
     let expanded = Expanded::new(&text).map_err(|error| {
         item.error(format_args!("withhold: {error}. If there is nothing to withhold, set it to {NO_ENTRIES}"))

@@ -120,7 +120,10 @@ impl fmt::Display for Doubt {
                 write!(out, "it has {to} records, and the last good copy has {from}")
             }
             Doubt::Short(missing) => {
-                write!(out, "it seems truncated, since it has {missing} records fewer than its header declares")
+                write!(
+                    out,
+                    "it seems truncated, since it has {missing} records fewer than its header declares"
+                )
             }
             Doubt::Older { from, to } => {
                 write!(out, "it is dated {}, and the last good copy is dated {}", date(to), date(from))
@@ -140,7 +143,13 @@ mod tests {
     use super::*;
 
     fn profile(records: u64, time: i64) -> Profile {
-        Profile { contents: ["AS names".to_owned()].into(), records, missing: 0, time: Some(time), ending: None }
+        Profile {
+            contents: ["AS names".to_owned()].into(),
+            records,
+            missing: 0,
+            time: Some(time),
+            ending: None,
+        }
     }
 
     #[test]
