@@ -69,13 +69,14 @@ pub(super) const HELP: [Notice; 6] = [
         lines: &[
             "api/v1/summary/VALUE: holder, abuse mailbox, origin AS and RPKI state, in plain JSON",
             "POST up to 100 values to api/v1/summary, as lines or a JSON array.",
+            "api/v1/search?q=WORDS: holders, AS numbers and networks, by the words of their names",
         ],
     },
     Notice {
         title: "Routing",
         kind: None,
         lines: &[
-            "api/v1/routes/VALUE, for an AS number, a prefix or an address",
+            "api/v1/routes/VALUE[?rpki=STATE], for an AS number, a prefix, an address or a holder",
             "api/v1/validity/ASN/PREFIX/LENGTH",
             "These answer in plain JSON, which is not RDAP.",
         ],
