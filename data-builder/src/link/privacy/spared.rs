@@ -65,14 +65,15 @@ pub fn judge_in_name(name: &str, found: &mut Vec<Found>, is_of_contact: &dyn Fn(
         }
         let before = name[..found.span.start].trim_end();
         let is_first = Some(found.span.start) <= first;
-        let follows_name = !is_first && (before.ends_with(SEPARATORS) || Some(found.span.end) > last);
+        let is_last = Some(found.span.end) > last;
+        let follows_name = !is_first && (before.ends_with(SEPARATORS) || is_last);
         let (goes_for_anyone, start) = match found.sort {
             Sort::Email | Sort::Number => return true,
             Sort::Line if follows_name => {
                 (found.is_unmistakable, before.trim_end_matches(SEPARATORS).trim_end().len())
             }
             Sort::Line => (found.is_unmistakable && !is_company, 0),
-            Sort::Name => (found.reach == Reach::Always || !is_first && !is_company, 0),
+            Sort::Name => (found.reach == Reach::Always || (!is_first || is_last) && !is_company, 0),
         };
         found.span = start..found.span.end.max(name.len());
         goes_for_anyone || is_of_contact(found.fingerprint)
