@@ -52,7 +52,8 @@ for (const name of ["other-members", "replaced-card", "replaced-record", "sole-t
     const found = async (...flags) => {
       const snapshot = await build(...filesOf(name), "--strict", ...flags);
       assert.equal((await rebuilt(snapshot, ...flags)).generation, snapshot.report.generation);
-      const all = (await everything(snapshot)).replaceAll("varga-as", "");
+      // The AS handle stays, and so does the key by which the index of words leads to it.
+      const all = (await everything(snapshot)).replaceAll("varga-as", "").replaceAll("\nvarga\0", "");
       return ["varga", "poplar", "crescent", "7946", "house.example"].filter((text) => all.includes(text));
     };
     assert.deepEqual([await found(), await found("--drop-personal-names")], [["varga"], []]);
