@@ -16,7 +16,7 @@ const builtIn = await succeeds(cli(["update", "--print-config"]));
 async function newUser() {
   const [sources, env] = [await dailySources(), { HOME: dirname(scratch()) }];
   const urls = sources.urls.map((url) => `  "${url}",\n`).join("");
-  const text = builtIn.replace(/^ *"https:.*\n/gm, "").replace(/^\]/m, `${urls}]\nretry_for = "0s"`);
+  const text = builtIn.replace(/^[ #]*"https:.*\n/gm, "").replace(/^\]/m, `${urls}]\nretry_for = "0s"`);
   assert.deepEqual(text.match(/\w+:\/\/[^:/]+/g), Array(sources.urls.length).fill("http://127.0.0.1"));
   const update = ["update", "--config", file(text)];
   const publish = (edition, delivery = "whole") =>
