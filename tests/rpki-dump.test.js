@@ -6,12 +6,12 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
 import { jsonLines, only } from "./support/data.js";
-import { build, cli, exec, file, fixture, needsRealData, rawValues, real, rebuilt } from "./support/harness.js";
+import { build, cli, exec, file, needsRealData, rawValues, real, rebuilt } from "./support/harness.js";
 import { scratch, serve, succeeds } from "./support/harness.js";
 import { warnings } from "./support/open-data.js";
 import { dumpText, issued } from "./support/rpki-dump.js";
 
-const INVENTED = readFileSync(fixture("rpki-dump.jsonl"), "utf8");
+const INVENTED = readFileSync(new URL("cases/rpki-dump.jsonl", import.meta.url), "utf8");
 const CLASSES = { roa: "roa", aspa: "aspa", ca_cert: "x509ResourceCert", router_key: "x509ResourceCert" };
 const MEMBERS = [
   ...["digests", "notValidBefore", "notValidAfter", "publicationUri", "notificationUri", "originAutnum", "roaIps"],
